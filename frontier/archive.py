@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from frontier.covariance import Covariance, Repair, check_covariance
+from frontier.covariance import Covariance, check_covariance
 from frontier.errors import InputError
+from frontier.repair import Repair
 from frontier.study import Limit, Study
 
 FORMAT_VERSION = 1

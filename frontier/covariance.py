@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from frontier.arrays import Floats, frozen
 from frontier.errors import IndefiniteError, InputError, quoted
+from frontier.repair import Repair, nearest_correlation
 
 # As a share of the two volatilities' product. The halves of a matrix differ by no more when they
 # were rounded separately to seven digits.
@@ -34,26 +35,6 @@ class EntryError(InputError):
     def __init__(self, message: str, row: int = 0, column: int = 0) -> None:
         super().__init__(message)
         self.row, self.column = int(row), int(column)
-
-
-@dataclass(frozen=True)
-class Repair:
-    """The correlation that moving to the nearest correlation matrix changed the most."""
-
-    assets: tuple[str, str]
-    before: float
-    after: float
-
-    @property
-    def largest_change(self) -> float:
-        return abs(self.after - self.before)
-
-    def __str__(self) -> str:
-        return (
-            "The correlations were repaired to the nearest valid matrix; volatilities are "
-            f"unchanged. The largest change is {self.largest_change:.2g}, between "
-            f"{quoted(self.assets)} ({self.before:.4g} to {self.after:.4g})."
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,27 +188,3 @@ def _repaired(matrix: Floats, names: Sequence[str]) -> Covariance:
     np.fill_diagonal(repaired, matrix.diagonal())
     report = Repair((names[i], names[j]), float(before[i, j]), float(after[i, j]))
     return Covariance(frozen(repaired), 0.0, report)
-
-
-def nearest_correlation(matrix: Floats) -> Floats:
-    """The correlation matrix nearest in the Frobenius norm.
-
-    It is the positive part of `matrix + diag(y)`, for the y that minimises a smooth convex dual.
-    """
-    from scipy.optimize import minimize
-
-    def factor(shifts: Floats) -> Floats:
-        values, vectors = np.linalg.eigh(matrix + np.diag(shifts))
-        return np.asarray(vectors[:, values > 0] * np.sqrt(values[values > 0]))
-
-    def dual(shifts: Floats) -> tuple[float, Floats]:
-        squares = factor(shifts) ** 2
-        return float((squares.sum(axis=0) ** 2).sum() / 2 - shifts.sum()), squares.sum(axis=1) - 1
-
-    best = minimize(
-        dual, np.zeros(len(matrix)), jac=True, method="L-BFGS-B", options={"ftol": 0, "gtol": 1e-8}
-    )
-    # Rows of unit length make the result exactly a correlation matrix, wherever the search ended.
-    rows = factor(best.x)
-    rows /= np.linalg.norm(rows, axis=1)[:, None]
-    return rows @ rows.T

@@ -8,9 +8,9 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.engine.certificate import Certificate
+from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path, interpolate
 from frontier.errors import InputError, percent, quoted
-from frontier.hyperbolas import Hyperbolas
 from frontier.portfolio import Portfolio
 from frontier.problem import Problem
 

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from frontier import labels
 from frontier.arrays import Floats, frozen
-from frontier.covariance import Covariance, Repair, check_covariance
+from frontier.covariance import Covariance, check_covariance
 from frontier.engine.model import Model
 from frontier.errors import FrontierWarning, InputError, quoted
 from frontier.labels import ByAsset
+from frontier.repair import Repair
 
 ARGUMENTS = (
     *("mu", "cov", "lower", "upper", "names", "constraints"),

@@ -6,11 +6,11 @@ from frontier import infeasible
 from frontier.arrays import Floats
 from frontier.curve import Frontier
 from frontier.engine.certificate import certify
+from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.start import ArbitrageError
 from frontier.engine.trace import Progress, trace
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import InputError, NumericalError, quoted
-from frontier.hyperbolas import Hyperbolas
 from frontier.problem import Problem
 
 

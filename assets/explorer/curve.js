@@ -1,4 +1,4 @@
-// A frontier in the browser. The formulas are those of frontier/hyperbolas.py.
+// A frontier in the browser. The formulas are those of frontier/engine/hyperbolas.py.
 // A "place" h + s lies s of the way from corner h down to corner h + 1.
 (function (Frontier) {
   "use strict";

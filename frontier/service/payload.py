@@ -9,9 +9,9 @@ import numpy as np
 
 from frontier.arrays import Floats
 from frontier.curve import Frontier
+from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError, percent
 from frontier.export import finite
-from frontier.hyperbolas import Hyperbolas
 from frontier.problem import is_share
 from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View

@@ -9,8 +9,8 @@ from frontier import archive
 from frontier.arrays import Floats
 from frontier.curve import Frontier
 from frontier.engine.certificate import Certificate
+from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path
-from frontier.hyperbolas import Hyperbolas
 from frontier.reading.context import Note
 from frontier.study import Study
 
