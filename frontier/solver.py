@@ -27,7 +27,8 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
         try:
             with np.errstate(all="ignore"):  # the certificate rejects whatever overflowed
                 path = trace(model, progress, careful)
-                certificate = certify(model, path)
+                shape = Hyperbolas.along(path, model, model.origin).without_dust()
+                certificate = certify(model, path, shape)
         except NoVertexError:
             raise infeasible.explain(problem, lambda: progress(0) if progress else None) from None
         except ArbitrageError as error:
@@ -36,9 +37,9 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
             cause = str(error).rstrip(".").lower()
             continue
         if certificate.passed:
-            shape = Hyperbolas.along(path, model, model.origin)
             return Frontier(problem, path, shape, certificate)
-        cause = f"residuals of {certificate.feasibility:.1e} and {certificate.optimality:.1e}"
+        residuals = certificate.feasibility, certificate.optimality, certificate.consistency
+        cause = f"a residual of {np.max(residuals):.1e}"
     raise NumericalError(
         f"The frontier could not be certified ({cause}), so none is given. The data are too "
         "close to singular: remove assets or constraints that nearly repeat others."

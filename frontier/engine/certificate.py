@@ -10,8 +10,12 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.engine import tolerances
+from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
+
+# Where the figures are checked between two knots. Three points fix a quadratic.
+ALONG = np.array([[0.0], [1 / 3], [2 / 3], [1.0]])
 
 
 @dataclass(frozen=True)
@@ -19,39 +23,51 @@ class Certificate:
     """The worst residuals along the whole frontier, relative to the size of the data.
 
     `feasibility` is the largest breach of any limit. `optimality` is the largest breach of the
-    Karush-Kuhn-Tucker conditions, and may reach `tolerance`.
+    Karush-Kuhn-Tucker conditions, and may reach `tolerance`. `consistency` is the furthest that a
+    return is out of order, or that a reported return or variance is from that of its weights.
     """
 
     feasibility: float
     optimality: float
     tolerance: float
+    consistency: float = 0.0
 
     @property
     def passed(self) -> bool:
-        return self.feasibility <= tolerances.CERTIFIED and self.optimality <= self.tolerance
+        return (
+            self.feasibility <= tolerances.CERTIFIED
+            and self.optimality <= self.tolerance
+            and self.consistency <= tolerances.CONSISTENT
+        )
 
 
-def certify(model: Model, path: Path) -> Certificate:
+def certify(model: Model, path: Path, shape: Hyperbolas | None = None) -> Certificate:
+    """`shape` has the figures that will be reported; by default, those along the path."""
     # A matrix that is indefinite by rounding defines its frontier no better than that.
     tolerance = tolerances.CERTIFIED + 10 * model.noise
     if not _covers_every_lambda(path):
-        return Certificate(np.inf, np.inf, tolerance)
-    audit = _Audit(model, path)
+        return Certificate(np.inf, np.inf, tolerance, np.inf)
+    audit = _Audit(model, path, shape or Hyperbolas.along(path, model, model.origin))
     for knots in runs(len(path.lambdas), len(path.moving)):
         audit.check(knots)
-    return Certificate(float(np.max(audit.breaches)), float(np.max(audit.gains)), tolerance)
+    breach, gain, error = (float(np.max(x)) for x in (audit.breaches, audit.gains, audit.errors))
+    return Certificate(breach, gain, tolerance, error)
 
 
 class _Audit:
-    """Collects breaches of the limits, and gains that an optimal path would not leave."""
+    """Collects breaches of limits, gains that an optimum would not leave, and false figures."""
 
-    def __init__(self, model: Model, path: Path) -> None:
-        self.model, self.path = model, path
+    def __init__(self, model: Model, path: Path, shape: Hyperbolas) -> None:
+        self.model, self.path, self.shape = model, path, shape
         still = np.flatnonzero(np.bincount(path.moving, minlength=len(model.mu)) == 0)
         fixed = path.bottom[None, still]
         self.resting = _Freedom(model, still, fixed, tolerances.CERTIFIED)
         self.fixed_values = model.limit_values(fixed, still)
         self.fixed_square = float(fixed[0] @ fixed[0])
+        self.fixed_return = float(fixed[0] @ model.mu[still])
+        self.fixed_active = np.zeros(len(model.mu))
+        self.fixed_active[still] = fixed[0] - model.origin[still]
+        self.least_size = float(np.linalg.norm(path.bottom) + np.linalg.norm(model.origin))
         self.lower = model.limit_lower / model.limit_scales
         self.upper = model.limit_upper / model.limit_scales
         # Rows of Σ for the moving assets, then the gradient at the bottom, μ and the limits' rows.
@@ -64,6 +80,7 @@ class _Audit:
         active[path.moving[:count]] = 0.0
         self.rows[count:] = [2 * (gradient + model.cov_times(active)), model.mu, *model.rows]
         self.breaches, self.gains = [_bound_breach(model, still, fixed).max()], [0.0]
+        self.errors = [0.0]
 
     def check(self, knots: slice) -> None:
         model, path, moving = self.model, self.path, self.path.moving
@@ -76,8 +93,12 @@ class _Audit:
 
         shares = 1 / (2 * model.cov_scale * sizes + path.lambdas[knots] * model.mu_scale)[:, None]
         y = path.multipliers[knots] * shares
-        reduced = self._reduced_costs(x, path.lambdas[knots, None], y, shares)
-        linear, checks = len(model.rows), [(reduced.take(moving, 1), y)]
+        linear, reduced = len(model.rows), self._gradients(x, shares)
+        self._check_figures(path.places[knots], x, reduced, 2 * shares[:, 0], sizes)
+        # The reduced costs are 2Σ(x − b) − λμ + A'y.
+        prices = np.hstack([-path.lambdas[knots, None] * shares, y[:, :linear]])
+        reduced += prices @ self.rows[-1 - linear :]
+        checks = [(reduced.take(moving, 1), y)]
         self.gains.append(self.resting.gain_at_rest(reduced, y[:, linear:]))
         if knots.start == 0:
             # From knot 1 through knot 0 to λ = ∞, what changes must keep its sign too.
@@ -99,14 +120,32 @@ class _Audit:
             self.gains.append((sized * below_upper[: len(costs)]).max())
             self.gains.append(-(sized * above_lower[: len(costs)]).min())
 
-    def _reduced_costs(self, x: Floats, lambdas: Floats, y: Floats, shares: Floats) -> Floats:
-        """2Σ(x − b) − λμ + A'y at each knot, as a share of that knot's scale."""
+    def _gradients(self, x: Floats, shares: Floats) -> Floats:
+        """2Σ(x − b) at each knot, as a share of that knot's scale."""
         moves = x - self.path.bottom[self.path.moving]
         moves *= 2 * shares
-        others = [shares, -lambdas * shares, y[:, : len(self.model.rows)]]
         if len(self.resting.assets):
-            return np.asarray(np.hstack([moves, *others]) @ self.rows)
-        return np.asarray(moves @ self.model.cov + np.hstack(others) @ self.rows)
+            return np.asarray(np.hstack([moves, shares]) @ self.rows[: moves.shape[1] + 1])
+        return np.asarray(moves @ self.model.cov + shares * self.rows[0])
+
+    def _check_figures(
+        self, places: Floats, x: Floats, gradients: Floats, factors: Floats, sizes: Floats
+    ) -> None:
+        """Row k of `gradients` is `factors[k]` times Σ(x − b)."""
+        model, moving = self.model, self.path.moving
+        active, pulls = x - model.origin[moving], gradients.take(moving, 1)
+        from_fixed = gradients @ self.fixed_active
+        own = (np.einsum("ij,ij->i", active, pulls) + from_fixed) / factors
+        shared = (np.einsum("ij,ij->i", active[:-1], pulls[1:]) + from_fixed[1:]) / factors[1:]
+        variances = (1 - ALONG) * ((1 - ALONG) * own[:-1] + 2 * ALONG * shared) + ALONG**2 * own[1:]
+        earned = x @ model.mu[moving] + self.fixed_return
+        rises = earned[1:] - earned[:-1]
+
+        said_returns, said_variances = self.shape.at_each(places[:-1] + ALONG * np.diff(places))
+        size = np.maximum(np.maximum(sizes[:-1], sizes[1:]), self.least_size)
+        of_return = np.maximum(np.abs(earned[:-1] + ALONG * rises - said_returns), rises)
+        self.errors.append((of_return / size).max() / model.mu_scale)
+        self.errors.append((np.abs(variances - said_variances) / size**2).max() / model.cov_scale)
 
 
 def _covers_every_lambda(path: Path) -> bool:

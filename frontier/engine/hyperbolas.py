@@ -49,9 +49,19 @@ class Hyperbolas:
             curvatures[segments] = np.einsum("ij,ij->i", steps, gradients[:-1] - gradients[1:])
         variances += active[moving] @ pull + active @ from_resting
         returns = track @ model.mu[moving] + np.delete(path.bottom * model.mu, moving).sum()
-        # Rounding must not leave the returns out of order, nor a variance below zero.
-        returns = np.minimum.accumulate(returns)
-        return cls(returns, np.maximum(variances, 0.0), slopes, np.maximum(curvatures, 0.0))
+        return cls(returns, variances, slopes, curvatures)
+
+    def without_dust(self) -> "Hyperbolas":
+        """With the order and the signs that look-ups rely on.
+
+        The certificate holds these figures against the weights, and fails if more than dust went.
+        """
+        return Hyperbolas(
+            np.minimum.accumulate(self.returns),
+            np.minimum.accumulate(np.maximum(self.variances, 0.0)),
+            np.maximum(self.slopes, 0.0),
+            np.maximum(self.curvatures, 0.0),
+        )
 
     @property
     def bottom(self) -> int:
@@ -65,7 +75,17 @@ class Hyperbolas:
         t = h + 1 - place
         variance = self.variances[h + 1] + t * (2 * self.slopes[h] + t * self.curvatures[h])
         low, high = self.returns[h + 1], self.returns[h]
-        return float(low + t * (high - low)), max(float(variance), 0.0)
+        return float(low + t * (high - low)), float(variance)
+
+    def at_each(self, places: Floats) -> tuple[Floats, Floats]:
+        """The same for many places, from the top corner down."""
+        if self.bottom == 0:
+            return np.full_like(places, self.returns[0]), np.full_like(places, self.variances[0])
+        h = np.minimum(places.astype(np.intp), self.bottom - 1)
+        t, low = h + 1 - places, self.returns[h + 1]
+        variances = self.variances[h + 1] + t * (2 * self.slopes[h] + t * self.curvatures[h])
+        variances[places == 0] = self.variances[0]
+        return low + t * (self.returns[h] - low), variances
 
     def place_of_return(self, target: float, open_top: bool) -> float:
         h = self._segment_holding(self.returns, target)
@@ -75,10 +95,10 @@ class Hyperbolas:
         return _place(h, (target - self.returns[h + 1]) / rise if rise else 1.0, open_top)
 
     def place_of_variance(self, target: float, open_top: bool) -> float:
-        h = self._segment_holding(np.minimum.accumulate(self.variances), target)
+        h = self._segment_holding(self.variances, target)
         if h is None:
             return float(self.bottom)
-        extra, slope = max(target - self.variances[h + 1], 0.0), max(self.slopes[h], 0.0)
+        extra, slope = target - self.variances[h + 1], self.slopes[h]
         divisor = slope + math.sqrt(slope**2 + self.curvatures[h] * extra)
         return _place(h, extra / divisor if divisor > 0 else float(extra > 0), open_top)
 

@@ -28,5 +28,7 @@ FEASIBLE = 1e-11
 SAME_POINT = 1e-11
 # Segments whose directions differ by less than this are one segment.
 STRAIGHT = 1e-10
-# The certificate's limit on both of its residuals.
+# The certificate's limit on a breach of the limits, and of the optimality conditions.
 CERTIFIED = 1e-9
+# Its limit on disorder among the returns, and on a figure's distance from that of its weights.
+CONSISTENT = 1e-11

@@ -7,6 +7,7 @@ from samples import random_problem
 import frontier
 from frontier import solver
 from frontier.engine.certificate import certify
+from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.trace import trace
 
 SECTOR = frontier.Constraint("Sector", np.arange(12) % 2, upper=0.3)
@@ -64,6 +65,36 @@ def test_weights_that_are_no_numbers_are_rejected(traced):
     points = path.track.copy()
     points[2, 0] = np.nan
     assert not passes(model, replace(path, track=points))
+
+
+@pytest.mark.parametrize("figure", ["returns", "variances", "slopes", "curvatures"])
+def test_any_figure_that_differs_from_its_weights_is_rejected(traced, figure):
+    model, path = traced
+    shape = Hyperbolas.along(path, model, model.origin)
+    for index in range(len(getattr(shape, figure))):
+        values = getattr(shape, figure).copy()
+        values[index] += 1e-9
+        assert not certify(model, path, replace(shape, **{figure: values})).passed
+
+
+def test_returns_out_of_order_are_rejected_smoothed_or_not():
+    """Twins trade places at λ near zero, where the optimality conditions cannot tell."""
+    model = frontier.Problem([0.1, 0.05], np.full((2, 2), 0.04))._model
+    lambdas = np.array([4e-14, 2e-14, 1e-14, 1e-15, 0])
+    zigzag = replace(
+        trace(model),
+        bottom=np.array([0.6, 0.4]),
+        moving=np.arange(2),
+        track=np.array([[1, 0], [0.2, 0.8], [0.6, 0.4]]),
+        lambdas=lambdas,
+        places=np.array([0.0, 0, 0, 1, 2]),
+        multipliers=0.1 * lambdas[:, None] - 0.08,
+    )
+    shape = Hyperbolas.along(zigzag, model, model.origin)
+    for figures in (shape, shape.without_dust()):
+        certificate = certify(model, zigzag, figures)
+        assert max(certificate.feasibility, certificate.optimality) < 1e-12
+        assert not certificate.passed
 
 
 def test_a_failed_trace_is_repeated_carefully_and_then_refused(monkeypatch):
