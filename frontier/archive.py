@@ -3,17 +3,18 @@
 import io
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from frontier.covariance import Covariance, check_covariance
 from frontier.errors import InputError
+from frontier.mending import MOST_CHANGE, Mending
 from frontier.repair import Repair
 from frontier.study import Limit, Study
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 HEADER = "frontier_explorer"  # the name of the array that holds the JSON
 Arrays = Mapping[str, np.ndarray]
 
@@ -44,7 +45,7 @@ def require_known_version(header: Mapping[str, Any]) -> None:
 
 def study_parts(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """Everything but Σ, which the server keeps apart so that edits share it."""
-    repair = study.covariance.repair
+    covariance = study.covariance
     description = {
         "title": study.title,
         "names": study.names,
@@ -56,8 +57,8 @@ def study_parts(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "max_turnover": study.max_turnover,
         "max_gross": study.max_gross,
         "max_active": study.max_active,
-        "noise": study.covariance.noise,
-        "repair": asdict(repair) if repair else None,
+        "repair": covariance.repair and asdict(covariance.repair),
+        "mending": covariance.mending and asdict(covariance.mending),
     }
     arrays = {
         name: values
@@ -65,17 +66,20 @@ def study_parts(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         if (values := getattr(study, name)) is not None
     }
     arrays["scores"] = np.array(list(study.scores.values())).reshape(-1, len(study.names))
+    if covariance.resolution is not None:
+        arrays["resolution"] = covariance.resolution
     return description, arrays
 
 
 def study_from_parts(description: Mapping[str, Any], arrays: Arrays, cov: np.ndarray) -> Study:
     saved = description["repair"]
     repair = saved and Repair(tuple(saved["assets"]), saved["before"], saved["after"])
+    mending = Mending(**description["mending"]) if description.get("mending") else None
     return Study(
         title=str(description["title"]),
         names=tuple(map(str, description["names"])),
         mu=arrays["mu"],
-        covariance=Covariance(cov, description["noise"], repair),
+        covariance=Covariance(cov, arrays.get("resolution"), repair, mending),
         lower=arrays["lower"],
         upper=arrays["upper"],
         excluded=frozenset(description["excluded"]),
@@ -106,7 +110,18 @@ def read_problem_file(data: bytes) -> Study:
     if arrays["cov"].shape != (count, count) or any(np.shape(c) != (count,) for c in columns):
         raise ValueError("its arrays differ in length")
     arrays = {name: np.asarray(values, dtype=float) for name, values in arrays.items()}
-    checked = check_covariance(arrays["cov"], description["names"])
-    study = study_from_parts(description | {"noise": checked.noise}, arrays, checked.matrix)
+    study = with_matrix_checked(study_from_parts(description, arrays, arrays["cov"]))
+    if (resolution := study.covariance.resolution) is not None:
+        largest = 2 * MOST_CHANGE * study.covariance.matrix.diagonal()
+        if not ((resolution >= 0) & (resolution <= largest)).all():
+            raise ValueError("its resolution is impossible")
     study.problem()
     return study
+
+
+def with_matrix_checked(study: Study) -> Study:
+    """Format 1 kept a rounded singular matrix as it came, and this mends it."""
+    checked = check_covariance(study.covariance.matrix, study.names)
+    if checked.mending:
+        return replace(study, covariance=replace(checked, repair=study.covariance.repair))
+    return replace(study, covariance=replace(study.covariance, matrix=checked.matrix))

@@ -1,32 +1,36 @@
-"""A covariance matrix that has been checked, once, and the repair of one that fails."""
+"""A covariance matrix that has been checked, once, and mended or repaired if need be."""
 
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh, issymmetric, lapack
+from scipy.linalg import issymmetric, lapack
 from threadpoolctl import ThreadpoolController
 
 from frontier.arrays import Floats, frozen
+from frontier.digits import Rounding, rounding_of
 from frontier.errors import IndefiniteError, InputError, quoted
+from frontier.mending import ARITHMETIC, MOST_CHANGE, Mending, Spectrum, noise_reach
 from frontier.repair import Repair, nearest_correlation
 
 # As a share of the two volatilities' product. The halves of a matrix differ by no more when they
 # were rounded separately to seven digits.
 ASYMMETRY = 1e-6
-# How far below zero, in units of √n, an eigenvalue of the correlation matrix may lie: by
-# arithmetic alone, and by rounding the entries to nine and to seven digits.
-NOISE_LEVELS = (1e-13, 1e-9, 1e-7)
 # For each asset: some times the rounding of single precision.
 SINGLE_MARGIN = 1e-6
 MANY = 4000  # assets, from which threads gain more than they cost
 _ONE_AT_A_TIME = threading.Lock()  # the limit on threads is the whole process's
 TILE = 128  # a tile and its mirror image fit in the processor's cache
 FEW = 1500  # assets, up to which reading down whole columns is quicker than tiles
+INDEFINITE = (
+    "The covariance matrix is not positive semidefinite, so some portfolios would have a "
+    "negative variance."
+)
+OR_REPAIR = "or ask for a repair to the nearest correlation matrix."
 
 
 class EntryError(InputError):
@@ -39,15 +43,29 @@ class EntryError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Covariance:
-    """A symmetric matrix whose correlations have no eigenvalue below `-noise`."""
+    """A symmetric, positive semidefinite matrix, and what was done to make it one.
+
+    Where rounding hid that it is singular, a variance up to `resolution @ x²` counts as zero.
+    """
 
     matrix: Floats
-    noise: float = 0.0
+    resolution: Floats | None = None
     repair: Repair | None = None
+    mending: Mending | None = None
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether eigenvalues that are only rounding may be left in the matrix."""
+        return self.resolution is not None and not (self.mending and self.mending.is_whole)
+
+    @property
+    def note(self) -> str | None:
+        change = self.repair or self.mending
+        return str(change) if change else None
 
 
 def check_covariance(source: Floats, names: Sequence[str], repair: bool = False) -> Covariance:
-    """Check a square matrix and copy it. The copy is the only large array that is made."""
+    """Check a square matrix and copy it. Only a doubtful matrix is decomposed."""
     variances = source.diagonal().copy()
     if not (np.isfinite(variances).all() and (variances >= 0).all()):
         asset = int(np.argmin(np.isfinite(variances) & (variances >= 0)))
@@ -58,13 +76,11 @@ def check_covariance(source: Floats, names: Sequence[str], repair: bool = False)
             asset,
         )
     matrix = _symmetric_copy(source, np.sqrt(variances), names)
-    noise = _noise_level(matrix, variances)
-    if noise is not None:
-        return Covariance(frozen(matrix), noise)
+    rounding = rounding_of(matrix)
+    if _is_sound(matrix, variances, rounding):
+        return Covariance(frozen(matrix))
     _require_finite(matrix, names)  # an infinite entry fails the factorisation too
-    if not repair:
-        raise IndefiniteError(_why_indefinite(matrix, names))
-    return _repaired(matrix, names)
+    return _examined(matrix, names, rounding, repair)
 
 
 def _tiles(count: int) -> Iterator[tuple[slice, slice]]:
@@ -107,33 +123,33 @@ def _require_finite(matrix: Floats, names: Sequence[str]) -> None:
         raise EntryError(f"The covariance of {pair} is missing or infinite. Give a number.", i, j)
 
 
-def _noise_level(matrix: Floats, variances: Floats) -> float | None:
-    """The least of the noise levels that lets a Cholesky factorisation through, if any does."""
+def _is_sound(matrix: Floats, variances: Floats, rounding: Rounding | None) -> bool:
+    """Whether it is definite by more than its rounding or, unrounded, semidefinite."""
     riskless = variances == 0
     if matrix[riskless].any():
-        return None
-    if not riskless.any() and _is_clearly_definite(matrix, variances):
-        return 0.0
-    for level in NOISE_LEVELS:
-        noise = level * math.sqrt(len(matrix))
-        np.fill_diagonal(matrix, np.where(riskless, 1.0, variances * (1 + noise)))
-        # In place, in the upper triangle, which the lower then restores.
-        factorised = _factorises(lapack.dpotrf, matrix)
-        for rows, columns in _tiles(len(matrix)):
-            if rows == columns:
-                below = np.tril(matrix[rows, rows], -1)
-                matrix[rows, rows] = below + below.T
-            else:
-                matrix[columns, rows] = matrix[rows, columns].T
-        np.fill_diagonal(matrix, variances)
-        if factorised:
-            return 0.0 if level == NOISE_LEVELS[0] else noise
-    return None
+        return False
+    margins: Floats | float = -ARITHMETIC * math.sqrt(len(matrix))
+    if rounding:
+        # A larger eigenvalue could not be mended in any case.
+        margins = np.minimum(noise_reach(3) * rounding.errors, min(MOST_CHANGE * len(matrix), 0.05))
+    if not riskless.any() and _is_clearly_definite(matrix, variances, margins):
+        return True
+    np.fill_diagonal(matrix, np.where(riskless, 1.0, variances * (1 - margins)))
+    # In place, in the upper triangle, which the lower then restores.
+    factorised = _factorises(lapack.dpotrf, matrix)
+    for rows, columns in _tiles(len(matrix)):
+        if rows == columns:
+            below = np.tril(matrix[rows, rows], -1)
+            matrix[rows, rows] = below + below.T
+        else:
+            matrix[columns, rows] = matrix[rows, columns].T
+    np.fill_diagonal(matrix, variances)
+    return factorised
 
 
-def _is_clearly_definite(matrix: Floats, variances: Floats) -> bool:
+def _is_clearly_definite(matrix: Floats, variances: Floats, margins: Floats | float) -> bool:
     """In single precision, twice as fast, with the diagonal cut by more than its rounding."""
-    margin = SINGLE_MARGIN * len(matrix)
+    margin = SINGLE_MARGIN * len(matrix) + margins
     if not 1e-20 < variances.min() <= variances.max() < 1e20:
         return False
     single = np.empty(matrix.shape, np.float32)
@@ -156,6 +172,34 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def _examined(
+    matrix: Floats, names: Sequence[str], rounding: Rounding | None, repair: bool
+) -> Covariance:
+    """Leave the matrix as it is, mend it, repair it or refuse it, by its eigenvalues."""
+    variances = matrix.diagonal()
+    risky = np.flatnonzero(variances)
+    strays = np.flatnonzero((variances == 0) & matrix.any(axis=1))
+    if len(strays) and not repair:
+        raise IndefiniteError(_why_stray([names[i] for i in strays.tolist()], rounding))
+    if not len(risky):
+        return _repaired(matrix, names, np.zeros((0, 0)), None)
+    before = _correlations(matrix)[np.ix_(risky, risky)]
+    spectrum = Spectrum(before, rounding and replace(rounding, errors=rounding.errors[risky]))
+    resolution = np.zeros(len(matrix))
+    resolution[risky] = spectrum.resolution * variances[risky]
+    is_explained = spectrum.is_explained
+    if not len(strays):
+        if is_explained and (mended := spectrum.mended()):
+            return Covariance(_covariances(mended[0], variances), resolution, mending=mended[1])
+        if not spectrum.is_indefinite:
+            return Covariance(frozen(matrix))
+    if not repair:
+        raise IndefiniteError(_why_indefinite(before, [names[i] for i in risky.tolist()], spectrum))
+    return _repaired(
+        matrix, names, nearest_correlation(before), resolution if is_explained else None
+    )
+
+
 def _correlations(matrix: Floats) -> Floats:
     volatilities = np.sqrt(matrix.diagonal())
     volatilities[volatilities == 0] = volatilities.max() or 1.0
@@ -163,28 +207,56 @@ def _correlations(matrix: Floats) -> Floats:
     return correlations
 
 
-def _why_indefinite(matrix: Floats, names: Sequence[str]) -> str:
-    values, vectors = eigh(_correlations(matrix), subset_by_index=(0, 0), overwrite_a=True)
-    shares = np.abs(vectors[:, 0])
-    leading = [names[i] for i in np.argsort(-shares)[:5] if shares[i] > shares.max() / 4]
-    own = eigh(matrix, subset_by_index=(0, 0), eigvals_only=True)[0]
+def _covariances(correlations: Floats, variances: Floats) -> Floats:
+    """`correlations` are those of the assets that have a variance."""
+    risky = np.flatnonzero(variances)
+    matrix, volatilities = np.zeros((len(variances),) * 2), np.sqrt(variances[risky])
+    matrix[np.ix_(risky, risky)] = correlations * np.outer(volatilities, volatilities)
+    np.fill_diagonal(matrix, variances)
+    return frozen(matrix)
+
+
+def _repaired(
+    matrix: Floats, names: Sequence[str], correlations: Floats, resolution: Floats | None
+) -> Covariance:
+    repaired = _covariances(correlations, matrix.diagonal())
+    before, after = _correlations(matrix), _correlations(repaired)
+    i, j = sorted(divmod(int(np.abs(after - before).argmax()), len(names)))
+    report = Repair((names[i], names[j]), float(before[i, j]), float(after[i, j]))
+    return Covariance(repaired, resolution, report)
+
+
+def _why_stray(names: Sequence[str], rounding: Rounding | None) -> str:
+    cause, remedy = "", "Correct these rows"
+    if rounding and rounding.plausible:
+        cause = f"Rounding is the likely cause: it has {rounding.words}. "
+        remedy = "Save it with more digits"
     return (
-        "The covariance matrix is not positive semidefinite, so some portfolios would have a "
-        f"negative variance. The smallest eigenvalue of its correlations is {values[0]:.2g} "
-        f"({own:.2g} of the covariances), and the assets most involved are {quoted(leading)}. "
-        "Check their rows, or ask for a repair to the nearest correlation matrix."
+        f"{INDEFINITE} The variance of {quoted(names)} is zero, and some covariances with other "
+        f"assets are not. {cause}{remedy}, {OR_REPAIR}"
     )
 
 
-def _repaired(matrix: Floats, names: Sequence[str]) -> Covariance:
-    volatilities = np.sqrt(matrix.diagonal())
-    before = _correlations(matrix)
-    risky = np.ix_(volatilities > 0, volatilities > 0)
-    after = np.zeros_like(before)
-    if volatilities.any():
-        after[risky] = nearest_correlation(before[risky])
-    i, j = sorted(divmod(int(np.abs(after - before).argmax()), len(names)))
-    repaired = after * np.outer(volatilities, volatilities)
-    np.fill_diagonal(repaired, matrix.diagonal())
-    report = Repair((names[i], names[j]), float(before[i, j]), float(after[i, j]))
-    return Covariance(frozen(repaired), 0.0, report)
+def _why_indefinite(correlations: Floats, names: Sequence[str], spectrum: Spectrum) -> str:
+    finding = f"The smallest eigenvalue of its correlations is {spectrum.values[0]:.2g}"
+    i, j = sorted(divmod(int(np.abs(correlations).argmax()), len(names)))
+    impossible = ""
+    if (excess := abs(correlations[i, j]) - 1) > 1e-9:
+        decimals = max(3, 1 - math.floor(math.log10(excess)))
+        impossible = (
+            f"The correlation of {quoted([names[i], names[j]])} is "
+            f"{round(correlations[i, j], decimals)}, and none can be "
+            f"{'above 1' if correlations[i, j] > 0 else 'below −1'}. "
+        )
+    if spectrum.is_explained:
+        return (
+            f"{INDEFINITE} Rounding is the likely cause: it has {spectrum.words}. {finding}, and "
+            f"mending that would move a correlation by more than {MOST_CHANGE}. {impossible}"
+            f"Save it with more digits, {OR_REPAIR}"
+        )
+    shares = np.abs(spectrum.vectors[:, 0])
+    leading = [names[i] for i in np.argsort(-shares)[:5] if shares[i] > shares.max() / 4]
+    return (
+        f"{INDEFINITE} {impossible}{finding} and the assets most involved are {quoted(leading)}. "
+        f"Check their rows, {OR_REPAIR}"
+    )

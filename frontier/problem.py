@@ -93,8 +93,8 @@ class Problem:
         }
         if not isinstance(cov, Covariance):
             cov = check_covariance(labels.square(cov, assets, "cov"), assets, repair)
-            if cov.repair:
-                warnings.warn(str(cov.repair), FrontierWarning, stacklevel=2)
+            if cov.note:
+                warnings.warn(cov.note, FrontierWarning, stacklevel=2)
         labels.refuse_where(cov.matrix.diagonal() > LARGEST, assets, "The variance is too large")
         self.__dict__.update(fields, cov=cov.matrix, repair=cov.repair, _covariance=cov)
 
@@ -117,11 +117,12 @@ class Problem:
     def _model(self) -> Model:
         count = len(self.names)
         distances = self._distances
-        rows = self.constraints
+        rows, resolution = self.constraints, self._covariance.resolution
         return Model(
             mu=self.mu,
             cov=self.cov,
-            noise=self._covariance.noise,
+            resolution=np.zeros(count) if resolution is None else resolution,
+            is_noisy=self._covariance.is_noisy,
             origin=np.zeros(count) if self.benchmark is None else self.benchmark,
             lower=self.lower,
             upper=self.upper,

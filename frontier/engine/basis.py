@@ -43,7 +43,6 @@ class Basis:
         self._limits = limits = program.limits
         self._scale = 0.0 if linear else 1.0 / program.model.cov_scale
         self._variances = program.spread(program.model.cov.diagonal() * self._scale)
-        self._small_pivot = tolerances.SMALL_PIVOT + program.model.noise
         self._positions = np.empty(limits + program.size, dtype=np.intp)
         self._positions[:limits] = program.size + np.arange(limits)
         # d = (1, 1, y) @ these: what the free variables give, what the fixed ones and the cost
@@ -147,9 +146,9 @@ class Basis:
         own = self._variances.item(variable)
         solved = self._inverse.times(column)
         curvature = own - float(column.dot(solved))
-        if not curvature > self._small_pivot * (1.0 + float(solved.dot(solved))):
-            self._trusted_steps, self._is_delicate = 0, True
+        if not curvature > tolerances.SMALL_PIVOT * (1.0 + float(solved.dot(solved))):
             solved = self._solve(column[:size])
+            self._trusted_steps, self._is_delicate = 0, True  # after it: it may factorise afresh
             curvature = own - float(column[:size] @ solved[:size])
             if self.linear or curvature <= self._flatness(own, solved[limits:size]):
                 return solved
@@ -259,7 +258,7 @@ class Basis:
     def _flatness(self, own: float, moves: Floats) -> float:
         """The curvature that rounding alone could give a move."""
         uncorrelated = own + float(self._variances[self.free] @ moves**2)
-        relative = (tolerances.FLAT + self.program.model.noise) * uncorrelated
+        relative = tolerances.FLAT * uncorrelated
         return relative + tolerances.NO_VARIANCE * (1.0 + float(moves @ moves))
 
     def _is_determined(self, variable: int) -> bool:

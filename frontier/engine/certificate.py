@@ -43,8 +43,7 @@ class Certificate:
 
 def certify(model: Model, path: Path, shape: Hyperbolas | None = None) -> Certificate:
     """`shape` has the figures that will be reported; by default, those along the path."""
-    # A matrix that is indefinite by rounding defines its frontier no better than that.
-    tolerance = tolerances.CERTIFIED + 10 * model.noise
+    tolerance = tolerances.CERTIFIED
     if not _covers_every_lambda(path):
         return Certificate(np.inf, np.inf, tolerance, np.inf)
     audit = _Audit(model, path, shape or Hyperbolas.along(path, model, model.origin))

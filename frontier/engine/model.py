@@ -1,11 +1,13 @@
 """The engine's input: a problem as plain arrays, in the user's units."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from frontier.arrays import Floats, Indices
+from frontier.engine import tolerances
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,12 +18,14 @@ class Model:
         row_lower ≤ rows @ x ≤ row_upper        (the first row is the budget)
         Σ|x − centres[k]| ≤ radii[k]            (turnover, gross exposure)
 
-    `noise` bounds how far below zero an eigenvalue of the correlation matrix may lie.
+    Σ is positive semidefinite. Its rounding cannot tell a variance of `resolution @ x²` from zero,
+    and if it `is_noisy`, it still has such variances.
     """
 
     mu: Floats
     cov: Floats
-    noise: float
+    resolution: Floats
+    is_noisy: bool
     origin: Floats
     lower: Floats
     upper: Floats
@@ -58,6 +62,16 @@ class Model:
         """What these assets add to each limit (a column) in each portfolio (a row)."""
         distances = [np.abs(points - centre[assets]).sum(axis=1) for centre in self.centres]
         return np.column_stack([points @ self.rows[:, assets].T, *distances])
+
+    def noise_floor(self, weights: Floats) -> float:
+        """The variance of these (active) weights that arithmetic or Σ's rounding could give."""
+        by_asset = self.resolution + tolerances.FLAT * self.cov.diagonal()
+        return float(by_asset @ weights**2) + tolerances.RISKLESS * self.cov_scale
+
+    def risk(self, weights: Floats) -> float:
+        """√(x'Σx), which is zero within the noise."""
+        variance = float(self.cov_times(weights) @ weights)
+        return math.sqrt(variance) if variance > self.noise_floor(weights) else 0.0
 
     def cov_times(self, weights: Floats) -> Floats:
         """`weights @ Σ` reading only the rows of Σ that count."""

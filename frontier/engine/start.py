@@ -94,7 +94,7 @@ def _has_run_away(walk: Walk) -> bool:
     if walk.basis.linear or walk.basis.primal_size < RUNAWAY or not walk.basis.cost.any():
         return False
     model, trade = walk.program.model, walk.program.weights(walk.z)
-    riskless = (100 * tolerances.FLAT + model.noise) * (model.cov.diagonal() @ trade**2)
+    riskless = 100 * tolerances.FLAT * (model.cov.diagonal() @ trade**2)
     return bool(model.cov_times(trade) @ trade < riskless)
 
 
@@ -111,7 +111,7 @@ def _widest_basis(
     if len(unbounded) and not careful:
         try:
             basis = Basis(program, np.union1d(free, unbounded), z, zero)
-            if basis.condition() * (1 + program.model.noise / 1e-8) < WELL_CONDITIONED:
+            if basis.condition() < WELL_CONDITIONED:
                 return basis
         except np.linalg.LinAlgError:
             pass

@@ -10,6 +10,8 @@ RESIDUAL = 2e-14
 DRIFT = 1e-9
 # A limit or a sign counts as broken beyond this. Well above RESIDUAL, so noise makes no event.
 EVENT = 1e-12
+# A riskless trade that gains more than this is made, however long it is: far below CERTIFIED.
+EXCUSED = 3e-11
 # An event that breaches its limit by this much, after a step this long, needs no second look.
 CLEAR = 1e-7
 # Returns closer than this are tied: 0.1 + 0.2 ties with 0.3.
@@ -18,6 +20,8 @@ TIE = 1e-12
 # of what it would be without correlations, or below NO_VARIANCE outright.
 FLAT = 1e-13
 NO_VARIANCE = 1e-17
+# A portfolio's variance below this share of the largest asset's is zero after rounding.
+RISKLESS = 1e-14
 # A smaller pivot has lost digits to cancellation, and is refined before it is judged.
 SMALL_PIVOT = 1e-6
 # A smaller entry of a direction, relative to its largest, is a rounded zero.

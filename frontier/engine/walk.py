@@ -74,9 +74,14 @@ class Walk:
         np.divide(excess, remaining, out=remaining)
         variable = int(remaining.argmax())
         share = remaining.item(variable)
-        is_large = abs(excess.item(variable)) > tolerances.CLEAR * self.basis.dual_size
-        if is_large and 0 < share < 1 - tolerances.CLEAR:
-            return (1 - share) / share, variable
+        beyond = excess.item(variable)
+        if (
+            abs(beyond) > tolerances.CLEAR * self.basis.dual_size
+            and 0 < share < 1 - tolerances.CLEAR
+        ):
+            # Not from 1 − share, which has few digits left when the target is far away.
+            limit = (self.ceiling if beyond > 0 else self.floor).item(variable)
+            return (limit - self.now.item(variable)) / beyond, variable
         if not self.basis.is_checked:
             self.aim(check=True)
         return self.first_of(self.breaches())
@@ -136,12 +141,12 @@ class Walk:
         change = sign * basis.response(solved, basis.hessian_row(variable))
         dz = np.where(self.is_free, change[: program.size], 0.0)
         dz[variable] = sign
-        rounding = self._noise() * basis.primal_size * np.linalg.norm(dz)
-        if abs(self.target[variable]) <= rounding + self._data_noise(dz):
+        z = self.z
+        rounding = self._noise() * basis.primal_size * math.sqrt(dz @ dz)
+        if abs(self.target[variable]) <= min(rounding, tolerances.EXCUSED * (1 + math.sqrt(z @ z))):
             self.excuse(variable)
             return Outcome.CHANGED
 
-        z = self.z
         moving = np.flatnonzero(np.abs(dz) > tolerances.ZERO_ENTRY * np.abs(dz).max())
         bounds = np.where(dz[moving] > 0, program.upper[moving], program.lower[moving])
         length, blocker = _least(moving, (bounds - z[moving]) / dz[moving])
@@ -155,14 +160,6 @@ class Walk:
         self._mark_fixed(blocker, z.item(blocker))
         basis.restart(np.flatnonzero(self.is_free), z, self.now[program.size :])
         return Outcome.SLID
-
-    def _data_noise(self, dz: Floats) -> float:
-        """The gradient along a riskless direction that rounding of Σ's entries alone can cause."""
-        program, model = self.program, self.program.model
-        variances = model.cov.diagonal() / model.cov_scale
-        active = program.weights(self.basis.z) - model.origin
-        sizes = (variances @ program.weights(dz) ** 2) * (variances @ active**2)
-        return 0.0 if self.basis.linear else 2 * model.noise * math.sqrt(sizes / program.assets)
 
     def _mark_fixed(self, variable: int, bound: float) -> None:
         self.is_free[variable], self.now[variable] = False, 0.0

@@ -91,8 +91,8 @@ def combine(files: Sequence[File], context: Context) -> Study:
                 raise InputError(f"{file.name} is a whole saved problem. Load it alone.")
             context.limits.check_assets(len(file.saved.names), file.name)
             context.note(f"{file.name}: a saved problem, with its limits.")
-            if file.saved.covariance.repair:
-                context.note(str(file.saved.covariance.repair), warning=True)
+            if file.saved.covariance.note:
+                context.note(file.saved.covariance.note, warning=True)
             return file.saved
     stems = [PurePath(file.name).stem for file in files]
     title = " + ".join(stems) if len(stems) < 4 else f"{stems[0]} and {len(stems) - 1} more files"

@@ -133,8 +133,8 @@ class AssetSheet:
         except IndefiniteError as error:
             self._repair_wanted()
             raise IndefiniteError(f"{square.source}: {error}") from None
-        if covariance.repair:
-            context.note(str(covariance.repair), warning=True)
+        if covariance.note:
+            context.note(covariance.note, warning=True)
         if square.kind != "correlation":
             self._compare_volatilities(np.sqrt(covariance.matrix.diagonal()))
         return covariance, in_percent

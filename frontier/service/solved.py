@@ -11,19 +11,27 @@ from frontier.curve import Frontier
 from frontier.engine.certificate import Certificate
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path
+from frontier.engine.tolerances import CERTIFIED
 from frontier.reading.context import Note
 from frontier.study import Study
 
 SHAPE_ARRAYS = [field.name for field in fields(Hyperbolas)]
 PATH_ARRAYS = ["lambdas", "places", "multipliers"]
+INCONSISTENT = (
+    "This saved frontier is wrong: rounding in the covariances led an earlier release to returns "
+    "that the weights do not earn. Enter any limit to solve it again."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
+    """`version` is that of the format in which it was stored."""
+
     study: Study
     curve: Frontier
     notes: tuple[Note, ...]
     seconds: float
+    version: int = archive.FORMAT_VERSION
 
 
 def changed_weights(path: Path) -> tuple[np.ndarray, np.ndarray, Floats]:
@@ -67,4 +75,15 @@ def decode(data: bytes, matrix: Callable[[], Floats]) -> Solved:
     path = Path(weights, moving, track, lambdas, places, multipliers, header["open_top"])
     shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS})
     curve = Frontier(study.problem(), path, shape, Certificate(**header["certificate"]))
-    return Solved(study, curve, tuple(Note(**note) for note in header["notes"]), header["seconds"])
+    notes = [Note(**note) for note in header["notes"]]
+    if header["version"] == 1 and not _is_consistent(study, path, shape):
+        notes.append(Note(INCONSISTENT, warning=True))
+    return Solved(study, curve, tuple(notes), header["seconds"], header["version"])
+
+
+def _is_consistent(study: Study, path: Path, shape: Hyperbolas) -> bool:
+    """The certificate of format 1 did not hold the returns against their weights."""
+    earned = path.track @ study.mu[path.moving]
+    errors = (earned - earned[-1] + path.bottom @ study.mu) - shape.returns
+    size = max(1.0, float(np.abs(path.track).max(initial=0.0)))
+    return bool(np.abs(errors).max() <= CERTIFIED * size * np.abs(study.mu).max())

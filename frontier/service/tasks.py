@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
+from frontier.archive import with_matrix_checked
 from frontier.edits import apply_changes
 from frontier.errors import FrontierError, InputError, counted, quoted
 from frontier.examples import EXAMPLES
@@ -16,7 +17,7 @@ from frontier.reading.sources import Source
 from frontier.service.refusals import Answer, NotFoundError, refusal
 from frontier.service.repository import Repository
 from frontier.service.settings import DAY, Settings
-from frontier.service.solved import Solved
+from frontier.service.solved import INCONSISTENT, Solved
 from frontier.service.store import Document, Store, new_id
 from frontier.solver import solve
 from frontier.study import Study
@@ -56,9 +57,15 @@ class Tasks:
     def _edit(self, task: Document, report: Report) -> Answer:
         entry = self._repository.find(task["id"])
         before = self._repository.open(entry)
-        solved = _solved(apply_changes(before.study, task["changes"]), before.notes, report)
+        study, notes = before.study, [note for note in before.notes if note.text != INCONSISTENT]
+        matrix: str | None = entry.matrix
+        if before.version == 1:
+            study = with_matrix_checked(study)
+            if mending := study.covariance.mending:
+                matrix, notes = None, [*notes, Note(str(mending), warning=True)]
+        solved = _solved(apply_changes(study, task["changes"]), notes, report)
         changes = entry.changes + task["changes"] if entry.reading else []
-        return {"id": self._repository.save(solved, entry.matrix, entry.reading, changes)}, 201
+        return {"id": self._repository.save(solved, matrix, entry.reading, changes)}, 201
 
     def _read(self, task: Document, report: Report) -> Answer:
         task = READ_DEFAULTS | task

@@ -8,11 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 import oracle
+import pytest
 from hypothesis import HealthCheck, assume, event, given, seed, settings
 from hypothesis import strategies as st
 
 import frontier
 
+pytestmark = pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 INF = np.inf
 seeded = seed(int(os.environ.get("SEED", "0")))
 quick = settings(

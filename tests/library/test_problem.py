@@ -69,12 +69,6 @@ def test_bad_input_is_named(changes, message):
         paper().replace(**changes)
 
 
-def test_rounding_noise_is_accepted_and_left_as_it_is():
-    cov = np.cov(np.random.default_rng(0).normal(0, 0.05, (20, 150)).T).round(11)
-    assert np.linalg.eigvalsh(cov)[0] < -1e-12
-    np.testing.assert_array_equal(Problem(np.zeros(150), cov).cov, cov)
-
-
 def test_an_indefinite_matrix_is_refused_with_its_eigenvalue_and_assets():
     cov = np.eye(300)
     cov[280:283, 280:283] = [[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]

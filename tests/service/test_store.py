@@ -169,4 +169,4 @@ def test_a_problem_file_in_format_1_opens_whole():
 
 def test_a_newer_format_is_refused_by_name(write):
     with pytest.raises(frontier.InputError, match="newer"):
-        frontier.load(write("p.npz", archive.pack({"version": 2}, {})))
+        frontier.load(write("p.npz", archive.pack({"version": 3}, {})))

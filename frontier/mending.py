@@ -1,0 +1,115 @@
+"""Give a singular matrix back the zero eigenvalues that rounding turned into noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from frontier.arrays import Floats, Mask
+from frontier.digits import Rounding
+
+# No correlation moves further than this unless a repair is asked for.
+MOST_CHANGE = 1e-3
+# How far below zero, in units of √n, an eigenvalue of the correlations may lie: by arithmetic
+# alone, and by rounding to seven digits, which is granted whatever the entries look like.
+ARITHMETIC, SEVEN_DIGITS = 1e-13, 1e-7
+# An asset whose variance has only a digit or two must not make a real risk pass for noise.
+LARGEST_ERROR = 0.01
+# Noise has both signs. More small eigenvalues than this, with none below zero, are the data's own.
+MOST_BY_LUCK = 4
+
+
+@dataclass(frozen=True)
+class Mending:
+    """`rank` of the `assets` eigenvalues were kept. `words` says how the matrix was saved.
+
+    Unless it `is_whole`, only the noise below zero could be removed.
+    """
+
+    words: str
+    assets: int
+    rank: int
+    largest_change: float
+    is_whole: bool
+
+    def __str__(self) -> str:
+        rank = f" (rank {self.rank:,} of {self.assets:,})" * self.is_whole
+        return (
+            f"The covariance matrix is singular{rank} but for rounding, and was mended: it has "
+            f"{self.words}. No correlation moved by more than {self.largest_change:.2g}, and "
+            "volatilities are unchanged."
+        )
+
+
+def noise_reach(zeros: int) -> float:
+    """How far from zero rounding spreads that many zero eigenvalues, in units of its bound.
+
+    An error has 1/√3 of the bound as its deviation, and k eigenvalues reach 2√k deviations, and
+    with few of them some more.
+    """
+    return (2 * math.sqrt(zeros) + 4) / math.sqrt(3)
+
+
+class Spectrum:
+    """The eigenvalues of a correlation matrix, against the noise that rounding gives each."""
+
+    def __init__(self, correlations: Floats, rounding: Rounding | None) -> None:
+        self._correlations = correlations
+        self.values, self.vectors = np.linalg.eigh(correlations)
+        count = len(correlations)
+        self._dust = ARITHMETIC * math.sqrt(count)
+        self._granted = SEVEN_DIGITS * math.sqrt(count)
+        self._negatives = int(np.count_nonzero(self.values < -self._dust))
+        self._reach = noise_reach(2 * self._negatives + 3)
+        self._errors = rounding.errors if rounding and rounding.plausible else np.zeros(count)
+        self.words = rounding.words if rounding and rounding.plausible else "rounded entries"
+        # What shows below zero is there above it too.
+        self._seen = 3 * -float(self.values[0]) if self._negatives else 0.0
+
+    @property
+    def is_indefinite(self) -> bool:
+        return self._negatives > 0
+
+    @property
+    def is_explained(self) -> bool:
+        """Whether rounding can have pushed every negative eigenvalue that far."""
+        likely, worst = self._noise(self._errors, slice(self._negatives))
+        allowed = np.maximum(np.minimum(1.5 * likely, worst), self._granted)
+        return bool((-self.values[: self._negatives] <= allowed).all())
+
+    @property
+    def resolution(self) -> Floats:
+        """For each asset, the share of its variance that cannot be told from zero in a mix."""
+        noise = np.maximum(self._reach * self._errors, min(self._seen, 3 * self._granted))
+        return np.asarray(np.minimum(noise, MOST_CHANGE))
+
+    def mended(self) -> tuple[Floats, Mending] | None:
+        """None if nothing is noise, or if it cannot be removed within `MOST_CHANGE`."""
+        likely, worst = self._noise(np.minimum(self._errors, LARGEST_ERROR), slice(None))
+        is_noise = self.values < np.minimum(likely, worst)
+        if not self.is_indefinite:
+            is_noise &= self.values < 0.75 * worst  # a correlation typed as 0.999 is not 1
+            lucky = np.count_nonzero(is_noise & (self.values > self._dust))
+            return self._without(is_noise) if 0 < lucky <= MOST_BY_LUCK else None
+        surely = self.values < min(self._seen, 3 * self._granted)
+        mended = self._without(is_noise | surely | (self.values < self._seen / 3))
+        return mended or self._without(surely, is_whole=False)
+
+    def _noise(self, errors: Floats, which: slice) -> tuple[Floats, Floats]:
+        """For these eigenvalues: how far rounding is likely to move each, and can at the worst."""
+        sizes = np.abs(self.vectors[:, which])
+        worst = (np.sqrt(errors) @ sizes) ** 2
+        return self._reach * (errors @ np.square(sizes, out=sizes)), worst
+
+    def _without(self, is_noise: Mask, is_whole: bool = True) -> tuple[Floats, Mending] | None:
+        kept = ~is_noise & (self.values > self._dust)
+        rows = self.vectors[:, kept] * np.sqrt(self.values[kept])
+        lengths = np.linalg.norm(rows, axis=1)
+        if lengths.min() < 0.5:
+            return None
+        rows /= lengths[:, None]
+        mended = rows @ rows.T
+        change = float(np.abs(mended - self._correlations).max())
+        if change > MOST_CHANGE:
+            return None
+        return mended, Mending(self.words, len(kept), int(kept.sum()), change, is_whole)
