@@ -18,9 +18,9 @@ SPACINGS = ("return", "lambda", "risk", "arc")
 MOST_DOTS = 10_000
 # A target this close to an end, relative to the data, is that end after rounding.
 END_SLACK = 1e-12
-# A variance below this share of the largest asset's is zero after rounding.
-RISKLESS = 1e-14
 ARC_SAMPLES = 20_000
+# Risky holdings whose own variances add up to less than this share of the largest are dust.
+SMALLEST_MIX = 1e-12
 
 
 class Frontier:
@@ -74,8 +74,8 @@ class Frontier:
     def at_risk(self, target: float) -> Portfolio:
         """The portfolio of highest return that has this risk (a standard deviation)."""
         risks = np.sqrt(self._shape.variances)
-        if self._is_riskless(self._shape.variances[-1]):
-            risks[-1] = 0.0
+        if self._shape.variances[-1] <= self._noise_floor(self._shape.bottom):
+            risks[-1] = 0.0  # as it is already, unless the frontier was stored in format 1
         slack = END_SLACK * max(math.sqrt(self.problem._model.cov_scale), risks[self._top])
         if len(risks) == 1:
             slack += math.sqrt(self._shape.variances[0]) - risks[0]
@@ -106,16 +106,19 @@ class Frontier:
         return self._at(0)
 
     def max_sharpe(self, risk_free: float = 0.0) -> Portfolio:
-        """The point of the frontier with the highest (return − risk_free) / total risk."""
+        """The point of the frontier with the highest (return − risk_free) / total risk.
+
+        With a benchmark that is the best on this frontier, which is one of tracking error.
+        """
         rate = _real(risk_free, "The risk-free rate")
-        return self._tangent(self._total_shape, rate, "Sharpe ratio", "the risk-free rate")
+        return self._tangent(rate, active=False)
 
     def max_information_ratio(self) -> Portfolio:
         """The point with the highest active return per unit of tracking error."""
         if self.problem.benchmark is None:
             raise InputError("An information ratio needs a benchmark. Give the problem one.")
         rate = float(self.problem.benchmark @ self.problem.mu)
-        return self._tangent(self._shape, rate, "information ratio", "the benchmark's return")
+        return self._tangent(rate, active=True)
 
     def dots(self, count: int, spacing: str = "return") -> list[Portfolio]:
         """`count` portfolios from the top down, evenly spaced in return, lambda, risk or arc.
@@ -176,24 +179,33 @@ class Frontier:
         arcs = np.concatenate([[0.0], np.cumsum(np.hypot(*steps.T))])
         return np.asarray(np.interp(np.linspace(0, arcs[-1], count), arcs, places))
 
-    def _tangent(self, shape: Hyperbolas, rate: float, ratio: str, hurdle: str) -> Portfolio:
-        refusal = f"There is no maximum {ratio}:"
+    def _tangent(self, rate: float, active: bool) -> Portfolio:
+        """The highest (return − rate) / risk, where the risk is active or total."""
+        shape = self._shape if active else self._total_shape
+        refusal = f"There is no maximum {'information' if active else 'Sharpe'} ratio:"
+        hurdle = "the benchmark's return" if active else "the risk-free rate"
         named = f"{hurdle} of {percent(rate)}"
         slack = 1e3 * END_SLACK * self.problem._model.mu_scale
         corners = np.arange(self._top, shape.bottom + 1)
-        best, best_place = 0.0, None
+        best, best_place, is_riskless = 0.0, None, False
         for place in [*corners, *shape.tangent_places(rate, self.unbounded)]:
             expected_return, variance = shape.at(place)
-            if expected_return - rate <= slack:
+            excess = expected_return - rate
+            if excess <= slack or excess**2 <= best**2 * variance:
                 continue
-            if self._is_riskless(variance):
-                raise InputError(
-                    f"{refusal} a portfolio with no risk earns {percent(expected_return)}, more "
-                    f"than {named}, so the ratio is infinite."
-                )
+            # Within the noise the ratio is at least this, and cannot be told from infinity.
+            floor = self._noise_floor(place, active)
             # On a straight line through the rate every point ties; the highest corner is taken.
-            if (value := (expected_return - rate) / math.sqrt(variance)) > best * (1 + 1e-9):
-                best, best_place = value, place
+            if (value := excess / math.sqrt(max(variance, floor))) > best * (1 + 1e-9):
+                best, best_place, is_riskless = value, place, variance <= floor
+        if best_place is not None and is_riskless:
+            is_artefact = self._is_riskless_by_singularity(best_place, active)
+            raise InputError(
+                f"{refusal} a portfolio with no risk earns {percent(shape.at(best_place)[0], 4)}, "
+                f"more than {named}, so the ratio is infinite."
+                + " It has none only because the covariance matrix is singular."
+                * is_artefact
+            )
         if self.unbounded:
             limit = (shape.returns[0] - shape.returns[1]) / math.sqrt(shape.curvatures[0])
             far_return, far_variance = shape.at(self._far_place)
@@ -208,8 +220,19 @@ class Frontier:
             raise InputError(f"{refusal} no portfolio earns more than {named}.")
         return self._at(best_place)
 
-    def _is_riskless(self, variance: float) -> bool:
-        return variance <= RISKLESS * self.problem._model.cov_scale
+    def _noise_floor(self, place: float, active: bool = True) -> float:
+        return self.problem._model.noise_floor(self._exposure(place, active))
+
+    def _is_riskless_by_singularity(self, place: float, active: bool = True) -> bool:
+        """Whether risky holdings cancel out here, as against cash or the benchmark itself."""
+        model, exposure = self.problem._model, self._exposure(place, active)
+        uncorrelated = float(model.cov.diagonal() @ exposure**2)
+        dust = max(float(model.resolution.max()), SMALLEST_MIX * model.cov_scale)
+        return model.risk(exposure) == 0 and uncorrelated > dust
+
+    def _exposure(self, place: float, active: bool) -> Floats:
+        weights: Floats = self._path.weights(np.array([float(place)]))[0]
+        return weights - self.problem._model.origin if active else weights
 
     def _within(self, what: str, target: float, falling: Floats, slack: float) -> float:
         target = _real(target, f"The target {what}")

@@ -1,6 +1,5 @@
 """One point of a frontier."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,8 +38,7 @@ class Portfolio:
         """√(x'Σx), whether or not there is a benchmark."""
         if self._problem.benchmark is None:
             return self.risk
-        variance = float(self._problem._model.cov_times(self._weights) @ self._weights)
-        return math.sqrt(max(variance, 0.0))
+        return self._problem._model.risk(self._weights)
 
     @cached_property
     def risk_contributions(self) -> "pd.Series[float]":

@@ -5,6 +5,7 @@ import numpy as np
 from frontier import infeasible
 from frontier.arrays import Floats
 from frontier.curve import Frontier
+from frontier.engine import noise
 from frontier.engine.certificate import certify
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.start import ArbitrageError
@@ -22,12 +23,13 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
     infeasible.refuse_plain_conflicts(problem)
-    model = problem._model
+    model = noise.without_repeats(problem._model)
     for careful in (False, True):
         try:
             with np.errstate(all="ignore"):  # the certificate rejects whatever overflowed
                 path = trace(model, progress, careful)
                 shape = Hyperbolas.along(path, model, model.origin).without_dust()
+                noise.refuse_hidden_arbitrage(model, path, shape)
                 certificate = certify(model, path, shape)
         except NoVertexError:
             raise infeasible.explain(problem, lambda: progress(0) if progress else None) from None
@@ -37,6 +39,8 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
             cause = str(error).rstrip(".").lower()
             continue
         if certificate.passed:
+            path, shape = noise.without_dominated_tail(model, path, shape)
+            shape = noise.with_riskless_bottom(model, path, shape)
             return Frontier(problem, path, shape, certificate)
         residuals = certificate.feasibility, certificate.optimality, certificate.consistency
         cause = f"a residual of {np.max(residuals):.1e}"
@@ -51,7 +55,9 @@ def _arbitrage_message(problem: Problem, trade: Floats) -> str:
     order = order[np.abs(trade[order]) > 1e-6 * np.abs(trade).max()]
     bought = quoted((problem.names[i] for i in order if trade[i] > 0), 4)
     sold = quoted((problem.names[i] for i in order if trade[i] < 0), 4)
+    moves = [f"{verb} {names}" for verb, names in (("buying", bought), ("selling", sold)) if names]
+    within = " beyond the rounding of the covariances" if problem._model.resolution.any() else ""
     return (
-        f"There is a riskless arbitrage: buying {bought} and selling {sold} earns a return with no "
-        "risk, in any amount, so there is no frontier. Bound these weights, or correct their data."
+        f"There is a riskless arbitrage: {' and '.join(moves)} earns a return with no risk{within}"
+        ", in any amount, so there is no frontier. Bound these weights, or correct their data."
     )

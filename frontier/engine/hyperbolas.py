@@ -63,6 +63,15 @@ class Hyperbolas:
             np.maximum(self.curvatures, 0.0),
         )
 
+    def down_to(self, corner: int) -> "Hyperbolas":
+        ends, segments = slice(corner + 1), slice(corner)
+        return Hyperbolas(
+            self.returns[ends],
+            self.variances[ends],
+            self.slopes[segments],
+            self.curvatures[segments],
+        )
+
     @property
     def bottom(self) -> int:
         return len(self.returns) - 1

@@ -1,7 +1,7 @@
 """The engine's output: corner portfolios, and the multipliers along the way between them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,19 @@ class Path:
         for run in runs(len(places), len(self.moving)):
             weights[run, self.moving] = interpolate(self.track, places[run])
         return weights
+
+    def down_to(self, corner: int) -> "Path":
+        """The path that ends at this corner, which then holds down to λ = 0."""
+        count = np.count_nonzero(self.places <= corner)
+        knots = np.append(np.arange(count), count - 1)
+        return replace(
+            self,
+            bottom=self.weights(np.array([float(corner)]))[0],
+            track=self.track[: corner + 1],
+            lambdas=np.append(self.lambdas[:count], 0.0),
+            places=self.places[knots],
+            multipliers=self.multipliers[knots],
+        )
 
 
 def interpolate(rows: Floats, places: Floats) -> Floats:

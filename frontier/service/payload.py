@@ -1,7 +1,6 @@
 """What the browser needs to draw a frontier and to read any point off it. Σ stays here."""
 
 import base64
-import math
 from dataclasses import asdict
 from typing import Any
 
@@ -98,8 +97,7 @@ def _portfolio(curve: Frontier, weights: Floats | None) -> dict[str, Any] | None
     if weights is None:
         return None
     model = curve.problem._model
-    active = weights - model.origin
-    risk = math.sqrt(max(float(model.cov_times(active) @ active), 0.0))
+    risk = model.risk(weights - model.origin)
     return {"weights": _packed(weights), "return": float(weights @ model.mu), "risk": risk}
 
 
