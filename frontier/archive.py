@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from frontier.budget import as_budget, budget_as_json
 from frontier.covariance import Covariance, check_covariance
 from frontier.errors import InputError
 from frontier.mending import MOST_CHANGE, Mending
@@ -57,6 +58,7 @@ def study_parts(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "max_turnover": study.max_turnover,
         "max_gross": study.max_gross,
         "max_active": study.max_active,
+        "budget": budget_as_json(study.budget),
         "repair": covariance.repair and asdict(covariance.repair),
         "mending": covariance.mending and asdict(covariance.mending),
     }
@@ -92,6 +94,7 @@ def study_from_parts(description: Mapping[str, Any], arrays: Arrays, cov: np.nda
         max_turnover=description["max_turnover"],
         max_gross=description["max_gross"],
         max_active=description["max_active"],
+        budget=as_budget(description.get("budget", 1.0)),
     )
 
 

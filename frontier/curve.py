@@ -1,6 +1,7 @@
 """The efficient frontier. Every question about it is a look-up."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -106,9 +107,10 @@ class Frontier:
         return self._at(0)
 
     def max_sharpe(self, risk_free: float = 0.0) -> Portfolio:
-        """The point of the frontier with the highest (return − risk_free) / total risk.
+        """The point of the frontier with the highest (return − risk_free × Σx) / total risk.
 
-        With a benchmark that is the best on this frontier, which is one of tracking error.
+        What the weights leave of 1 earns the rate too. With a benchmark this is the best point of
+        the tracking-error frontier, and not of all portfolios.
         """
         rate = _real(risk_free, "The risk-free rate")
         return self._tangent(rate, active=False)
@@ -181,16 +183,17 @@ class Frontier:
 
     def _tangent(self, rate: float, active: bool) -> Portfolio:
         """The highest (return − rate) / risk, where the risk is active or total."""
-        shape = self._shape if active else self._total_shape
+        shape, path = self._shape if active else self._total_shape, self._path
+        invested = path.track.sum(axis=1) + np.delete(path.bottom, path.moving).sum()
+        shape = replace(shape, returns=shape.returns - rate * (1.0 if active else invested))
         refusal = f"There is no maximum {'information' if active else 'Sharpe'} ratio:"
         hurdle = "the benchmark's return" if active else "the risk-free rate"
-        named = f"{hurdle} of {percent(rate)}"
+        named = f"{hurdle} of {percent(rate, 4)}"
         slack = 1e3 * END_SLACK * self.problem._model.mu_scale
         corners = np.arange(self._top, shape.bottom + 1)
         best, best_place, is_riskless = 0.0, None, False
-        for place in [*corners, *shape.tangent_places(rate, self.unbounded)]:
-            expected_return, variance = shape.at(place)
-            excess = expected_return - rate
+        for place in [*corners, *shape.tangent_places(self.unbounded)]:
+            excess, variance = shape.at(place)
             if excess <= slack or excess**2 <= best**2 * variance:
                 continue
             # Within the noise the ratio is at least this, and cannot be told from infinity.
@@ -201,16 +204,16 @@ class Frontier:
         if best_place is not None and is_riskless:
             is_artefact = self._is_riskless_by_singularity(best_place, active)
             raise InputError(
-                f"{refusal} a portfolio with no risk earns {percent(shape.at(best_place)[0], 4)}, "
+                f"{refusal} a portfolio with no risk earns {percent(shape.at(best_place)[0], 3)} "
                 f"more than {named}, so the ratio is infinite."
                 + " It has none only because the covariance matrix is singular."
                 * is_artefact
             )
         if self.unbounded:
             limit = (shape.returns[0] - shape.returns[1]) / math.sqrt(shape.curvatures[0])
-            far_return, far_variance = shape.at(self._far_place)
+            far_excess, far_variance = shape.at(self._far_place)
             if limit > best * (1 + 1e-9):
-                if (far_return - rate) / math.sqrt(far_variance) >= limit * (1 - 1e-9):
+                if far_excess / math.sqrt(far_variance) >= limit * (1 - 1e-9):
                     return self._at(self._far_place)
                 raise InputError(
                     f"{refusal} at {named} it keeps rising with leverage, towards {limit:.4g}. "

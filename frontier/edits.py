@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from frontier import labels
+from frontier.budget import as_budget
 from frontier.errors import InputError, quoted
 from frontier.study import Limit, Study
 
@@ -64,6 +65,14 @@ def _mandate(key: str, study: Study, value: object) -> Study:
         raise InputError("That limit is negative. Give zero or more.")
     fields: dict[str, Any] = {key: limit}
     return replace(study, **fields)
+
+
+def _budget(study: Study, value: object) -> Study:
+    """None is the usual budget of 1. At an end of a range it is no limit."""
+    if isinstance(value, list | tuple) and len(value) == 2:
+        ends = [_bound(side, end) for side, end in zip(UNLIMITED, value, strict=True)]
+        return replace(study, budget=as_budget(ends))
+    return replace(study, budget=1.0 if value is None else finite_number(value, "The budget"))
 
 
 def _assets(study: Study, edit: object) -> Study:
@@ -142,6 +151,7 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "max_turnover": partial(_mandate, "max_turnover"),
     "max_gross": partial(_mandate, "max_gross"),
     "max_active": partial(_mandate, "max_active"),
+    "budget": _budget,
     "track_benchmark": lambda study, on: replace(
         study, track_benchmark=_flag(on, "track_benchmark")
     ),

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from frontier.budget import budget_ends, budget_in_words
 from frontier.engine import tolerances
 from frontier.engine.conflict import Side, needed_value, smallest_conflict
 from frontier.engine.walk import Tick
@@ -26,11 +27,12 @@ def refuse_plain_conflicts(problem: Problem) -> None:
                 [_name(problem, low), _name(problem, high)],
             )
     for is_upper, bounds in (True, model.upper), (False, model.lower):
-        total = float(bounds.sum())
-        if (1 - total if is_upper else total - 1) > tolerances.FEASIBLE:
+        total, due = float(bounds.sum()), budget_ends(problem.budget)[not is_upper]
+        if (due - total if is_upper else total - due) > tolerances.FEASIBLE:
             sides = [Side(True, number, is_upper) for number in range(len(bounds))]
             raise InfeasibleError(
-                _budget_message(bounds, total, is_upper), [_name(problem, side) for side in sides]
+                _budget_message(problem, bounds, due, is_upper),
+                [_name(problem, side) for side in sides],
             )
 
 
@@ -57,24 +59,37 @@ def explain(problem: Problem, tick: Tick) -> InfeasibleError:
         for side in (enough or list(needed))[:MOST_REMEDIES]
         if math.isfinite(needed[side][0])
     ]
-    message = f"No fully invested portfolio meets {listed(parts, 12) or 'the limits'}"
+    which = f"portfolio that adds up to {budget_in_words(problem.budget)}"
+    which = "fully invested portfolio" if problem.budget == 1 else which
+    message = f"No {which} meets {listed(parts, 12) or 'the limits'}"
     message += " together. " if len(conflict) > 1 else ". "
+    if totals := [side for side in limits if _limits_the_total(problem, side)]:
+        remedies = [
+            f'"{problem._limits[totals[0].number].name}" limits what all the weights add up to. '
+            'Remove it, and set the budget ("Net exposure" in the page) instead'
+        ]
     message += _capital(", or ".join(remedies) or "relax one of them") + "."
-    if remedies and not enough:
+    if remedies and not (enough or totals):
         message += " Other limits conflict as well."
     return InfeasibleError(message, [_name(problem, side) for side in conflict])
 
 
-def _budget_message(bounds: np.ndarray, total: float, is_upper: bool) -> str:
-    verb = "Raise" if is_upper else "Lower"
+def _limits_the_total(problem: Problem, side: Side) -> bool:
+    rows = problem._model.rows
+    return side.number < len(rows) and bool(np.ptp(rows[side.number]) == 0 != rows[side.number, 0])
+
+
+def _budget_message(problem: Problem, bounds: np.ndarray, due: float, is_upper: bool) -> str:
+    verb, total = "Raise" if is_upper else "Lower", float(bounds.sum())
+    goal = f"adds up to {budget_in_words(problem.budget)}"
     if np.ptp(bounds) == 0:
-        share = percent(_rounded_outward(1 / len(bounds), is_upper))
+        share = percent(_rounded_outward(due / len(bounds), is_upper))
         remedy = f"{verb} them to at {'least' if is_upper else 'most'} {share} each."
     else:
-        remedy = f"{verb} them by {percent(_rounded_outward(abs(1 - total), True))} in all."
+        remedy = f"{verb} them by {percent(_rounded_outward(abs(due - total), True))} in all."
     return (
         f"The {_word(is_upper)} weights add up to {percent(total, 12)}, "
-        f"so no portfolio is fully invested. {remedy}"
+        f"so no portfolio {'is fully invested' if problem.budget == 1 else goal}. {remedy}"
     )
 
 

@@ -51,6 +51,13 @@ def numbers(values: object, what: str) -> Floats:
         raise InputError(f"{what} must hold real numbers, in a regular shape ({error}).") from None
 
 
+def number(value: object, what: str) -> float:
+    array = numbers(value, what)
+    if array.ndim or np.isnan(array):
+        raise InputError(f"{what} must be one number, not {value!r}.")
+    return float(array)
+
+
 def require_unique(labels: Sequence[str], what: str) -> None:
     if len(set(labels)) < len(labels):
         repeated = [label for label, count in Counter(labels).items() if count > 1]

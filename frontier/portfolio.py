@@ -73,7 +73,9 @@ class Portfolio:
         at_lower = values <= model.limit_lower + margins
         at_upper = values >= model.limit_upper - margins
         found = []
-        for number in np.flatnonzero(at_lower | at_upper)[1:]:  # the budget always binds
+        is_listed = at_lower | at_upper
+        is_listed[0] &= not model.has_fixed_budget
+        for number in np.flatnonzero(is_listed):
             label, price = self._problem._limits[number], self._multipliers[number]
             is_upper = at_upper[number] and (price >= 0 or not at_lower[number])
             limit = (model.limit_upper if is_upper else model.limit_lower)[number] * label.factor

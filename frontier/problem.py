@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from frontier import labels
 from frontier.arrays import Floats, frozen
+from frontier.budget import Budget, as_budget, budget_ends, odd_total
 from frontier.covariance import Covariance, check_covariance
 from frontier.engine.model import Model
 from frontier.errors import FrontierWarning, InputError, quoted
@@ -21,10 +22,14 @@ from frontier.repair import Repair
 
 ARGUMENTS = (
     *("mu", "cov", "lower", "upper", "names", "constraints"),
-    *("current", "benchmark", "max_turnover", "max_gross"),
+    *("current", "benchmark", "max_turnover", "max_gross", "budget"),
 )
 # Squares and products of the data must stay within double precision.
 LARGEST = 1e100
+NO_RETURNS = (
+    "mu is missing. For the minimum variance portfolio alone, give every asset the same return: "
+    "solve(Problem(0, cov)).min_variance()."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +46,13 @@ class Constraint:
 class Problem:
     """Expected returns μ (n), a covariance matrix Σ (n × n), and limits on the weights.
 
-    Weights add up to 1, within bounds that may be infinite. With a `benchmark` b, risk is the
-    tracking error √((x − b)'Σ(x − b)). `max_turnover` limits ½ Σ|x − current|, and `max_gross`
-    limits Σ|x|. With `repair`, a Σ that is not positive semidefinite is moved to the nearest
-    correlation matrix, with a warning; `problem.repair` then reports the largest change.
+    Weights add up to `budget`, a number or a range (low, high), within bounds that may be
+    infinite. With a `benchmark` b, risk is the tracking error √((x − b)'Σ(x − b)). `max_turnover`
+    limits ½ Σ|x − current|, and `max_gross` limits Σ|x|.
+
+    A Σ that is singular but for rounding is mended, with a warning. With `repair`, any other that
+    is not positive semidefinite is moved to the nearest correlation matrix, with a warning;
+    `problem.repair` then reports the largest change.
     """
 
     names: tuple[str, ...]
@@ -57,6 +65,7 @@ class Problem:
     benchmark: Floats | None
     max_turnover: float | None
     max_gross: float | None
+    budget: Budget
     repair: Repair | None
     _covariance: Covariance
 
@@ -74,48 +83,69 @@ class Problem:
         max_gross: float | None = None,
         *,
         repair: bool = False,
+        budget: float | Sequence[float | None] = 1.0,
     ) -> None:
-        assets = _asset_names(names, mu, cov)
-        if isinstance(constraints, Constraint):
-            constraints = [constraints]
-        if max_turnover is not None and current is None:
-            raise InputError("A turnover limit needs the current weights. Give them as well.")
-        fields = {
-            "names": assets,
-            "mu": _finite(mu, assets, "mu"),
-            "lower": _bounds(lower, assets, "lower", -math.inf),
-            "upper": _bounds(upper, assets, "upper", math.inf),
-            "constraints": tuple(_aligned(row, assets) for row in constraints or ()),
-            "current": _portfolio(current, assets, "current"),
-            "benchmark": _portfolio(benchmark, assets, "benchmark"),
-            "max_turnover": _ceiling(max_turnover, "max_turnover"),
-            "max_gross": _ceiling(max_gross, "max_gross"),
-        }
-        if not isinstance(cov, Covariance):
-            cov = check_covariance(labels.square(cov, assets, "cov"), assets, repair)
-            if cov.note:
-                warnings.warn(cov.note, FrontierWarning, stacklevel=2)
-        labels.refuse_where(cov.matrix.diagonal() > LARGEST, assets, "The variance is too large")
-        self.__dict__.update(fields, cov=cov.matrix, repair=cov.repair, _covariance=cov)
+        given = mu, cov, lower, upper, names, constraints, current, benchmark
+        limits = max_turnover, max_gross, budget
+        self._fill(dict(zip(ARGUMENTS, (*given, *limits), strict=True), repair=repair))
+        self._warn(ARGUMENTS)
 
     def replace(self, **changes: Any) -> "Problem":
         """A problem with some arguments changed. Σ is neither copied nor checked again."""
         if unknown := set(changes) - {*ARGUMENTS, "repair"}:
-            raise InputError(f"replace takes {quoted(ARGUMENTS, 10)}, not {quoted(unknown)}.")
+            raise InputError(f"replace takes {quoted(ARGUMENTS, 12)}, not {quoted(unknown)}.")
         arguments = {name: getattr(self, name) for name in ARGUMENTS}
         arguments["cov"] = self._covariance
         if "names" in changes:
             changes["names"] = renamed = _asset_names(changes["names"], self.mu, None)
             if len(renamed) != len(self.names):
                 raise InputError(f"names has {len(renamed)} names for {len(self.names)} assets.")
-        return Problem(**(arguments | changes))
+        problem = quiet_problem(**(arguments | changes))
+        problem._warn(changes)
+        return problem
+
+    def _fill(self, given: Mapping[str, Any]) -> None:
+        if given["mu"] is None:
+            raise InputError(NO_RETURNS)
+        cov, rows = given["cov"], given["constraints"]
+        assets, budget = _asset_names(given["names"], given["mu"], cov), as_budget(given["budget"])
+        if isinstance(rows, Constraint):
+            rows = [rows]
+        if given["max_turnover"] is not None and given["current"] is None:
+            raise InputError("A turnover limit needs the current weights. Give them as well.")
+        fields = {
+            "names": assets,
+            "mu": _finite(given["mu"], assets, "mu"),
+            "lower": _bounds(given["lower"], assets, "lower", -math.inf),
+            "upper": _bounds(given["upper"], assets, "upper", math.inf),
+            "constraints": tuple(_aligned(row, assets) for row in rows or ()),
+            "current": _portfolio(given["current"], assets, "current", budget),
+            "benchmark": _portfolio(given["benchmark"], assets, "benchmark", budget),
+            "max_turnover": _ceiling(given["max_turnover"], "max_turnover"),
+            "max_gross": _ceiling(given["max_gross"], "max_gross"),
+            "budget": budget,
+        }
+        if not isinstance(cov, Covariance):
+            matrix = labels.square(cov, assets, "cov")
+            cov = check_covariance(matrix, assets, given.get("repair", False))
+        labels.refuse_where(cov.matrix.diagonal() > LARGEST, assets, "The variance is too large")
+        self.__dict__.update(fields, cov=cov.matrix, repair=cov.repair, _covariance=cov)
+
+    def _warn(self, new: Container[str]) -> None:
+        """Of what is doubtful in these arguments. The rest has been warned of already."""
+        doubts = [self._covariance.note] if "cov" in new else []
+        for name, weights in ("current", self.current), ("benchmark", self.benchmark):
+            if name in new or "budget" in new:
+                doubts.append(odd_total(name, weights, self.budget))
+        for doubt in filter(None, doubts):
+            warnings.warn(doubt, FrontierWarning, stacklevel=3)
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.names)} assets, {len(self.constraints)} constraints>"
 
     @cached_property
     def _model(self) -> Model:
-        count = len(self.names)
+        count, (least, most) = len(self.names), budget_ends(self.budget)
         distances = self._distances
         rows, resolution = self.constraints, self._covariance.resolution
         return Model(
@@ -127,8 +157,8 @@ class Problem:
             lower=self.lower,
             upper=self.upper,
             rows=np.array([np.ones(count), *(row.coefficients for row in rows)]),
-            row_lower=np.array([1.0, *(row.lower for row in rows)]),
-            row_upper=np.array([1.0, *(row.upper for row in rows)]),
+            row_lower=np.array([least, *(row.lower for row in rows)]),
+            row_upper=np.array([most, *(row.upper for row in rows)]),
             centres=np.array([centre for _, centre, _ in distances]).reshape(-1, count),
             radii=np.array([radius for _, _, radius in distances]),
         )
@@ -166,6 +196,13 @@ class LimitLabel:
     is_share: bool
 
 
+def quiet_problem(**arguments: Any) -> Problem:
+    """With no warnings, for a caller that reports doubts itself. It gives all of `ARGUMENTS`."""
+    problem = Problem.__new__(Problem)
+    problem._fill(arguments)
+    return problem
+
+
 def is_share(coefficients: Floats) -> bool:
     """Whether a row's value reads as a share of the portfolio, and so is shown in percent."""
     return bool(np.abs(coefficients).max() <= 1)
@@ -184,6 +221,8 @@ def _asset_names(names: Iterable[object] | None, mu: object, cov: object) -> tup
         found = labels.labels_of(mu) or labels.labels_of(cov)
         if found is None and isinstance(cov, pd.DataFrame):
             found = labels.axis_labels(cov.columns)
+        if found is None and values.ndim == 0 and not isinstance(cov, Covariance):
+            values = np.atleast_2d(labels.numbers(cov, "cov"))[0]  # one return serves for all
         found = found or labels.default_names(values.size)
     if not found:
         raise InputError("There are no assets. Give at least one expected return.")
@@ -197,11 +236,11 @@ def _finite(values: object, names: Sequence[str], what: str, absent: float | Non
     return frozen(vector)
 
 
-def _portfolio(values: object, names: Sequence[str], what: str) -> Floats | None:
+def _portfolio(values: object, names: Sequence[str], what: str, budget: Budget) -> Floats | None:
     if values is None:
         return None
-    weights = _finite(values, names, what)
-    if abs(weights.sum() - 100) < 1:
+    weights = _finite(values, names, what, absent=0.0)
+    if abs(weights.sum() - 100) < 1 and odd_total(what, weights, budget):
         raise InputError(f"{what} adds up to {weights.sum():g}. Give fractions, not percent.")
     return weights
 
@@ -216,15 +255,8 @@ def _bounds(values: object, names: Sequence[str], what: str, unlimited: float) -
     return frozen(vector)
 
 
-def _number(value: object, what: str) -> float:
-    number = labels.numbers(value, what)
-    if number.ndim or np.isnan(number):
-        raise InputError(f"{what} must be one number, not {value!r}.")
-    return float(number)
-
-
 def _ceiling(value: float | None, what: str) -> float | None:
-    if value is None or (number := _number(value, what)) == math.inf:
+    if value is None or (number := labels.number(value, what)) == math.inf:
         return None
     if number < 0:
         raise InputError(f"{what} is {number:g}. Give a limit of zero or more.")
@@ -237,8 +269,8 @@ def _aligned(row: Constraint, names: Sequence[str]) -> Constraint:
     what = f'Constraint "{row.name}"'
     if row.lower is None and row.upper is None:
         raise InputError(f"{what} limits nothing. Give it a lower limit, an upper limit or both.")
-    lower = -math.inf if row.lower is None else _number(row.lower, f"{what}: lower")
-    upper = math.inf if row.upper is None else _number(row.upper, f"{what}: upper")
+    lower = -math.inf if row.lower is None else labels.number(row.lower, f"{what}: lower")
+    upper = math.inf if row.upper is None else labels.number(row.upper, f"{what}: upper")
     if lower == math.inf or upper == -math.inf:
         raise InputError(f"{what} has an infinite limit on the wrong side. Give a finite number.")
     return Constraint(str(row.name), _finite(row.coefficients, names, what, 0.0), lower, upper)

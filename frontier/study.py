@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from frontier.arrays import Floats, Mask
+from frontier.budget import Budget, odd_total
 from frontier.covariance import Covariance
 from frontier.errors import InputError
-from frontier.problem import Constraint, Problem
+from frontier.problem import Constraint, Problem, quiet_problem
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,13 @@ class Study:
     max_turnover: float | None = None
     max_gross: float | None = None
     max_active: float | None = None
+    budget: Budget = 1.0
+
+    @property
+    def doubts(self) -> list[str]:
+        portfolios = {"current": self.current, "benchmark": self.benchmark}
+        found = [odd_total(name, weights, self.budget) for name, weights in portfolios.items()]
+        return [doubt for doubt in found if doubt]
 
     @property
     def included(self) -> Mask:
@@ -66,19 +74,20 @@ class Study:
             lower = np.maximum(lower, self.benchmark - self.max_active)
             upper = np.minimum(upper, self.benchmark + self.max_active)
         # An excluded asset is held at zero: selling it still counts as turnover and active risk.
-        return Problem(
-            self.mu,
-            self.covariance,
-            np.where(included, lower, 0.0),
-            np.where(included, upper, 0.0),
-            self.names,
-            [
+        return quiet_problem(
+            mu=self.mu,
+            cov=self.covariance,
+            lower=np.where(included, lower, 0.0),
+            upper=np.where(included, upper, 0.0),
+            names=self.names,
+            constraints=[
                 Constraint(limit.name, self.coefficients(limit), limit.lower, limit.upper)
                 for limit in self.limits
                 if limit.lower is not None or limit.upper is not None
             ],
-            self.current,
-            self.benchmark if self.track_benchmark else None,
-            self.max_turnover,
-            self.max_gross,
+            current=self.current,
+            benchmark=self.benchmark if self.track_benchmark else None,
+            max_turnover=self.max_turnover,
+            max_gross=self.max_gross,
+            budget=self.budget,
         )

@@ -16,7 +16,8 @@ def region(problem):
         balls.append((np.zeros(n), problem.max_gross))
     width = n * (1 + len(balls))
     weights = np.eye(n, width)
-    ranges = [(weights.sum(0), 1.0, 1.0), *zip(weights, problem.lower, problem.upper, strict=True)]
+    budget = np.broadcast_to(problem.budget, 2)
+    ranges = [(weights.sum(0), *budget), *zip(weights, problem.lower, problem.upper, strict=True)]
     for row in problem.constraints:
         size = np.abs(row.coefficients).max() or 1.0
         ranges.append((row.coefficients @ weights / size, row.lower / size, row.upper / size))
@@ -40,7 +41,12 @@ def is_feasible(problem):
 
 
 def unit_returns(problem):
-    return (problem.mu - problem.mu.max()) / (np.ptp(problem.mu) or 1.0)
+    shift = 0.0 if np.ndim(problem.budget) else problem.mu.max()
+    return (problem.mu - shift) / return_unit(problem)
+
+
+def return_unit(problem):
+    return np.ptp(np.r_[problem.mu, [0.0] * np.ndim(problem.budget)]) or 1.0
 
 
 def risky_directions(problem):
@@ -82,12 +88,13 @@ def least_objective(problem, lam=0.0, floor=None):
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
-    cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(len(b) - 2)]
+    fixed = int(not np.ndim(problem.budget))  # its two rows are then one equality
+    cones = [clarabel.ZeroConeT(1)] * fixed + [clarabel.NonnegativeConeT(len(b) - 2 * fixed)]
     solution = clarabel.DefaultSolver(
         sparse.csc_matrix(np.triu(hessian)),
         linear,
-        sparse.csc_matrix(a[1:]),
-        b[1:],
+        sparse.csc_matrix(a[fixed:]),
+        b[fixed:],
         cones,
         settings,
     ).solve()
@@ -120,7 +127,7 @@ def assert_whole_frontier(problem, curve):
     top = best_return(problem)
     assert curve.unbounded == (top == np.inf)
     if curve.unbounded:
-        far = corners[0] @ problem.mu + 3 * np.ptp(problem.mu)
+        far = corners[0] @ problem.mu + 3 * return_unit(problem)
         points.append(curve.at_return(far).weights.to_numpy())
     else:
         assert abs(top - corners[0] @ mu) < 1e-7

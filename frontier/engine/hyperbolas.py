@@ -111,12 +111,12 @@ class Hyperbolas:
         divisor = slope + math.sqrt(slope**2 + self.curvatures[h] * extra)
         return _place(h, extra / divisor if divisor > 0 else float(extra > 0), open_top)
 
-    def tangent_places(self, rate: float, open_top: bool) -> Floats:
-        """Where (return − rate) / risk is stationary inside a segment."""
-        excess, rises = self.returns[1:] - rate, -np.diff(self.returns)
+    def tangent_places(self, open_top: bool) -> Floats:
+        """Where return / risk is stationary inside a segment."""
+        lows, rises = self.returns[1:], -np.diff(self.returns)
         with np.errstate(all="ignore"):
-            t = (excess * self.slopes - rises * self.variances[1:]) / (
-                rises * self.slopes - excess * self.curvatures
+            t = (lows * self.slopes - rises * self.variances[1:]) / (
+                rises * self.slopes - lows * self.curvatures
             )
         ceiling = np.ones(len(t))
         ceiling[: int(open_top)] = np.inf

@@ -36,9 +36,19 @@ class Model:
     radii: Floats
 
     @cached_property
+    def has_fixed_budget(self) -> bool:
+        return bool(self.row_lower[0] == self.row_upper[0])
+
+    @cached_property
+    def mu_shift(self) -> float:
+        """What may be taken off every return. With a fixed budget only their differences count."""
+        return float(self.mu.max()) if self.has_fixed_budget else 0.0
+
+    @cached_property
     def mu_scale(self) -> float:
         # The floor keeps returns that differ by rounding alone from being stretched apart.
-        return float(max(np.ptp(self.mu), 1e-3 * np.abs(self.mu).max())) or 1.0
+        floor = (1e-3 if self.has_fixed_budget else 1.0) * np.abs(self.mu).max()
+        return float(max(np.ptp(self.mu), floor)) or 1.0
 
     @cached_property
     def cov_scale(self) -> float:

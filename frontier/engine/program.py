@@ -38,7 +38,7 @@ class Program:
             self.matrix[row, : self.pieces] = signs
             self.rhs[row] = signs[: self.assets] @ centre
 
-        self.returns = self.spread((model.mu - model.mu.max()) / model.mu_scale)
+        self.returns = self.spread((model.mu - model.mu_shift) / model.mu_scale)
 
     def spread(self, by_asset: Floats) -> Floats:
         """Give every piece its asset's value, and every slack zero."""

@@ -84,5 +84,5 @@ class _Knots:
 
         lambdas = np.array(self.lambdas) * (2 * model.cov_scale / model.mu_scale)
         y *= 2 * model.cov_scale / model.limit_scales
-        y[:, 0] += lambdas * model.mu.max()
+        y[:, 0] += lambdas * model.mu_shift
         return from_knots(model, program.weights(state), moving, track, lambdas, y)

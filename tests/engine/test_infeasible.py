@@ -57,5 +57,23 @@ def test_the_least_turnover_that_reaches_the_bounds():
     assert "to at least 30%" in str(error)
 
 
+def test_a_row_that_stands_in_for_the_budget_is_told_to_become_it():
+    error = refusal(paper().replace(lower=-1, constraints=[Constraint("Net", 1, 0, 0)]))
+    assert "set the budget" in str(error)
+    assert "100%" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"budget": 0, "lower": 0.1}, "no portfolio adds up to 0%. Lower them to at most 0% each"),
+        ({"budget": (1.5, 2), "upper": 0.4}, "adds up to 150% to 200%. Raise them to at least 50%"),
+        ({"budget": 0.5, "max_gross": 0.2}, "that adds up to 50% meets .* to at least 50%"),
+    ],
+)
+def test_a_conflict_is_with_the_budget_that_was_given(changes, message):
+    assert re.search(message, str(refusal(paper().replace(**changes))))
+
+
 def test_gross_exposure_below_the_budget():
     assert "to at least 100%" in str(refusal(paper().replace(lower=-1, max_gross=0.6)))

@@ -44,7 +44,8 @@ def problems(draw):
     loadings = np.array([whole(-2, 2) for _ in range(draw(st.integers(1, 4)))])
     cov = loadings.T @ loadings + np.diag(each(0, 0, 1, 2, 1e-6))
     lower, upper = each(0, 0, 0, -0.5, 0.125, -INF), each(1, 0.5, 0.25, 1 / n, 0.125, INF)
-    anchor = portfolio()
+    budget = draw(st.sampled_from([1, 1, 1, 0, 0.5, -1, (0, 1), (0.75, 1.25), (-INF, 1)]))
+    anchor = portfolio() + (np.max(budget) - 1) / n
     if draw(st.integers(0, 4)):  # mostly feasible, often only just
         lower, upper = np.minimum(lower, anchor), np.maximum(upper, anchor)
 
@@ -67,6 +68,7 @@ def problems(draw):
         benchmark=portfolio() if draw(st.integers(0, 2)) == 0 else None,
         max_turnover=turnover,
         max_gross=draw(st.sampled_from([None, None, 1, 1.5, 2])),
+        budget=budget,
     )
 
 
@@ -128,7 +130,7 @@ def test_look_ups_agree_with_the_data(problem, unit_lambda):
     if not isinstance(curve, frontier.Frontier):
         return
     scale = problem.cov.diagonal().max() or 1.0
-    point = curve.at_lambda(unit_lambda * scale / (np.ptp(problem.mu) or 1.0))
+    point = curve.at_lambda(unit_lambda * scale / oracle.return_unit(problem))
     x = point.weights.to_numpy()
     variance = oracle.unit_variance(problem, x)
     size = max(1, np.abs(x).max())

@@ -49,6 +49,7 @@ def drawn(seed):
         benchmark=one_of(None, even, rng.dirichlet(np.ones(len(mu)))),
         max_turnover=one_of(None, None, 0.3),
         max_gross=one_of(None, None, 1.4),
+        budget=one_of(1, 1, (0.8, 1.1)),
     )
     return exact, saved
 
