@@ -26,6 +26,9 @@ LIMIT_HELP = {
     "max_gross": "limit on the sum of absolute weights; 130/30 is 1.6",
     "max_active": "limit on each weight's distance from the benchmark's",
 }
+BUDGET_HELP = (
+    "what the weights add up to: 1 by default, 0 for dollar neutral, or a range as 0.9,1.1"
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -76,7 +79,10 @@ def _solve(given: argparse.Namespace) -> str:
     )
     curve = solve(study.problem())
     dots = [] if given.dots is None else curve.dots(given.dots, given.spacing)
-    report = Report(study, curve, [note.text for note in context.notes], dots=dots)
+    cautions = tables.cautions(study, curve)
+    for caution in cautions:
+        print(f"warning: {caution}", file=sys.stderr)
+    report = Report(study, curve, [*(note.text for note in context.notes), *cautions], dots=dots)
     if given.format == "json":
         return json.dumps(export.to_json(report), ensure_ascii=False, indent=1) + "\n"
     name = "segments" if given.segments else "dots" if dots else "corners"
@@ -136,6 +142,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, description in LIMIT_HELP.items():
         limits.add_argument(_flag(name), type=_share, metavar="X", help=description)
     limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
+    limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
     output = command.add_argument_group("output")
     output.add_argument("--format", choices=["table", "csv", "json"], default="table")
     output.add_argument(
@@ -162,7 +169,11 @@ def _with_signs_attached(arguments: Sequence[str]) -> list[str]:
     """argparse would take the -inf of `--lower -inf` for a flag."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in ("--lower", "--upper") and not argument.startswith("--"):
+        if (
+            joined
+            and joined[-1] in ("--lower", "--upper", "--budget")
+            and not argument.startswith("--")
+        ):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -174,6 +185,11 @@ def _share(text: str) -> float:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f'"{text}" is not a number such as 0.05 or 5%') from None
+
+
+def _budget(text: str) -> float | list[float]:
+    ends = [_share(end) for end in text.split(",", 1)]
+    return ends if len(ends) > 1 else ends[0]
 
 
 def _flag(name: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from frontier.budget import budget_ends
 from frontier.curve import Frontier
 from frontier.portfolio import Portfolio
 from frontier.study import Study
@@ -32,6 +33,18 @@ class Report:
     risk_free: float = 0.0
     dots: Sequence[Portfolio] = ()
     pins: Sequence[Pin] = field(default_factory=tuple)
+
+
+def cautions(study: Study, curve: Frontier) -> list[str]:
+    """What a reader of this frontier must know, wherever it is shown."""
+    if not curve._is_riskless_by_singularity(curve._shape.bottom):
+        return study.doubts
+    looks = "riskless" if curve.problem.benchmark is None else "free of tracking error"
+    singular = (
+        f"The bottom of this frontier looks {looks} only because the covariance matrix is singular "
+        "(too few periods, or assets that repeat others). Real risks there may be far higher."
+    )
+    return [*study.doubts, singular]
 
 
 def corner_portfolios(curve: Frontier) -> list[Portfolio]:
@@ -114,6 +127,8 @@ def limits(study: Study) -> pd.DataFrame:
         "Active weight": study.max_active,
     }
     rows += [(name, "", None, limit) for name, limit in mandates.items() if limit is not None]
+    if study.budget != 1:
+        rows.append(("Net exposure", "", *budget_ends(study.budget)))
     return pd.DataFrame(rows, columns=["Constraint", "Applies to", "Min", "Max"]).set_index(
         "Constraint"
     )

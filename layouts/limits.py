@@ -39,6 +39,7 @@ def _mandate() -> Component:
         html.Div(benchmark, id="benchmark-fields", className="stack"),
         html.Div(text_field("Max turnover %, one-way", "max-turnover"), id="turnover-field"),
         text_field("Max gross exposure % (130/30 is 160)", "max-gross"),
+        text_field("Net exposure % (100, 0, or 90 to 110)", "budget"),
         caption(
             "Turnover needs current weights, and tracking error a benchmark. "
             "Add them to your file, or under Assets and limits.",

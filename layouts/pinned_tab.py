@@ -81,10 +81,9 @@ def _card(pin: Pin, first: Pin, title: str, risk_free: float, index: int | None)
         ]
         for name, value in figures.items()
     ]
-    if point.total_risk > 1e-9:
-        rows.append(
-            ["Sharpe ratio", f"{(point.expected_return - risk_free) / point.total_risk:.2f}", ""]
-        )
+    if risk := point._problem._model.risk(point._weights):
+        excess = point.expected_return - risk_free * point.weights.sum()
+        rows.append(["Sharpe ratio", f"{excess / risk:.2f}", ""])
     rows.append(["Holdings", f"{(point.weights != 0).sum():,}", ""])
     heading: list[Component] = [html.H3(pin.name)]
     if index is not None:
@@ -103,6 +102,8 @@ def _figures(point: Portfolio) -> dict[str, float]:
     problem = point._problem
     if problem.benchmark is not None:
         figures["Tracking error"] = point.risk
+    if problem.budget != 1:
+        figures["Net exposure"] = round(float(point.weights.sum()), 12) + 0.0
     if problem.current is not None:
         figures["Turnover, one-way"] = float((point.weights - problem.current).abs().sum() / 2)
     return figures

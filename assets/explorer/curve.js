@@ -52,6 +52,7 @@
       this.firstCorner = openTop ? 1 : 0;
       this.cornerCount = this.bottom + 1 - this.firstCorner;
       this.noRisk = RISKLESS * this.assetRisks.reduce((a, b) => Math.max(a, b));
+      this.noiseRisk = payload.noiseRisk;
       this.#expand(payload.changes);
     }
 
@@ -101,8 +102,14 @@
     /** The Sharpe ratio or, with a benchmark, the information ratio. Null where there is no risk. */
     ratioAt(place, riskFree) {
       const risk = this.riskAt(place);
-      const excess = this.returnAt(place) - (this.benchmark ? this.offset : riskFree);
-      return risk > this.noRisk ? excess / risk : null;
+      const hurdle = this.benchmark ? this.offset : riskFree * this.netAt(place);
+      return risk > this.noiseRisk ? (this.returnAt(place) - hurdle) / risk : null;
+    }
+
+    /** What the weights add up to. */
+    netAt(place) {
+      const { budget } = this.limits;
+      return Array.isArray(budget) ? this.weightsAt(place).reduce((a, b) => a + b, 0) : budget;
     }
 
     /** A target beyond an end gives that end. */

@@ -120,7 +120,8 @@
     const lines = [];
     if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
       const [slope, far] = [curve.ratioAt(marks.best, view.risk_free), 3 * scale.ranges[1]];
-      const ends = [0, far].map((x) => ({ x, y: view.risk_free + slope * x }));
+      const start = view.risk_free * curve.netAt(marks.best);
+      const ends = [0, far].map((x) => ({ x, y: start + slope * x }));
       const line = { color: colour, width: 1.2, dash: "dash" };
       lines.push(
         trace("market-line", ends, {

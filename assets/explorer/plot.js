@@ -45,7 +45,7 @@
       );
       if (curve.current) essential.push(Frontier.currentPoint(curve));
       if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
-        essential.push({ x: 0, y: view.risk_free });
+        essential.push({ x: 0, y: view.risk_free * curve.netAt(marks.best) });
       }
       if (steady && this.fitted && Frontier.stillFits(this.fitted, essential)) return;
       this.fitted = Frontier.fittedRanges(

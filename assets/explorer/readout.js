@@ -144,12 +144,12 @@
         ratio === null ? "–" : fixed(ratio, Math.abs(ratio) < 0.1 ? 3 : 2),
       );
       setText(this.where, curve.describe(place) + (isHeld ? " · held" : ""));
-      setText(
-        this.totals,
-        curve.total
-          ? `Return ${percent(curve.returnAt(place))} · total risk ${percent(curve.total.riskAt(place))}`
-          : "",
-      );
+      const totals = [
+        curve.total &&
+          `Return ${percent(curve.returnAt(place))} · total risk ${percent(curve.total.riskAt(place))}`,
+        curve.limits.budget !== 1 && `Net exposure ${percent(curve.netAt(place), 1)}`,
+      ];
+      setText(this.totals, totals.filter(Boolean).join(" · "));
       setText(this.holdButton, isHeld ? "Release" : "Hold");
       setText(this.count, this.#tally(curve, weights));
       others.forEach((other, k) => {

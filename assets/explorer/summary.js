@@ -5,16 +5,17 @@
   const { element, counted } = Frontier;
 
   Frontier.showSummary = (node, curve) => {
-    const { feasibility, optimality, tolerance } = curve.certificate;
+    const { feasibility, optimality, consistency, tolerance } = curve.certificate;
     const brief = (value) => (value ? value.toExponential(0) : "0");
     const proof =
       `Checked along the whole frontier. Worst residuals: ${brief(feasibility)} in the limits, and ` +
-      `${brief(optimality)} in the optimality conditions (${brief(tolerance)} is allowed).`;
+      `${brief(optimality)} in the optimality conditions (${brief(tolerance)} is allowed). ` +
+      `Returns and risks match their weights to ${brief(consistency)}.`;
     const included = curve.names.length - curve.excluded.size;
     const assets =
       (curve.excluded.size ? `${included.toLocaleString("en")} of ` : "") +
       counted(curve.names.length, "asset");
-    const worst = Math.max(feasibility, optimality, Number.EPSILON);
+    const worst = Math.max(feasibility, optimality, consistency, Number.EPSILON);
     node.replaceChildren(
       element("strong", { title: curve.title }, curve.title),
       element("span", {}, assets),

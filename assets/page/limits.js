@@ -15,6 +15,24 @@
   const asTypedPercent = (fraction) =>
     typeof fraction === "number" ? String(Number((100 * fraction).toPrecision(12))) : "";
 
+  /** "0", "90 to 110", or "up to 100" and "from 90" for a range with one end. */
+  function typedBudget(typed) {
+    const parts = typed
+      .trim()
+      .replace(/^(from|up)\s*/i, "")
+      .split(/to|–|\.\.|(?<=[\d%]\s*)-/i);
+    if (parts.length === 1 && !/^\s*from/i.test(typed)) return typedPercent(typed);
+    if (parts.length > 2) return NaN;
+    const ends = [typedPercent(parts[0]), typedPercent(parts[1])];
+    return ends.some(Number.isNaN) ? NaN : ends;
+  }
+
+  function asTypedBudget(budget) {
+    if (!Array.isArray(budget)) return asTypedPercent(budget ?? 1);
+    const [low, high] = budget.map(asTypedPercent);
+    return high === "" && low !== "" ? `from ${low}` : `${low || "up"} to ${high}`;
+  }
+
   Frontier.setUpLimits = (session) => {
     const typing = new Set();
     const onEntry = (id, parse, then) => {
@@ -46,6 +64,7 @@
     for (const [key, id] of Object.entries(LIMITS)) {
       onEntry(id, typedPercent, (value) => setLimit(key, value));
     }
+    onEntry("budget", typedBudget, (budget) => session.edit({ budget }));
     onEntry("risk-free", typedPercent, (value) => session.setMarks({ risk_free: value ?? 0 }));
     const setDots = (count) => {
       const spacing = byId("dot-spacing").value;
@@ -70,6 +89,7 @@
         const placeholder = limits[key] === "varies" ? "by asset" : "no limit";
         fill(id, asTypedPercent(limits[key]), { placeholder });
       }
+      fill("budget", asTypedBudget(limits.budget));
       fill("risk-free", asTypedPercent(view.risk_free));
       fill("dot-count", String(view.dots?.count ?? ""));
       byId("dot-spacing").value = view.dots?.spacing ?? "";
@@ -80,6 +100,7 @@
       byId("mandate-hint").hidden = !!curve.current && limits.hasBenchmark;
       const inForce =
         !!curve.benchmark ||
+        limits.budget !== 1 ||
         ["max_turnover", "max_gross", "max_active"].some((key) => limits[key] !== null);
       if (inForce && !shown) byId("mandate").open = true;
       shown = inForce;

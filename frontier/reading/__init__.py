@@ -22,7 +22,7 @@ from frontier.reading.sources import PathOrFile, Source, opened, unpacked
 from frontier.study import Study
 
 # Limits that may be given beside the files, and that override theirs.
-OVERRIDES = ("lower", "upper", "max_turnover", "max_gross", "max_active")
+OVERRIDES = ("lower", "upper", "max_turnover", "max_gross", "max_active", "budget")
 
 
 def load(*files: PathOrFile, **options: object) -> Problem:
@@ -36,11 +36,10 @@ def load(*files: PathOrFile, **options: object) -> Problem:
             limits = replace(limits, **{name: int(str(options.pop(name)))})
     overrides = {name: options.pop(name) for name in OVERRIDES if name in options}
     context = Context(option_texts(options), limits)
-    study = read([opened(file, context) for file in files], context)
-    for note in context.notes:
-        if note.warning:
-            warnings.warn(note.text, FrontierWarning, stacklevel=2)
-    return apply_changes(study, [overrides]).problem()
+    study = apply_changes(read([opened(file, context) for file in files], context), [overrides])
+    for text in [*(note.text for note in context.notes if note.warning), *study.doubts]:
+        warnings.warn(text, FrontierWarning, stacklevel=2)
+    return study.problem()
 
 
 def option_texts(options: Mapping[str, object]) -> dict[str, str]:

@@ -275,14 +275,12 @@ class AssetSheet:
         total = float(values.sum())
         if stated != "signs":
             default = "fraction" if abs(total) < 2 else "percent" if 50 < total < 200 else None
+            if default == "fraction" and np.abs(values).max() > 3:  # long and short cancel out
+                default = None
             doubt = f'{column.table.name}: "{column.label}" adds up to {total:g}, not to 1 or 100.'
             key, label = f"weight_units@{column.role}", f"Units of {column.label}"
             unit = self.context.choose(key, label, units.UNITS, default, doubt)
             values = self._scaled(column, values, unit == "percent")
-        if abs(values.sum() - 1) > 1e-3:
-            self.context.note(
-                f'"{column.label}" adds up to {percent(values.sum(), 4)}, not 100%.', True
-            )
         return values
 
     def _groups(self, column: Column) -> tuple[str, ...]:

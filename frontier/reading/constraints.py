@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 
 from frontier import labels
+from frontier.budget import as_budget
 from frontier.errors import InputError, counted
 from frontier.reading import cells, naming, units, words
 from frontier.reading.context import Context
 from frontier.reading.parts import LimitTable
 from frontier.study import Limit, Study
+
+# An exposure without a % sign that is smaller than this is a fraction.
+LEAST_PERCENT = {"max_gross": 20, "budget": 3}
 
 
 def names_limits(row_labels: list[str], assets: tuple[str, ...], groups: set[str]) -> bool:
@@ -45,6 +49,7 @@ def with_limits(study: Study, part: LimitTable, stated: set[str | None], context
     scores[:, places] = coefficients
     is_share = np.array([bool(words.mandate(n)) or n == words.EVERY_ASSET for n in names])
     sizes = np.abs(scores).max(axis=1)
+    is_share &= sizes == 0
     for row, (target, asset) in enumerate(
         zip(targets, naming.lookup(names, study.names), strict=True)
     ):
@@ -87,7 +92,9 @@ def _columns(part: LimitTable, study: Study) -> tuple[dict[int, int], list[int]]
         elif table.kinds[:, column].any():
             terms.append(column)
     if not sides and len(terms) == 1 and all(map(words.mandate, table.texts(part.name_column))):
-        return {1: terms[0]}, []
+        is_budget = [words.mandate(name) == "budget" for name in table.texts(part.name_column)]
+        if not any(is_budget):  # one figure for it could be a ceiling or the whole of it
+            return {1: terms[0]}, []
     if not sides:
         raise InputError(
             f'{table.name} lists constraints, but has no column "Min" or "Max". Add one.'
@@ -128,9 +135,11 @@ def _as_fractions(
     plain = np.zeros(bounds.shape, dtype=bool)
     for side, column in sides.items():
         plain[:, side] = shares & ~table.percent_cells(column)
-    gross = np.array([words.mandate(name) == "max_gross" for name in table.texts(part.name_column)])
-    # A gross exposure of 1.6 is a fraction, and says nothing of the other rows.
-    plain &= ~(gross[:, None] & (bounds < 20))
+    mandates = map(words.mandate, table.texts(part.name_column))
+    least_percent = np.array([LEAST_PERCENT.get(key or "", 0) for key in mandates])
+    # An exposure of 1.6 is a fraction, and says nothing of the other rows.
+    is_small = np.nan_to_num(np.abs(bounds), posinf=0).max(axis=1) < least_percent
+    plain &= ~is_small[:, None]
     headed = any(words.says_percent(table.heading(column)) for column in sides.values())
     stated, label = "percent" if headed else None, f"the limits in {table.name}"
     if units.weights_in_percent(bounds[plain], stated, table.grid.file, label, context, None):
@@ -179,7 +188,12 @@ def _with_mandate(
     study: Study, name: str, lower: float | None, upper: float | None, where: str
 ) -> Study:
     fields: dict[str, Any]
-    if key := words.mandate(name):
+    if (key := words.mandate(name)) == "budget":
+        try:
+            fields = {key: as_budget((lower, upper))}
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+    elif key:
         if upper is None or (lower and not (key == "max_active" and lower == -upper)):
             raise InputError(f'{where}: "{name}" takes a maximum, and no minimum. Correct the row.')
         fields = {key: None if upper == np.inf else upper}

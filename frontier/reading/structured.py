@@ -28,7 +28,9 @@ def grids(file: str, content: object, context: Context) -> list[Grid]:
     for key, value in content.items():
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
-        if _is_nested(value):
+        if words.mandate(key) == "budget" and not isinstance(value, Mapping):
+            limits += _budget(file, key, value, context)
+        elif _is_nested(value):
             found += _members(file, str(key), value, context)
         elif words.column_role(key) in ("lower", "upper") or words.mandate(key):
             limits.append(_scalar_limit(key, value))
@@ -79,6 +81,18 @@ def _scalar_limit(key: str, value: object) -> list[object]:
     if words.column_role(key) == "lower":
         return [words.EVERY_ASSET, "-inf" if value is None else value, None]
     return [words.EVERY_ASSET, None, "inf" if value is None else value]
+
+
+def _budget(file: str, key: str, value: Any, context: Context) -> Rows:
+    """A fraction, or a pair of them. Many files have a sum of money under this name."""
+    ends = np.array(value, dtype=object).ravel().tolist()
+    given = [end for end in ends if end is not None]
+    if 0 < len(given) <= len(ends) <= 2 and all(
+        isinstance(end, int | float) and abs(end) < 3 for end in given
+    ):
+        return [[key, ends[0], ends[-1]]]
+    context.note(f'{file}: "{key}" was not used. It takes a fraction, or a pair of them.')
+    return []
 
 
 def _is_nested(value: object) -> bool:

@@ -153,6 +153,7 @@ def mandate(label: str) -> str | None:
         "max_turnover": r"(one way )?turnover( one way)?",
         "max_gross": r"gross( exposure)?",
         "max_active": r"active( weights?)?",
+        "budget": r"budget|net exposure",
     }
     core = re.sub(r"^(max|maximum) | limit$", "", plain(label))
     return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, core)), None)

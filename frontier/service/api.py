@@ -50,7 +50,7 @@ def create() -> Answer:
         raise InputError('No file came. Send them as multipart form data, in the field "files".')
     given = {key: value for key, value in form.items() if key not in FORM_FIELDS}
     given |= _object(form.get("options") or "{}", "options")
-    overrides = {key: _number(given.pop(key), key) for key in OVERRIDES if key in given}
+    overrides = {key: _override(given.pop(key), key) for key in OVERRIDES if key in given}
     task = {
         "kind": "read",
         "files": services().tasks.keep_files(_uploads()),
@@ -101,7 +101,7 @@ def summary(name: str) -> Answer:
         "min_return": lowest.expected_return,
         "max_return": None if curve.unbounded else curve.max_return().expected_return,
         "certificate": asdict(curve.certificate),
-        "notes": [note.text for note in solved.notes],
+        "notes": solved.remarks,
     }
     return _located((body, 200))
 
@@ -231,6 +231,14 @@ def _object(text: str | bytes, what: str) -> dict[str, Any]:
 
 def _query(key: str) -> float:
     return finite_number(_number(request.args[key], key), key)
+
+
+def _override(value: object, key: str) -> object:
+    """A range for the budget is a list, or "low,high"."""
+    ends = value.split(",") if isinstance(value, str) else value
+    if key == "budget" and isinstance(ends, list) and len(ends) == 2:
+        return [_number(ends[0], "lower"), _number(ends[1], "upper")]
+    return _number(value, key)
 
 
 def _number(text: object, what: str) -> float | None:

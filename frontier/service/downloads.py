@@ -46,9 +46,8 @@ def download(repository: Repository, name: str, view: View, suffix: str, table: 
     if suffix == "html":
         return attachment(_offline(repository, name, solved, view), title, suffix)
     dots = solved.curve.dots(**view["dots"]) if view["dots"] else []
-    notes = [note.text for note in solved.notes]
     report = Report(
-        solved.study, solved.curve, notes, view["risk_free"], dots, repository.pins(view)
+        solved.study, solved.curve, solved.remarks, view["risk_free"], dots, repository.pins(view)
     )
     if suffix == "csv":
         return attachment(export.to_csv(export.table(report, table)), f"{title} {table}", suffix)

@@ -1,20 +1,23 @@
 """What the browser needs to draw a frontier and to read any point off it. Σ stays here."""
 
 import base64
+import math
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from frontier.arrays import Floats
+from frontier.budget import budget_as_json
 from frontier.curve import Frontier
 from frontier.engine.hyperbolas import Hyperbolas
-from frontier.errors import InputError, percent
+from frontier.errors import InputError
 from frontier.export import finite
 from frontier.problem import is_share
 from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
 from frontier.study import Study
+from frontier.tables import cautions
 
 
 def curve_payload(solved: Solved) -> dict[str, Any]:
@@ -32,6 +35,7 @@ def curve_payload(solved: Solved) -> dict[str, Any]:
         "groups": list(study.groups.items()),
         "shape": _shape(curve._shape),
         "totalShape": _shape(curve._total_shape) if tracking else None,
+        "noiseRisk": math.sqrt(curve._noise_floor(curve._shape.bottom)),
         "openTop": curve.unbounded,
         "farPlace": curve._far_place,
         "changes": {
@@ -42,7 +46,7 @@ def curve_payload(solved: Solved) -> dict[str, Any]:
         "benchmark": _portfolio(curve, curve.problem.benchmark),
         "current": _portfolio(curve, study.current),
         "limits": _limits(study),
-        "cautions": _cautions(study),
+        "cautions": cautions(study, curve),
         "certificate": asdict(curve.certificate),
         "seconds": solved.seconds,
         "notes": [asdict(note) for note in solved.notes],
@@ -73,20 +77,12 @@ def _limits(study: Study) -> dict[str, Any]:
         "max_turnover": study.max_turnover,
         "max_gross": study.max_gross,
         "max_active": study.max_active,
+        "budget": budget_as_json(study.budget),
         "track_benchmark": study.track_benchmark,
         "hasBenchmark": study.benchmark is not None,
         "names": [limit.name for limit in study.limits],
         "scores": [(name, is_share(values)) for name, values in study.scores.items()],
     }
-
-
-def _cautions(study: Study) -> list[str]:
-    portfolios = {"current": study.current, "benchmark": study.benchmark}
-    return [
-        f"The {name} weights add up to {percent(weights.sum(), 4)}, not 100%."
-        for name, weights in portfolios.items()
-        if weights is not None and abs(weights.sum() - 1) > 1e-3
-    ]
 
 
 def _shape(shape: Hyperbolas) -> dict[str, str]:

@@ -14,6 +14,7 @@ from frontier.engine.path import Path
 from frontier.engine.tolerances import CERTIFIED
 from frontier.reading.context import Note
 from frontier.study import Study
+from frontier.tables import cautions
 
 SHAPE_ARRAYS = [field.name for field in fields(Hyperbolas)]
 PATH_ARRAYS = ["lambdas", "places", "multipliers"]
@@ -32,6 +33,11 @@ class Solved:
     notes: tuple[Note, ...]
     seconds: float
     version: int = archive.FORMAT_VERSION
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes of the reading, and the cautions about this frontier."""
+        return [*(note.text for note in self.notes), *cautions(self.study, self.curve)]
 
 
 def changed_weights(path: Path) -> tuple[np.ndarray, np.ndarray, Floats]:

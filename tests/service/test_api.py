@@ -181,3 +181,15 @@ def test_names_stay_text_in_every_export(client):
     assert HOSTILE[2] not in page.text
     assert name not in page.text
     assert page.headers["Content-Disposition"].count('"') == 2
+
+
+@pytest.mark.parametrize("suffix", ["npz", "xlsx"])
+def test_the_budget_is_a_field_and_an_edit_and_comes_back_from_an_export(serve, write, suffix):
+    client = serve()
+    half = client.upload(budget="0.2,0.5").json["id"]
+    assert client.get(f"/api/frontiers/{half}").json["max_return"] == pytest.approx(0.05)
+    for given, budget in ([None, 1.5], (-float("inf"), 1.5)), (0.4, 0.4), (None, 1):
+        name = client.edit(half, {"budget": given}).json["id"]
+        exported = serve().get(f"/api/frontiers/{name}/export.{suffix}").data
+        assert frontier.load(write(f"p.{suffix}", exported)).budget == budget
+    assert "lower end first" in client.edit(half, {"budget": [1, 0]}).json["error"]
