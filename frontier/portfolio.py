@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats
-from frontier.engine import tolerances
-from frontier.problem import Problem
+from frontier.costs import costs_at
+from frontier.problem import LimitLabel, Problem
 
 BINDING_COLUMNS = ["name", "kind", "side", "limit", "multiplier", "risk_cost", "return_cost"]
+SIDES = ("lower", "upper")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,50 +54,32 @@ class Portfolio:
 
         Per unit by which a limit is eased, `multiplier` is the variance saved and `risk_cost` the
         risk saved at the same return, and `return_cost` is the return gained at the same risk.
-        A cost is NaN where it has no finite rate: at zero risk, and for return at λ = 0.
+        A cost is NaN where it has no finite rate (at zero risk, and for return at λ = 0), and
+        where it is not unique and its true rate was not found.
         """
-        table = pd.DataFrame(self._binding_limits() + self._binding_bounds())
-        table = table.reindex(columns=range(5)).set_axis(BINDING_COLUMNS[:5], axis=1)
-        table["risk_cost"] = table["multiplier"] / (2 * self.risk or np.nan)
-        table["return_cost"] = table["multiplier"] / (self.lam or np.nan)
+        problem, model = self._problem, self._problem._model
+        costs = costs_at(model, self._weights, self.lam, self._multipliers)
+        labels = [*problem._limits, *(LimitLabel(n, "weight", 1.0, True) for n in problem.names)]
+        lower, upper = (
+            np.append(model.limit_lower, model.lower),
+            np.append(model.limit_upper, model.upper),
+        )
+        rows = []
+        for number in np.flatnonzero(costs.binds.any(axis=0)).tolist():
+            if number == 0 and model.has_fixed_budget:
+                continue
+            (at_lower, at_upper), variance = costs.binds[:, number], costs.variance[:, number]
+            side = int(at_upper and not (at_lower and variance[0]))
+            label, limit = labels[number], (lower, upper)[side][number]
+            saved, earned = variance[side] / label.factor, costs.earned[side, number] / label.factor
+            rates = saved, saved / (2 * self.risk or np.nan), earned
+            rows.append((label.name, label.kind, SIDES[side], limit * label.factor, *rates))
+        table = pd.DataFrame(rows, columns=BINDING_COLUMNS).astype(
+            dict.fromkeys(BINDING_COLUMNS[3:], float)
+        )
         return table.sort_values("multiplier", ascending=False, kind="stable", ignore_index=True)
 
     @cached_property
     def _gradient(self) -> Floats:
         model = self._problem._model
         return model.cov_times(self._weights - model.origin)
-
-    def _binding_limits(self) -> list[tuple[str, str, str, float, float]]:
-        model = self._problem._model
-        values = model.limit_values(self._weights[None])[0]
-        margins = tolerances.CERTIFIED * model.limit_scales
-        at_lower = values <= model.limit_lower + margins
-        at_upper = values >= model.limit_upper - margins
-        found = []
-        is_listed = at_lower | at_upper
-        is_listed[0] &= not model.has_fixed_budget
-        for number in np.flatnonzero(is_listed):
-            label, price = self._problem._limits[number], self._multipliers[number]
-            is_upper = at_upper[number] and (price >= 0 or not at_lower[number])
-            limit = (model.limit_upper if is_upper else model.limit_lower)[number] * label.factor
-            cost = max(price if is_upper else -price, 0.0) / label.factor
-            found.append((label.name, label.kind, "upper" if is_upper else "lower", limit, cost))
-        return found
-
-    def _binding_bounds(self) -> list[tuple[str, str, str, float, float]]:
-        model, x = self._problem._model, self._weights
-        row_prices, distance_prices = np.split(self._multipliers, [len(model.rows)])
-        reduced = 2 * self._gradient - self.lam * model.mu + row_prices @ model.rows
-        margin = tolerances.CERTIFIED
-        # What a move past the bound gains, after paying for the turnover and exposure it uses.
-        raising = -reduced - distance_prices @ np.where(x + margin < model.centres, -1.0, 1.0)
-        lowering = reduced + distance_prices @ np.where(x - margin > model.centres, 1.0, -1.0)
-        at_lower, at_upper = x <= model.lower + margin, x >= model.upper - margin
-        is_upper = at_upper & (~at_lower | (raising > lowering))
-        limits = np.where(is_upper, model.upper, model.lower)
-        costs = np.maximum(np.where(is_upper, raising, lowering), 0.0)
-        names = self._problem.names
-        return [
-            (names[i], "weight", "upper" if is_upper[i] else "lower", limits[i], costs[i])
-            for i in np.flatnonzero(at_lower | at_upper)
-        ]

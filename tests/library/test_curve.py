@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from samples import paper, random_problem
@@ -106,6 +108,54 @@ def test_each_cost_is_what_easing_the_limit_gains():
             )
             kinds |= {limit.kind} if limit.multiplier > 1e-9 else set()
     assert kinds >= {"weight", "constraint", "turnover"}
+
+
+def eased(problem, limit, step):
+    step *= 1 if limit.side == "upper" else -1
+    if limit.kind == "weight":
+        bounds = getattr(problem, limit.side) + step * (np.array(problem.names) == limit.name)
+        return problem.replace(**{limit.side: bounds})
+    if limit.kind == "turnover":
+        return problem.replace(max_turnover=problem.max_turnover + step)
+    rows = [
+        replace(row, **{limit.side: limit.limit + step}) if row.name == limit.name else row
+        for row in problem.constraints
+    ]
+    return problem.replace(constraints=rows)
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {
+            "constraints": [
+                Constraint(f"S{k}", np.arange(12) % 3 == k, 1 / 3, 1 / 3) for k in range(3)
+            ]
+        },
+        {
+            "constraints": [
+                Constraint("Odd", EVEN, upper=0.25),
+                Constraint("Rest", 50 - 50 * EVEN, 37.5),
+            ]
+        },
+        {"constraints": [Constraint("Again", np.eye(12)[3], upper=0.25)], "upper": 0.25},
+        {"current": np.repeat([0.25, 0], [4, 8]), "max_turnover": 0.5, "upper": 0.25},
+    ],
+    ids=["every sector fixed", "the same limit twice", "a bound restated", "turnover at kinks"],
+)
+def test_costs_are_the_true_rates_under_redundant_limits_and_at_corners(limits):
+    problem, step = random_problem(**limits), 1e-7
+    curve = solve(problem)
+    corners = [curve.at_return(r) for r in (curve.corners @ problem.mu).iloc[:3]]
+    for point in [*corners, *curve.dots(4)[1:-1]]:
+        for limit in point.binding.itertuples():
+            other = solve(eased(problem, limit, step))
+            saved = point.risk - other.at_return(point.expected_return).risk
+            highest = other.at_risk(min(point.risk, other.max_return().risk))
+            gained = highest.expected_return - point.expected_return
+            assert (saved / step, gained / step) == pytest.approx(
+                (limit.risk_cost, limit.return_cost), rel=1e-3, abs=1e-6
+            )
 
 
 def test_with_a_benchmark_risk_is_tracking_error_and_return_stays_total():
