@@ -1,6 +1,7 @@
 """The nearest valid correlation matrix, for one that is not."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -32,21 +33,44 @@ def nearest_correlation(matrix: Floats) -> Floats:
     """The correlation matrix nearest in the Frobenius norm.
 
     It is the positive part of `matrix + diag(y)`, for the y that minimises a smooth convex dual.
+    Newton's method finds y in a few decompositions (Qi and Sun, 2006).
     """
     from scipy.optimize import minimize
 
-    def factor(shifts: Floats) -> Floats:
-        values, vectors = np.linalg.eigh(matrix + np.diag(shifts))
-        return np.asarray(vectors[:, values > 0] * np.sqrt(values[values > 0]))
+    @lru_cache(maxsize=1)
+    def decomposed(shifts: bytes) -> _PositivePart:
+        return _PositivePart(matrix + np.diag(np.frombuffer(shifts)))
 
     def dual(shifts: Floats) -> tuple[float, Floats]:
-        squares = factor(shifts) ** 2
+        squares = decomposed(shifts.tobytes()).factor ** 2
         return float((squares.sum(axis=0) ** 2).sum() / 2 - shifts.sum()), squares.sum(axis=1) - 1
 
-    best = minimize(
-        dual, np.zeros(len(matrix)), jac=True, method="L-BFGS-B", options={"ftol": 0, "gtol": 1e-8}
-    )
+    def bend(shifts: Floats, step: Floats) -> Floats:
+        return decomposed(shifts.tobytes()).diagonal_change(step)
+
+    start, options = np.zeros(len(matrix)), {"xtol": 1e-9}
+    best = minimize(dual, start, jac=True, hessp=bend, method="Newton-CG", options=options)  # type: ignore[call-overload]
     # Rows of unit length make the result exactly a correlation matrix, wherever the search ended.
-    rows = factor(best.x)
-    rows /= np.linalg.norm(rows, axis=1)[:, None]
-    return rows @ rows.T
+    rows = decomposed(best.x.tobytes()).factor
+    rows = rows / np.linalg.norm(rows, axis=1)[:, None]
+    return np.asarray(rows @ rows.T)
+
+
+class _PositivePart:
+    """`factor @ factor.T` is the matrix without its negative eigenvalues."""
+
+    def __init__(self, matrix: Floats) -> None:
+        values, vectors = np.linalg.eigh(matrix)
+        count = int(np.count_nonzero(values <= 0))
+        self.factor = vectors[:, count:] * np.sqrt(values[count:])
+        # Single precision does for the direction of a step, and is twice as fast.
+        self._cut, self._kept = (part.astype(np.float32) for part in np.hsplit(vectors, [count]))
+        self._shares = (values[count:, None] / (values[count:, None] - values[:count])).astype("f4")
+        self._within = np.square(self._kept @ self._kept.T)
+
+    def diagonal_change(self, step: Floats) -> Floats:
+        """How its diagonal moves when `step` is added to the matrix's."""
+        single = step.astype(np.float32)
+        across = self._kept @ (self._shares * ((self._kept.T * single) @ self._cut))
+        change = self._within @ single + 2 * np.einsum("ij,ij->i", across, self._cut)
+        return np.asarray(change, dtype=float)
