@@ -175,17 +175,14 @@
 
     #placeUnder(pointer, scale) {
       const { curve, marks } = this.scene;
-      const onMap = pointer.surface === "map";
-      if (marks.dots.length) {
-        const pixelOf = (place) => ({
-          ...scale.toPixels(curve.pointAt(place)),
-          ...(onMap && { y: pointer.y }),
-        });
-        return Frontier.nearestOf(marks.dots, pixelOf, pointer);
+      if (pointer.surface !== "map") {
+        return marks.dots.length
+          ? Frontier.stopUnder(curve, scale, pointer, marks.dots)
+          : Frontier.placeUnder(curve, scale, pointer);
       }
-      return onMap
-        ? curve.placeOfRisk(scale.toData(pointer).x)
-        : Frontier.nearestPlace(curve, scale, pointer);
+      if (!marks.dots.length) return curve.placeOfRisk(scale.toData(pointer).x);
+      const pixelOf = (place) => ({ ...scale.toPixels(curve.pointAt(place)), y: pointer.y });
+      return Frontier.nearestOf(marks.dots, pixelOf, pointer);
     }
 
     #assetUnder(pointer, scale) {

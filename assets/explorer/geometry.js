@@ -1,9 +1,8 @@
-// The curve on the screen: its nearest point to the pointer, steps along it, and its outline.
+// The curve on the screen: its point for the pointer, steps along it, and its outline.
 (function (Frontier) {
   "use strict";
 
-  const PROBES = 16;
-  const GOLDEN = (Math.sqrt(5) - 1) / 2;
+  const HALVINGS = 60;
   const FLAT_PIXELS = 0.05;
   const DEEPEST_SPLIT = 40;
 
@@ -34,49 +33,43 @@
     return Array.from({ length: curve.bottom }, (_, h) => [h ? h : top, h + 1]);
   }
 
-  Frontier.nearestPlace = (curve, scale, pointer) => {
-    const pixelAt = (place) => scale.toPixels(curve.pointAt(place));
-    const squared = ({ x, y }) => (x - pointer.x) ** 2 + (y - pointer.y) ** 2;
-    const distanceAt = (place) => squared(pixelAt(place));
-    let best = { place: curve.bottom, distance: distanceAt(curve.bottom) };
-    const consider = (place, distance) => {
-      if (distance < best.distance) best = { place, distance };
-    };
-    const boxes = stretches(curve, scale).map(([upper, lower]) => {
-      const [a, b] = [pixelAt(upper), pixelAt(lower)];
-      consider(upper, squared(a));
-      // The curve only rises to the right, so a segment lies in the box of its two ends.
-      const x = Frontier.clamp(pointer.x, b.x, a.x);
-      return { upper, lower, least: squared({ x, y: Frontier.clamp(pointer.y, a.y, b.y) }) };
-    });
-    for (const { upper, lower, least } of boxes) {
-      if (least >= best.distance) continue;
-      const probe = (k) => upper + ((lower - upper) * Frontier.clamp(k, 0, PROBES)) / PROBES;
-      const distances = Array.from({ length: PROBES + 1 }, (_, k) => distanceAt(probe(k)));
-      distances.forEach((distance, k) => {
-        if (distance > distances[k - 1] || distance > distances[k + 1]) return;
-        const place = minimise(distanceAt, probe(k - 1), probe(k + 1));
-        // The margin lets a corner win against a point that is only rounding away from it.
-        consider(place, distanceAt(place) * (1 + 1e-12));
-      });
+  /** How far up and to the right a pixel lies. It rises steadily along the curve. */
+  const progressOf = ({ x, y }) => x - y;
+
+  function progressAt(curve, scale, place) {
+    return progressOf(scale.toPixels(curve.pointAt(place)));
+  }
+
+  function placeOfProgress(curve, scale, goal) {
+    let [upper, lower] = [Frontier.topPlace(curve, scale), curve.bottom];
+    if (goal >= progressAt(curve, scale, upper)) return upper;
+    if (goal <= progressAt(curve, scale, lower)) return lower;
+    for (let round = 0; round < HALVINGS; round++) {
+      const middle = (upper + lower) / 2;
+      if (progressAt(curve, scale, middle) > goal) upper = middle;
+      else lower = middle;
     }
-    return best.place;
+    return lower;
+  }
+
+  /**
+   * Where the screen's diagonal through the pointer meets the part of the curve that is in view.
+   * That point moves at most √2 times as far as the pointer; the nearest one would jump.
+   */
+  Frontier.placeUnder = (curve, scale, pointer) => {
+    const [x0, x1, y0, y1] = scale.ranges;
+    const highest = Math.max(curve.placeOfRisk(x1), curve.placeOfReturn(y1 + curve.offset));
+    const lowest = Math.min(curve.placeOfRisk(x0), curve.placeOfReturn(y0 + curve.offset));
+    const place = placeOfProgress(curve, scale, progressOf(pointer));
+    return highest < lowest ? Frontier.clamp(place, highest, lowest) : place;
   };
 
-  function minimise(cost, low, high) {
-    let [left, right] = [high - GOLDEN * (high - low), low + GOLDEN * (high - low)];
-    let [leftCost, rightCost] = [cost(left), cost(right)];
-    for (let round = 0; round < 55; round++) {
-      if (leftCost < rightCost) {
-        [high, right, rightCost] = [right, left, leftCost];
-        leftCost = cost((left = high - GOLDEN * (high - low)));
-      } else {
-        [low, left, leftCost] = [left, right, rightCost];
-        rightCost = cost((right = low + GOLDEN * (high - low)));
-      }
-    }
-    return (low + high) / 2;
-  }
+  /** Of these places, the one that the pointer has come closest to along the curve. */
+  Frontier.stopUnder = (curve, scale, pointer, stops) =>
+    Frontier.nearestOf(stops, (place) => ({ x: progressAt(curve, scale, place), y: 0 }), {
+      x: progressOf(pointer),
+      y: 0,
+    });
 
   Frontier.nearestOf = (items, pixelOf, pointer) => {
     let best = { item: undefined, distance: Infinity };
@@ -89,22 +82,8 @@
   };
 
   /** The place that many pixels further up the curve, or down it if `pixels` is negative. */
-  Frontier.glide = (curve, scale, place, pixels) => {
-    const progressAt = (at) => {
-      const { x, y } = scale.toPixels(curve.pointAt(at));
-      return x - y;
-    };
-    const goal = progressAt(place) + pixels;
-    let [upper, lower] = [Frontier.topPlace(curve, scale), curve.bottom];
-    if (goal >= progressAt(upper)) return upper;
-    if (goal <= progressAt(lower)) return lower;
-    for (let round = 0; round < 60; round++) {
-      const middle = (upper + lower) / 2;
-      if (progressAt(middle) > goal) upper = middle;
-      else lower = middle;
-    }
-    return lower;
-  };
+  Frontier.glide = (curve, scale, place, pixels) =>
+    placeOfProgress(curve, scale, progressAt(curve, scale, place) + pixels);
 
   /** Points whose chords stay within a twentieth of a pixel of the curve, in and around the view. */
   Frontier.outline = (curve, scale) => {

@@ -16,18 +16,21 @@ SPOTS = [(0.05, 0.05), (0.2, 0.5), (0.5, 0.1), (0.5, 0.55), (0.95, 0.9), (0.3, 0
 
 
 def assert_follows(app):
-    """At each spot the crosshair is on the curve, drawn there, and no sample is nearer."""
+    """At each spot the crosshair is on the curve, in view, and drawn there. On the curve it is
+    under the pointer."""
     samples = app.to_screen(*SAMPLES.T)
-    for spot in SPOTS:
-        pointer = app.spot(*spot)
+    in_view = samples[((samples > app.spot(0, 0)) & (samples < app.spot(1, 1))).all(axis=1)]
+    on_curve = in_view[:: len(in_view) // 3].round()
+    for pointer in [*(app.spot(*spot) for spot in SPOTS), *on_curve]:
         app.hover(*pointer)
         point = app.assert_on(CURVE)
         pixel = app.to_screen([point.risk], [point.expected_return])[0]
-        assert np.hypot(*(pixel - pointer)) < np.hypot(*(samples - pointer).T).min() + 0.01
-        if dot := app.page.locator(".crosshair-dot").bounding_box():
-            np.testing.assert_allclose(
-                [dot["x"] + dot["width"] / 2, dot["y"] + dot["height"] / 2], pixel, atol=0.6
-            )
+        if np.hypot(*(in_view - pointer).T).min() < 0.75:
+            assert np.hypot(*(pixel - pointer)) < 1.5
+        dot = app.page.locator(".crosshair-dot").bounding_box()
+        np.testing.assert_allclose(
+            [dot["x"] + dot["width"] / 2, dot["y"] + dot["height"] / 2], pixel, atol=0.6
+        )
 
 
 def drag(app, start, end):
@@ -55,6 +58,42 @@ def test_it_follows_the_pointer_through_zoom_pan_and_resize_with_no_request(app)
     app.settle()
     assert_follows(app)
     assert app.requests == []
+
+
+# Every fourth pixel of rows and of columns across the plot; where the crosshair is drawn for each.
+SWEEP = """() => {
+    const graph = document.querySelector('#frontier-graph');
+    const box = graph.querySelector('.nsewdrag').getBoundingClientRect();
+    const visit = (clientX, clientY) => {
+        graph.dispatchEvent(new PointerEvent('pointermove', {clientX, clientY}));
+        graph.dispatchEvent(new PointerEvent('pointerleave'));  // draws at once
+        return ['risk', 'return'].map(key => Number(document.querySelector('#readout').dataset[key]));
+    };
+    const line = (length, at) => Array.from({length: length / 4}, (_, k) => at(4 * k));
+    return [0.1, 0.5, 0.7, 0.95].flatMap(share => [
+        line(box.width, x => visit(box.left + x, box.top + share * box.height)),
+        line(box.height, y => visit(box.left + share * box.width, box.top + y))]);
+}"""
+
+
+def test_a_small_move_of_the_pointer_is_a_small_move_of_the_crosshair(app):
+    def assert_small_steps():
+        lines = [app.to_screen(*np.array(line).T) for line in app.page.evaluate(SWEEP)]
+        steps = np.concatenate([np.hypot(*np.diff(line, axis=0).T) for line in lines])
+        assert steps.max() < 4.01
+        assert steps.sum() > 500
+
+    app.upload(FILES)
+    assert_small_steps()
+    app.page.press("#frontier-graph", "Home")
+    for zooms in (3, 12):
+        for _ in range(zooms):
+            app.page.keyboard.press("+")
+        assert_small_steps()
+    app.upload({"p.csv": as_csv(paper())})
+    app.enter("#min-weight", "")
+    app.enter("#max-weight", "")
+    assert_small_steps()
 
 
 def test_it_glides_and_the_line_is_smooth_at_any_zoom(app):

@@ -3,10 +3,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import servers
 from playwright.sync_api import expect
-from samples import as_csv, random_problem
+from samples import as_csv, paper, random_problem
+from savings import history
 
 import frontier
 
@@ -59,6 +61,7 @@ def test_the_whole_way(visit, tmp_path, write):
         app.upload({"saved.npz": saved})
         app.hover(*app.spot(0.4, 0.3))
         app.assert_on(capped)
+        app.page.close()  # its tables may still be loading when the server stops
 
     colleague = visit(offline.as_uri(), offline=True)
     assert colleague.assert_on(capped).risk == pytest.approx(0.12)
@@ -250,3 +253,38 @@ def test_a_row_of_unit_coefficients_is_in_percent(app):
     expect(app.cell("limits-grid", "Row 1", "lower")).to_have_text("45.00")
     row = frontier.Constraint("", {"Asset 1": 1, "Asset 2": 1}, lower=0.45)
     app.assert_on(frontier.solve(PROBLEM.replace(constraints=[row])))
+
+
+def test_the_budget_is_typed_as_a_number_or_a_range(app):
+    app.upload({"p.csv": as_csv(paper())})
+    app.enter("#min-weight", -50)
+    app.enter("#risk-free", 2)
+    app.click("#mandate summary")
+    entries = {"0": 0, "90-110%": (0.9, 1.1), "-20 to -10": (-0.2, -0.1), "up to 50": (None, 0.5)}
+    for typed, budget in entries.items():
+        app.enter("#budget", typed)
+        app.hover(*app.spot(0.5, 0.3))
+        point = app.assert_on(frontier.solve(paper().replace(lower=-0.5, budget=budget)))
+        ratio = float(app.page.get_attribute("#readout", "data-ratio"))
+        assert ratio == pytest.approx(point.weights @ (paper().mu - 0.02) / point.risk)
+    expect(app.page.locator("#budget")).to_have_value("up to 50")
+    expect(app.page.locator("#totals")).to_contain_text("Net exposure")
+    app.enter("#budget", "")
+    expect(app.page.locator("#budget")).to_have_value("100")
+
+
+@pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
+def test_a_rounded_singular_matrix_is_mended_and_its_riskless_end_is_flagged(app):
+    mu, cov = history(2, 24, 10)
+    names = [f"S{k}" for k in range(24)]
+    table = pd.DataFrame(cov.round(7), names, names)
+    table.insert(0, "Expected return", mu)
+    app.upload({"p.csv": table.to_csv(index_label="Asset")})
+    expect(app.page.locator("#notes")).to_contain_text("rounded to 7 decimals")
+    expect(app.page.locator("#cautions")).to_be_empty()
+    app.enter("#min-weight", -50)
+    expect(app.page.locator("#cautions")).to_contain_text("looks riskless only because")
+    app.click("#go-least")
+    assert app.point[1] == 0
+    expect(app.page.locator("#readout")).to_have_attribute("data-ratio", "")
+    expect(app.page.locator("#no-best")).to_contain_text("singular")
