@@ -1,4 +1,5 @@
 import errno
+import json
 import shutil
 import time
 from pathlib import Path
@@ -6,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from samples import as_csv, random_problem
+from savings import history
 
 import frontier
 from frontier import archive
@@ -155,6 +157,29 @@ def test_a_link_stored_in_format_1_opens_whole(serve, tmp_path):
     again = client.edit(link).json["id"]
     segments = [client.get(f"/api/frontiers/{name}").json["segments"][0] for name in (link, again)]
     assert segments[0] == pytest.approx(segments[1])
+
+
+def test_a_wrong_frontier_stored_in_format_1_says_so_and_an_edit_mends_it(serve, tmp_path):
+    shutil.copytree(SAMPLES / "rounded" / "store", tmp_path / "data" / "store")
+    client, link = serve(), (SAMPLES / "rounded" / "link.txt").read_text().strip()
+    assert "frontier is wrong" in str(client.get(f"/api/frontiers/{link}").json["notes"])
+    solved = serve().services.repository.solved(client.edit(link, {"upper": 1}).json["id"])
+    assert "was mended" in str(solved.remarks)
+    assert "is wrong" not in str(solved.remarks)
+    bottom = solved.curve.min_variance()
+    assert bottom.expected_return == pytest.approx(bottom.weights @ solved.study.mu)
+
+
+@pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
+def test_what_was_mended_stays_with_a_problem_file(client, write):
+    mu, cov = history(0, 12, 6)
+    content = json.dumps({"mu": mu.tolist(), "cov": cov.round(6).tolist()})
+    name = client.upload({"p.json": content}).json["id"]
+    before = client.services.repository.solved(name).study.covariance
+    with pytest.warns(frontier.FrontierWarning, match="6 decimals"):
+        after = frontier.load(write("p.npz", client.get(f"/api/frontiers/{name}/export.npz").data))
+    np.testing.assert_array_equal(after.cov, before.matrix)
+    np.testing.assert_array_equal(after._covariance.resolution, before.resolution)
 
 
 def test_a_problem_file_in_format_1_opens_whole():
