@@ -41,8 +41,8 @@ def cautions(study: Study, curve: Frontier) -> list[str]:
         return study.doubts
     looks = "riskless" if curve.problem.benchmark is None else "free of tracking error"
     singular = (
-        f"The bottom of this frontier looks {looks} only because the covariance matrix is singular "
-        "(too few periods, or assets that repeat others). Real risks there may be far higher."
+        f"The frontier's bottom looks {looks} only because the covariance matrix is singular: "
+        "too few periods, or assets that repeat others."
     )
     return [*study.doubts, singular]
 

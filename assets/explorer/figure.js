@@ -269,6 +269,7 @@
       layout,
       hiddenAssets: assets.length - visible.length,
       title: asText(curve.title),
+      cautions: curve.cautions.map(asText),
     };
   };
 })((window.Frontier ??= {}));

@@ -96,7 +96,11 @@
 
     async image(format) {
       const size = { width: 1100, height: 680 };
-      const { data, layout, title } = this.#figureFor(size, { ...MARGIN, t: 56, r: 32, b: 56 });
+      const margin = { ...MARGIN, t: 56, r: 32, b: 56 };
+      const { data, layout, title, cautions } = this.#figureFor(size, margin);
+      const corner = { xref: "paper", yref: "paper", x: 1, y: 0, align: "right", showarrow: false };
+      const ink = { font: { color: Frontier.cssColour("ink") }, bgcolor: layout.paper_bgcolor };
+      layout.annotations = cautions.length ? [{ ...corner, ...ink, text: cautions.join("<br>") }] : [];
       layout.title = { text: title, x: 0.06, font: { size: 16, color: Frontier.cssColour("ink") } };
       const options = { format, imageDataOnly: true, scale: format === "png" ? 2 : 1, ...size };
       const content = await Plotly.toImage({ data, layout }, options);

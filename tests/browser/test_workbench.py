@@ -288,3 +288,4 @@ def test_a_rounded_singular_matrix_is_mended_and_its_riskless_end_is_flagged(app
     assert app.point[1] == 0
     expect(app.page.locator("#readout")).to_have_attribute("data-ratio", "")
     expect(app.page.locator("#no-best")).to_contain_text("singular")
+    assert "looks riskless" in "".join(ElementTree.fromstring(app.export("svg")).itertext())
