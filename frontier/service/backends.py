@@ -1,9 +1,11 @@
-"""flask-caching's two stores, made fit for saved work: plain bytes, no pruning, loud failures."""
+"""flask-caching's stores, made fit for saved work: plain bytes, no pruning, loud failures."""
 
 import contextlib
+import errno
 import os
+import struct
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any, Protocol
 
@@ -15,12 +17,22 @@ from frontier.service.settings import Settings
 
 FOREVER = 0
 LOCK_SECONDS = 20
+# Whatever their first bytes say, these never expire.
+LASTING = ("link-", "blob-")
+# A smaller entry passes any quota, so that a job can still report that the store is full.
+SMALL = 4096
+WINDOWS_RETRIES = 40 if os.name == "nt" else 0
+UNFINISHED_SECONDS = 3600  # after which a write or a save has surely been abandoned
+RECLAIM = 'Run "frontier store" on the server to see and reclaim space'
 
 
 class Backend(Protocol):
+    """None and False mean that an entry is not there. Any doubt is a `StoreError`."""
+
     def get(self, key: str) -> bytes | None: ...
     def put(self, key: str, value: bytes, seconds: int) -> None: ...
     def has(self, key: str) -> bool: ...
+    def size(self, key: str) -> int: ...
     def delete(self, key: str) -> None: ...
     def keys(self, prefix: str) -> list[str]: ...
     def lock(self) -> contextlib.AbstractContextManager[object]: ...
@@ -65,6 +77,18 @@ class _NamedFiles(FileSystemCache):
         """The key itself, and not its hash, so that entries can be listed by kind."""
         return os.path.join(self._path, key)
 
+    def _run_safely(self, fn: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        """Windows refuses to replace a file in use. The original then gives up in silence."""
+        for _ in range(WINDOWS_RETRIES):
+            with contextlib.suppress(PermissionError):
+                return fn(*args, **kwargs)
+            time.sleep(0.05)
+        return fn(*args, **kwargs)
+
+    def now(self) -> int:
+        """By the clock that writes the expiry times."""
+        return self._normalize_timeout(1) - 1
+
 
 class DirectoryBackend:
     def __init__(self, directory: Path, quota: int) -> None:
@@ -77,28 +101,16 @@ class DirectoryBackend:
             self._used = self._measure()
 
     def get(self, key: str) -> bytes | None:
-        value: bytes | None = self._cache.get(key)
-        if value is None:
-            # flask-caching says None for an entry that it cannot read, too.
-            with self._reaching():
-                self._entries.stat()
-                with (
-                    contextlib.suppress(FileNotFoundError),
-                    open(self._entries / key, "rb") as file,
-                ):
-                    if len(file.read(4)) < 4:
-                        return b""
-        return value
+        return self._read(key, -1)
 
     def put(self, key: str, value: bytes, seconds: int) -> None:
-        # Small entries pass, so that a job can still report that the store is full.
-        if len(value) > 4096 and self._used + len(value) > self._quota:
+        if len(value) > SMALL and self._used + len(value) > self._quota:
             with self._reaching():
                 self._used = self._measure()
             if self._used + len(value) > self._quota:
                 raise StoreError(
                     f"Nothing was saved: the store has reached its quota of {self._quota / 1e6:,g} "
-                    "MB. Delete links that are no longer needed, or raise FRONTIER_QUOTA_MB."
+                    f"MB. {RECLAIM}, or raise FRONTIER_QUOTA_MB."
                 )
         if not self._cache.set(key, value, seconds):
             raise StoreError(
@@ -115,7 +127,12 @@ class DirectoryBackend:
                     os.close(descriptor)
 
     def has(self, key: str) -> bool:
-        return bool(self._cache.has(key))
+        return self._read(key, 0) is not None
+
+    def size(self, key: str) -> int:
+        with self._reaching(), contextlib.suppress(FileNotFoundError):
+            return (self._entries / key).stat().st_size
+        return 0
 
     def delete(self, key: str) -> None:
         if not self._cache.delete(key):
@@ -132,7 +149,7 @@ class DirectoryBackend:
 
     def drop_expired(self) -> None:
         for key in self.keys(""):
-            if self._has_expired(key):
+            if not key.startswith(LASTING) and self._has_expired(key):
                 with self.lock():
                     if self._has_expired(key):
                         self.delete(key)
@@ -140,16 +157,31 @@ class DirectoryBackend:
     def require_durable(self) -> None:
         """A directory always is."""
 
+    def _read(self, key: str, size: int) -> bytes | None:
+        """Not through flask-caching, which takes an entry that it cannot read for a missing one."""
+        with self._reaching():
+            try:
+                with self._cache._run_safely(open, self._entries / key, "rb") as file:
+                    return None if self._is_past(key, file.read(4)) else bytes(file.read(size))
+            except FileNotFoundError:
+                self._entries.stat()
+                return None
+
     def _has_expired(self, key: str) -> bool:
-        """An entry that cannot be read is kept: it may be a link that someone can recover."""
+        """An entry that cannot be read is kept."""
         path = self._entries / key
         try:
             if key.startswith("tmp"):  # left by a write that failed
-                return path.stat().st_mtime < time.time() - 3600
+                return path.stat().st_mtime < self._cache.now() - UNFINISHED_SECONDS
             with path.open("rb") as file:
-                return len(file.read(4)) == 4 and not self.has(key)
+                return self._is_past(key, file.read(4))
         except OSError:
             return False
+
+    def _is_past(self, key: str, head: bytes) -> bool:
+        if len(head) < 4 or key.startswith(LASTING):
+            return False
+        return bool(FOREVER < struct.unpack("I", head)[0] < self._cache.now())
 
     def _measure(self) -> int:
         total = 0
@@ -163,7 +195,9 @@ class DirectoryBackend:
         try:
             yield
         except OSError as error:
+            remedy = "Check FRONTIER_DATA_DIR, and try again."
+            if error.errno in (errno.EMFILE, errno.ENFILE):
+                remedy = "Try again, or let the server open more files (ulimit -n)."
             raise StoreError(
-                f"The data directory cannot be used ({error.strerror or 'it is locked'}). "
-                "Check FRONTIER_DATA_DIR, and try again."
+                f"The data directory cannot be used ({error.strerror or 'it is locked'}). {remedy}"
             ) from None

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlsplit
 
 from celery import Celery
 from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 from redis import RedisError
+from redis.connection import parse_url
 
-from frontier.service.refusals import StoreError
+from frontier.service.redis_backend import redis_refusal
 
 TASK = "frontier.work"
 RECONNECT_SECONDS = 2
@@ -27,6 +29,12 @@ class _SteadyConnection(Connection):
 
 def celery_app(redis_url: str) -> Celery:
     app = Celery("frontier", broker=redis_url, set_as_current=False)
+    if (address := urlsplit(redis_url)).scheme == "rediss":
+        # Left alone, Celery checks no certificate. It gets the options as the store reads them.
+        options = parse_url(redis_url)  # type: ignore[no-untyped-call]
+        given = {key: value for key, value in options.items() if key.startswith("ssl_")}
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": "required"} | given
+        app.conf.broker_url = address._replace(query="").geturl()
     app.amqp.Connection = _SteadyConnection
     app.conf.update(
         task_default_queue="frontier",
@@ -50,7 +58,7 @@ def sender(redis_url: str) -> Callable[[str], None]:
     def send(ticket: str) -> None:
         try:
             app.send_task(TASK, [ticket])
-        except (OperationalError, RedisError):
-            raise StoreError("The queue (Redis) cannot be reached. Try again shortly.") from None
+        except (OperationalError, RedisError) as error:
+            raise redis_refusal(error, "queue") from None
 
     return send

@@ -2,7 +2,9 @@
 
 import logging
 import re
+import time
 import traceback
+from functools import lru_cache
 from typing import Any
 
 from frontier.errors import FrontierError, IndefiniteError, InfeasibleError, NumericalError
@@ -52,6 +54,16 @@ KINDS: tuple[tuple[type[FrontierError], str, int], ...] = (
 def without_ids(record: logging.LogRecord) -> bool:
     record.msg, record.args = re.sub(r"[0-9a-f]{32}", "<id>", record.getMessage()), ()
     return True
+
+
+def log_seldom(text: str) -> None:
+    """For a fault that every request meets: once a minute."""
+    _log_once(text, int(time.monotonic() // 60))
+
+
+@lru_cache(maxsize=64)
+def _log_once(text: str, _minute: int) -> None:
+    log.warning("%s", text)
 
 
 def refusal(error: BaseException) -> Answer:
