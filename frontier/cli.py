@@ -11,7 +11,7 @@ from dataclasses import replace
 from frontier import export, tables
 from frontier.curve import SPACINGS
 from frontier.edits import apply_changes
-from frontier.errors import FrontierError, IndefiniteError, counted
+from frontier.errors import FrontierError, IndefiniteError, InputError, counted
 from frontier.reading import OVERRIDES, read
 from frontier.reading.context import OPTIONS, Context, Limits, QuestionError
 from frontier.reading.sources import opened
@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        sys.stdout.write(_solve(given))
+        sys.stdout.write(_store(given) if given.command == "store" else _solve(given))
         sys.stdout.flush()
     except FrontierError as error:
         print(f"error: {error_text(error)}", file=sys.stderr)
@@ -89,6 +89,29 @@ def _solve(given: argparse.Namespace) -> str:
     return (
         export.to_csv(export.table(report, name)) if given.format == "csv" else _text(report, name)
     )
+
+
+def _store(given: argparse.Namespace) -> str:
+    from frontier.service import upkeep  # here, because it loads Flask
+    from frontier.service.backends import open_backend
+    from frontier.service.settings import Settings
+    from frontier.service.store import Store
+
+    settings = Settings.from_environment()
+    if not (settings.redis_url or (settings.data_dir / "store").is_dir()):
+        raise InputError(
+            f"There is no store in {settings.data_dir}. "
+            "Set FRONTIER_DATA_DIR or FRONTIER_REDIS_URL as the server has it."
+        )
+    store, freed = Store(open_backend(settings)), ""
+    usage = upkeep.usage(store)
+    if given.reclaim or given.older_than is not None:
+        before = usage["MB"].sum()
+        upkeep.reclaim(store, given.older_than)
+        usage = upkeep.usage(store)
+        freed = f"Freed {before - usage['MB'].sum():,.1f} MB.\n"
+    usage.loc["total"] = usage.sum()
+    return f"{freed}{usage.astype({'entries': int}).to_string(float_format='{:,.1f}'.format)}\n"
 
 
 def _text(report: Report, name: str) -> str:
@@ -162,6 +185,16 @@ def _parser() -> argparse.ArgumentParser:
     reading.add_argument(
         "--max-mb", type=float, metavar="N", help="refuse more megabytes than this"
     )
+    store = commands.add_parser(
+        "store", help="show what a server's store holds, and reclaim space", allow_abbrev=False
+    )
+    store.add_argument("--reclaim", action="store_true", help="delete what is expired or unused")
+    store.add_argument(
+        "--older-than",
+        type=_days,
+        metavar="DAYS",
+        help="also delete unshared work and uploads older than this; links stay",
+    )
     return parser
 
 
@@ -185,6 +218,12 @@ def _share(text: str) -> float:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f'"{text}" is not a number such as 0.05 or 5%') from None
+
+
+def _days(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal():
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number of days, such as 7')
+    return float(text)
 
 
 def _budget(text: str) -> float | list[float]:

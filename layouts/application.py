@@ -10,6 +10,7 @@ from frontier.service.refusals import refusal
 from frontier.service.server import create_server
 from frontier.service.services import Services
 from frontier.service.settings import Settings, assets_directory
+from frontier.service.upkeep import keep_sweeping
 from layouts import assets_tab, constraints_tab, curve_tabs, page, pinned_tab
 
 INDEX = """<!DOCTYPE html>
@@ -52,7 +53,9 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
 
 def app_from_environment() -> Flask:
     """For a WSGI server: `gunicorn "layouts.application:app_from_environment()"`."""
-    return create_app(Services(Settings.from_environment()))
+    services = Services(Settings.from_environment())
+    keep_sweeping(services.store)
+    return create_app(services)
 
 
 def _plotly() -> Response:

@@ -13,6 +13,7 @@ from frontier.reading.context import Context
 from frontier.reading.sources import opened
 from frontier.service.services import Services
 from frontier.service.settings import LOOPBACK, Settings
+from frontier.service.upkeep import keep_sweeping
 from layouts.application import create_app
 
 THREADS = 24
@@ -43,6 +44,7 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
         )
     services = Services(settings)
     app = create_app(services, _solve_first(services, files) if files else None)
+    keep_sweeping(services.store)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         server = waitress.create_server(
@@ -72,7 +74,7 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
 def _solve_first(services: Services, files: Sequence[str]) -> str:
     context = Context(limits=services.settings.limits)
     kept = services.tasks.keep_files(opened(file, context) for file in files)
-    body, _ = services.tasks.run({"kind": "read", "files": kept}, lambda _: None)
+    body, _ = services.tasks.run({"kind": "read"} | kept, lambda _: None)
     if "error" in body:
         text = body["question"]["text"] if "question" in body else body["error"]
         raise InputError(

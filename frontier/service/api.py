@@ -14,7 +14,7 @@ from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.sources import Source
 from frontier.service.downloads import attachment, download
 from frontier.service.payload import curve_payload, marks
-from frontier.service.refusals import Answer, NotFoundError
+from frontier.service.refusals import Answer, BusyError, NotFoundError
 from frontier.service.repository import Entry
 from frontier.service.services import Services
 from frontier.service.store import Document
@@ -51,16 +51,20 @@ def create() -> Answer:
     given = {key: value for key, value in form.items() if key not in FORM_FIELDS}
     given |= _object(form.get("options") or "{}", "options")
     overrides = {key: _override(given.pop(key), key) for key in OVERRIDES if key in given}
-    task = {
+    task: Document = {
         "kind": "read",
-        "files": services().tasks.keep_files(_uploads()),
         "options": option_texts(given),
         "changes": [overrides] if overrides else [],
         "after": form.get("after"),
         "remove": form.getlist("remove"),
         "edits_of": form.get("edits_of"),
     }
-    return _perform(task, is_small)
+    task |= services().tasks.keep_files(_uploads())
+    try:
+        return _perform(task, is_small)
+    except BusyError:
+        services().tasks.forget_files(task)
+        raise
 
 
 @api.post("/api/examples/<name>")

@@ -69,7 +69,7 @@ class Jobs:
 
     def submit(self, task: Document) -> str:
         job = new_id()
-        ticket, seconds = digest(job), self._lifetime
+        ticket, seconds = digest(job), self._settings.job_seconds
         with self._store.backend.lock():
             slot = self.free_slot()
             self._store.write("task", ticket, task, seconds)
@@ -111,7 +111,7 @@ class Jobs:
 
         def beat() -> None:
             with suppress(StoreError):  # the store may be back in time for the result
-                store.write("started", ticket, {}, self._lifetime)
+                store.write("started", ticket, {}, self._settings.job_seconds)
             while not over.is_set():
                 with suppress(StoreError):
                     for name in (ticket, ANY_JOB):
@@ -135,10 +135,6 @@ class Jobs:
                     self._finish(ticket, answer)
         finally:
             over.set()
-
-    @property
-    def _lifetime(self) -> int:
-        return round(self._settings.time_limit * (self._settings.queue + 1)) + RESULT_SECONDS
 
     def _run_here(self, ticket: str) -> None:
         self._own.add(ticket)

@@ -2,7 +2,7 @@
 
 import hmac
 import threading
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,12 +18,11 @@ from frontier.service.backends import FOREVER
 from frontier.service.refusals import ForbiddenError, NotFoundError, StoreError
 from frontier.service.settings import Settings
 from frontier.service.solved import Solved
-from frontier.service.store import Document, Store, digest, new_id
+from frontier.service.store import Document, Store, blobs_of_link, digest, new_id
 from frontier.service.view import View, checked_view, with_ids
 from frontier.tables import Pin
 
 LINK_MARK = "s"  # starts a link's id; the others are hexadecimal
-WORK = "work"
 T = TypeVar("T")
 
 
@@ -47,20 +46,17 @@ class Repository:
         self, solved: Solved, matrix: str | None, reading: Document | None, changes: list[Any]
     ) -> str:
         """`matrix` names Σ's blob if it is stored already."""
-        store, seconds = self._store, self._settings.keep_seconds
-        # Blobs outlast the document, so that it never points at nothing.
-        longer = seconds + min(seconds, 3600)
-        cov = solved.study.covariance.matrix
-        if matrix is None:
-            matrix = store.put_blob(np.ascontiguousarray(cov, "<f8").data, WORK, longer)
-            self._recent.add(matrix, cov, cov.nbytes)
-        else:
-            store.hold([matrix], WORK, longer)
-        record = store.put_blob(codec.encode(solved), WORK, longer)
+        name, cov = new_id(), solved.study.covariance.matrix
+        with self._store.saving("frontier", name, self._settings.keep_seconds) as save:
+            if matrix is None:
+                matrix = save.put(np.ascontiguousarray(cov, "<f8").data)
+                self._recent.add(matrix, cov, cov.nbytes)
+            save.hold([matrix])
+            record = save.put(codec.encode(solved))
+            save.finish(
+                {"record": record, "matrix": matrix, "reading": reading, "changes": changes}
+            )
         self._remember(record, matrix, solved)
-        name = new_id()
-        document = {"record": record, "matrix": matrix, "reading": reading, "changes": changes}
-        store.write("frontier", name, document, seconds)
         return name
 
     def find(self, name: str) -> Entry:
@@ -114,15 +110,11 @@ class Repository:
             "view": with_ids(view, names.index),
             "key": digest(key),
         }
-        try:
-            self._store.hold(_blobs(link), digest(link_id), FOREVER)
-            for blob in _blobs(link):  # this process may know them only from its memory
-                self._store.get_blob(blob)
-            self._store.write("link", link_id, link, FOREVER)
-        except StoreError:
-            with suppress(StoreError):
-                self._store.release(_blobs(link), digest(link_id))
-            raise
+        with self._store.saving("link", link_id, FOREVER) as save:
+            save.hold(blobs_of_link(link))
+            for blob in save.blobs:  # this process may know them only from its memory
+                deque(self._store.blob_chunks(blob), maxlen=0)
+            save.finish(link)
         return link_id, key
 
     def unshare(self, link_id: str, key: str) -> None:
@@ -132,8 +124,8 @@ class Repository:
                 "Only the link's creator can delete it, with the key they were given."
             )
         self._store.erase("link", link_id)
-        self._store.release(_blobs(link), digest(link_id))
-        self._store.sweep()
+        with suppress(StoreError):  # the link is gone, and the next sweep frees its data
+            self._store.sweep()
 
     def _link(self, link_id: str) -> Document:
         if (link := self._store.read("link", link_id)) is None:
@@ -152,10 +144,6 @@ def at_place(solved: Solved, place: float) -> Portfolio:
     if place > curve._shape.bottom or (place < 0 and not curve.unbounded):
         raise InputError("That point is not on this frontier. Choose it again.")
     return curve._at(place)
-
-
-def _blobs(link: Document) -> set[str]:
-    return {blob for frontier in link["frontiers"] for blob in frontier.values()}
 
 
 class _Recent:

@@ -51,6 +51,11 @@ class Settings:
         )
 
     @property
+    def job_seconds(self) -> int:
+        """The longest that a job can wait and run, and an hour."""
+        return round(self.time_limit * (self.queue + 1)) + 3600
+
+    @property
     def keep_seconds(self) -> int:
         return max(round(self.keep_days * DAY), 1)
 

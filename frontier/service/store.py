@@ -3,19 +3,23 @@
 import hashlib
 import json
 import secrets
-import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from frontier.archive import FORMAT_VERSION, require_known_version
-from frontier.service.backends import FOREVER, Backend
-from frontier.service.refusals import StoreError, refusal
+from frontier.errors import FrontierError
+from frontier.service.backends import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
+from frontier.service.refusals import StoreError
 
 CHUNK = 1 << 24  # far below Redis's 512 MB a value, and quick enough not to block it
-SWEEP_SECONDS = 600
 DAMAGED = "This entry is damaged in the store. Restore a backup, or upload the files again."
 Document = dict[str, Any]
+
+
+class DamagedError(StoreError):
+    """The entry was read, and is not what was written."""
 
 
 def new_id() -> str:
@@ -28,23 +32,25 @@ def digest(secret: str) -> str:
 
 
 class Store:
-    """A blob lives while something *holds* it: recent work for a time, or a link for good."""
+    """A blob lives while a document *holds* it. Nothing goes unless the store says it is unused."""
 
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
-        self._next_sweep = 0.0
 
     def write(self, kind: str, secret: str, document: Document, seconds: int) -> None:
         text = json.dumps({"version": FORMAT_VERSION, **document}, allow_nan=False)
         self.backend.put(f"{kind}-{digest(secret)}", f"{digest(text)}\n{text}".encode(), seconds)
 
     def read(self, kind: str, secret: str) -> Document | None:
-        data = self.backend.get(f"{kind}-{digest(secret)}")
+        return self.read_key(f"{kind}-{digest(secret)}")
+
+    def read_key(self, key: str) -> Document | None:
+        data = self.backend.get(key)
         if data is None:
             return None
         checksum, _, text = data.decode(errors="replace").partition("\n")
         if checksum != digest(text):
-            raise StoreError(DAMAGED)
+            raise DamagedError(DAMAGED)
         document: Document = json.loads(text)
         require_known_version(document)
         return document
@@ -52,59 +58,136 @@ class Store:
     def erase(self, kind: str, secret: str) -> None:
         self.backend.delete(f"{kind}-{digest(secret)}")
 
-    def put_blob(self, data: bytes | memoryview, holder: str, seconds: int) -> str:
-        """Returns the blob's name. Writing it again mends a copy that was damaged."""
-        self._sweep_now_and_then()
-        view = memoryview(data).cast("B")
-        name = f"{hashlib.sha256(view).hexdigest()}.{-(-len(view) // CHUNK)}"
-        self._hold([name], holder, seconds)
-        for index, key in enumerate(_chunk_keys(name)):
-            self.backend.put(key, bytes(view[index * CHUNK : (index + 1) * CHUNK]), FOREVER)
-        return name
+    @contextmanager
+    def saving(self, kind: str, secret: str, seconds: int) -> Iterator["Save"]:
+        """Save one document with its blobs. A failure takes back all that was written."""
+        save, mark = Save(self, kind, secret, seconds), f"saving-{digest(secret)}"
+        try:
+            self.backend.put(mark, b"1", UNFINISHED_SECONDS)
+            yield save
+        except BaseException:
+            with suppress(FrontierError):  # then a sweep finishes this
+                self.backend.delete(mark)
+                self.discard(kind, secret, save.blobs)
+            raise
+        with suppress(StoreError):  # it expires by itself
+            self.backend.delete(mark)
+
+    def discard(self, kind: str, secret: str, blobs: Iterable[str]) -> None:
+        """Delete a document, and those of its blobs that nothing else holds."""
+        self.erase(kind, secret)
+        names = set(blobs)
+        for name in names:
+            self.backend.delete(_hold_key(name, kind, secret))
+        self._delete_unheld([key for name in names for key in _chunk_keys(name)])
 
     def get_blob(self, name: str) -> bytes:
-        data = b"".join(self.backend.get(key) or b"" for key in _chunk_keys(name))
-        if hashlib.sha256(data).hexdigest() != name.partition(".")[0]:
-            raise StoreError(DAMAGED)
-        return data
+        return b"".join(self.blob_chunks(name))
 
-    def hold(self, names: Iterable[str], holder: str, seconds: int) -> None:
-        """Keep blobs that are stored already."""
-        names = set(names)
-        self._hold(names, holder, seconds)
-        if not all(self.backend.has(key) for name in names for key in _chunk_keys(name)):
-            raise StoreError(DAMAGED)
-
-    def release(self, names: Iterable[str], holder: str) -> None:
-        for name in set(names):
-            self.backend.delete(f"hold-{name}-{holder}")
+    def blob_chunks(self, name: str) -> Iterator[bytes]:
+        """The last chunk comes only if the whole is sound."""
+        keys, checksum = _chunk_keys(name), hashlib.sha256()
+        for key in keys:
+            chunk = self.backend.get(key) or b""
+            checksum.update(chunk)
+            if key == keys[-1] and checksum.hexdigest() != name.partition(".")[0]:
+                raise DamagedError(DAMAGED)
+            yield chunk
 
     def sweep(self) -> None:
-        """Delete what has expired, and the blobs that nothing holds."""
+        """Delete what has expired, the holds of documents that are gone, and unheld blobs."""
         self.backend.drop_expired()
-        chunks = self.backend.keys("blob-")
-        with self.backend.lock():
-            held = {key.split("-")[1] for key in self.backend.keys("hold-")}
-            for key in chunks:
-                if key.split("-")[1] not in held:
-                    self.backend.delete(key)
+        keys = set(self.backend.keys(""))
+        for key in keys:
+            owners = owners_of(key)
+            # A listing may miss what is being written, so each is asked for by name, in this order.
+            if owners and keys.isdisjoint(owners) and not any(map(self.backend.has, owners)):
+                self.backend.delete(key)
+        self._delete_unheld([key for key in keys if key.startswith("blob-")])
 
-    def _hold(self, names: Iterable[str], holder: str, seconds: int) -> None:
-        # Under the lock, so that a sweep has either seen the hold or finished its deletions.
-        with self.backend.lock():
-            for name in names:
-                self.backend.put(f"hold-{name}-{holder}", b"1", seconds)
+    def _delete_unheld(self, chunks: list[str]) -> None:
+        held = self._held() if chunks else set()
+        chunks = [key for key in chunks if blob_of(key) not in held]
+        linked = self.linked_blobs() if chunks else set()
+        chunks = [key for key in chunks if blob_of(key) not in linked]
+        while chunks:
+            with self.backend.lock():
+                deadline, held = time.monotonic() + LOCK_SECONDS / 10, self._held()
+                while chunks:
+                    if blob_of(key := chunks.pop()) not in held:
+                        self.backend.delete(key)
+                    if time.monotonic() > deadline:  # others wait, and Redis's lock expires
+                        break
 
-    def _sweep_now_and_then(self) -> None:
-        def sweep() -> None:
-            try:
-                self.sweep()
-            except Exception as error:  # logged if unexpected; the next sweep tries again
-                refusal(error)
+    def _held(self) -> set[str]:
+        return set(map(blob_of, self.backend.keys("hold-")))
 
-        if time.monotonic() >= self._next_sweep:
-            self._next_sweep = time.monotonic() + SWEEP_SECONDS
-            threading.Thread(target=sweep, daemon=True).start()
+    def linked_blobs(self) -> set[str]:
+        """A link's own word keeps its blobs, even if a hold has been lost."""
+        names: set[str] = set()
+        for key in self.backend.keys("link-"):
+            with suppress(DamagedError):  # its holds still stand
+                names |= blobs_of_link(self.read_key(key) or {"frontiers": []})
+        return names
+
+
+class Save:
+    """The blobs of a document that is being saved."""
+
+    def __init__(self, store: Store, kind: str, secret: str, seconds: int) -> None:
+        self._store, self._backend = store, store.backend
+        self._kind, self._secret, self._seconds = kind, secret, seconds
+        self.blobs: set[str] = set()
+
+    def put(self, data: bytes | memoryview) -> str:
+        """Returns the blob's name. Writing it again mends a copy that was damaged."""
+        with memoryview(data).cast("B") as view:
+            name = f"{hashlib.sha256(view).hexdigest()}.{-(-len(view) // CHUNK)}"
+            self.hold([name])
+            for index, key in enumerate(_chunk_keys(name)):
+                self._backend.put(key, bytes(view[index * CHUNK : (index + 1) * CHUNK]), FOREVER)
+        return name
+
+    def hold(self, names: Iterable[str]) -> None:
+        """Keep blobs that are stored already."""
+        # Holds outlast their document, so that it never points at nothing.
+        seconds = self._seconds and self._seconds + UNFINISHED_SECONDS
+        for name in set(names) - self.blobs:
+            self.blobs.add(name)
+            # Under the lock, so that a sweep has either seen the hold or finished its deletions.
+            with self._backend.lock():
+                self._backend.put(_hold_key(name, self._kind, self._secret), b"1", seconds)
+
+    def finish(self, document: Document) -> None:
+        self._store.write(
+            self._kind, self._secret, document | {"saved": time.time()}, self._seconds
+        )
+        for name in self.blobs:
+            keys = [_hold_key(name, self._kind, self._secret), *_chunk_keys(name)]
+            if not all(map(self._backend.has, keys)):
+                raise DamagedError(DAMAGED)
+
+
+def blobs_of_link(link: Document) -> set[str]:
+    return {blob for frontier in link["frontiers"] for blob in frontier.values()}
+
+
+def blob_of(key: str) -> str:
+    """Of a chunk or a hold."""
+    return key.split("-")[1]
+
+
+def owners_of(key: str) -> list[str]:
+    """For a hold: the mark of its save, and its document. Format 1's recent work names neither."""
+    holder = key.rpartition("-")[2]
+    if not key.startswith("hold-") or holder in ("work", "upload"):
+        return []
+    kind, _, hashed = holder.rpartition(".")
+    return [f"saving-{hashed}", f"{kind or 'link'}-{hashed}"]
+
+
+def _hold_key(name: str, kind: str, secret: str) -> str:
+    return f"hold-{name}-{'' if kind == 'link' else f'{kind}.'}{digest(secret)}"
 
 
 def _chunk_keys(name: str) -> list[str]:

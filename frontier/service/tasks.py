@@ -1,7 +1,8 @@
 """The work behind a request: read files, apply an edit, or make an example; then solve and save."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -33,19 +34,29 @@ class Tasks:
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
 
-    def keep_files(self, sources: Iterable[Source]) -> list[Document]:
-        """Uploads are kept for a day, so that their reading can be corrected and added to."""
-        return [
-            {"name": name, "blob": self._store.put_blob(data, "upload", UPLOAD_SECONDS)}
-            for name, data in sources
-        ]
+    def keep_files(self, sources: Iterable[Source]) -> Document:
+        """The fields of a task that reads them. They are kept until it has run."""
+        arrival = new_id()
+        with self._store.saving("arrival", arrival, self._settings.job_seconds) as save:
+            files = [{"name": name, "blob": save.put(data)} for name, data in sources]
+            save.finish({})
+        return {"files": files, "arrival": arrival}
 
     def run(self, task: Document, report: Report) -> Answer:
         kinds = {"read": self._read, "edit": self._edit, "example": self._example}
         try:
-            return kinds[task["kind"]](task, report)
+            answer = kinds[task["kind"]](task, report)
         except Exception as error:
-            return refusal(error)
+            answer = refusal(error)
+        self.forget_files(task, are_kept="reading" in answer[0])
+        return answer
+
+    def forget_files(self, task: Document, are_kept: bool = False) -> None:
+        """Files that a reading has kept, to be corrected or added to, stay for a day."""
+        if task.get("arrival"):
+            blobs = [] if are_kept else [file["blob"] for file in task["files"]]
+            with suppress(FrontierError):  # they expire by themselves
+                self._store.discard("arrival", task["arrival"], blobs)
 
     def _example(self, task: Document, report: Report) -> Answer:
         if task["name"] not in EXAMPLES:
@@ -74,11 +85,14 @@ class Tasks:
             study = apply_changes(reading.study(), task["changes"])
             study, replayed = self._with_earlier_edits(study, task["edits_of"], reading.context)
             solved = _solved(study, reading.context.notes, report)
-            described = reading.saved()
-            name = self._repository.save(solved, None, described, task["changes"] + replayed)
         except FrontierError as error:
             body, status = refusal(error)
-            return body | ({"reading": reading.saved()} if status < 500 else {}), status
+            if status >= 500:
+                return body, status
+            with reading.saving() as described:
+                return body | {"reading": described}, status
+        with reading.saving() as described:
+            name = self._repository.save(solved, None, described, task["changes"] + replayed)
         return {"id": name, "reading": described}, 201
 
     def _with_earlier_edits(
@@ -153,21 +167,23 @@ class _Reading:
         self.context, self._files = alone, own_files
         return combine(new, self.context)
 
-    def saved(self) -> Document:
+    @contextmanager
+    def saving(self) -> Iterator[Document]:
         """What the page shows. Its `upload` id lets the next request go on from here."""
         upload, context = new_id(), self.context
         document = {"files": self._files, "options": dict(context.options), "whole": self._whole}
-        self._store.hold([file["blob"] for file in self._files], "upload", UPLOAD_SECONDS + 3600)
-        self._store.write("upload", upload, document, UPLOAD_SECONDS)
-        return {
-            "upload": upload,
-            "files": [file["name"] for file in self._files],
-            "notes": [asdict(note) for note in context.notes],
-            "choices": [
-                asdict(choice) | {"options": list(choice.options.items())}
-                for choice in context.choices.values()
-            ],
-        }
+        with self._store.saving("upload", upload, UPLOAD_SECONDS) as save:
+            save.hold(file["blob"] for file in self._files)
+            save.finish(document)
+            yield {
+                "upload": upload,
+                "files": [file["name"] for file in self._files],
+                "notes": [asdict(note) for note in context.notes],
+                "choices": [
+                    asdict(choice) | {"options": list(choice.options.items())}
+                    for choice in context.choices.values()
+                ],
+            }
 
     def _sources(self, files: list[Document]) -> list[Source]:
         return [Source(file["name"], self._store.get_blob(file["blob"])) for file in files]
