@@ -11,12 +11,16 @@ import waitress
 from frontier.errors import FrontierError, InputError
 from frontier.reading.context import Context
 from frontier.reading.sources import opened
+from frontier.service.access import loopback_names
 from frontier.service.services import Services
 from frontier.service.settings import LOOPBACK, Settings
 from frontier.service.upkeep import keep_sweeping
 from layouts.application import create_app
 
 THREADS = 24
+MOST_CONNECTIONS = 500
+# A connection may need a temporary file each way, and a thread some for the store and a parser.
+FILES_A_CONNECTION, FILES_A_THREAD = 3, 6
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -35,9 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _serve(files: Sequence[str], host: str, port: int) -> None:
     settings = Settings.from_environment()
-    if host in LOOPBACK and not (settings.password or settings.allowed_hosts):
-        settings = replace(settings, allowed_hosts=LOOPBACK)
-    elif not settings.password and host not in LOOPBACK:
+    local_names = LOOPBACK if host in LOOPBACK else loopback_names(host)
+    if local_names and not (settings.password or settings.allowed_hosts):
+        settings = replace(settings, allowed_hosts=local_names)
+    elif not (settings.password or local_names):
         print(
             "warning: anyone who can reach this port can use it. Set FRONTIER_PASSWORD.",
             file=sys.stderr,
@@ -52,7 +57,8 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
             host=host,
             port=port,
             threads=THREADS,
-            connection_limit=500,
+            connection_limit=_most_connections(),
+            asyncore_use_poll=True,  # select() fails on a descriptor numbered above 1,023
             recv_bytes=1 << 20,
             # Above the app's own limit, whose refusal says what to do.
             max_request_body_size=max(2 * settings.limits.max_bytes, 1 << 30),
@@ -69,6 +75,21 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
         server.run()
     finally:
         services.jobs.close()
+
+
+def _most_connections() -> int:
+    """Raise the limit on open files if that is allowed, and stay within what it then is."""
+    if sys.platform == "win32":
+        return MOST_CONNECTIONS
+    import resource
+
+    reserved = FILES_A_THREAD * THREADS
+    wanted = reserved + FILES_A_CONNECTION * MOST_CONNECTIONS
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < wanted:  # no limit may be −1
+        wanted = min(wanted, hard) if hard >= 0 else wanted
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return max((wanted - reserved) // FILES_A_CONNECTION, 8)
 
 
 def _solve_first(services: Services, files: Sequence[str]) -> str:

@@ -1,21 +1,26 @@
 """The Flask server: the API, behind its guards, with headers and compression on every answer."""
 
-import hmac
 import logging
 import mimetypes
+import socket
 import threading
+import time
 from collections.abc import Iterable
-from urllib.parse import urlsplit
+from contextlib import suppress
+from functools import partial
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, Request, Response, current_app, jsonify, request
 from flask_compress import Compress
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.wsgi import ClosingIterator
 
 from frontier.reading.context import TooLargeError
+from frontier.service.access import Gate
 from frontier.service.api import api, services
-from frontier.service.refusals import ForbiddenError, refusal, without_ids
+from frontier.service.refusals import refusal, without_ids
 from frontier.service.services import Services
+from frontier.service.uploads import UploadRequest
 
 POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
@@ -34,6 +39,7 @@ STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
 LARGEST_JSON = 20_000_000
 FORM_OVERHEAD = 100_000
 MOST_FILES = 10_000
+LINGER_SECONDS, SILENCE_SECONDS = 30, 3
 YEAR = 365 * 86_400
 
 
@@ -42,6 +48,7 @@ def create_server(wired: Services) -> Flask:
     for suffix, kind in (".js", "text/javascript"), (".css", "text/css"), (".svg", "image/svg+xml"):
         mimetypes.add_type(kind, suffix)
     server = Flask("frontier", static_folder=None)
+    server.request_class = UploadRequest
     server.extensions["frontier"] = wired
     server.json.sort_keys = False  # type: ignore[attr-defined]
     server.config.update(
@@ -57,54 +64,26 @@ def create_server(wired: Services) -> Flask:
     Compress(server)
     for name in ("gunicorn.error", "waitress"):  # both quote the address of a request that fails
         logging.getLogger(name).addFilter(without_ids)
-    server.before_request(_guard)
+    server.before_request(partial(_guard, Gate(wired.settings)))
     server.after_request(_with_headers)
     server.register_error_handler(Exception, _refused)
     server.register_blueprint(api)
+    application = _lingering(server.wsgi_app)
     if prefix := wired.settings.url_prefix:
-        server.wsgi_app = _under(prefix, server.wsgi_app)  # type: ignore[method-assign, assignment]
+        application = _under(prefix, application)
+    server.wsgi_app = application  # type: ignore[method-assign, assignment]
     return server
 
 
-def _guard() -> Response | None:
+def _guard(gate: Gate) -> Response | None:
     settings = services().settings
     if request.path == "/healthz":
         return None
-    # Otherwise another site could point its own name at this address, and read as if it were us.
-    if (
-        settings.allowed_hosts
-        and urlsplit(f"//{request.host}").hostname not in settings.allowed_hosts
-    ):
-        raise ForbiddenError(
-            "This server does not answer to that name. Add it to FRONTIER_ALLOWED_HOSTS."
-        )
-    if settings.password and not _knows(settings.password):
-        response = jsonify(error="Give the team's password, with any user name.", kind="password")
-        response.status_code = 401
-        response.headers["WWW-Authenticate"] = 'Basic realm="Frontier Explorer", charset="UTF-8"'
-        return response
-    if request.method not in ("GET", "HEAD", "OPTIONS") and _is_cross_site():
-        raise ForbiddenError(
-            "Requests from other sites are refused. Use the page itself, or the API."
-        )
+    if refused := gate.refusal():
+        return refused
     if request.endpoint == "api.create":
         request.max_content_length = settings.limits.max_bytes + FORM_OVERHEAD
     return None
-
-
-def _knows(password: str) -> bool:
-    given = request.authorization
-    offered = (given.password if given.type == "basic" else given.token) if given else None
-    return hmac.compare_digest((offered or "").encode(errors="replace"), password.encode())
-
-
-def _is_cross_site() -> bool:
-    """Browsers say where a request comes from. Other clients say nothing, and are let in."""
-    if site := request.headers.get("Sec-Fetch-Site"):
-        return site not in ("same-origin", "none")
-    origin = request.headers.get("Origin")
-    own = (request.host, request.headers.get("X-Forwarded-Host"))
-    return origin is not None and origin.partition("://")[2] not in own
 
 
 def _refused(error: Exception) -> Response:
@@ -168,6 +147,34 @@ class _StaticCache:
         with self._lock:
             if "/" in key and len(self._files) < self.MOST:
                 self._files[key] = value
+
+
+def _lingering(application: WSGIApplication) -> WSGIApplication:
+    """After an early refusal, go on taking the request for a while.
+
+    Gunicorn would close on it, and a proxy or client that is still sending would lose the answer.
+    """
+
+    def discard_rest(environ: WSGIEnvironment) -> None:
+        connection, deadline = environ["gunicorn.socket"], time.monotonic() + LINGER_SECONDS
+        connection.settimeout(SILENCE_SECONDS)
+        with suppress(OSError):
+            if not environ["wsgi.input"].read(1):
+                connection.settimeout(None)
+                return
+            connection.shutdown(socket.SHUT_WR)
+            while time.monotonic() < deadline and connection.recv(1 << 20):
+                pass
+        with suppress(OSError):  # the rest of this request must not be read as the next
+            connection.shutdown(socket.SHUT_RDWR)
+
+    def lingering(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        answer = application(environ, start)
+        if "gunicorn.socket" not in environ or environ["REQUEST_METHOD"] in ("GET", "HEAD"):
+            return answer
+        return ClosingIterator(answer, partial(discard_rest, environ))
+
+    return lingering
 
 
 def _under(prefix: str, application: WSGIApplication) -> WSGIApplication:

@@ -1,8 +1,14 @@
 import gzip
 import logging
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
+from servers import wait_until
+
+from frontier.service import access
 
 
 def test_the_password_guards_every_route_but_health(serve):
@@ -16,6 +22,47 @@ def test_the_password_guards_every_route_but_health(serve):
                 status = client.open(path, method=method, auth=credentials).status_code
                 assert status == (200 if path == "/healthz" else 401), (method, path)
     assert client.get("/_dash-layout", auth=("any", "sésame")).status_code == 200
+
+
+def test_guessing_is_slowed_down_and_a_known_browser_is_not(serve, monkeypatch):
+    clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
+    clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
+    monkeypatch.setattr(access, "time", clock)
+    member = serve(password="right")
+    stranger = member.application.test_client(use_cookies=False)
+
+    def seconds_for(client, password, status):
+        before = clock.now
+        assert client.get("/_dash-layout", auth=("any", password)).status_code == status
+        return clock.now - before
+
+    assert seconds_for(member, "right", 200) == 0
+    waits = [seconds_for(stranger, f"guess {k}", 401) for k in range(10)]
+    assert waits == [0, 0, 0, 0.25, 0.5, 1, 2, 4, 4, 4]
+    assert seconds_for(member, "right", 200) == seconds_for(member, "wrong", 401) == 0
+    assert seconds_for(stranger, "right", 200) == 4
+    clock.now += access.FORGET_SECONDS
+    assert seconds_for(stranger, "typo", 401) == seconds_for(stranger, "right", 200) == 0
+
+
+def test_guesses_side_by_side_take_no_more_than_a_few_threads(serve, monkeypatch):
+    application, waiting = serve(password="right").application, threading.Event()
+    monkeypatch.setattr(access, "FIRST_PAUSE", 4.0)
+
+    def guess(number):
+        client = application.test_client()
+        return client.get("/_dash-layout", auth=("any", f"guess {number}")).status_code
+
+    assert [guess(k) for k in range(3)] == [401] * 3
+    clock = SimpleNamespace(monotonic=lambda: 0.0, sleep=lambda _: waiting.wait())
+    monkeypatch.setattr(access, "time", clock)
+    with ThreadPoolExecutor(10) as pool:
+        answers = [pool.submit(guess, k) for k in range(3, 13)]
+        try:
+            wait_until(lambda: sum(answer.done() for answer in answers) == 6)
+        finally:
+            waiting.set()
+    assert sorted(answer.result() for answer in answers) == [401] * 4 + [429] * 6
 
 
 @pytest.mark.parametrize(
