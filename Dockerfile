@@ -1,6 +1,6 @@
 FROM python:3.11.13-slim-bookworm
 
-ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 FRONTIER_DATA_DIR=/data WEB_CONCURRENCY=2
+ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 FRONTIER_DATA_DIR=/data WEB_CONCURRENCY=2 PORT=8000
 WORKDIR /app
 
 COPY deploy/requirements.txt deploy/requirements.txt
@@ -16,5 +16,6 @@ RUN useradd --create-home --uid 10001 frontier && install -d -o frontier /data
 USER 10001
 VOLUME /data
 EXPOSE 8000
-HEALTHCHECK --interval=15s --timeout=5s --start-period=30s CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
-CMD ["gunicorn", "-c", "deploy/gunicorn.conf.py", "--bind", "0.0.0.0:8000"]
+HEALTHCHECK --interval=15s --timeout=5s --start-period=30s CMD ["python", "-c", "import os, urllib.request; urllib.request.urlopen('http://127.0.0.1:%s/healthz' % os.environ['PORT'], timeout=4)"]
+# Gunicorn listens on 0.0.0.0:$PORT.
+CMD ["gunicorn", "-c", "deploy/gunicorn.conf.py"]

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test lint bench bench-quick pin
+.PHONY: run test test-lowest lint bench bench-quick pin
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
@@ -10,6 +10,14 @@ run: .venv/.run
 test: .venv/.test lint
 	scripts/system-packages $(BIN)/python
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# The same tests, with every direct dependency at the lowest version that pyproject.toml allows.
+test-lowest: .venv/.test
+	scripts/system-packages $(BIN)/python
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip compile pyproject.toml --quiet --extra team --resolution lowest-direct -o .venv/lowest/pins.txt >/dev/null
+	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/pins.txt -e ".[team,dev]"
+	.venv/lowest/bin/pytest -q -n 2 --dist loadfile --ignore tests/test_install.py $(ARGS)
 
 lint: .venv/.test
 	$(BIN)/ruff check .

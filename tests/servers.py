@@ -118,6 +118,28 @@ def worker(**settings):
     )
 
 
+def proxy(server, directory):
+    """deploy/nginx.conf, with its two addresses changed."""
+    port = free_port()
+    site = (ROOT / "deploy/nginx.conf").read_text()
+    site = site.replace("listen 8080", f"listen 127.0.0.1:{port}")
+    site = site.replace("web:8000", f"127.0.0.1:{server.port}")
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    scratch = "".join(f"{kind}_temp_path {directory};" for kind in kinds)
+    config = directory / "nginx.conf"
+    config.write_text(
+        f"daemon off; master_process off; pid {directory}/pid; events {{}} http {{{scratch}\n{site}}}"
+    )
+    nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
+    return Process([nginx, "-e", "stderr", "-c", config], port)
+
+
+def capped(server, memory=2_000_000_000, files=256):
+    """Under Linux's limits on memory and open files, which the server cannot raise."""
+    server.command = ["prlimit", f"--data={memory}", f"--nofile={files}", *server.command]
+    return server
+
+
 def wait_healthy(*servers):
     for server in servers:
         wait_until(lambda server=server: requests.get(f"{server.url}/healthz", timeout=60).ok)

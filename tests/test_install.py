@@ -17,6 +17,8 @@ from packaging.utils import canonicalize_name
 from samples import as_csv, paper
 from servers import ROOT
 
+from frontier.service.settings import Settings
+
 DOCKERFILE = [line.split(" ", 1) for line in (ROOT / "Dockerfile").read_text().splitlines() if line]
 
 
@@ -65,7 +67,7 @@ def assert_serves(server):
     )
 
 
-def test_the_images_and_the_compose_files_commands(image, tmp_path):
+def test_the_images_and_the_compose_files_commands(image, tmp_path, monkeypatch):
     def installed(command):
         return [image / "venv/bin" / command[0], *command[1:]]
 
@@ -75,10 +77,9 @@ def test_the_images_and_the_compose_files_commands(image, tmp_path):
         option.replace("${REDIS_MAXMEMORY:-4gb}", "4gb")
         for option in services["redis"]["command"][1:]
     ]
-    web = installed(json.loads(steps["CMD"].replace("0.0.0.0:8000", f"127.0.0.1:{port}")))
-    health = installed(
-        json.loads(steps["HEALTHCHECK"].partition("CMD ")[2].replace("8000", str(port)))
-    )
+    web = installed(json.loads(steps["CMD"]))
+    health = installed(json.loads(steps["HEALTHCHECK"].partition("CMD ")[2]))
+    monkeypatch.setenv("PORT", str(port))
     with (
         servers.redis_server(tmp_path, *store_options) as store,
         servers.Process(
@@ -89,6 +90,17 @@ def test_the_images_and_the_compose_files_commands(image, tmp_path):
         assert_serves(server)
         run(*health, cwd=tmp_path)
         assert requests.post(f"{server.url}/api/examples/3000").status_code == 201
+
+
+def test_compose_passes_on_every_setting_and_an_empty_one_is_the_default():
+    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("frontier/**/*.py"))
+    of_the_directory = {"FRONTIER_DATA_DIR", "FRONTIER_QUOTA_MB"}
+    settable = set(re.findall(r'"(FRONTIER_\w+)"', source)) - of_the_directory
+    services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
+    for name in settable - {"FRONTIER_REDIS_URL"}:
+        for service in ("web", "worker"):
+            assert services[service]["environment"][name].startswith("${" + name)
+    assert Settings.from_environment(dict.fromkeys(settable, "")) == Settings.from_environment({})
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])

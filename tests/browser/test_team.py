@@ -1,6 +1,5 @@
 """Replicas, a worker, Redis and the proxy, as real processes that get killed."""
 
-import os
 import shutil
 import socket
 import time
@@ -127,47 +126,33 @@ def test_no_link_is_made_where_redis_would_not_keep_it(team, settings, cause):
 
 
 def test_behind_the_proxy_under_a_prefix_with_a_password(visit, tmp_path):
-    port = servers.free_port()
-    with servers.replica(
-        data_dir=tmp_path / "data", url_prefix="/tools/frontier", password="open"
-    ) as server:
-        site = (servers.ROOT / "deploy/nginx.conf").read_text()
-        site = site.replace("listen 8080", f"listen 127.0.0.1:{port}").replace(
-            "web:8000", f"127.0.0.1:{server.port}"
+    with (
+        servers.replica(
+            data_dir=tmp_path / "data", url_prefix="/tools/frontier", password="open"
+        ) as server,
+        servers.proxy(server, tmp_path) as proxy,
+    ):
+        login = {"http_credentials": {"username": "me", "password": "open"}}
+        app = visit(f"{proxy.url}/tools/frontier/", **login)
+        app.upload({"p.csv": as_csv(paper())})
+        app.click("#corners-tab")
+        expect(app.page.locator("#corners-grid")).to_contain_text("67.02")
+        url = app.share()
+        assert visit(url, **login).point == app.point
+        assert all(
+            "/tools/frontier/" in asked for asked in app.requests if asked.startswith("http")
         )
-        scratch = "".join(
-            f"{kind}_temp_path {tmp_path};"
-            for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-        )
-        config = tmp_path / "nginx.conf"
-        config.write_text(
-            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{{scratch}\n{site}}}"
-        )
-        nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
-        with servers.Process([nginx, "-e", "stderr", "-c", config], port) as proxy:
-            login = {"http_credentials": {"username": "me", "password": "open"}}
-            app = visit(f"{proxy.url}/tools/frontier/", **login)
-            app.upload({"p.csv": as_csv(paper())})
-            app.click("#corners-tab")
-            expect(app.page.locator("#corners-grid")).to_contain_text("67.02")
-            url = app.share()
-            assert visit(url, **login).point == app.point
-            assert all(
-                "/tools/frontier/" in asked for asked in app.requests if asked.startswith("http")
-            )
-            assert requests.get(url).status_code == 401
+        assert requests.get(url).status_code == 401
 
 
 @pytest.mark.skipif(not shutil.which("prlimit"), reason="needs Linux's prlimit")
 @pytest.mark.parametrize("chunked", [False, True])
 def test_an_oversized_upload_is_refused_under_a_memory_cap(tmp_path, chunked):
     cap, size, block = 900_000_000, 1_500_000_000, b"1," * 500_000
-    server = servers.replica(data_dir=tmp_path, max_mb=20)
-    server.command = ["prlimit", f"--data={cap}", *server.command]
-    with server:
+    with servers.capped(servers.replica(data_dir=tmp_path, max_mb=20), cap) as server:
         wait_healthy(server)
         length = "Transfer-Encoding: chunked" if chunked else f"Content-Length: {size}"
-        head = f"POST /api/frontiers HTTP/1.1\r\nHost: x\r\n{length}\r\nContent-Type: multipart/form-data; boundary=b\r\n\r\n"
+        head = f"POST /api/frontiers HTTP/1.1\r\nHost: localhost\r\n{length}\r\nContent-Type: multipart/form-data; boundary=b\r\n\r\n"
         part = b'--b\r\nContent-Disposition: form-data; name="files"; filename="big.csv"\r\n\r\n'
         with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
             connection.sendall(head.encode())
