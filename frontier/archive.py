@@ -11,7 +11,7 @@ import numpy as np
 from frontier.budget import as_budget, budget_as_json
 from frontier.covariance import Covariance, check_covariance
 from frontier.errors import InputError
-from frontier.mending import MOST_CHANGE, Mending
+from frontier.mending import LARGEST_ERROR, Mending
 from frontier.repair import Repair
 from frontier.study import Limit, Study
 
@@ -115,7 +115,7 @@ def read_problem_file(data: bytes) -> Study:
     arrays = {name: np.asarray(values, dtype=float) for name, values in arrays.items()}
     study = with_matrix_checked(study_from_parts(description, arrays, arrays["cov"]))
     if (resolution := study.covariance.resolution) is not None:
-        largest = 2 * MOST_CHANGE * study.covariance.matrix.diagonal()
+        largest = 2 * LARGEST_ERROR * study.covariance.matrix.diagonal()
         if not ((resolution >= 0) & (resolution <= largest)).all():
             raise ValueError("its resolution is impossible")
     study.problem()

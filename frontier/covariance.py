@@ -45,18 +45,13 @@ class EntryError(InputError):
 class Covariance:
     """A symmetric, positive semidefinite matrix, and what was done to make it one.
 
-    Where rounding hid that it is singular, a variance up to `resolution @ x²` counts as zero.
+    Where rounding hid that it is singular, it leaves a variance of `resolution @ x²` in doubt.
     """
 
     matrix: Floats
     resolution: Floats | None = None
     repair: Repair | None = None
     mending: Mending | None = None
-
-    @property
-    def is_noisy(self) -> bool:
-        """Whether eigenvalues that are only rounding may be left in the matrix."""
-        return self.resolution is not None and not (self.mending and self.mending.is_whole)
 
     @property
     def note(self) -> str | None:
@@ -178,19 +173,28 @@ def _examined(
     """Leave the matrix as it is, mend it, repair it or refuse it, by its eigenvalues."""
     variances = matrix.diagonal()
     risky = np.flatnonzero(variances)
-    strays = np.flatnonzero((variances == 0) & matrix.any(axis=1))
-    if len(strays) and not repair:
-        raise IndefiniteError(_why_stray([names[i] for i in strays.tolist()], rounding))
+    before = _correlations(matrix)
+    # An asset whose variance was rounded to nothing may have kept some last digits elsewhere.
+    strays = np.abs(before[variances == 0]).max(axis=1, initial=0.0)
+    stray, is_rounded = float(strays.max(initial=0.0)), bool(rounding and rounding.plausible)
+    is_mendable = stray <= MOST_CHANGE * is_rounded
+    if not (is_mendable or repair):
+        culprits = np.flatnonzero(variances == 0)[strays > 0].tolist()
+        raise IndefiniteError(_why_stray([names[i] for i in culprits], rounding))
     if not len(risky):
         return _repaired(matrix, names, np.zeros((0, 0)), None)
-    before = _correlations(matrix)[np.ix_(risky, risky)]
+    before = before[np.ix_(risky, risky)]
     spectrum = Spectrum(before, rounding and replace(rounding, errors=rounding.errors[risky]))
     resolution = np.zeros(len(matrix))
     resolution[risky] = spectrum.resolution * variances[risky]
     is_explained = spectrum.is_explained
-    if not len(strays):
+    if is_mendable:
         if is_explained and (mended := spectrum.mended()):
-            return Covariance(_covariances(mended[0], variances), resolution, mending=mended[1])
+            mending = replace(mended[1], largest_change=max(mended[1].largest_change, stray))
+            return Covariance(_covariances(mended[0], variances), resolution, mending=mending)
+        if not spectrum.is_indefinite and stray:
+            mending = Mending(spectrum.words, len(matrix), len(risky), stray, is_whole=True)
+            return Covariance(_covariances(before, variances), mending=mending)
         if not spectrum.is_indefinite:
             return Covariance(frozen(matrix))
     if not repair:
@@ -251,7 +255,7 @@ def _why_indefinite(correlations: Floats, names: Sequence[str], spectrum: Spectr
     if spectrum.is_explained:
         return (
             f"{INDEFINITE} Rounding is the likely cause: it has {spectrum.words}. {finding}, and "
-            f"mending that would move a correlation by more than {MOST_CHANGE}. {impossible}"
+            f"removing the noise would move a correlation by more than {MOST_CHANGE}. {impossible}"
             f"Save it with more digits, {OR_REPAIR}"
         )
     shares = np.abs(spectrum.vectors[:, 0])

@@ -20,8 +20,11 @@ MOST_DOTS = 10_000
 # A target this close to an end, relative to the data, is that end after rounding.
 END_SLACK = 1e-12
 ARC_SAMPLES = 20_000
+NO_EXCESS = 1e-9  # of the range of returns
 # Risky holdings whose own variances add up to less than this share of the largest are dust.
 SMALLEST_MIX = 1e-12
+# Noise of some share in a mix's variance puts at most this many times that share in its return.
+NOISE_IN_RETURN = 10
 
 
 class Frontier:
@@ -189,7 +192,7 @@ class Frontier:
         refusal = f"There is no maximum {'information' if active else 'Sharpe'} ratio:"
         hurdle = "the benchmark's return" if active else "the risk-free rate"
         named = f"{hurdle} of {percent(rate, 4)}"
-        slack = 1e3 * END_SLACK * self.problem._model.mu_scale
+        slack = NO_EXCESS * self.problem._model.mu_scale
         corners = np.arange(self._top, shape.bottom + 1)
         best, best_place, is_riskless = 0.0, None, False
         for place in [*corners, *shape.tangent_places(self.unbounded)]:
@@ -201,11 +204,17 @@ class Frontier:
             # On a straight line through the rate every point ties; the highest corner is taken.
             if (value := excess / math.sqrt(max(variance, floor))) > best * (1 + 1e-9):
                 best, best_place, is_riskless = value, place, variance <= floor
+        if not is_riskless and self._earns_without_risk(shape, active):
+            best_place, is_riskless = shape.bottom, True
         if best_place is not None and is_riskless:
             is_artefact = self._is_riskless_by_singularity(best_place, active)
+            excess, variance = shape.at(best_place)
+            within = " beyond the data's rounding" * bool(
+                variance and self.problem._model.resolution.any()
+            )
             raise InputError(
-                f"{refusal} a portfolio with no risk earns {percent(shape.at(best_place)[0], 3)} "
-                f"more than {named}, so the ratio is infinite."
+                f"{refusal} a portfolio with no risk{within} earns {percent(excess, 3)} more than "
+                f"{named}, so the ratio is infinite."
                 + " It has none only because the covariance matrix is singular."
                 * is_artefact
             )
@@ -219,9 +228,23 @@ class Frontier:
                     f"{refusal} at {named} it keeps rising with leverage, towards {limit:.4g}. "
                     "Bound the weights."
                 )
+        if best_place is None and not self._path.track.any() and not self._path.bottom.any():
+            raise InputError(f"{refusal} the frontier holds nothing. Allow short sales.")
         if best_place is None:
             raise InputError(f"{refusal} no portfolio earns more than {named}.")
         return self._at(best_place)
+
+    def _earns_without_risk(self, excess: Hyperbolas, active: bool) -> bool:
+        """Whether the bottom is riskless, and earns more than rounding could have lent it."""
+        model, exposure = self.problem._model, self._exposure(excess.bottom, active)
+        uncorrelated = float(model.cov.diagonal() @ exposure**2)
+        if not self._is_riskless_by_singularity(excess.bottom, active):
+            return False
+        tilt = NOISE_IN_RETURN * model.noise_floor(exposure) / uncorrelated
+        return bool(
+            excess.returns[-1]
+            > tilt * (np.abs(model.mu) @ np.abs(exposure)) + NO_EXCESS * model.mu_scale
+        )
 
     def _noise_floor(self, place: float, active: bool = True) -> float:
         return self.problem._model.noise_floor(self._exposure(place, active))

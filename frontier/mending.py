@@ -23,7 +23,7 @@ MOST_BY_LUCK = 4
 class Mending:
     """`rank` of the `assets` eigenvalues were kept. `words` says how the matrix was saved.
 
-    Unless it `is_whole`, only the noise below zero could be removed.
+    Unless it `is_whole`, larger eigenvalues that may be noise too had to stay.
     """
 
     words: str
@@ -35,10 +35,10 @@ class Mending:
     def __str__(self) -> str:
         rank = f" (rank {self.rank:,} of {self.assets:,})" * self.is_whole
         return (
-            f"The covariance matrix is singular{rank} but for rounding, and was mended: it has "
-            f"{self.words}. No correlation moved by more than {self.largest_change:.2g}, and "
-            "volatilities are unchanged."
-        )
+            f"Within its rounding the covariance matrix is singular{rank}, and it was mended to be "
+            f"so: it has {self.words}. No correlation moved by more than "
+            f"{self.largest_change:.2g}, and volatilities are unchanged."
+        ) + " Its least risks may still be noise: save it with more digits." * (not self.is_whole)
 
 
 def noise_reach(zeros: int) -> float:
@@ -81,7 +81,7 @@ class Spectrum:
     def resolution(self) -> Floats:
         """For each asset, the share of its variance that cannot be told from zero in a mix."""
         noise = np.maximum(self._reach * self._errors, min(self._seen, 3 * self._granted))
-        return np.asarray(np.minimum(noise, MOST_CHANGE))
+        return np.asarray(np.minimum(noise, LARGEST_ERROR))
 
     def mended(self) -> tuple[Floats, Mending] | None:
         """None if nothing is noise, or if it cannot be removed within `MOST_CHANGE`."""
@@ -89,11 +89,21 @@ class Spectrum:
         is_noise = self.values < np.minimum(likely, worst)
         if not self.is_indefinite:
             is_noise &= self.values < 0.75 * worst  # a correlation typed as 0.999 is not 1
-            lucky = np.count_nonzero(is_noise & (self.values > self._dust))
-            return self._without(is_noise) if 0 < lucky <= MOST_BY_LUCK else None
+            if not 0 < np.count_nonzero(is_noise & (self.values > self._dust)) <= MOST_BY_LUCK:
+                return None
+            # One that is far smaller than the noise would have that noise levered up.
+            tiny = is_noise & (self.values < likely / 10)
+            if (mended := self._without(is_noise)) or self.values[tiny].max(
+                initial=0
+            ) <= self._dust:
+                return mended
+            return self._without(tiny, is_whole=False)
         surely = self.values < min(self._seen, 3 * self._granted)
         mended = self._without(is_noise | surely | (self.values < self._seen / 3))
-        return mended or self._without(surely, is_whole=False)
+        # Figures that only look coarse, such as 0.3, may still be off in their last bits.
+        if mended is None and self.values[0] >= -self._granted:
+            return self._without(surely, is_whole=False)
+        return mended
 
     def _noise(self, errors: Floats, which: slice) -> tuple[Floats, Floats]:
         """For these eigenvalues: how far rounding is likely to move each, and can at the worst."""

@@ -151,8 +151,7 @@ class Problem:
         return Model(
             mu=self.mu,
             cov=self.cov,
-            resolution=np.zeros(count) if resolution is None else resolution,
-            is_noisy=self._covariance.is_noisy,
+            rounding=np.zeros(count) if resolution is None else resolution,
             origin=np.zeros(count) if self.benchmark is None else self.benchmark,
             lower=self.lower,
             upper=self.upper,

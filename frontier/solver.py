@@ -52,12 +52,16 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
 
 def _arbitrage_message(problem: Problem, trade: Floats) -> str:
     order = np.argsort(-np.abs(trade))
-    order = order[np.abs(trade[order]) > 1e-6 * np.abs(trade).max()]
+    dust = 1e-2 if problem._model.resolution.any() else 1e-6
+    order = order[np.abs(trade[order]) > dust * np.abs(trade).max()]
     bought = quoted((problem.names[i] for i in order if trade[i] > 0), 4)
     sold = quoted((problem.names[i] for i in order if trade[i] < 0), 4)
     moves = [f"{verb} {names}" for verb, names in (("buying", bought), ("selling", sold)) if names]
-    within = " beyond the rounding of the covariances" if problem._model.resolution.any() else ""
+    within, remedy = "", "Bound these weights, or correct their data."
+    if problem._model.resolution.any():
+        within = " beyond the rounding of the covariances"
+        remedy = "Bound these weights, remove an asset that repeats others, or give more digits."
     return (
         f"There is a riskless arbitrage: {' and '.join(moves)} earns a return with no risk{within}"
-        ", in any amount, so there is no frontier. Bound these weights, or correct their data."
+        f", in any amount, so there is no frontier. {remedy}"
     )

@@ -18,14 +18,12 @@ class Model:
         row_lower ≤ rows @ x ≤ row_upper        (the first row is the budget)
         Σ|x − centres[k]| ≤ radii[k]            (turnover, gross exposure)
 
-    Σ is positive semidefinite. Its rounding cannot tell a variance of `resolution @ x²` from zero,
-    and if it `is_noisy`, it still has such variances.
+    Σ is positive semidefinite. Its rounding cannot tell a variance of `rounding @ x²` from zero.
     """
 
     mu: Floats
     cov: Floats
-    resolution: Floats
-    is_noisy: bool
+    rounding: Floats
     origin: Floats
     lower: Floats
     upper: Floats
@@ -55,6 +53,11 @@ class Model:
         return float(self.cov.diagonal().max()) or 1.0
 
     @cached_property
+    def resolution(self) -> Floats:
+        """A variance up to `resolution @ x²` counts as zero."""
+        return np.minimum(self.rounding, tolerances.MOST_NOISE * self.cov.diagonal())
+
+    @cached_property
     def limit_scales(self) -> Floats:
         """The largest coefficient of each limit: the rows, then the distances."""
         sizes = np.abs(self.rows).max(axis=1)
@@ -75,7 +78,7 @@ class Model:
 
     def noise_floor(self, weights: Floats) -> float:
         """The variance of these (active) weights that arithmetic or Σ's rounding could give."""
-        by_asset = self.resolution + tolerances.FLAT * self.cov.diagonal()
+        by_asset = self.resolution + tolerances.LAST_DIGITS * self.cov.diagonal()
         return float(by_asset @ weights**2) + tolerances.RISKLESS * self.cov_scale
 
     def risk(self, weights: Floats) -> float:

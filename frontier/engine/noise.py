@@ -1,5 +1,6 @@
 """What the rounding of a singular Σ cannot tell apart is not given as a result."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -23,15 +24,20 @@ def without_repeats(model: Model) -> Model:
     volatilities = np.sqrt(model.cov.diagonal()[free])
     block = model.cov[np.ix_(free, free)] / volatilities / volatilities[:, None]
     values, vectors = np.linalg.eigh(block)
-    noise = float((model.resolution[free] / volatilities**2).max())
-    flat = values <= model.resolution[free] / volatilities**2 @ vectors**2
+    shares = model.rounding[free] / volatilities**2
+    noise, flat = float(shares.max()), values <= shares @ vectors**2
     if not flat.any():
         return model
     effects = np.vstack([model.rows, model.mu])[:, free] / volatilities @ vectors
     # Noise tilts a riskless trade towards each risky one, by its ratio to that one's variance.
-    tilts = noise * np.linalg.norm(effects[:, ~flat] / values[~flat], axis=1)
-    tilts += tolerances.TIE * np.abs(effects).max(axis=1)
-    _, sizes, trades = np.linalg.svd(effects[tilts > 0][:, flat] / tilts[tilts > 0, None])
+    # Each mix of the rows and μ is measured in its own tilt: cash swamps them, but not all mixes.
+    effects = effects[effects.any(axis=1)]
+    effects /= np.abs(effects).max(axis=1, keepdims=True)
+    tilts = np.hstack(
+        [noise * effects[:, ~flat] / values[~flat], tolerances.TIE * np.eye(len(effects))]
+    )
+    mixes, reaches, _ = np.linalg.svd(tilts, full_matrices=False)
+    _, sizes, trades = np.linalg.svd(mixes.T @ effects[:, flat] / reaches[:, None])
     idle = trades[np.count_nonzero(sizes > 1) :] @ vectors[:, flat].T
     if not len(idle):
         return model
@@ -57,10 +63,7 @@ def without_dominated_tail(model: Model, path: Path, shape: Hyperbolas) -> tuple
     resting = model.noise_floor(active) - resolution @ active[path.moving] ** 2
     for corner in range(int(path.open_top), shape.bottom):
         step = path.track[corner] - path.track[corner + 1]
-        noise, uncorrelated = resolution @ step**2, variances @ step**2
-        # Mending leaves a riskless trade a variance of second order in the noise.
-        allowed = noise if model.is_noisy or not noise else noise * (noise / uncorrelated) ** 0.5
-        if shape.curvatures[corner] > allowed:
+        if shape.curvatures[corner] > _left_by_mending(resolution @ step**2, variances @ step**2):
             continue
         way = path.track[corner] - path.track[-1]
         both = resolution @ (2 * active[path.moving] + way) ** 2 + 4 * resting
@@ -70,11 +73,18 @@ def without_dominated_tail(model: Model, path: Path, shape: Hyperbolas) -> tuple
 
 
 def with_riskless_bottom(model: Model, path: Path, shape: Hyperbolas) -> Hyperbolas:
-    """A least variance within the noise is zero. The lowest segment still ends at its corner."""
-    least = shape.variances[-1]
-    if not 0 < least <= model.noise_floor(path.bottom - model.origin):
+    """A least variance that is only noise is zero. The lowest segment still ends at its corner."""
+    least, active = shape.variances[-1], path.bottom - model.origin
+    noise = float(model.resolution @ active**2)
+    left = _left_by_mending(noise, float(model.cov.diagonal() @ active**2))
+    if not 0 < least <= model.noise_floor(active) - noise + left:
         return shape
     variances, slopes = shape.variances.copy(), shape.slopes.copy()
     variances[-1] = 0.0
     slopes[-1:] += least / 2
     return replace(shape, variances=variances, slopes=slopes)
+
+
+def _left_by_mending(noise: float, uncorrelated: float) -> float:
+    """Well above the variance, of second order in the noise, that a riskless trade keeps."""
+    return noise * math.sqrt(noise / uncorrelated) if noise else 0.0

@@ -22,6 +22,10 @@ FLAT = 1e-13
 NO_VARIANCE = 1e-17
 # A portfolio's variance below this share of the largest asset's is zero after rounding.
 RISKLESS = 1e-14
+# So is one below this share of what it would be without correlations: thirteen digits look whole.
+LAST_DIGITS = 1e-11
+# However coarsely Σ was rounded, no larger share counts as zero.
+MOST_NOISE = 1e-3
 # A smaller pivot has lost digits to cancellation, and is refined before it is judged.
 SMALL_PIVOT = 1e-6
 # A smaller entry of a direction, relative to its largest, is a rounded zero.

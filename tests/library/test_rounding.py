@@ -15,7 +15,7 @@ def test_a_rounded_singular_matrix_gets_its_rank_back_with_a_note(save, sizes):
     for seed in range(8):
         mu, cov = history(seed, *sizes)
         saved, rank = save(cov), np.linalg.matrix_rank(cov)
-        with pytest.warns(FrontierWarning, match=rf"rank {rank} of .* rounding.* mended"):
+        with pytest.warns(FrontierWarning, match=rf"rounding.*rank {rank} of .* mended"):
             mended = Problem(mu, saved).cov
         assert np.linalg.matrix_rank(mended, 1e-13) == rank
         assert np.abs(correlations(mended) - correlations(saved)).max() <= 1e-3
@@ -42,11 +42,30 @@ def test_a_definite_or_exactly_singular_matrix_is_never_changed(cov):
     np.testing.assert_array_equal(Problem(np.zeros(len(cov)), cov).cov, cov)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_matrix_is_refused_only_where_the_repair_would_move_it_far(seed):
-    mu, cov = history(seed, 20, 10)
-    repair = Problem(mu, cov.round(4), repair=True).repair
-    assert repair is None or repair.largest_change > 5e-4
+def test_a_definite_matrix_that_is_mostly_noise_in_one_direction_is_not_levered_up():
+    """Two funds at four decimals: one zero eigenvalue may land next to zero, and one too far off."""
+    largest = []
+    for seed in range(400):
+        mu, cov = history(seed, 6, 200, funds=2)
+        if np.linalg.eigvalsh(saved := (cov / 3).round(4))[0] > 0:
+            bottom = solve(Problem(mu, saved, None, None)).min_variance()
+            largest.append(bottom.weights.abs().max())
+    assert len(largest) > 25
+    assert max(largest) < 5
+
+
+@pytest.mark.parametrize("decimals", [4, 5])
+@pytest.mark.parametrize("seed", range(10))
+def test_above_a_riskless_bottom_no_ratio_is_best_and_risks_are_those_of_the_weights(
+    seed, decimals
+):
+    mu, cov = history(seed, 28, 12)
+    problem = Problem(mu, (cov / 4).round(decimals), -0.1, repair=True)
+    curve = solve(problem)
+    with pytest.raises(InputError, match="infinite"):
+        curve.max_sharpe(-1)
+    for point in curve.dots(200)[-20:]:
+        assert point.risk**2 == pytest.approx(point.weights @ problem.cov @ point.weights, abs=3e-7)
 
 
 def test_coarse_rounding_is_named_and_no_asset_is_blamed():
@@ -70,6 +89,22 @@ def test_a_variance_rounded_to_nothing_is_named():
     cov = [[0.0, 0.0001, 0.0], [0.0001, 0.0031, 0.0008], [0.0, 0.0008, 0.0256]]
     with pytest.raises(InputError, match=r'"Cash" is zero.*Rounding is the likely cause'):
         Problem({"Cash": 0.02, "Bonds": 0.04, "Stocks": 0.07}, cov)
+
+
+def test_the_last_digits_of_a_riskless_asset_are_mended():
+    mu, cov = history(0, 5, 200)
+    cov = np.pad(cov.round(8), (0, 1))
+    cov[2, 5] = cov[5, 2] = 3e-8
+    with pytest.warns(FrontierWarning, match="mended"):
+        assert not Problem(np.r_[mu, 0.01], cov).cov[5].any()
+
+
+def test_an_asset_like_cash_hides_no_arbitrage():
+    mu, cov = history(0, 12, 200, funds=2)
+    cov, mu = np.pad(cov, (0, 1)), np.r_[mu[:-1], mu[-1] - 0.002, 0.001]
+    cov[-1, -1] = 1e-10
+    with pytest.raises(InputError, match="arbitrage"):
+        solve(Problem(mu, SAVINGS["correlations"](cov), None, None))
 
 
 @each_saving
