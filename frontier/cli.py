@@ -227,7 +227,10 @@ def _days(text: str) -> float:
 
 
 def _budget(text: str) -> float | list[float]:
-    ends = [_share(end) for end in text.split(",", 1)]
+    try:
+        ends = [_share(end) for end in text.split(",", 1)]
+    except argparse.ArgumentTypeError as error:
+        raise argparse.ArgumentTypeError(f"{error}, or a range such as 0.9,1.1 or -inf,1") from None
     return ends if len(ends) > 1 else ends[0]
 
 

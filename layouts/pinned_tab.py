@@ -110,11 +110,13 @@ def _figures(point: Portfolio) -> dict[str, float]:
 
 
 def _binding(pin: Pin) -> list[Component]:
-    """Limits that the user set come first; "no short sales" binds for most assets."""
+    """Limits that cost something lead, and the user's own before "no short sales"."""
     table = pin.portfolio.binding
     is_weight = table["kind"] == "weight"
     table = table[~(is_weight & table["name"].isin(pin.study.excluded))]
     order = is_weight.astype(int) + (is_weight & (table["limit"] == 0))
+    order += 3 * (table["multiplier"] == 0)
+    fixed = {row.name for row in pin.portfolio._problem.constraints if row.lower == row.upper}
     table = table.loc[order[table.index].sort_values(kind="stable").index]
     if table.empty:
         return [caption("No limit binds here.")]
@@ -124,7 +126,10 @@ def _binding(pin: Pin) -> list[Component]:
         is_share = limit["kind"] == "weight" or in_share[limit["name"]]
         level = f"{100 * limit['limit']:.4g}%" if is_share else f"{limit['limit']:.4g}"
         step = 0.01 if is_share else 1.0
-        name = f"{limit['name']} {'≤' if limit['side'] == 'upper' else '≥'} {level}"
+        sign = "≤" if limit["side"] == "upper" else "≥"
+        if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:
+            sign = "="
+        name = f"{limit['name']} {sign} {level}"
         rows.append(
             [name, _points(step * limit["return_cost"]), _points(step * limit["risk_cost"])]
         )

@@ -35,9 +35,7 @@
       });
       this.plot = new Frontier.Plot(this.graph, (ranges) => this.setZoom(ranges));
       this.crosshair = new Frontier.Crosshair(this.graph);
-      this.cautions = this.graph.appendChild(
-        element("p", { id: "cautions", class: "notice is-warning", role: "status" }),
-      );
+      this.cautions = element("p", { id: "cautions", class: "notice is-warning", role: "status" });
       this.map = new Frontier.TransitionMap((column) => this.#setDisplay("mapBy", column));
       this.readout = new Frontier.Readout({
         hold: (place) => this.hold(place),
@@ -52,6 +50,7 @@
         { class: "chart card" },
         this.#toolbar(),
         this.graph,
+        element("div", { class: "below-graph" }, this.cautions),
         this.map.node,
       );
       root.append(element("div", { class: "explorer" }, chart, this.readout.node));

@@ -6,10 +6,10 @@
   const PROGRESS_DELAY_MS = 350; // quick work shows no bar at all
 
   /** Calls back with the number typed, or null for an empty field. Anything else is refused. */
-  Frontier.withNumber = (typed, parse, then) => {
+  Frontier.withNumber = (typed, parse, then, examples = "5 or 12.5") => {
     const value = parse(typed);
     if (Number.isNaN(value))
-      Frontier.status.say(`"${typed}" is not a number. Type one such as 5 or 12.5.`);
+      Frontier.status.say(`"${typed}" is not a number. Type one such as ${examples}.`);
     else then(value);
     return !Number.isNaN(value);
   };

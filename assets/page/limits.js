@@ -35,9 +35,10 @@
 
   Frontier.setUpLimits = (session) => {
     const typing = new Set();
-    const onEntry = (id, parse, then) => {
+    const onEntry = (id, parse, then, examples) => {
       const input = byId(id);
-      const enter = () => typing.delete(id) && Frontier.withNumber(input.value, parse, then);
+      const enter = () =>
+        typing.delete(id) && Frontier.withNumber(input.value, parse, then, examples);
       input.addEventListener("input", () => typing.add(id));
       input.addEventListener("blur", enter);
       input.addEventListener("keydown", (event) => {
@@ -64,7 +65,8 @@
     for (const [key, id] of Object.entries(LIMITS)) {
       onEntry(id, typedPercent, (value) => setLimit(key, value));
     }
-    onEntry("budget", typedBudget, (budget) => session.edit({ budget }));
+    const budgets = '0, or a range: "90 to 110", "up to 100" or "from 50"';
+    onEntry("budget", typedBudget, (budget) => session.edit({ budget }), budgets);
     onEntry("risk-free", typedPercent, (value) => session.setMarks({ risk_free: value ?? 0 }));
     const setDots = (count) => {
       const spacing = byId("dot-spacing").value;
