@@ -1,7 +1,11 @@
 """Small problems that the tests share, and ways to write them out."""
 
+import io
+
 import numpy as np
 import pandas as pd
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
 
 import frontier
 
@@ -41,3 +45,17 @@ def prices(days=60, names=("AAA", "NA", "0700")):
     steps = np.random.default_rng(1).normal(0.001, 0.01, (days, len(names)))
     dates = pd.bdate_range("2024-01-02", periods=days, name="Date")
     return pd.DataFrame(1500 * np.cumprod(1 + steps, axis=0), dates, list(names)).round(2)
+
+
+def far_ods():
+    """2 kB, with one cell at the start and one at row 90,000, column 1,024."""
+    book, sheet, buffer = OpenDocumentSpreadsheet(), Table(name="Far"), io.BytesIO()
+    for repeats, empties, value in (1, 0, 1), (89_998, 1, None), (1, 1023, 2):
+        sheet.addElement(row := TableRow(numberrowsrepeated=repeats))
+        if empties:
+            row.addElement(TableCell(numbercolumnsrepeated=empties))
+        if value:
+            row.addElement(TableCell(valuetype="float", value=value))
+    book.spreadsheet.addElement(sheet)
+    book.write(buffer)
+    return buffer.getvalue()

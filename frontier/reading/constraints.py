@@ -64,7 +64,7 @@ def with_limits(study: Study, part: LimitTable, stated: set[str | None], context
         where = table.where(row, part.name_column)
         lower, upper = (None if np.isnan(value) else float(value) for value in bounds[row])
         if scores[row].any():
-            name = name or f"Row {table.rows[row] + 1}"
+            name = name or f"Row {table.grid.row_number(table.rows[row])}"
             title = name if name not in study.scores else f"{name} (limit)"
             study = replace(study, scores={**study.scores, title: scores[row]})
             study = _add(study, Limit(name, title, None, lower, upper), where)

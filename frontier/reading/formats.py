@@ -2,15 +2,17 @@
 
 import io
 import json
+import marshal
 import math
 import re
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 
 from frontier import archive
 from frontier.errors import InputError
-from frontier.reading import dialect, structured
+from frontier.reading import dialect, isolated, structured
 from frontier.reading.context import Context
 from frontier.reading.grid import Grid, from_rows
 from frontier.reading.mapped import MappedText
@@ -21,6 +23,7 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # An exported workbook has this in its first cell. Only these of its sheets are input.
 EXPORT_MARK = "Frontier Explorer"
 INPUT_SHEETS = ("Assets", "Covariance", "Constraints")
+WORKBOOK_GROWTH = 40  # bytes of memory that its reader may take, for each byte unpacked
 
 
 def saved_study(source: Source, context: Context) -> Study | None:
@@ -69,36 +72,16 @@ def _delimited(name: str, text: bytes, context: Context) -> Grid:
 
 
 def _workbook(source: Source, context: Context) -> list[Grid]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
+    unpacked = sum(member.file_size for member in members(source)) or len(source.data)
     with parsing(source.name, "a workbook"):
-        _check_extent(source, context)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        sheets = {}
-        for info in book.sheets_metadata:
-            if info.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(info.name)
-                context.limits.check_shape(sheet.total_height, sheet.total_width, source.name)
-                sheets[info.name] = sheet.to_python(skip_empty_area=False)
-    if [row[:1] for row in sheets.get("Summary", [])[:1]] == [[EXPORT_MARK]]:
-        sheets = {name: rows for name, rows in sheets.items() if name in INPUT_SHEETS}
-    return [from_rows(source.name, name, rows, context) for name, rows in sheets.items() if rows]
-
-
-def _check_extent(source: Source, context: Context) -> None:
-    """One cell in a far corner of an xlsx sheet would make its reader fill the whole rectangle."""
-    for member in members(source):
-        if member.filename.startswith("xl/worksheets/"):
-            with zipfile.ZipFile(io.BytesIO(source.data)) as bundle, bundle.open(member) as stream:
-                rows, columns, tail = 0, 0, b""
-                while block := stream.read(1 << 22):
-                    found = re.findall(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"', tail + block)
-                    for letters in {letters for letters, _ in found}:
-                        places = enumerate(reversed(letters))
-                        columns = max(columns, sum((c - 64) * 26**k for k, c in places))
-                    rows = max([rows, *map(int, {digits for _, digits in found})])
-                    context.limits.check_shape(rows, columns, source.name)
-                    tail = block[-200:]
+        content = isolated.convert("workbook_cells", source, WORKBOOK_GROWTH * unpacked, context)
+        sheets = {name: rest for name, *rest in marshal.loads(content) if rest[0]}
+    if "Summary" in sheets and sheets["Summary"][0][0][:1] == [EXPORT_MARK]:
+        sheets = {name: rest for name, rest in sheets.items() if name in INPUT_SHEETS}
+    return [
+        replace(from_rows(source.name, name, cells, context), places=(rows, columns))
+        for name, (cells, rows, columns) in sheets.items()
+    ]
 
 
 def _numpy(source: Source, context: Context) -> list[Grid]:
@@ -140,12 +123,9 @@ def _check_npy(stream: io.BytesIO, name: str, context: Context) -> None:
 
 def _parquet(source: Source, context: Context) -> list[Grid]:
     import pyarrow as pa
-    import pyarrow.parquet as pq
 
     with parsing(source.name, "a Parquet file"):
-        file = pq.ParquetFile(pa.BufferReader(source.data))
-        meta = file.metadata
-        context.limits.check_shape(meta.num_rows, meta.num_columns, source.name)
-        groups = map(meta.row_group, range(meta.num_row_groups))
-        context.spend(sum(group.total_byte_size for group in groups), source.name)
-        return [structured.from_frame(source.name, file.read().to_pandas(), context)]
+        content = isolated.convert("parquet_table", source, 4 * context.limits.max_bytes, context)
+        context.spend(len(content), source.name)
+        frame = pa.ipc.open_stream(content).read_all().to_pandas()
+        return [structured.from_frame(source.name, frame, context)]

@@ -14,13 +14,15 @@ from frontier.reading import cells
 from frontier.reading.context import Context
 
 Kinds = NDArray[np.uint8]
+ROWS_A_TICK = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """`values` is NaN wherever a cell is not a number. `raw` gives a cell as it was written.
 
-    A `bare` grid came from an array, so none of its numbers is a label.
+    A `bare` grid came from an array, so none of its numbers is a label. Where long empty runs were
+    left out, `places` has the sheet's own index of each row, and of each column.
     """
 
     file: str
@@ -30,6 +32,13 @@ class Grid:
     raw: Callable[[int, int], str]
     bare: bool = False
     flipped: bool = False
+    places: tuple[Sequence[int], Sequence[int]] | None = None
+
+    def row_number(self, row: int) -> int:
+        return 1 + int(self.places[0][row] if self.places else row)
+
+    def column_number(self, column: int) -> int:
+        return 1 + int(self.places[1][column] if self.places else column)
 
     @property
     def name(self) -> str:
@@ -45,6 +54,7 @@ class Grid:
             kinds=self.kinds.T,
             raw=lambda row, column: self.raw(column, row),
             flipped=not self.flipped,
+            places=self.places and self.places[::-1],
         )
 
 
@@ -77,6 +87,8 @@ def from_rows(
     texts = (cell for row in rows for cell in row if isinstance(cell, str))
     mark = decimal_mark(texts, file, context, usual=".")
     for index, row in enumerate(rows):
+        if index % ROWS_A_TICK == 0:
+            context.tick()
         parsed = [
             (cell, cells.NUMBER)
             if type(cell) is float and not math.isnan(cell)

@@ -1,36 +1,27 @@
 """The variables of a MATLAB file."""
 
 import io
-import json
 import struct
-import subprocess
-import sys
 import zlib
-from pathlib import Path
 
 import numpy as np
 
 from frontier.errors import InputError
+from frontier.reading import isolated
 from frontier.reading.context import Context
 from frontier.reading.sources import BLOCK, Source
 
 HEADER_SIZE, COMPRESSED = 128, 15
-TIME_LIMIT = 300
 
 
 def read_variables(source: Source, context: Context) -> dict[str, np.ndarray]:
-    """SciPy's reader can crash on a damaged file, so it runs in a process of its own."""
     name, data = source
     if data.startswith(b"MATLAB 7.3"):
         raise InputError(f"{name} is in MATLAB's HDF5 format. Save it with the option -v7.")
     if data.startswith(b"MATLAB"):
         _spend_inflated(source, context)
-    script = Path(__file__).with_name("matlab_worker.py")
-    command = [sys.executable, "-P", str(script), json.dumps(context.limits.max_bytes // 8)]
-    done = subprocess.run(command, input=data, capture_output=True, timeout=TIME_LIMIT, check=False)
-    if done.returncode:
-        raise ValueError(done.stderr.decode(errors="replace").strip() or "it is damaged")
-    with np.load(io.BytesIO(done.stdout), allow_pickle=False) as arrays:
+    content = isolated.convert("matlab_arrays", source, 4 * context.limits.max_bytes, context)
+    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
         return dict(arrays)
 
 

@@ -27,7 +27,8 @@ class Column:
         if len(self.table.number_columns) == 1:
             return self.table.grid.sheet or self.table.grid.file
         direction = "row" if self.table.grid.flipped else "column"
-        return f"{self.table.grid.file} {direction} {self.table.columns[self.index] + 1}"
+        number = self.table.grid.column_number(self.table.columns[self.index])
+        return f"{self.table.grid.file} {direction} {number}"
 
     @property
     def names(self) -> Names:

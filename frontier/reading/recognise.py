@@ -45,14 +45,15 @@ def recognise(grid: Grid, role: str, context: Context) -> list[Part]:
         context.tick()
         found = _parts(table, role, context)
         if not found and is_number(table.kinds).sum() > 1:
-            first, last = table.rows[[0, -1]] + 1
+            first, last = map(grid.row_number, table.rows[[0, -1]])
             context.note(
                 f"{grid.name}, rows {first} to {last}: not understood, and left out.", True
             )
         parts += found
         if found and found[0].table.grid is grid:
-            left_out = [str(row + 1) for row in np.setdiff1d(table.rows, found[0].table.rows)]
-            if left_out and isinstance(found[0], Column | Matrix):
+            is_assets = isinstance(found[0], Column | Matrix)
+            missing = np.setdiff1d(table.rows, found[0].table.rows).tolist() if is_assets else []
+            if left_out := [str(grid.row_number(row)) for row in missing]:
                 context.note(
                     f"{grid.name}: left out as headings or totals, row {listed(left_out)}."
                 )

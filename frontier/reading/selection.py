@@ -54,8 +54,8 @@ def choose_matrix(parts: list[Part], context: Context) -> Matrix | EdgeList | No
     if len(matrices) < 2:
         return matrices[0] if matrices else None
     places = {
-        str(number): f"{matrix.table.name}, from row {matrix.table.rows[0] + 1}"
-        for number, matrix in enumerate(matrices, 1)
+        str(number): f"{table.name}, from row {table.grid.row_number(table.rows[0])}"
+        for number, table in enumerate((matrix.table for matrix in matrices), 1)
     }
     hints = [words.hinted_role(matrix.table.titles) for matrix in matrices]
     is_pair = sorted(map(str, hints)) == ["correlation", "covariance"]

@@ -29,9 +29,9 @@ def parsing(name: str, kind: str) -> Iterator[None]:
     """Whatever a format's library raises on a damaged file becomes an `InputError`."""
     try:
         yield
-    except (FrontierError, KeyboardInterrupt, SystemExit):
+    except FrontierError:
         raise
-    except BaseException as error:  # a panic in a Rust extension is no Exception
+    except Exception as error:
         cause = " ".join(str(error).split())[:160] or type(error).__name__
         raise InputError(
             f"{name} cannot be read as {kind} ({cause}). Save it again, or as CSV."

@@ -81,7 +81,8 @@ class Table:
         return {}
 
     def where(self, row: int, column: int) -> str:
-        line, place = int(self.rows[row]) + 1, int(self.columns[column]) + 1
+        line = self.grid.row_number(self.rows[row])
+        place = self.grid.column_number(self.columns[column])
         if self.grid.flipped:
             return f"{self.name}, row {place}, column {line}"
         heading = self.heading(column)

@@ -1,8 +1,7 @@
-"""A script: a MATLAB file on standard input, and its arrays as .npz on standard output."""
+"""A MATLAB file → its arrays, as .npz."""
 
 import io
 import math
-import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -23,19 +22,11 @@ def plain_arrays(variables: Mapping[str, Any]) -> Iterator[tuple[str, np.ndarray
                 yield name, array.astype(str)
 
 
-def main(most_cells: int) -> None:
-    file: Any = io.BytesIO(sys.stdin.buffer.read())
-    sizes = [math.prod(shape) for _, shape, _ in whosmat(file)]
-    if sum(sizes) > most_cells:
-        raise ValueError("its arrays are beyond the size limit, FRONTIER_MAX_MB")
+def convert(data: bytes, most_bytes: int) -> memoryview:
+    file: Any = io.BytesIO(data)
+    if 8 * sum(math.prod(shape) for _, shape, _ in whosmat(file)) > most_bytes:
+        raise MemoryError
     arrays: dict[str, Any] = dict(plain_arrays(loadmat(file, simplify_cells=True)))
     output = io.BytesIO()
     np.savez(output, **arrays)
-    sys.stdout.buffer.write(output.getbuffer())
-
-
-if __name__ == "__main__":
-    try:
-        main(int(sys.argv[1]))
-    except Exception as error:
-        sys.exit(str(error))
+    return output.getbuffer()
