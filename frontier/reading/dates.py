@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ PERIODS_A_YEAR = {
 _SPACINGS = {"weekly": (6, 8), "monthly": (27, 33), "quarterly": (86, 95), "annual": (360, 371)}
 _AMBIGUOUS = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)")
 _CLOCK = re.compile(r"[ tT,](\d\d?):(\d\d)(?::(\d\d))?[\d.]*\s*([pP][mM])?")
+EPOCH, SECOND = datetime.datetime(1970, 1, 1), datetime.timedelta(seconds=1)
 EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
@@ -62,23 +64,24 @@ def are_periods(labels: list[str]) -> bool:
     return all(matches) and stems <= {"", "t", "period", "day", "week", "month", "obs", "scenario"}
 
 
-def read_dates(table: Table, column: int, context: Context) -> Dates:
-    texts = table.texts(column)
-    distinct = list(dict.fromkeys(texts))
+def read_dates(table: Table, column: int, context: Context) -> tuple[np.ndarray, Dates]:
+    """The number of each row's date, and the distinct dates in order."""
+    codes, distinct = table.coded(column)
     day_first = _day_comes_first(distinct, table, context)
-    moments = {}
-    for text in distinct:
+    moments = []
+    for code, text in enumerate(distinct):
         if (moment := _parse(text, day_first)) is None:
             raise InputError(
-                f'{table.where(texts.index(text), column)}: "{text}" is not a date. '
+                f'{table.where(int((codes == code).argmax()), column)}: "{text}" is not a date. '
                 "Write it as YYYY-MM-DD, or remove the row."
             )
-        moments[text] = moment
+        moments.append(moment)
+    found = np.array([(moment - EPOCH) // SECOND for moment in moments], dtype="datetime64[s]")
     # Markets close at different hours. The time matters only if a day has several.
-    if len({moment.date() for moment in moments.values()}) > len(moments) / 4:
-        moments = {t: m.replace(hour=0, minute=0, second=0) for t, m in moments.items()}
-    place = {text: index for index, text in enumerate(moments)}
-    return np.array(list(moments.values()), dtype="datetime64[s]")[[place[text] for text in texts]]
+    if len(np.unique(days := found.astype("datetime64[D]"))) > len(found) / 4:
+        found = days.astype(found.dtype)
+    ordered, places = np.unique(found, return_inverse=True)
+    return places.astype(np.int32)[codes], ordered
 
 
 def frequency_of(dates: Dates) -> str | None:
@@ -108,6 +111,7 @@ def _day_comes_first(texts: list[str], table: Table, context: Context) -> bool:
     )
 
 
+@lru_cache(maxsize=1 << 16)  # one file a ticker repeats the same dates
 def _parse(text: str, day_first: bool) -> datetime.datetime | None:
     if is_code(text):
         return _from_code(text)
@@ -144,7 +148,7 @@ def _from_code(text: str) -> datetime.datetime | None:
         return datetime.datetime.fromordinal(int(text) - 366)
     if len(text) in (9, 10, 12, 13):
         seconds = int(text) // (1000 if len(text) > 10 else 1)
-        return datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=seconds)
+        return EPOCH + datetime.timedelta(seconds=seconds)
     if len(text) in (4, 6, 8) and 1800 <= int(text[:4]) <= 2200:
         return _parse(f"{text[:4]}-{text[4:6] or 1}-{text[6:] or 1}", False)
     return None

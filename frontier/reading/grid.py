@@ -5,16 +5,20 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
-from frontier.arrays import Floats
+from frontier.arrays import Floats, Mask
 from frontier.reading import cells
 from frontier.reading.context import Context
 
 Kinds = NDArray[np.uint8]
 ROWS_A_TICK = 100
+FEW_COLUMNS = 16
+# A column as the number of each row's text, and those texts as they were written.
+Coded = tuple[NDArray[np.int32], list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +26,8 @@ class Grid:
     """`values` is NaN wherever a cell is not a number. `raw` gives a cell as it was written.
 
     A `bare` grid came from an array, so none of its numbers is a label. Where long empty runs were
-    left out, `places` has the sheet's own index of each row, and of each column.
+    left out, `places` has the sheet's own index of each row, and of each column. A source that can
+    give a whole column at once does so through `coded`.
     """
 
     file: str
@@ -33,6 +38,7 @@ class Grid:
     bare: bool = False
     flipped: bool = False
     places: tuple[Sequence[int], Sequence[int]] | None = None
+    coded: Callable[[int], Coded] | None = None
 
     def row_number(self, row: int) -> int:
         return 1 + int(self.places[0][row] if self.places else row)
@@ -55,6 +61,7 @@ class Grid:
             raw=lambda row, column: self.raw(column, row),
             flipped=not self.flipped,
             places=self.places and self.places[::-1],
+            coded=None,
         )
 
 
@@ -66,8 +73,20 @@ def is_number(kinds: Kinds) -> NDArray[np.bool_]:
 
 def count(mask: np.ndarray, axis: int) -> np.ndarray:
     """Several times as fast as summing booleans, which widens each to eight bytes."""
+    if mask.shape[1] <= FEW_COLUMNS < len(mask):  # NumPy would loop over the rows
+        if axis == 0:
+            return np.array([np.count_nonzero(column) for column in mask.T], dtype=np.intp)
+        return sum(mask.view(np.uint8).T, np.zeros(len(mask), np.uint8)).astype(np.intp)
     narrow = np.uint16 if mask.shape[axis] < 1 << 16 else np.uint32
     return np.asarray(mask.view(np.uint8).sum(axis, dtype=narrow), dtype=np.intp)
+
+
+def has_any(entries: np.ndarray, axis: int) -> Mask:
+    if entries.shape[1] > FEW_COLUMNS:
+        return np.asarray(entries.any(axis))
+    if axis == 0:
+        return np.array([column.any() for column in entries.T], dtype=bool)
+    return reduce(np.logical_or, entries.T, np.zeros(len(entries), dtype=bool))
 
 
 def from_array(file: str, sheet: str | None, array: np.ndarray) -> Grid:
@@ -104,7 +123,9 @@ def decimal_mark(texts: Iterable[str], file: str, context: Context, usual: str |
     """The mark that more cells require. `usual` settles 1.234; nothing settles 1,234."""
     votes = {".": 0, ",": 0}
     doubtful = None
-    for text in texts:
+    for number, text in enumerate(texts):
+        if number % (1000 * ROWS_A_TICK) == 0:
+            context.tick()
         if ("," in text or "." in text) and len(text) < 400:
             fits = [mark for mark in votes if cells.number(cells.tidy(text), mark)]
             if len(fits) == 1:

@@ -1,7 +1,8 @@
 """Grid → tables: find where each starts and ends, and which row heads it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from frontier.arrays import Indices
 from frontier.errors import InputError, counted
 from frontier.reading import cells, words
 from frontier.reading.context import Context
-from frontier.reading.grid import Grid, count, is_number
+from frontier.reading.grid import Grid, count, has_any, is_number
 from frontier.reading.table import SAMPLE, Table, block, is_code
 
 MOST_TABLES = 200
@@ -18,14 +19,25 @@ NEAREST_LINES = 12  # of text above a table, which may hold its header or its ti
 
 @dataclass
 class Band:
-    """The rows of one table: the text that leads it, and its body."""
+    """The rows of one table: the text that leads it, and its body, in unbroken runs."""
 
     lead: list[int]
-    body: list[int] = field(default_factory=list)
+    runs: list[range] = field(default_factory=list)
+
+    @property
+    def last(self) -> int:
+        return self.runs[-1][-1]
+
+    @property
+    def body(self) -> Indices:
+        return np.concatenate([np.arange(run.start, run.stop) for run in self.runs])
+
+    def add(self, *rows: int) -> None:
+        self.runs += [range(row, row + 1) for row in rows]
 
 
 def find_tables(grid: Grid, context: Context) -> list[Table]:
-    rows, columns = np.flatnonzero(grid.kinds.any(axis=1)), np.flatnonzero(grid.kinds.any(axis=0))
+    rows, columns = (np.flatnonzero(has_any(grid.kinds, axis)) for axis in (1, 0))
     if not len(rows):
         return []
     if grid.bare:
@@ -37,9 +49,10 @@ def find_tables(grid: Grid, context: Context) -> list[Table]:
     tables: list[Table] = []
     for strip in _side_by_side(grid, rows, columns):
         cut = _Strip(grid, strip)
-        for band in cut.bands():
-            for part in _side_by_side(grid, np.array(band.lead[-1:] + band.body), strip):
-                tables += cut.table(band, part)
+        for band in cut.bands(context.tick):
+            body = band.body
+            for part in _side_by_side(grid, np.insert(body, 0, band.lead[-1:]), strip):
+                tables += cut.table(band.lead, body, part)
             if len(tables) > MOST_TABLES:
                 raise InputError(
                     f"{grid.name} falls into over {MOST_TABLES} tables. Give it one header row, "
@@ -54,8 +67,8 @@ def find_tables(grid: Grid, context: Context) -> list[Table]:
 
 def _side_by_side(grid: Grid, rows: Indices, columns: Indices) -> Iterator[Indices]:
     """Cut at an empty column that has numbers on both sides and new names after it."""
-    kinds = grid.kinds if len(rows) == len(grid.kinds) else grid.kinds[rows]
-    filled = np.intersect1d(columns, np.flatnonzero(kinds.any(axis=0)))
+    kinds = block(grid.kinds, rows, np.arange(grid.kinds.shape[1]))
+    filled = np.intersect1d(columns, np.flatnonzero(has_any(kinds, axis=0)))
     numbers = count(is_number(kinds), axis=0)
     for column in filled[1:][np.diff(filled) > 1].tolist():
         left, right = columns[columns < column], columns[columns >= column]
@@ -78,10 +91,10 @@ class _Strip:
         self.grid, self.columns = grid, columns
         kinds = grid.kinds if len(columns) == grid.kinds.shape[1] else grid.kinds[:, columns]
         self.kinds = kinds
-        self.rows = np.flatnonzero(kinds.any(axis=1))
         self.filled = count(kinds > 0, axis=1)
-        is_dated = (kinds[:, 0] == cells.DATE) & ~(kinds[:, 1:] == cells.DATE).any(axis=1)
-        self.is_data = np.asarray(is_number(kinds).any(axis=1) | is_dated)
+        self.rows = np.flatnonzero(self.filled)
+        is_dated = (kinds[:, 0] == cells.DATE) & ~has_any(kinds[:, 1:] == cells.DATE, axis=1)
+        self.is_data = has_any(is_number(kinds), axis=1) | is_dated
         self.footer: list[int] = []
         # Gaps say nothing in a file that has one after every line.
         self.gaps_count = 2 * np.count_nonzero(np.diff(self.rows) > 1) < len(self.rows)
@@ -89,16 +102,22 @@ class _Strip:
         for row in np.flatnonzero(self.is_data & ~follows_data)[:MOST_TABLES].tolist():
             self.is_data[row] = not self._is_mixed_header(row)
 
-    def bands(self) -> Iterator[Band]:
+    def bands(self, tick: Callable[[], None]) -> Iterator[Band]:
         band: Band | None = None
         text: list[int] = []
-        for row, is_data in zip(self.rows.tolist(), self.is_data[self.rows].tolist(), strict=True):
-            if not is_data:
+        # Of a run of data only the first row can start a table.
+        goes_on = np.append(False, self.is_data[:-1] & self.is_data[1:])
+        starts = np.append(np.flatnonzero(~goes_on), len(goes_on))
+        for row, end in pairwise(starts.tolist()):
+            if not self.filled[row]:
+                continue
+            tick()
+            if not self.is_data[row]:
                 text.append(row)
                 continue
             if band is None:
                 band = Band(text)
-            elif text or row > band.body[-1] + 1:
+            elif text or row > band.last + 1:
                 if self._repeats_header(band, text):
                     pass
                 elif self._starts_table(band, text, row):
@@ -106,24 +125,23 @@ class _Strip:
                     yield band
                     band = Band(lead)
                 else:
-                    band.body += text
-            band.body.append(row)
+                    band.add(*text)
+            band.runs.append(range(row, end))
             text = []
         if band:
             self.footer = self._keep_records(band, text)
             yield band
 
-    def table(self, band: Band, columns: Indices) -> list[Table]:
-        grid, lead = self.grid, band.lead[-NEAREST_LINES:]
-        body = np.array(band.body)
-        body = body[block(grid.kinds, body, columns).any(axis=1)]
+    def table(self, lead: list[int], body: Indices, columns: Indices) -> list[Table]:
+        grid, lead = self.grid, lead[-NEAREST_LINES:]
+        body = body[has_any(block(grid.kinds, body, columns), axis=1)]
         if not len(body):
             return []
         # A title may stand in a column of its own.
         spanning = [row for row in lead if self.filled[row] > 1]
         titles = {row: [grid.text(row, c) for c in columns.tolist()] for row in lead}
-        in_use = block(grid.kinds, np.union1d(body, spanning).astype(np.intp), columns).any(axis=0)
-        columns = columns[in_use]
+        in_use = has_any(block(grid.kinds, body, columns), axis=0)
+        columns = columns[in_use | grid.kinds[spanning][:, columns].any(axis=0)]
         header_row = self._header_row(lead, body, columns)
         if header_row is None and _is_numeric_header(grid, body, columns):
             header_row, body = int(body[0]), body[1:]
@@ -142,12 +160,12 @@ class _Strip:
                 elif any(texts):
                     continue
                 below.remove(row)
-            body = np.concatenate([below, body]).astype(np.intp)
+            body = np.insert(body, 0, below)
             header = _aligned(header, grid, body, columns)
         elif above and (grid.kinds[above[-1], columns[-1]] == cells.MISSING):
             body = np.append(above.pop(), body)  # a first record of "n/a" is no title
 
-        used = block(grid.kinds, body, columns).any(axis=0)
+        used = has_any(block(grid.kinds, body, columns), axis=0)
         if header:
             used |= np.array(list(map(bool, header)))
             header = [text for text, keep in zip(header, used, strict=True) if keep]
@@ -171,7 +189,7 @@ class _Strip:
             return False
         texts = self._cells(row)
         codes = {text for text, numeric in zip(texts, own, strict=True) if numeric}
-        below = self.rows[self.rows > row][:NEAREST_LINES]
+        below = self.rows[np.searchsorted(self.rows, row, "right") :][:NEAREST_LINES]
         over_numbers = (self.kinds[row] == cells.TEXT) & is_number(self.kinds[below]).any(axis=0)
         over_numbers[0] = False
         if not all(map(is_code, codes)) or not len(below):
@@ -182,12 +200,12 @@ class _Strip:
 
     def _repeats_header(self, band: Band, text: list[int]) -> bool:
         """A header printed again in the middle of a table, as at the top of each page."""
-        if not (len(text) == 1 and band.lead and text[0] == band.body[-1] + 1):
+        if not (len(text) == 1 and band.lead and text[0] == band.last + 1):
             return False
         return self._cells(text[0]) == self._cells(band.lead[-1])
 
     def _starts_table(self, band: Band, text: list[int], row: int) -> bool:
-        previous = band.body[-1]
+        previous = band.last
         after_gap = self.gaps_count and row - previous > len(text) + 1
         for line in text[-NEAREST_LINES:]:
             texts = self._cells(line)
@@ -223,14 +241,14 @@ class _Strip:
     def _keep_records(self, band: Band, text: list[int]) -> list[int]:
         """Rows that adjoin a table and fill its columns are bad records, and no footer."""
         text = list(text)
-        while text and text[0] == band.body[-1] + 1:
-            over_numbers = is_number(self.kinds[band.body[-1]])
+        while text and text[0] == band.last + 1:
+            over_numbers = is_number(self.kinds[band.last])
             filled = self.kinds[text[0]] > 0
             like_last = 2 * np.count_nonzero(filled & over_numbers) > over_numbers.sum()
             is_prose = len(self._cells(text[0])[-1].split()) > 2
-            if not like_last or is_prose or filled.sum() < min(2, self.filled[band.body[-1]]):
+            if not like_last or is_prose or filled.sum() < min(2, self.filled[band.last]):
                 break
-            band.body.append(text.pop(0))
+            band.add(text.pop(0))
         return text
 
     def _header_row(self, lead: list[int], body: Indices, columns: Indices) -> int | None:
@@ -287,7 +305,7 @@ def _is_numeric_header(grid: Grid, body: Indices, columns: Indices) -> bool:
 
 def _aligned(header: list[str], grid: Grid, body: Indices, columns: Indices) -> list[str]:
     """R, and pandas in plain text, write no cell over the column of labels."""
-    used = np.flatnonzero(block(grid.kinds, body, columns).any(axis=0))
+    used = np.flatnonzero(has_any(block(grid.kinds, body, columns), axis=0))
     last, first = int(used[-1]), header[0]
     labelled = grid.kinds[body[0], columns[0]] in (cells.TEXT, cells.DATE, cells.MISSING)
     if last == 0 or header[last] or not (labelled and all(header[:last])):

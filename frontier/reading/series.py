@@ -11,8 +11,9 @@ from frontier import labels
 from frontier.errors import InputError, counted, quoted
 from frontier.reading import cells, dates, naming, words
 from frontier.reading.context import Context
+from frontier.reading.grid import Coded
 from frontier.reading.parts import History, real_names
-from frontier.reading.table import Table
+from frontier.reading.table import Table, recoded
 
 GAPS = (cells.EMPTY, cells.MISSING)
 MISSING_CODES = (-99.99, -999.0, -9999.0)  # as research databases write a gap
@@ -31,10 +32,12 @@ class Series:
 
 def read_series(history: History, context: Context) -> Series:
     table, date_column = history.table, history.date_column
-    index: pd.Index = pd.RangeIndex(len(table.rows))
+    index: pd.Index
     if date_column is not None:
-        index = pd.DatetimeIndex(dates.read_dates(table, date_column, context))
+        periods, days = dates.read_dates(table, date_column, context)
+        index = pd.DatetimeIndex(days)
     else:
+        periods, index = np.arange(len(table.rows)), pd.RangeIndex(len(table.rows))
         _require_only_periods(table)
     columns, names, field = _choose_columns(table, context)
     values = table.numbers(columns, gaps=GAPS)
@@ -49,33 +52,24 @@ def read_series(history: History, context: Context) -> Series:
         values = np.where(coded, np.nan, values)
 
     symbols = [c for c in table.label_columns if c != date_column]
-    if date_column is not None and index.has_duplicates:
+    if date_column is not None and len(index) < len(periods):
         _refuse_split_dates(table, date_column)
     symbols.sort(key=lambda c: 9 if (r := words.name_rank(table.heading(c))) is None else r)
     is_long = bool(symbols) and date_column is not None and len(columns) == 1
-    tickers = table.texts(symbols[0]) if is_long else [""] * len(index)
-    unified = naming.one_spelling(tickers)
-    if not pd.MultiIndex.from_arrays([index, unified]).has_duplicates:
-        tickers = unified
-    repeated = pd.MultiIndex.from_arrays([index, tickers]).duplicated()
-    if repeated.any():
-        raise InputError(
-            f"{table.where(int(repeated.argmax()), date_column or 0)}: this date appears twice"
-            f"{' for the same asset' if is_long else ''}. Keep one of the rows."
-        )
     if is_long:
-        if "" in tickers:
-            raise InputError(f"{table.where(tickers.index(''), symbols[0])}: the name is missing.")
-        context.limits.check_shape(index.nunique(), len(set(tickers)), table.name)
-        long = pd.Series(values[:, 0], pd.MultiIndex.from_arrays([index, tickers]))
-        frame = long.unstack()
+        assets, tickers = _assets_of_rows(history, symbols[0], periods, context)
+        wide = np.full((len(index), len(tickers)), np.nan)
+        wide[periods, assets] = values[:, 0]
+        frame = pd.DataFrame(wide, index, tickers, copy=False).sort_index(axis=1)
     else:
+        if len(index) < len(periods):
+            raise _repeated(history, periods, "")
         labels.require_unique(names, table.name)
         if unused := [table.heading(column) for column in symbols[date_column is None :]]:
             context.note(f"{table.name}: {quoted(unused)} left out: not numbers.", warning=True)
-        frame = pd.DataFrame(values, index, names)
+        frame = pd.DataFrame(values, index[periods], names)
     percent = (table.kinds[:, columns] == cells.PERCENT).sum()
-    if 0 < percent < np.count_nonzero(np.nan_to_num(values)):
+    if percent and percent < np.count_nonzero(np.nan_to_num(values)):
         plain = (table.kinds[:, columns] == cells.NUMBER) & (np.nan_to_num(values) != 0)
         row, place = np.argwhere(plain)[0]
         raise InputError(
@@ -84,6 +78,27 @@ def read_series(history: History, context: Context) -> Series:
         )
     named = is_long or names != labels.default_names(len(names))
     return Series(table, frame.sort_index(), field, bool(percent), named)
+
+
+def _assets_of_rows(history: History, column: int, periods: np.ndarray, context: Context) -> Coded:
+    """In a long table. Spellings of a name are one asset, unless they share a date."""
+    table = history.table
+    codes, tickers = table.coded(column)
+    if "" in tickers:
+        row = int((codes == tickers.index("")).argmax())
+        raise InputError(f"{table.where(row, column)}: the name is missing.")
+    context.limits.check_shape(int(periods.max()) + 1, len(tickers), table.name)
+    for assets, names in recoded(codes, naming.one_spelling(tickers)), (codes, tickers):
+        is_given = np.zeros((periods.max() + 1, len(names)), dtype=bool)
+        is_given[periods, assets] = True
+        if np.count_nonzero(is_given) == len(periods):
+            return assets, names
+    raise _repeated(history, periods.astype(np.int64) * len(tickers) + codes, " for the same asset")
+
+
+def _repeated(history: History, keys: np.ndarray, of_what: str) -> InputError:
+    where = history.table.where(int(pd.Index(keys).duplicated().argmax()), history.date_column or 0)
+    return InputError(f"{where}: this date appears twice{of_what}. Keep one of the rows.")
 
 
 def _require_only_periods(table: Table) -> None:

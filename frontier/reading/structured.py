@@ -10,7 +10,7 @@ from frontier import labels
 from frontier.errors import InputError
 from frontier.reading import cells, words
 from frontier.reading.context import Context
-from frontier.reading.grid import Grid, from_array, from_rows
+from frontier.reading.grid import Coded, Grid, from_array, from_rows
 
 Rows = list[list[Any]]
 
@@ -50,22 +50,47 @@ def from_frame(file: str, frame: pd.DataFrame, context: Context) -> Grid:
     levels = frame.columns.nlevels
     header = [list(map(str, frame.columns.get_level_values(level))) for level in range(levels)]
     head = from_rows(file, None, header, context)
-    values = np.vstack([head.values, np.full(frame.shape, np.nan)])
-    kinds = np.vstack([head.kinds, np.zeros(frame.shape, dtype=np.uint8)])
-    columns = []
+    values = np.empty((levels + len(frame), frame.shape[1]))
+    kinds = np.empty(values.shape, dtype=np.uint8)
+    values[:levels], kinds[:levels] = head.values, head.kinds
+    # For a column of labels: the number of each row's entry, and the distinct entries.
+    labelled: dict[int, tuple[np.ndarray, Grid]] = {}
     for index, (_, series) in enumerate(frame.items()):
         if series.dtype.kind in "fiu":
-            column = from_array(file, None, series.to_numpy(float, na_value=np.nan)[:, None])
+            values[levels:, index] = series.to_numpy(float, na_value=np.nan)
+            kinds[levels:, index] = ~np.isnan(values[levels:, index])
         else:
-            entries = series.astype(object).where(series.notna(), None)
-            column = from_rows(file, None, [[entry] for entry in entries], context)
-        values[levels:, [index]], kinds[levels:, [index]] = column.values, column.kinds
-        columns.append(column)
+            found, distinct = pd.factorize(series)
+            entries = from_rows(
+                file, None, [[None], *([one] for one in distinct.tolist())], context
+            )
+            labelled[index] = (codes := found.astype(np.int32) + 1), entries
+            values[levels:, index], kinds[levels:, index] = (
+                entries.values[codes, 0],
+                entries.kinds[codes, 0],
+            )
+    numbers = from_array(file, None, values)
 
     def raw(row: int, column: int) -> str:
-        return head.raw(row, column) if row < levels else columns[column].raw(row - levels, 0)
+        if row < levels:
+            return head.raw(row, column)
+        if column not in labelled:
+            return numbers.raw(row, column)
+        codes, entries = labelled[column]
+        return entries.raw(codes[row - levels], 0)
 
-    return Grid(file, None, values, kinds, raw)
+    def coded(column: int) -> Coded:
+        if column in labelled:
+            codes, entries = labelled[column]
+        else:
+            codes, distinct = pd.factorize(values[levels:, column], use_na_sentinel=False)
+            entries = from_array(file, None, distinct[:, None])
+        texts = [row[column] for row in header] + [
+            entries.raw(k, 0) for k in range(len(entries.kinds))
+        ]
+        return np.concatenate([np.arange(levels), codes + levels], dtype=np.int32), texts
+
+    return Grid(file, None, values, kinds, raw, coded=coded)
 
 
 def _members(file: str, key: str, value: Any, context: Context) -> list[Grid]:

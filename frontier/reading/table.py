@@ -7,11 +7,12 @@ from functools import cached_property
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 
 from frontier.arrays import Floats, Indices, Mask, frozen
 from frontier.errors import InputError
 from frontier.reading import cells, words
-from frontier.reading.grid import Grid, Kinds, count, is_number
+from frontier.reading.grid import Coded, Grid, Kinds, count, is_number
 
 SAMPLE = 200
 
@@ -75,6 +76,15 @@ class Table:
                 return found
             self._texts[column] = found
         return self._texts[column]
+
+    def coded(self, column: int) -> Coded:
+        """For a long column with few texts: the number of each row's, and those texts in order."""
+        if self.grid.coded is None:
+            codes, texts = np.arange(len(self.rows), dtype=np.int32), self.texts(column)
+        else:
+            codes, written = self.grid.coded(int(self.columns[column]))
+            codes, texts = codes[self.rows], list(map(cells.tidy, written))
+        return recoded(codes, texts)
 
     @cached_property
     def _texts(self) -> dict[int, list[str]]:
@@ -153,6 +163,15 @@ class Table:
         return has_text or all(len(text) > 3 or re.fullmatch(r"0\d+", text) for text in texts)
 
 
+def recoded(codes: np.ndarray, texts: list[str]) -> Coded:
+    """Each text that is in use once, in the order of first use."""
+    numbers: dict[str, int] = {}
+    table = np.zeros(len(texts), dtype=np.int32)
+    for code in pd.unique(codes).tolist():
+        table[code] = numbers.setdefault(texts[code], len(numbers))
+    return table[codes], list(numbers)
+
+
 def is_code(text: str) -> bool:
     return text.isascii() and text.isdigit()
 
@@ -160,7 +179,8 @@ def is_code(text: str) -> bool:
 def block(array: np.ndarray, rows: Indices, columns: Indices) -> np.ndarray:
     """A view where the rows and columns are unbroken runs, as they are in a clean file."""
     for axis, chosen in enumerate((rows, columns)):
-        if len(chosen) and (np.diff(chosen) == 1).all():
+        spans = len(chosen) and chosen[-1] - chosen[0] == len(chosen) - 1
+        if spans and (chosen[1:] > chosen[:-1]).all():
             run = slice(chosen[0], chosen[-1] + 1)
             array = array[:, run] if axis else array[run]
         else:

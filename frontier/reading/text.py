@@ -3,19 +3,23 @@
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 
 from frontier.arrays import Floats, Indices
 from frontier.reading import dialect
-from frontier.reading.blocks import Block, parse_block
+from frontier.reading.blocks import Block, column_of_block, parse_block, without_quotes
 from frontier.reading.context import Context
-from frontier.reading.grid import Grid, Kinds, decimal_mark
+from frontier.reading.grid import Coded, Grid, Kinds, decimal_mark
 
 BLOCK = 1 << 20
+SHORT_LINE = 200  # bytes
 THREADS = 4
+T = TypeVar("T")
 SAMPLE_LINES, SAMPLE_WIDTH = 60, 2000
 LONGEST_CELL_IN_LINES = 10
 # Room for the labels, notes and asset columns that may stand beside a matrix.
@@ -61,20 +65,41 @@ class Lines:
             self._recent = row, dialect.split(self.line(row), self.separator)
         return self._recent[1][column]
 
-    def blocks(self) -> list[tuple[int, int]]:
-        edges = np.searchsorted(self.starts, np.arange(0, len(self.data), BLOCK))
-        return list(pairwise(np.union1d(edges, [self.count]).tolist()))
+    def in_blocks(self, work: Callable[[int, int], T], tick: Callable[[], None]) -> list[T]:
+        """What `work` gives for each run of lines, from its first to before its last."""
+        # Short lines repeat their dates and names, which each block has to parse again.
+        size = BLOCK * (8 if len(self.data) < SHORT_LINE * self.count else 1)
+        edges = np.union1d(
+            np.searchsorted(self.starts, np.arange(0, len(self.data), size)), [self.count]
+        )
+        results = []
+        with ThreadPoolExecutor(min(THREADS, pa.cpu_count())) as pool:
+            try:
+                for result in pool.map(work, edges[:-1].tolist(), edges[1:].tolist()):
+                    tick()
+                    results.append(result)
+            finally:
+                pool.shutdown(cancel_futures=True)
+        return results
 
-    def parse(self, first: int, last: int, mark: str) -> Block:
+    def stretch(self, first: int, last: int) -> tuple[bytes | memoryview, int, int]:
+        """Some lines with no quotes, and the bytes that end a cell and a line in them."""
         start, end = self.starts[first], self.starts[last]
-        is_split_by_byte = self.separator.strip(" \n") and end <= len(self.data)
-        if is_split_by_byte and (self._is_plain or self.data.find(b'"', start, end) < 0):
-            return parse_block(memoryview(self.data)[start:end], ord(self.separator), 10, mark)
+        if self.separator.strip(" \n"):
+            if end <= len(self.data) and (self._is_plain or self.data.find(b'"', start, end) < 0):
+                return memoryview(self.data)[start:end], ord(self.separator), 10
+            text = self.data[start:end] + b"\n" * bool(end > len(self.data))
+            bare = without_quotes(text, ord(self.separator))
+            if bare is not None:
+                return bare, ord(self.separator), 10
         # No text holds a NUL, nor in UTF-8 the byte 255, so these can part any cells and lines.
         rows = (dialect.split(self.line(row), self.separator) for row in range(first, last))
-        return parse_block(
-            b"".join("\0".join(row).encode() + b"\xff" for row in rows), 0, 255, mark
-        )
+        return b"".join("\0".join(row).encode() + b"\xff" for row in rows), 0, 255
+
+    def coded(self, column: int, tick: Callable[[], None]) -> Coded:
+        parts = self.in_blocks(lambda *rows: column_of_block(*self.stretch(*rows), column), tick)
+        whole = pa.chunked_array(parts).unify_dictionaries().combine_chunks()
+        return whole.indices.to_numpy(), whole.dictionary.to_pylist()
 
     def all_cells(self) -> Iterator[str]:
         for row in range(self.count):
@@ -85,8 +110,14 @@ class Lines:
 
     def _join_quoted(self) -> None:
         """A line break inside quotes belongs to its cell. A quote that never closes is text."""
-        starts, keep = self.starts.tolist(), np.ones(len(self.starts), dtype=bool)
-        odd = [r for r, (a, b) in enumerate(pairwise(starts)) if self.data.count(b'"', a, b) % 2]
+        starts, keep = self.starts, np.ones(len(self.starts), dtype=bool)
+        view, odd = np.frombuffer(self.data, dtype=np.uint8), []
+        for row in range(0, len(starts) - 1, step := 1 + BLOCK * len(starts) // len(view)):
+            edges = starts[row : row + step + 1]
+            is_quote = view[edges[0] : edges[-1]] == ord('"')
+            odd += (
+                row + np.flatnonzero(np.logical_xor.reduceat(is_quote, edges[:-1] - edges[0]))
+            ).tolist()
         for first, last in pairwise(odd):
             opens = _OPEN_QUOTE.search(self.data[starts[first] : starts[first + 1]][-2000:])
             if keep[first] and opens and last - first < LONGEST_CELL_IN_LINES:
@@ -115,19 +146,15 @@ def read_text(name: str, data: bytes, context: Context) -> Grid:
     values = np.empty((lines.count, width))
     kinds = np.zeros(values.shape, dtype=np.uint8)
 
-    def fill(rows: tuple[int, int]) -> tuple[slice, Block] | None:
+    def fill(*rows: int) -> tuple[slice, Block] | None:
         """Returns a block that is wider than the longest line suggested."""
-        block = lines.parse(*rows, mark)
+        block = parse_block(*lines.stretch(*rows), mark)
         if block.widths.max() > width:
             return slice(*rows), block
         _place(block, values[slice(*rows)], kinds[slice(*rows)])
         return None
 
-    too_wide = []
-    with ThreadPoolExecutor(min(THREADS, pa.cpu_count())) as pool:
-        for leftover in pool.map(fill, lines.blocks()):
-            context.tick()
-            too_wide += [leftover] if leftover else []
+    too_wide = [leftover for leftover in lines.in_blocks(fill, context.tick) if leftover]
     if too_wide:
         extra = max(int(block.widths.max()) for _, block in too_wide) - width
         limits.check_shape(lines.count, width + extra, name)
@@ -135,7 +162,9 @@ def read_text(name: str, data: bytes, context: Context) -> Grid:
         kinds = np.pad(kinds, ((0, 0), (0, extra)))
         for rows, block in too_wide:
             _place(block, values[rows], kinds[rows])
-    return Grid(name, None, values, kinds, lines.cell)
+    return Grid(
+        name, None, values, kinds, lines.cell, coded=partial(lines.coded, tick=context.tick)
+    )
 
 
 def _place(block: Block, values: Floats, kinds: Kinds) -> None:
