@@ -59,7 +59,12 @@ class Covariance:
         return str(change) if change else None
 
 
-def check_covariance(source: Floats, names: Sequence[str], repair: bool = False) -> Covariance:
+def check_covariance(
+    source: Floats,
+    names: Sequence[str],
+    repair: bool = False,
+    tick: Callable[[], None] = lambda: None,
+) -> Covariance:
     """Check a square matrix and copy it. Only a doubtful matrix is decomposed."""
     variances = source.diagonal().copy()
     if not (np.isfinite(variances).all() and (variances >= 0).all()):
@@ -75,7 +80,7 @@ def check_covariance(source: Floats, names: Sequence[str], repair: bool = False)
     if _is_sound(matrix, variances, rounding):
         return Covariance(frozen(matrix))
     _require_finite(matrix, names)  # an infinite entry fails the factorisation too
-    return _examined(matrix, names, rounding, repair)
+    return _examined(matrix, names, rounding, repair, tick)
 
 
 def _tiles(count: int) -> Iterator[tuple[slice, slice]]:
@@ -168,7 +173,11 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def _examined(
-    matrix: Floats, names: Sequence[str], rounding: Rounding | None, repair: bool
+    matrix: Floats,
+    names: Sequence[str],
+    rounding: Rounding | None,
+    repair: bool,
+    tick: Callable[[], None],
 ) -> Covariance:
     """Leave the matrix as it is, mend it, repair it or refuse it, by its eigenvalues."""
     variances = matrix.diagonal()
@@ -200,7 +209,7 @@ def _examined(
     if not repair:
         raise IndefiniteError(_why_indefinite(before, [names[i] for i in risky.tolist()], spectrum))
     return _repaired(
-        matrix, names, nearest_correlation(before), resolution if is_explained else None
+        matrix, names, nearest_correlation(before, tick), resolution if is_explained else None
     )
 
 

@@ -17,8 +17,13 @@ UNLIMITED = {"lower": -math.inf, "upper": math.inf}
 NUMERIC_FIELDS = ("mu", "lower", "upper", "current", "benchmark")
 
 
-def apply_changes(study: Study, changes: object) -> Study:
-    """Apply a list of changes in order. Each is an object, and each of its keys sets something."""
+def apply_changes(
+    study: Study, changes: object, check: Callable[[Study], None] = lambda _: None
+) -> Study:
+    """Apply a list of changes in order. Each is an object, and each of its keys sets something.
+
+    `check` sees the study after each, and may raise.
+    """
     if not isinstance(changes, list) or not all(isinstance(one, Mapping) for one in changes):
         raise InputError('Give the changes as a list of objects, such as [{"upper": 0.1}].')
     for change in changes:
@@ -26,6 +31,7 @@ def apply_changes(study: Study, changes: object) -> Study:
             if key not in EDITS:
                 raise InputError(f'"{key}" cannot be changed. Use one of {quoted(EDITS, 20)}.')
             study = EDITS[key](study, value)
+        check(study)
     return study
 
 

@@ -31,6 +31,13 @@ class FrontierWarning(UserWarning):
     """The input was used, but was changed or looks doubtful."""
 
 
+def too_many_constraints(what: str, most: int) -> str:
+    return (
+        f"{what} has more than the limit of {most:,} constraints. Give limits on single assets as "
+        "their Min and Max, use fewer rows, or raise FRONTIER_MAX_CONSTRAINTS."
+    )
+
+
 def quoted(names: Iterable[object], most: int = 6) -> str:
     """A list of names for a message, cut short when it is long."""
     return listed([f'"{name}"' for name in names], most)

@@ -1,5 +1,6 @@
 """The nearest valid correlation matrix, for one that is not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -29,7 +30,7 @@ class Repair:
         )
 
 
-def nearest_correlation(matrix: Floats) -> Floats:
+def nearest_correlation(matrix: Floats, tick: Callable[[], None]) -> Floats:
     """The correlation matrix nearest in the Frobenius norm.
 
     It is the positive part of `matrix + diag(y)`, for the y that minimises a smooth convex dual.
@@ -39,6 +40,7 @@ def nearest_correlation(matrix: Floats) -> Floats:
 
     @lru_cache(maxsize=1)
     def decomposed(shifts: bytes) -> _PositivePart:
+        tick()
         return _PositivePart(matrix + np.diag(np.frombuffer(shifts)))
 
     def dual(shifts: Floats) -> tuple[float, Floats]:

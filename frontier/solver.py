@@ -1,5 +1,7 @@
 """Trace a problem's frontier, and return it only with a certificate."""
 
+import os
+
 import numpy as np
 
 from frontier import infeasible
@@ -11,8 +13,12 @@ from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.start import ArbitrageError
 from frontier.engine.trace import Progress, trace
 from frontier.engine.vertex import NoVertexError
-from frontier.errors import InputError, NumericalError, quoted
+from frontier.environment import positive_setting
+from frontier.errors import InputError, NumericalError, quoted, too_many_constraints
 from frontier.problem import Problem
+
+# Memory grows with the square of their number. Files and edits have a lower limit of their own.
+MOST_CONSTRAINTS = 10_000
 
 
 def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
@@ -22,6 +28,9 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
+    most = max(int(positive_setting(os.environ, "FRONTIER_MAX_CONSTRAINTS", 1)), MOST_CONSTRAINTS)
+    if len(problem.constraints) > most:
+        raise InputError(too_many_constraints("The problem", most))
     infeasible.refuse_plain_conflicts(problem)
     model = noise.without_repeats(problem._model)
     for careful in (False, True):

@@ -60,7 +60,7 @@ def needed_value(model: Model, side: Side, conflict: list[Side], tick: Tick) -> 
 
 def _irreducible(model: Model, sides: set[Side], tick: Tick) -> list[Side] | None:
     """Drop each member in turn, and leave it out if the rest still conflict."""
-    conflict = _proof(model, sides)
+    conflict = _proof(model, sides, tick)
     if conflict is None:
         return None
     for is_bound in (False, True):
@@ -68,17 +68,16 @@ def _irreducible(model: Model, sides: set[Side], tick: Tick) -> list[Side] | Non
         if is_bound and len(members) > MOST_BOUNDS_TRIED:
             break
         for side in members:
-            tick()
-            if side in conflict and (smaller := _proof(model, conflict - {side})) is not None:
+            if side in conflict and (smaller := _proof(model, conflict - {side}, tick)) is not None:
                 conflict = smaller
     return sorted(conflict)
 
 
-def _proof(model: Model, sides: set[Side]) -> set[Side] | None:
+def _proof(model: Model, sides: set[Side], tick: Tick) -> set[Side] | None:
     """The sides that a proof of infeasibility rests on, or None if these sides can all hold."""
     program = Program(_keeping(model, sides))
     try:
-        find_vertex(program, np.zeros(program.size))
+        find_vertex(program, np.zeros(program.size), tick)
     except NoVertexError as error:
         # An asset rests on its own bound, and not on a kink, only if all its pieces push one way.
         used = set()

@@ -25,7 +25,7 @@ class ArbitrageError(Exception):
 
 def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[Walk, bool]:
     """A walk that stands at a feasible vertex, and whether that vertex minimises the cost."""
-    vertex = find_vertex(program, cost)
+    vertex = find_vertex(program, cost, tick)
     walk = Walk(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
     return walk, _descend(walk)
 

@@ -11,6 +11,7 @@ import numpy as np
 from frontier.arrays import Floats, Indices
 from frontier.engine import tolerances
 from frontier.engine.program import Program
+from frontier.engine.walk import Tick
 from frontier.errors import NumericalError
 
 # Breaks ties in this search alone, so that it cannot stall. The caller finishes on the true cost.
@@ -30,7 +31,7 @@ class NoVertexError(Exception):
         self.proof = proof
 
 
-def find_vertex(program: Program, cost: Floats) -> Vertex:
+def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
     matrix, lower, upper = program.matrix, program.lower, program.upper
     free = np.arange(program.pieces, program.size)
     z, side, d = _dual_feasible_start(program, cost)
@@ -39,6 +40,7 @@ def find_vertex(program: Program, cost: Floats) -> Vertex:
     inverse: np.ndarray = -np.eye(program.limits)
 
     for step in range(1000 + 50 * program.size):
+        tick()
         if step % REFACTOR_EVERY == REFACTOR_EVERY - 1:
             inverse = np.linalg.inv(matrix[:, free])
         z[free] = 0.0

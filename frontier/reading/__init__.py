@@ -31,7 +31,7 @@ def load(*files: PathOrFile, **options: object) -> Problem:
     Whatever was changed or looks doubtful is reported as a `FrontierWarning`.
     """
     limits = Limits.from_environment()
-    for name in ("max_assets", "max_bytes"):
+    for name in ("max_assets", "max_bytes", "max_constraints"):
         if name in options:
             limits = replace(limits, **{name: int(str(options.pop(name)))})
     overrides = {name: options.pop(name) for name in OVERRIDES if name in options}
@@ -89,6 +89,7 @@ def combine(files: Sequence[File], context: Context) -> Study:
             if any(other.parts or (other.saved and other is not file) for other in files):
                 raise InputError(f"{file.name} is a whole saved problem. Load it alone.")
             context.limits.check_assets(len(file.saved.names), file.name)
+            context.limits.check_constraints(len(file.saved.limits), file.name)
             context.note(f"{file.name}: a saved problem, with its limits.")
             if file.saved.covariance.note:
                 context.note(file.saved.covariance.note, warning=True)

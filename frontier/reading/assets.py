@@ -125,7 +125,7 @@ class AssetSheet:
         context.tick()
         repair = bool(context.given("repair")) and self._repair_wanted()
         try:
-            covariance = check_covariance(values, self.names, repair)
+            covariance = check_covariance(values, self.names, repair, context.tick)
         except EntryError as error:
             raise InputError(
                 f"{square.where(order[error.row], order[error.column])}: {error}"

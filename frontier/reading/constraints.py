@@ -27,6 +27,7 @@ def names_limits(row_labels: list[str], assets: tuple[str, ...], groups: set[str
 def with_limits(study: Study, part: LimitTable, stated: set[str | None], context: Context) -> Study:
     """`stated` has the roles of the asset table's columns."""
     table = part.table
+    context.limits.check_constraints(len(study.limits) + len(table.rows), table.name)
     sides, terms = _columns(part, study)
     bounds = np.full((len(table.rows), 2), np.nan)
     for side, column in sides.items():
@@ -61,6 +62,7 @@ def with_limits(study: Study, part: LimitTable, stated: set[str | None], context
     bounds = _as_fractions(bounds, is_share, sizes, part, sides, context)
 
     for row, name in enumerate(names):
+        context.tick()
         where = table.where(row, part.name_column)
         lower, upper = (None if np.isnan(value) else float(value) for value in bounds[row])
         if scores[row].any():

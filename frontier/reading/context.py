@@ -1,11 +1,11 @@
 """What every stage of one reading shares: the user's options, the limits, and the report."""
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from frontier.errors import InputError, quoted
+from frontier.environment import positive_setting
+from frontier.errors import InputError, quoted, too_many_constraints
 
 # An option may be given for one file, or one column, as "option@name".
 OPTIONS = {
@@ -40,12 +40,14 @@ OPTIONS = {
 class Limits:
     max_assets: int = 10_000
     max_bytes: int = 10**9
+    max_constraints: int = 2_000
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Limits":
         return cls(
             int(positive_setting(environment, "FRONTIER_MAX_ASSETS", cls.max_assets)),
             int(positive_setting(environment, "FRONTIER_MAX_MB", cls.max_bytes / 1e6) * 1e6),
+            int(positive_setting(environment, "FRONTIER_MAX_CONSTRAINTS", cls.max_constraints)),
         )
 
     def check_bytes(self, count: int, what: str) -> None:
@@ -62,19 +64,13 @@ class Limits:
                 "Use fewer, or raise FRONTIER_MAX_ASSETS."
             )
 
+    def check_constraints(self, count: int, what: str) -> None:
+        if count > self.max_constraints:
+            raise TooLargeError(too_many_constraints(what, self.max_constraints))
+
     def check_shape(self, rows: int, columns: int, what: str) -> None:
         """A cell takes eight bytes in memory, however few it took in the file."""
         self.check_bytes(8 * rows * columns, f"{what}, with {rows:,} × {columns:,} cells,")
-
-
-def positive_setting(environment: Mapping[str, str], name: str, default: float) -> float:
-    try:
-        value = float(environment.get(name) or default)
-    except ValueError:
-        value = math.nan
-    if not 0 < value < math.inf:
-        raise InputError(f'{name} is "{environment[name]}". Set it to a number above zero.')
-    return value
 
 
 @dataclass(frozen=True)

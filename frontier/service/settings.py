@@ -8,7 +8,8 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from frontier.reading.context import Limits, positive_setting
+from frontier.environment import positive_setting
+from frontier.reading.context import Limits
 
 DAY = 86_400
 LOOPBACK = ("127.0.0.1", "localhost", "::1")

@@ -143,3 +143,14 @@ def test_the_limit_on_assets_is_settable(write, monkeypatch):
     monkeypatch.setenv("FRONTIER_MAX_ASSETS", "3")
     with pytest.raises(InputError, match="limit of 3 assets"):
         frontier.load(write("mu.csv", RETURNS), write("cov.csv", MATRIX))
+
+
+def test_the_limit_on_constraints_is_settable(write, monkeypatch):
+    rows = "Constraint,Min,Max,NA\n" + "".join(f"Row {k},0,90%,1\n" for k in range(4))
+    files = write("mu.csv", RETURNS), write("cov.csv", MATRIX), write("limits.csv", rows)
+    monkeypatch.setenv("FRONTIER_MAX_CONSTRAINTS", "3")
+    with pytest.raises(InputError, match="limit of 3 constraints"):
+        frontier.load(*files)
+    problem = frontier.load(*files, max_constraints=4)
+    with pytest.raises(InputError, match="limit of 10,000 constraints"):
+        frontier.solve(problem.replace(constraints=problem.constraints * 2501))
