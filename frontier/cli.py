@@ -64,6 +64,8 @@ def _solve(given: argparse.Namespace) -> str:
     limits = Limits.from_environment()
     if given.max_assets:
         limits = replace(limits, max_assets=given.max_assets)
+    if given.max_constraints:
+        limits = replace(limits, max_constraints=given.max_constraints)
     if given.max_mb:
         limits = replace(limits, max_bytes=int(given.max_mb * 1e6))
     context = Context(_reading_options(given), limits)
@@ -87,7 +89,7 @@ def _solve(given: argparse.Namespace) -> str:
         return json.dumps(export.to_json(report), ensure_ascii=False, indent=1) + "\n"
     name = "segments" if given.segments else "dots" if dots else "corners"
     return (
-        export.to_csv(export.table(report, name)) if given.format == "csv" else _text(report, name)
+        "".join(export.csv_pieces(report, name)) if given.format == "csv" else _text(report, name)
     )
 
 
@@ -182,6 +184,7 @@ def _parser() -> argparse.ArgumentParser:
         else:
             reading.add_argument(_flag(name), action="append", metavar="VALUE", help=description)
     reading.add_argument("--max-assets", type=int, metavar="N", help="refuse more assets than this")
+    reading.add_argument("--max-constraints", type=int, metavar="N", help="or more constraints")
     reading.add_argument(
         "--max-mb", type=float, metavar="N", help="refuse more megabytes than this"
     )

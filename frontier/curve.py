@@ -156,7 +156,7 @@ class Frontier:
             math.sqrt(variance),
             float(interpolate(path.lambdas, np.array([knot]))[0]),
             self.problem,
-            path.weights(np.array([float(place)]))[0],
+            path,
             interpolate(path.multipliers, np.array([knot]))[0],
             float(place),
         )

@@ -2,11 +2,13 @@
 
 import csv
 import io
+import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from frontier import tables
@@ -38,6 +40,22 @@ def to_csv(frame: pd.DataFrame) -> str:
     return output.getvalue()
 
 
+def csv_pieces(report: Report, name: str) -> Iterator[str]:
+    """Portfolios come a line at a time, and most of their weights are zeros."""
+    points = report.dots if name == "dots" else tables.corner_portfolios(report.curve)
+    if name not in ("dots", "corners") or not points:
+        yield to_csv(table(report, name))
+        return
+    columns = [*tables.FIGURES, *report.study.names]
+    yield to_csv(pd.DataFrame(columns=columns).rename_axis(name.removesuffix("s")))
+    for number, point in enumerate(points, 1):
+        values = np.append([point.expected_return, point.risk, point.lam], point._weights)
+        cells, used = ["0.0"] * len(values), np.flatnonzero(values)
+        for column, value in zip(used.tolist(), values[used].tolist(), strict=True):
+            cells[column] = repr(value)
+        yield f"{number},{','.join(cells)}\n"
+
+
 def _csv_cell(cell: object) -> object:
     if isinstance(cell, str) and cell.startswith(FORMULA_STARTS):
         return f"'{cell}"
@@ -50,12 +68,14 @@ def finite(value: float) -> float | None:
 
 
 def portfolio_json(point: Portfolio, held_only: bool = False) -> dict[str, Any]:
-    pairs = zip(point._problem.names, point._weights.tolist(), strict=True)
+    names, weights = point._problem.names, point._weights
+    listed = np.flatnonzero(weights) if held_only else np.arange(len(names))
+    pairs = zip(listed.tolist(), weights[listed].tolist(), strict=True)
     return {
         "expected_return": point.expected_return,
         "risk": point.risk,
         "lambda": point.lam,
-        "weights": {name: weight for name, weight in pairs if weight or not held_only},
+        "weights": {names[asset]: weight for asset, weight in pairs},
     }
 
 
@@ -68,6 +88,24 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 def to_json(report: Report) -> dict[str, Any]:
     """A portfolio's `weights` leave out the assets that it does not hold."""
+    members = _members(report).items()
+    return {key: list(value) if isinstance(value, Iterator) else value for key, value in members}
+
+
+def json_pieces(report: Report) -> Iterator[str]:
+    """The same as text, a portfolio at a time."""
+    for number, (key, value) in enumerate(_members(report).items()):
+        yield f"{', ' if number else '{'}{json.dumps(key)}: "
+        if isinstance(value, Iterator):
+            yield "["
+            yield from (", " * bool(place) + json.dumps(item) for place, item in enumerate(value))
+            yield "]"
+        else:
+            yield json.dumps(value)
+    yield "}"
+
+
+def _members(report: Report) -> dict[str, Any]:
     study, curve = report.study, report.curve
     return {
         "title": study.title,
@@ -77,8 +115,8 @@ def to_json(report: Report) -> dict[str, Any]:
         "unbounded": curve.unbounded,
         "certificate": asdict(curve.certificate),
         "limits": records(tables.limits(study).reset_index()),
-        "corners": [portfolio_json(point, True) for point in tables.corner_portfolios(curve)],
+        "corners": (portfolio_json(point, True) for point in tables.corner_portfolios(curve)),
         "segments": records(curve.segments),
-        "dots": [portfolio_json(point, True) for point in report.dots],
+        "dots": (portfolio_json(point, True) for point in report.dots),
         "pins": [{"name": pin.name} | portfolio_json(pin.portfolio, True) for pin in report.pins],
     }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.costs import costs_at
+from frontier.engine.path import Path
 from frontier.problem import LimitLabel, Problem
 
 BINDING_COLUMNS = ["name", "kind", "side", "limit", "multiplier", "risk_cost", "return_cost"]
@@ -22,13 +23,19 @@ class Portfolio:
     risk: float
     lam: float
     _problem: Problem
-    _weights: Floats
+    _path: Path
     _multipliers: Floats
     _place: float
 
     def __repr__(self) -> str:
         held = np.count_nonzero(self._weights)
         return f"<Portfolio: return {self.expected_return:.6g}, risk {self.risk:.6g}, {held} held>"
+
+    @property
+    def _weights(self) -> Floats:
+        """Not kept, since there may be 10,000 dots of 10,000 assets."""
+        weights: Floats = self._path.weights(np.array([self._place]))[0]
+        return weights
 
     @cached_property
     def weights(self) -> "pd.Series[float]":

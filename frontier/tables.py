@@ -56,9 +56,14 @@ def portfolios(points: Sequence[Portfolio], label: str, held_only: bool = False)
     if not points:
         return pd.DataFrame(columns=FIGURES).rename_axis(label)
     figures = pd.DataFrame([(p.expected_return, p.risk, p.lam) for p in points], columns=FIGURES)
-    weights = pd.DataFrame(np.array([p._weights for p in points]), columns=points[0].weights.index)
-    if held_only:
-        weights = weights.loc[:, (weights != 0).any()]
+    names = points[0].weights.index
+    shown = np.full(len(names), not held_only)
+    for point in points if held_only else ():
+        shown |= point._weights != 0
+    rows = np.empty((len(points), np.count_nonzero(shown)))
+    for row, point in zip(rows, points, strict=True):
+        row[:] = point._weights[shown]
+    weights = pd.DataFrame(rows, columns=names[shown], copy=False)
     return _numbered(pd.concat([figures, weights], axis=1), label)
 
 

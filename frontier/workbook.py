@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -21,9 +22,9 @@ PERCENT, PLAIN = "0.00%", "General"
 
 
 class Book:
-    def __init__(self) -> None:
-        self._buffer = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._buffer, {"constant_memory": True})
+    def __init__(self, tick: Callable[[], None] = lambda: None, scratch: str | None = None) -> None:
+        self._buffer, self._tick = io.BytesIO(), tick
+        self._book = xlsxwriter.Workbook(self._buffer, {"constant_memory": True, "tmpdir": scratch})
         self._heading = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
         self._formats = {
             code: self._book.add_format({"num_format": code}) for code in (PERCENT, PLAIN)
@@ -45,6 +46,7 @@ class Book:
             for column in range(-1, frame.shape[1])
         ]
         for row, cells in enumerate(frame.itertuples(name=None), 1):
+            self._tick()
             for column, cell in enumerate(cells):
                 _write(sheet, row, column, cell, styles[column])
 
@@ -63,8 +65,15 @@ def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
         sheet.write_string(row, column, str(cell))
 
 
-def to_xlsx(report: Report) -> bytes:
-    book, lam = Book(), [tables.FIGURES.index("lambda")]
+def to_xlsx(report: Report, tick: Callable[[], None]) -> bytes:
+    """`tick` is called at every row, and may raise to stop."""
+    # A book that is stopped would otherwise leave its sheets behind.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        return _filled(Book(tick, scratch), report).finished()
+
+
+def _filled(book: Book, report: Report) -> Book:
+    lam = [tables.FIGURES.index("lambda")]
     summary = pd.Series(_summary(report), name="Value").rename_axis(EXPORT_MARK).to_frame()
     book.add("Summary", summary, None)
     book.add("Corners", tables.corners(report.curve, held_only=True), lam)
@@ -74,7 +83,7 @@ def to_xlsx(report: Report) -> bytes:
     if report.pins:
         book.add("Pinned", tables.pinned(report.pins), lam)
     _add_inputs(book, report.study)
-    return book.finished()
+    return book
 
 
 def covariance_table(study: Study) -> pd.DataFrame:

@@ -53,6 +53,7 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
         figure_column("count", "Holdings", 0),
         *(figure_column(str(asset), f"{curve.problem.names[asset]} %") for asset in shown),
     ]
+    points = tables.corner_portfolios(curve)
     rows = [
         {
             "place": str(round(point._place)),
@@ -60,10 +61,12 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
             "return": in_percent(point.expected_return),
             "risk": in_percent(point.risk),
             "lambda": point.lam,
-            "count": np.count_nonzero(point._weights),
-            **{str(asset): in_percent(point._weights[asset]) or None for asset in shown},
+            "count": np.count_nonzero(weights),
+            **{str(asset): in_percent(weights[asset]) or None for asset in shown},
         }
-        for number, point in enumerate(tables.corner_portfolios(curve), 1)
+        for number, (point, weights) in enumerate(
+            zip(points, curve.corners.to_numpy(), strict=True), 1
+        )
     ]
     return columns, rows
 

@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, Response, current_app, request
 
 from frontier import export, template
-from frontier.edits import apply_changes, finite_number
-from frontier.errors import InputError
+from frontier.edits import finite_number
+from frontier.errors import FrontierError, InputError
 from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.sources import Source
-from frontier.service.downloads import attachment, download
+from frontier.service.downloads import Export, attachment
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import Answer, BusyError, NotFoundError
 from frontier.service.repository import Entry
@@ -75,7 +77,9 @@ def example(name: str) -> Answer:
 @api.post("/api/frontiers/<name>/edits")
 def edit(name: str) -> Answer:
     changes = _body().get("changes")
-    study = apply_changes(services().repository.solved(name).study, changes)
+    study = services().repository.solved(name).study
+    # A bad change is refused before it takes a place in the queue, if that is quick to find.
+    services().jobs.inline(lambda report: services().tasks.changed(study, changes, report))
     task = {"kind": "edit", "id": name, "changes": changes}
     return _perform(task, len(study.names) <= SMALL_PROBLEM)
 
@@ -132,10 +136,28 @@ def portfolio(name: str) -> Answer:
 
 
 @api.route("/api/frontiers/<name>/export.<suffix>", methods=["GET", "POST"])
-def exported(name: str, suffix: str) -> Response:
-    repository = services().repository
-    table = request.args.get("table", "corners")
-    return download(repository, name, _view(repository.find(name)), suffix, table)
+def exported(name: str, suffix: str) -> Response | Answer:
+    repository, store = services().repository, services().store
+    wanted = Export(
+        name, _view(repository.find(name)), suffix, request.args.get("table", "corners")
+    )
+    stem = wanted.stem(repository)
+    if wanted.is_small(repository):
+        content = services().jobs.inline(lambda report: b"".join(wanted.pieces(repository, report)))
+        if content is not None:
+            return attachment(content, stem, suffix)
+    made, status = _queued({"kind": "export"} | asdict(wanted), waits=True)
+    if "blob" not in made:
+        return made, status
+
+    def chunks() -> Iterator[bytes]:
+        try:
+            yield from store.blob_chunks(made["blob"])
+        finally:
+            with suppress(FrontierError):  # it expires by itself
+                store.discard("export", made["file"], [made["blob"]])
+
+    return attachment(chunks(), stem, suffix)
 
 
 @api.post("/api/frontiers/<name>/links")
@@ -152,7 +174,7 @@ def unshare(link: str) -> Answer:
 
 @api.get("/api/template.<any(csv, xlsx):suffix>")
 def template_file(suffix: str) -> Response:
-    content = template.template_csv() if suffix == "csv" else template.template_xlsx()
+    content = template.template_csv().encode() if suffix == "csv" else template.template_xlsx()
     return attachment(content, "frontier template", suffix)
 
 
@@ -180,13 +202,18 @@ def page_marks(name: str) -> Answer:
 
 def _perform(task: Document, is_small: bool) -> Answer:
     jobs = services().jobs
-    if is_small and (answer := jobs.try_inline(task)):
+    if is_small and (answer := jobs.inline(partial(services().tasks.run, task))):
         return _located(answer)
+    return _located(_queued(task, "respond-async" not in request.headers.get("Prefer", "")))
+
+
+def _queued(task: Document, waits: bool) -> Answer:
+    jobs = services().jobs
     job = jobs.submit(task)
     answer = jobs.wait(job, LONG_POLL_SECONDS)
-    while answer[1] == 202 and "respond-async" not in request.headers.get("Prefer", ""):
+    while answer[1] == 202 and waits:
         answer = jobs.wait(job, LONG_POLL_SECONDS)
-    return _located(answer)
+    return answer
 
 
 def _located(answer: Answer) -> Answer:

@@ -1,8 +1,9 @@
 """A frontier as a file to take away."""
 
-import json
 import re
 import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 from flask import Response
 
@@ -22,38 +23,68 @@ MEDIA_TYPES = {
     "npz": "application/octet-stream",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+SMALL_EXPORT = 5_000_000  # weights
 
 
-def attachment(content: bytes | str, stem: str, suffix: str) -> Response:
+def attachment(content: bytes | Iterator[bytes], stem: str, suffix: str) -> Response:
     """The file's name is cut down to safe letters, since the stem is the user's text."""
     letters = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
     safe = re.sub(r"[^a-z0-9]+", "-", letters.lower()).strip("-")[-80:] or "frontier"
-    if suffix == "csv" and isinstance(content, str) and not content.isascii():
-        content = "\ufeff" + content  # or Excel reads it in a legacy code page
     disposition = f'attachment; filename="{safe}.{suffix}"'
     return Response(
         content, mimetype=MEDIA_TYPES[suffix], headers={"Content-Disposition": disposition}
     )
 
 
-def download(repository: Repository, name: str, view: View, suffix: str, table: str) -> Response:
-    if suffix not in MEDIA_TYPES:
-        raise NotFoundError(f"There is no such export. Choose one of {', '.join(MEDIA_TYPES)}.")
-    solved = repository.solved(name)
-    title = solved.study.title
-    if suffix == "npz":
-        return attachment(archive.problem_file(solved.study), f"{title} problem", suffix)
-    if suffix == "html":
-        return attachment(_offline(repository, name, solved, view), title, suffix)
-    dots = solved.curve.dots(**view["dots"]) if view["dots"] else []
-    report = Report(
-        solved.study, solved.curve, solved.remarks, view["risk_free"], dots, repository.pins(view)
-    )
-    if suffix == "csv":
-        return attachment(export.to_csv(export.table(report, table)), f"{title} {table}", suffix)
-    if suffix == "json":
-        return attachment(json.dumps(export.to_json(report)), title, suffix)
-    return attachment(workbook.to_xlsx(report), title, suffix)
+@dataclass(frozen=True)
+class Export:
+    """`name` is the frontier's id, and `table` says which one a CSV holds."""
+
+    name: str
+    view: View
+    suffix: str
+    table: str
+
+    def __post_init__(self) -> None:
+        if self.suffix not in MEDIA_TYPES:
+            raise NotFoundError(f"There is no such export. Choose one of {', '.join(MEDIA_TYPES)}.")
+
+    def stem(self, repository: Repository) -> str:
+        endings = {"npz": " problem", "csv": f" {self.table}"}
+        return repository.solved(self.name).study.title + endings.get(self.suffix, "")
+
+    def is_small(self, repository: Repository) -> bool:
+        """The problem file is only a copy, and must be had even from a full store."""
+        curve, dots = repository.solved(self.name).curve, self.view["dots"]
+        rows = len(curve.segments) + (dots["count"] if dots else 0)
+        return self.suffix == "npz" or rows * len(curve.problem.names) <= SMALL_EXPORT
+
+    def pieces(self, repository: Repository, tell: Callable[[str], None]) -> Iterator[bytes]:
+        solved, view = repository.solved(self.name), self.view
+        if self.suffix == "npz":
+            yield archive.problem_file(solved.study)
+            return
+        if self.suffix == "html":
+            yield _offline(repository, self.name, solved, view).encode()
+            return
+        dots = solved.curve.dots(**view["dots"]) if view["dots"] else []
+        report = Report(
+            solved.study,
+            solved.curve,
+            solved.remarks,
+            view["risk_free"],
+            dots,
+            repository.pins(view),
+        )
+        if self.suffix == "xlsx":
+            yield workbook.to_xlsx(report, lambda: tell("Writing the file"))
+            return
+        is_csv = self.suffix == "csv"
+        texts = export.csv_pieces(report, self.table) if is_csv else export.json_pieces(report)
+        for number, text in enumerate(texts):
+            tell("Writing the file")
+            # All names are in the first piece. Without the mark Excel reads a legacy code page.
+            yield text.encode("utf-8-sig" if is_csv and not (number or text.isascii()) else "utf-8")
 
 
 def _offline(repository: Repository, name: str, solved: Solved, view: View) -> str:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import TypeVar
 
 from frontier.service.refusals import (
     Answer,
@@ -16,7 +17,7 @@ from frontier.service.refusals import (
 )
 from frontier.service.settings import Settings
 from frontier.service.store import Document, Store, digest, new_id
-from frontier.service.tasks import Tasks
+from frontier.service.tasks import Report, Tasks
 
 # A task that looked small and is still running after this long starts again as a job.
 INLINE_SECONDS = 3.0
@@ -26,6 +27,7 @@ SILENCE_SECONDS = 12
 POLL_SECONDS = 0.025
 RESULT_SECONDS = 3600
 ANY_JOB = "any"
+T = TypeVar("T")
 LOST = "The solve was lost: its worker stopped, or none is running. Your work is safe; try again."
 CANCELLED = "Cancelled. Nothing was changed."
 
@@ -47,7 +49,8 @@ class Jobs:
         self._own: set[str] = set()
         self._closing = False
 
-    def try_inline(self, task: Document) -> Answer | None:
+    def inline(self, work: Callable[[Report], T]) -> T | None:
+        """Do it in this request. None if it turns out to be long."""
         started = time.monotonic()
 
         def report(_: str) -> None:
@@ -56,7 +59,7 @@ class Jobs:
                 raise _Outgrown
 
         try:
-            return self._tasks.run(task, report)
+            return work(report)
         except _Outgrown:
             return None
 
@@ -163,6 +166,6 @@ class Jobs:
     def _check_time(self, started: float) -> None:
         if time.monotonic() - started > self._settings.time_limit:
             raise StoppedError(
-                f"The solve was stopped at the time limit of {self._settings.time_limit:g} s. "
-                "Use fewer assets, or raise FRONTIER_TIME_LIMIT."
+                f"The work was stopped at the time limit of {self._settings.time_limit:g} s. "
+                "Ask for less, or raise FRONTIER_TIME_LIMIT."
             )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import mmap
 import secrets
 import time
 from collections.abc import Iterable, Iterator
@@ -139,9 +140,9 @@ class Save:
         self._kind, self._secret, self._seconds = kind, secret, seconds
         self.blobs: set[str] = set()
 
-    def put(self, data: bytes | memoryview) -> str:
+    def put(self, data: bytes | memoryview | mmap.mmap) -> str:
         """Returns the blob's name. Writing it again mends a copy that was damaged."""
-        with memoryview(data).cast("B") as view:
+        with memoryview(data) as whole, whole.cast("B") as view:
             name = f"{hashlib.sha256(view).hexdigest()}.{-(-len(view) // CHUNK)}"
             self.hold([name])
             for index, key in enumerate(_chunk_keys(name)):

@@ -1,5 +1,7 @@
-"""The work behind a request: read files, apply an edit, or make an example; then solve and save."""
+"""The work behind a request: read files, edit or make an example, then solve; or export."""
 
+import mmap
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +17,7 @@ from frontier.reading.arrival import companions, is_whole, starts_a_problem
 from frontier.reading.context import Context, Note
 from frontier.reading.naming import MismatchError
 from frontier.reading.sources import Source
+from frontier.service.downloads import Export
 from frontier.service.refusals import Answer, NotFoundError, refusal
 from frontier.service.repository import Repository
 from frontier.service.settings import DAY, Settings
@@ -25,6 +28,7 @@ from frontier.study import Study
 
 Report = Callable[[str], None]  # told what is going on; may raise, to stop the task
 UPLOAD_SECONDS = DAY
+EXPORT_SECONDS = 3600
 READ_DEFAULTS: Document = {"options": {}, "changes": [], "after": None, "edits_of": None}
 
 
@@ -43,7 +47,12 @@ class Tasks:
         return {"files": files, "arrival": arrival}
 
     def run(self, task: Document, report: Report) -> Answer:
-        kinds = {"read": self._read, "edit": self._edit, "example": self._example}
+        kinds = {
+            "read": self._read,
+            "edit": self._edit,
+            "example": self._example,
+            "export": self._export,
+        }
         try:
             answer = kinds[task["kind"]](task, report)
         except Exception as error:
@@ -57,6 +66,30 @@ class Tasks:
             blobs = [] if are_kept else [file["blob"] for file in task["files"]]
             with suppress(FrontierError):  # they expire by themselves
                 self._store.discard("arrival", task["arrival"], blobs)
+
+    def changed(self, study: Study, changes: object, report: Report) -> Study:
+        def check(after: Study) -> None:
+            report("Applying the changes")
+            if len(after.limits) > len(study.limits):  # what was stored under a higher limit stays
+                self._settings.limits.check_constraints(len(after.limits), "The problem")
+
+        return apply_changes(study, changes, check)
+
+    def _export(self, task: Document, report: Report) -> Answer:
+        """Through a temporary file, so that a large one is never in memory whole."""
+        wanted, name = Export(task["name"], task["view"], task["suffix"], task["table"]), new_id()
+        with tempfile.TemporaryFile() as file:
+            for piece in wanted.pieces(self._repository, report):
+                file.write(piece)
+                self._settings.limits.check_bytes(file.tell(), "This export")
+            file.flush()
+            with (
+                mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content,
+                self._store.saving("export", name, EXPORT_SECONDS) as save,
+            ):
+                blob = save.put(content)
+                save.finish({})
+        return {"file": name, "blob": blob}, 200
 
     def _example(self, task: Document, report: Report) -> Answer:
         if task["name"] not in EXAMPLES:
@@ -74,7 +107,7 @@ class Tasks:
             study = with_matrix_checked(study)
             if mending := study.covariance.mending:
                 matrix, notes = None, [*notes, Note(str(mending), warning=True)]
-        solved = _solved(apply_changes(study, task["changes"]), notes, report)
+        solved = _solved(self.changed(study, task["changes"], report), notes, report)
         changes = entry.changes + task["changes"] if entry.reading else []
         return {"id": self._repository.save(solved, matrix, entry.reading, changes)}, 201
 
