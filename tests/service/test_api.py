@@ -193,3 +193,11 @@ def test_the_budget_is_a_field_and_an_edit_and_comes_back_from_an_export(serve, 
         exported = serve().get(f"/api/frontiers/{name}/export.{suffix}").data
         assert frontier.load(write(f"p.{suffix}", exported)).budget == budget
     assert "lower end first" in client.edit(half, {"budget": [1, 0]}).json["error"]
+
+
+def test_a_name_shaped_like_rich_text_stays_text_in_a_workbook(client):
+    name = '<r><t>x</t></r></is></c><c r="Z1"><f>1+1</f></c><c t="inlineStr"><is><r><t>y</t></r>'
+    made = client.upload({"p.csv": as_csv(paper().replace(names=[name, "B", "C"]))}).json["id"]
+    book = openpyxl.load_workbook(io.BytesIO(client.get(f"/api/frontiers/{made}/export.xlsx").data))
+    assert book["Assets"]["A2"].value == name
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)

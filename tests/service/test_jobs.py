@@ -1,10 +1,13 @@
+import io
 import threading
 import time
 
+import pandas as pd
 import pytest
+from samples import as_csv, paper
 from servers import wait_until
 
-from frontier.service import api, jobs, tasks
+from frontier.service import api, downloads, jobs, tasks
 
 ASYNC = {"Prefer": "respond-async"}
 
@@ -75,3 +78,41 @@ def test_a_job_that_no_worker_takes_is_reported(client, gate, monkeypatch):
     later = time.time() + jobs.SILENCE_SECONDS + 1
     monkeypatch.setattr("cachelib.file.time", lambda: later)
     assert "none is running" in outcome(client, job).json["error"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "html"])
+def test_a_large_export_is_a_job_that_leaves_nothing_behind(serve, monkeypatch, suffix):
+    def get(client):
+        return client.get(f"/api/frontiers/{name}/export.{suffix}?table=dots&dots=50")
+
+    client = serve(queue=1)
+    name = client.upload({"p.csv": as_csv(paper().replace(names=["Zürich", "=B", "C"]))}).json["id"]
+    blobs, inline = client.services.store.backend.keys("blob-"), get(client)
+    monkeypatch.setattr(downloads, "SMALL_EXPORT", 0)
+    queued = get(client)
+    assert queued.headers["Content-Disposition"] == inline.headers["Content-Disposition"]
+    if suffix == "xlsx":  # it records when it was made
+        pd.testing.assert_frame_equal(
+            *(
+                pd.read_excel(io.BytesIO(r.data), "Dots", engine="openpyxl")
+                for r in (queued, inline)
+            )
+        )
+    else:
+        assert queued.data == inline.data
+    assert sorted(client.services.store.backend.keys("blob-")) == sorted(blobs)
+
+    monkeypatch.setattr(client.services.jobs, "_send", lambda ticket: None)
+    client.services.jobs.submit({})
+    assert get(client).json["kind"] == "busy"
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize("small", [0, 10**9])
+def test_an_export_keeps_the_time_limit(serve, monkeypatch, suffix, small):
+    name = serve().upload().json["id"]
+    monkeypatch.setattr(downloads, "SMALL_EXPORT", small)
+    assert (
+        "time limit"
+        in serve(time_limit=1e-9).get(f"/api/frontiers/{name}/export.{suffix}").json["error"]
+    )
