@@ -195,3 +195,18 @@ def test_a_problem_file_in_format_1_opens_whole():
 def test_a_newer_format_is_refused_by_name(write):
     with pytest.raises(frontier.InputError, match="newer"):
         frontier.load(write("p.npz", archive.pack({"version": 3}, {})))
+
+
+def test_a_link_and_a_problem_file_in_format_2_open_whole(serve, tmp_path):
+    samples, (mu, _) = SAMPLES.with_name("format-2"), history(0, 6, 4)
+    shutil.copytree(samples / "store", tmp_path / "data" / "store")
+    client, link = serve(), (samples / "link.txt").read_text().strip()
+    client.services.store.sweep()
+    opened = client.post(f"/page/frontiers/{link}/curve").json
+    assert (opened["curve"]["limits"]["budget"], opened["view"]["held"]) == (
+        [None, 0.5],
+        {"place": 0.5},
+    )
+    assert client.get(f"/api/frontiers/{link}").json["max_return"] == pytest.approx(mu.max() / 2)
+    with pytest.warns(frontier.FrontierWarning, match="rank 3 of 6"):
+        assert frontier.load(samples / "problem.npz").budget == (-np.inf, 0.5)
