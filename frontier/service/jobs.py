@@ -29,6 +29,7 @@ RESULT_SECONDS = 3600
 ANY_JOB = "any"
 T = TypeVar("T")
 LOST = "The solve was lost: its worker stopped, or none is running. Your work is safe; try again."
+WAITING = "Waiting for a worker"
 CANCELLED = "Cancelled. Nothing was changed."
 
 
@@ -113,12 +114,14 @@ class Jobs:
         over, cancelled = threading.Event(), threading.Event()
 
         def beat() -> None:
-            with suppress(StoreError):  # the store may be back in time for the result
-                store.write("started", ticket, {}, self._settings.job_seconds)
+            is_marked = False
             while not over.is_set():
-                with suppress(StoreError):
+                with suppress(StoreError):  # the store may be back in time for the result
                     for name in (ticket, ANY_JOB):
                         store.write("beat", name, {"stage": stage}, SILENCE_SECONDS)
+                    if not is_marked:  # after a beat: a started job without one is lost
+                        store.write("started", ticket, {}, self._settings.job_seconds)
+                        is_marked = True
                     if store.read("result", ticket):
                         cancelled.set()
                 over.wait(BEAT_SECONDS)
@@ -146,18 +149,25 @@ class Jobs:
     def _state(self, ticket: str) -> Document:
         """Signs of life expire by the store's clock, so the machines' clocks need not agree."""
         store = self._store
-        is_own, beat = ticket in self._own, store.read("beat", ticket)
-        if result := store.read("result", ticket):
-            return result
-        if is_own or beat:
-            return {"stage": (beat or {}).get("stage") or "Waiting for a worker"}
-        if store.read("task", ticket) is None:
+        if state := self._sign_of_life(ticket):
+            return state
+        is_known = store.read("task", ticket) is not None
+        if is_known and store.read("beat", ANY_JOB) and not store.read("started", ticket):
+            return {"stage": WAITING}
+        # A worker may have taken the job, or finished it, since the first look.
+        if state := self._sign_of_life(ticket):
+            return state
+        if not is_known:
             return {"answer": refusal(NotFoundError(LOST))}
-        if store.read("beat", ANY_JOB) and not store.read("started", ticket):
-            return {"stage": "Waiting for a worker"}
         answer = refusal(StoreError(LOST))
         self._finish(ticket, answer)
         return {"answer": answer}
+
+    def _sign_of_life(self, ticket: str) -> Document | None:
+        is_own, beat = ticket in self._own, self._store.read("beat", ticket)
+        if result := self._store.read("result", ticket):
+            return result
+        return {"stage": (beat or {}).get("stage") or WAITING} if is_own or beat else None
 
     def _finish(self, ticket: str, answer: Answer) -> None:
         self._store.write("result", ticket, {"answer": answer}, RESULT_SECONDS)

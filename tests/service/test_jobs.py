@@ -1,4 +1,5 @@
 import io
+import itertools
 import threading
 import time
 
@@ -8,6 +9,7 @@ from samples import as_csv, paper
 from servers import wait_until
 
 from frontier.service import api, downloads, jobs, tasks
+from frontier.service.store import digest
 
 ASYNC = {"Prefer": "respond-async"}
 
@@ -78,6 +80,25 @@ def test_a_job_that_no_worker_takes_is_reported(client, gate, monkeypatch):
     later = time.time() + jobs.SILENCE_SECONDS + 1
     monkeypatch.setattr("cachelib.file.time", lambda: later)
     assert "none is running" in outcome(client, job).json["error"]
+
+
+@pytest.mark.parametrize("reads_before", range(1, 5))
+def test_a_job_that_starts_between_two_looks_is_not_lost(client, gate, monkeypatch, reads_before):
+    runner, store = client.services.jobs, client.services.store
+    monkeypatch.setattr(runner, "_send", lambda ticket: None)
+    job = runner.submit({"kind": "example", "name": "three"})
+    store.erase("beat", digest(job))  # it has waited long, behind another job
+    store.write("beat", jobs.ANY_JOB, {"stage": "Solving"}, 60)
+    read, count = store.read, itertools.count()
+
+    def interrupted(*entry):
+        if threading.current_thread() is threading.main_thread() and next(count) == reads_before:
+            threading.Thread(target=runner.work, args=[digest(job)]).start()
+            wait_until(lambda: read("started", digest(job)))
+        return read(*entry)
+
+    monkeypatch.setattr(store, "read", interrupted)
+    assert runner.wait(job, 0)[1] == 202
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "html"])
