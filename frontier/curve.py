@@ -79,7 +79,7 @@ class Frontier:
         """The portfolio of highest return that has this risk (a standard deviation)."""
         risks = np.sqrt(self._shape.variances)
         if self._shape.variances[-1] <= self._noise_floor(self._shape.bottom):
-            risks[-1] = 0.0  # as it is already, unless the frontier was stored in format 1
+            risks[-1] = 0.0
         slack = END_SLACK * max(math.sqrt(self.problem._model.cov_scale), risks[self._top])
         if len(risks) == 1:
             slack += math.sqrt(self._shape.variances[0]) - risks[0]
@@ -207,17 +207,14 @@ class Frontier:
         if not is_riskless and self._earns_without_risk(shape, active):
             best_place, is_riskless = shape.bottom, True
         if best_place is not None and is_riskless:
-            is_artefact = self._is_riskless_by_singularity(best_place, active)
-            excess, variance = shape.at(best_place)
-            within = " beyond the data's rounding" * bool(
-                variance and self.problem._model.resolution.any()
-            )
-            raise InputError(
-                f"{refusal} a portfolio with no risk{within} earns {percent(excess, 3)} more than "
-                f"{named}, so the ratio is infinite."
-                + " It has none only because the covariance matrix is singular."
-                * is_artefact
-            )
+            earned = percent(shape.at(best_place)[0], 3)
+            cause = f"a portfolio with no risk earns {earned} more than {named}"
+            if self._is_riskless_by_singularity(best_place, active):
+                cause = (
+                    "a portfolio that looks riskless, because the covariance matrix is singular, "
+                    f"earns {earned} more than {named}"
+                )
+            raise InputError(f"{refusal} {cause}, so the ratio is infinite.")
         if self.unbounded:
             limit = (shape.returns[0] - shape.returns[1]) / math.sqrt(shape.curvatures[0])
             far_excess, far_variance = shape.at(self._far_place)
@@ -241,10 +238,8 @@ class Frontier:
         if not self._is_riskless_by_singularity(excess.bottom, active):
             return False
         tilt = NOISE_IN_RETURN * model.noise_floor(exposure) / uncorrelated
-        return bool(
-            excess.returns[-1]
-            > tilt * (np.abs(model.mu) @ np.abs(exposure)) + NO_EXCESS * model.mu_scale
-        )
+        lent = tilt * (np.abs(model.mu) @ np.abs(exposure)) + NO_EXCESS * model.mu_scale
+        return bool(excess.returns[-1] > lent)
 
     def _noise_floor(self, place: float, active: bool = True) -> float:
         return self.problem._model.noise_floor(self._exposure(place, active))
@@ -253,8 +248,7 @@ class Frontier:
         """Whether risky holdings cancel out here, as against cash or the benchmark itself."""
         model, exposure = self.problem._model, self._exposure(place, active)
         uncorrelated = float(model.cov.diagonal() @ exposure**2)
-        dust = max(float(model.resolution.max()), SMALLEST_MIX * model.cov_scale)
-        return model.risk(exposure) == 0 and uncorrelated > dust
+        return model.risk(exposure) == 0 and uncorrelated > SMALLEST_MIX * model.cov_scale
 
     def _exposure(self, place: float, active: bool) -> Floats:
         weights: Floats = self._path.weights(np.array([float(place)]))[0]

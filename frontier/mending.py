@@ -93,11 +93,10 @@ class Spectrum:
                 return None
             # One that is far smaller than the noise would have that noise levered up.
             tiny = is_noise & (self.values < likely / 10)
-            if (mended := self._without(is_noise)) or self.values[tiny].max(
-                initial=0
-            ) <= self._dust:
-                return mended
-            return self._without(tiny, is_whole=False)
+            mended = self._without(is_noise)
+            if mended is None and (self.values[tiny] > self._dust).any():
+                return self._without(tiny, is_whole=False)
+            return mended
         surely = self.values < min(self._seen, 3 * self._granted)
         mended = self._without(is_noise | surely | (self.values < self._seen / 3))
         # Figures that only look coarse, such as 0.3, may still be off in their last bits.

@@ -100,7 +100,8 @@
       const { data, layout, title, cautions } = this.#figureFor(size, margin);
       const corner = { xref: "paper", yref: "paper", x: 1, y: 0, align: "right", showarrow: false };
       const ink = { font: { color: Frontier.cssColour("ink") }, bgcolor: layout.paper_bgcolor };
-      layout.annotations = cautions.length ? [{ ...corner, ...ink, text: cautions.join("<br>") }] : [];
+      const caution = { ...corner, ...ink, text: cautions.join("<br>") };
+      layout.annotations = cautions.length ? [caution] : [];
       layout.title = { text: title, x: 0.06, font: { size: 16, color: Frontier.cssColour("ink") } };
       const options = { format, imageDataOnly: true, scale: format === "png" ? 2 : 1, ...size };
       const content = await Plotly.toImage({ data, layout }, options);

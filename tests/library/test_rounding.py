@@ -115,8 +115,15 @@ def test_a_riskless_mix_has_no_risk_and_no_best_ratio(save, benchmark):
     bottom = curve.min_variance()
     assert bottom.risk == 0
     assert bottom.expected_return == pytest.approx(exact.min_variance().expected_return, abs=0.01)
-    with pytest.raises(InputError, match=r"infinite.*singular"):
+    with pytest.raises(InputError, match=r"singular.*infinite"):
         curve.max_information_ratio() if benchmark else curve.max_sharpe()
+
+
+def test_many_small_active_weights_that_cancel_out_are_put_down_to_the_matrix():
+    mu, cov = history(0, 600, 150)
+    curve = solve(Problem(mu, cov.round(5), upper=2 / 600, benchmark=1 / 600))
+    with pytest.raises(InputError, match="singular"):
+        curve.max_information_ratio()
 
 
 @each_saving
