@@ -16,6 +16,7 @@ from frontier.problem import Problem
 from frontier.reading import formats, selection
 from frontier.reading.assemble import assemble
 from frontier.reading.context import Context, Limits
+from frontier.reading.isolated import parsers_ended
 from frontier.reading.parts import File
 from frontier.reading.recognise import FILE_ROLES, recognise
 from frontier.reading.sources import PathOrFile, Source, opened, unpacked
@@ -58,7 +59,9 @@ def option_texts(options: Mapping[str, object]) -> dict[str, str]:
 
 
 def read(sources: Sequence[Source], context: Context) -> Study:
-    return combine([scan(source, context) for source in sources], context)
+    with parsers_ended(context):
+        files = [scan(source, context) for source in sources]
+    return combine(files, context)
 
 
 def scan(source: Source, context: Context) -> File:

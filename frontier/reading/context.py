@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from frontier.environment import positive_setting
 from frontier.errors import InputError, quoted, too_many_constraints
@@ -118,6 +119,7 @@ class Context:
     notes: list[Note] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)
     unpacked: int = 0
+    parsers: dict[str, Any] = field(default_factory=dict)  # processes; see isolated.py
 
     def __post_init__(self) -> None:
         if unknown := [key for key in self.options if key.partition("@")[0] not in OPTIONS]:

@@ -73,8 +73,10 @@ def _delimited(name: str, text: bytes, context: Context) -> Grid:
 
 def _workbook(source: Source, context: Context) -> list[Grid]:
     unpacked = sum(member.file_size for member in members(source)) or len(source.data)
+    # Its reader fills the whole rectangle around the cells of an xls or ods sheet.
+    memory = WORKBOOK_GROWTH * unpacked + 2 * context.limits.max_bytes
     with parsing(source.name, "a workbook"):
-        content = isolated.convert("workbook_cells", source, WORKBOOK_GROWTH * unpacked, context)
+        content = isolated.convert("workbook_cells", source, memory, context)
         sheets = {name: rest for name, *rest in marshal.loads(content) if rest[0]}
     if "Summary" in sheets and sheets["Summary"][0][0][:1] == [EXPORT_MARK]:
         sheets = {name: rest for name, rest in sheets.items() if name in INPUT_SHEETS}

@@ -60,7 +60,10 @@ def from_frame(file: str, frame: pd.DataFrame, context: Context) -> Grid:
             values[levels:, index] = series.to_numpy(float, na_value=np.nan)
             kinds[levels:, index] = ~np.isnan(values[levels:, index])
         else:
-            found, distinct = pd.factorize(series)
+            try:
+                found, distinct = pd.factorize(series)
+            except TypeError:  # lists and structures, which count as text
+                found, distinct = pd.factorize(series.map(str, na_action="ignore"))
             entries = from_rows(
                 file, None, [[None], *([one] for one in distinct.tolist())], context
             )

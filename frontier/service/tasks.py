@@ -15,6 +15,7 @@ from frontier.examples import EXAMPLES
 from frontier.reading import combine, scan
 from frontier.reading.arrival import companions, is_whole, starts_a_problem
 from frontier.reading.context import Context, Note
+from frontier.reading.isolated import parsers_ended
 from frontier.reading.naming import MismatchError
 from frontier.reading.sources import Source
 from frontier.service.downloads import Export
@@ -164,7 +165,8 @@ class _Reading:
         self._whole = False
 
     def study(self) -> Study:
-        study = self._combined()
+        with parsers_ended(self.context):
+            study = self._combined()
         self._whole = True
         return study
 

@@ -2,16 +2,17 @@
 
 import io
 import os
+import subprocess
 import sys
 
 import numpy as np
 import openpyxl
 import pytest
 from openpyxl.styles import Font
-from samples import as_csv, far_ods, random_problem
+from samples import as_csv, far_ods, prices, random_problem
 
 import frontier
-from frontier.reading import isolated, read
+from frontier.reading import read
 from frontier.reading.context import Context
 from frontier.reading.sources import Source
 
@@ -36,10 +37,11 @@ def workbook(change, top=1):
     ],
     ids=["formatted", "text"],
 )
-def test_a_stray_cell_far_away_costs_no_memory(change, monkeypatch):
-    """The sheet's whole rectangle would take 2 GB."""
-    monkeypatch.setattr(isolated, "BASE_MEMORY", 100_000_000)
-    np.testing.assert_allclose(frontier.load(workbook(change)).cov, PROBLEM.cov)
+def test_a_stray_cell_far_away_costs_no_memory(change):
+    """The sheet's whole rectangle would take 2 GB, and its reader may have 1.4."""
+    np.testing.assert_allclose(
+        frontier.load(workbook(change), max_bytes=550_000_000).cov, PROBLEM.cov
+    )
 
 
 def test_a_fault_far_down_a_sheet_is_placed_by_the_sheets_own_numbers():
@@ -57,6 +59,17 @@ def test_a_cell_beyond_the_limit_is_named():
 def test_a_parser_that_asks_for_gigabytes_is_stopped():
     with pytest.raises(frontier.InputError, match=r"far more memory.*stray cells"):
         frontier.load(io.BytesIO(far_ods()))
+
+
+def test_many_files_share_one_parser_which_ends_with_the_reading(monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
+    )
+    wide = prices(names=("AAA", "BBB", "CCC"))
+    sources = [Source(f"{name}.parquet", wide[[name]].to_parquet()) for name in wide]
+    assert sorted(read(sources, Context()).names) == sorted(wide)
+    assert [child.returncode is not None for child in started] == [True]
 
 
 @pytest.fixture

@@ -29,6 +29,7 @@ FORMS = {
     "compact dates": text(date_format="%Y%m%d"),
     "a title and a footer": f"Prices\n\n{text()}\nSource: the desk\n",
     "two spellings": text().replace(",NA,", ",na,").replace(",na,", ",NA,", 700),
+    "parquet with lists": SHUFFLED.assign(tags=[["a", "b"]] * len(LONG)).to_parquet(index=False),
     "parquet": SHUFFLED.to_parquet(index=False),
 }
 

@@ -1,12 +1,16 @@
-"""`launch.py NAME MEMORY MOST_BYTES` converts standard input with the worker of that name."""
+"""`launch.py NAME` converts one file after another with the worker of that name."""
 
 import contextlib
 import importlib
 import os
+import struct
 import sys
 
-# For an error that a worker reports itself, unlike a crash.
-DAMAGED, TOO_LARGE = 3, 4
+# Before a file: its size, the memory allowed, and the limit on its content.
+REQUEST = struct.Struct("<3Q")
+# Before an answer: its outcome, and its size. That of a failure is a message.
+ANSWER = struct.Struct("<2Q")
+DONE, DAMAGED, TOO_LARGE = range(3)
 LONGEST_SECONDS = 3600  # ends a worker that has outlived a killed server
 
 
@@ -22,23 +26,28 @@ def confine(memory: int) -> None:
     }
     for kind, most in limits.items():
         with contextlib.suppress(ValueError, OSError):  # a tighter limit stands already
-            resource.setrlimit(kind, (most, most))
+            resource.setrlimit(kind, (most, resource.getrlimit(kind)[1]))
     # Where memory runs out all the same, Linux is to end this process, and not the server.
     with contextlib.suppress(OSError), open("/proc/self/oom_score_adj", "w") as score:
         score.write("1000")
 
 
-def main(name: str, memory: str, most_bytes: str) -> int:
-    confine(int(memory))
+def main(name: str) -> None:
     sys.path.append(os.path.dirname(__file__))  # PYTHONSAFEPATH would leave it out
-    try:
-        worker = importlib.import_module(name)
-        sys.stdout.buffer.write(worker.convert(sys.stdin.buffer.read(), int(most_bytes)))
-    except BaseException as error:  # a panic in a Rust extension is no Exception
-        sys.stderr.buffer.write(b"\n" + " ".join(str(error).split()).encode(errors="replace"))
-        return TOO_LARGE if isinstance(error, MemoryError) else DAMAGED
-    return 0
+    requests, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
+    while head := requests.read(REQUEST.size):
+        size, memory, most_bytes = REQUEST.unpack(head)
+        data, outcome = requests.read(size), DONE
+        confine(memory)
+        try:
+            content = importlib.import_module(name).convert(data, most_bytes)
+        except BaseException as error:  # a panic in a Rust extension is no Exception
+            outcome = TOO_LARGE if isinstance(error, MemoryError) else DAMAGED
+            content = str(error).encode(errors="replace")
+        answers.writelines([ANSWER.pack(outcome, len(content)), content])
+        answers.flush()
+        del data, content
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    main(sys.argv[1])
