@@ -1,6 +1,7 @@
 """The store in Redis."""
 
 import contextlib
+import os
 import secrets
 import time
 from collections.abc import Iterator
@@ -42,6 +43,13 @@ class RedisBackend:
             retry=Retry(NoBackoff(), 1, (redis.ConnectionError,)),
         )
         self._cache = _PlainRedis(self._client, default_timeout=FOREVER, key_prefix=REDIS_PREFIX)
+        self._has_adopted = False
+        for option in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile"):
+            path = self._client.get_connection_kwargs().get(option)
+            if path and not os.access(path, os.R_OK):  # it would pass for an outage
+                raise StoreError(
+                    f"FRONTIER_REDIS_URL: {option} cannot be read at {path}. Correct it."
+                )
 
     def get(self, key: str) -> bytes | None:
         with self._reaching():
@@ -104,6 +112,8 @@ class RedisBackend:
                         break
 
     def drop_expired(self) -> None:
+        if not self._has_adopted:
+            self._adopt_times_to_live()
         with self._reaching():
             due = self._client.zrangebyscore(DEADLINES, 0, time.time())
         for key in map(bytes.decode, due):
@@ -119,6 +129,22 @@ class RedisBackend:
             )
         if not self._info("persistence").get("aof_enabled", 1):
             log_seldom("Redis has appendonly off: a restart can lose shared links.")
+
+    def _adopt_times_to_live(self) -> None:
+        """Format 1 gave saved work a time to live, which exposes it to eviction."""
+        from redis import ResponseError
+
+        for key in self.keys(""):
+            with self._reaching():
+                if (seconds := self._client.ttl(REDIS_PREFIX + key)) > FLEETING_SECONDS:
+                    try:
+                        self._client.zadd(DEADLINES, {key: time.time() + seconds})
+                    except ResponseError as error:
+                        if _is_out_of_memory(error):
+                            return  # the rest of the sweep makes room for the next
+                        raise
+                    self._client.persist(REDIS_PREFIX + key)
+        self._has_adopted = True
 
     def _require_room(self, size: int) -> None:
         """Redis would make room by evicting, and refuse the write only after that."""

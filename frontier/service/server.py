@@ -4,7 +4,6 @@ import logging
 import mimetypes
 import socket
 import threading
-import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
@@ -39,7 +38,8 @@ STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
 LARGEST_JSON = 20_000_000
 FORM_OVERHEAD = 100_000
 MOST_FILES = 10_000
-LINGER_SECONDS, SILENCE_SECONDS = 30, 3
+LINGER_SECONDS = 30
+REFUSED = "frontier.refused"
 YEAR = 365 * 86_400
 
 
@@ -119,6 +119,7 @@ def _with_headers(response: Response) -> Response:
             response.make_sequence()
     else:
         response.headers["Cache-Control"] = "no-store"
+    request.environ[REFUSED] = response.status_code >= 400
     # A browser logs every 4xx as an error, though to the page a refusal is an ordinary answer.
     is_refusal = response.is_json and response.status_code >= 400 and response.status_code != 401
     if is_refusal and "X-Frontier-Page" in request.headers:
@@ -156,21 +157,23 @@ def _lingering(application: WSGIApplication) -> WSGIApplication:
     """
 
     def discard_rest(environ: WSGIEnvironment) -> None:
-        connection, deadline = environ["gunicorn.socket"], time.monotonic() + LINGER_SECONDS
-        connection.settimeout(SILENCE_SECONDS)
-        with suppress(OSError):
-            if not environ["wsgi.input"].read(1):
-                connection.settimeout(None)
-                return
-            connection.shutdown(socket.SHUT_WR)
-            while time.monotonic() < deadline and connection.recv(1 << 20):
+        def hang_up() -> None:
+            with suppress(OSError):
+                environ["gunicorn.socket"].shutdown(socket.SHUT_RDWR)
+
+        deadline = threading.Timer(LINGER_SECONDS, hang_up)
+        deadline.start()
+        try:
+            while environ["wsgi.input"].read(1 << 16):
                 pass
-        with suppress(OSError):  # the rest of this request must not be read as the next
-            connection.shutdown(socket.SHUT_RDWR)
+        except OSError:
+            hang_up()
+        finally:
+            deadline.cancel()
 
     def lingering(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
         answer = application(environ, start)
-        if "gunicorn.socket" not in environ or environ["REQUEST_METHOD"] in ("GET", "HEAD"):
+        if not ("gunicorn.socket" in environ and environ.get(REFUSED)):
             return answer
         return ClosingIterator(answer, partial(discard_rest, environ))
 

@@ -36,8 +36,9 @@ def test_early_refusals_come_through_the_proxy(tmp_path):
                 answer = requests.post(f"{address}/api/frontiers", body, auth=auth, headers=headers)
                 assert answer.json()["kind"] == kind
         with requests.Session() as session:
-            for _ in range(3):
-                assert session.post(f"{server.url}/api/examples/three", json={}, auth=login).ok
+            for auth in [login, None] * 40:  # neither reads the body, and the connection goes on
+                answer = session.post(f"{server.url}/api/examples/three", json={}, auth=auth)
+                assert answer.status_code == (201 if auth else 401)
         assert "Traceback" not in server.log
         server.kill()
         assert requests.get(f"{proxy.url}/api/x.css").json()["kind"] == "unavailable"
@@ -91,3 +92,8 @@ def test_the_store_and_the_queue_refuse_alike_and_say_why(secure, caplog, use, f
     assert "Try again" not in str(caught.value)
     assert logged in caplog.text
     assert "s3cret" not in caplog.text
+
+
+def test_a_missing_certificate_file_is_no_outage():
+    with pytest.raises(StoreError, match="ssl_ca_certs cannot be read at /no/such"):
+        RedisBackend("rediss://127.0.0.1:1/0?ssl_ca_certs=/no/such")

@@ -199,6 +199,18 @@ def test_an_upload_that_does_not_fit_in_redis_evicts_nobody(serve, tmp_path, pol
         assert client.share(names[0]).status_code == (503 if policy == "allkeys-lru" else 201)
 
 
+@pytest.mark.parametrize("site", ["redis"], indirect=True)
+def test_work_that_format_1_left_in_redis_loses_its_time_to_live_and_still_expires(site):
+    site.redis.set("frontier:frontier-old", b"work", ex=DAY)
+    store = Services(site.settings).store
+    store.sweep()
+    assert site.redis.ttl("frontier:frontier-old") == -1
+    sweep_later(site, 0.9)
+    assert store.backend.has("frontier-old")
+    sweep_later(site, 1.1)
+    assert not site.redis.exists("frontier:frontier-old")
+
+
 def test_an_idle_server_sweeps(tmp_path):
     backend, port = Services(Settings(tmp_path)).store.backend, servers.free_port()
     hurried = "from frontier.service import upkeep; upkeep.SWEEP_SECONDS = 0.05"
