@@ -23,6 +23,9 @@
     },
   };
 
+  const PATIENCE_MS = 2000;
+  const WRITING = "The file is being written. It is saved when it is ready, and you can work on.";
+
   Frontier.setUpExport = (session) => {
     const dialog = byId("export-dialog");
     const choices = [...dialog.querySelectorAll("[data-export]")];
@@ -37,10 +40,16 @@
       if (format === "png" || format === "svg") {
         return Frontier.saveFile(`frontier.${format}`, await session.explorer.plot.image(format));
       }
+      const slow = setTimeout(() => {
+        dialog.close();
+        status.say(WRITING, "info");
+      }, PATIENCE_MS);
       const { error } = await Frontier.download(`/api/frontiers/${session.id}/export.${format}`, {
         view: session.viewToSend,
       });
+      clearTimeout(slow);
       if (error) status.say(error);
+      else if (byId("message").textContent.includes(WRITING)) status.clear();
     };
     for (const choice of choices) {
       choice.addEventListener("click", async () => {

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from flask import Blueprint, Response, current_app, request
@@ -157,7 +158,8 @@ def exported(name: str, suffix: str) -> Response | Answer:
             with suppress(FrontierError):  # it expires by itself
                 store.discard("export", made["file"], [made["blob"]])
 
-    return attachment(chunks(), stem, suffix)
+    rest = chunks()
+    return attachment(chain([next(rest)], rest), stem, suffix)  # an early fault is still a refusal
 
 
 @api.post("/api/frontiers/<name>/links")

@@ -28,7 +28,7 @@ POLL_SECONDS = 0.025
 RESULT_SECONDS = 3600
 ANY_JOB = "any"
 T = TypeVar("T")
-LOST = "The solve was lost: its worker stopped, or none is running. Your work is safe; try again."
+LOST = "The job was lost: its worker stopped, or none is running. Your work is safe; try again."
 WAITING = "Waiting for a worker"
 CANCELLED = "Cancelled. Nothing was changed."
 

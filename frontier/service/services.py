@@ -1,5 +1,6 @@
 """The parts of a running server or worker, wired together."""
 
+import pyarrow
 from threadpoolctl import threadpool_limits
 
 from frontier.service.backends import open_backend
@@ -14,6 +15,8 @@ class Services:
     def __init__(self, settings: Settings) -> None:
         # Solves run side by side. BLAS threads that wait by spinning would starve the others.
         threadpool_limits(1, user_api="blas")
+        # Arrow's own pool claims a gigabyte at once, which counts against a cap on memory.
+        pyarrow.set_memory_pool(pyarrow.system_memory_pool())
         self.settings = settings
         self.store = Store(open_backend(settings))
         self.repository = Repository(self.store, settings)

@@ -11,7 +11,7 @@ from frontier.service.settings import DAY
 from frontier.service.store import DamagedError, Store, blob_of, owners_of
 
 SWEEP_SECONDS = 600
-UNUSED, RUNNING = "unused (--reclaim frees it)", "jobs and saves under way"
+UNUSED, RUNNING = "unused (--reclaim frees it)", "jobs, their answers and saves"
 # A blob that several hold counts for the first of these.
 PURPOSES = {"link": "links", "frontier": "unshared work", "upload": "uploads"}
 ORDER = [*PURPOSES.values(), RUNNING, UNUSED]
