@@ -46,7 +46,7 @@ def from_histories(histories: list[History], context: Context) -> Estimated:
     else:
         in_percent = _is_in_percent(frame, series, source, context)
         returns = values / 100 if in_percent else values
-        returns = np.expm1(np.minimum(returns, 50)) if kind == "log-returns" else returns
+        returns = np.expm1(returns) if kind == "log-returns" else returns
         units = " in percent" if in_percent or series[0].has_percent_signs else " as fractions"
     if len(returns) < 2 or not np.abs(returns).max() < 1e30:
         raise InputError(

@@ -178,3 +178,10 @@ def test_series_with_dates_of_their_own_are_joined_by_date(write):
 def test_a_history_that_is_not_what_it_seems_is_refused(text, message, write):
     with pytest.raises(frontier.InputError, match=message):
         frontier.load(write("p.csv", text))
+
+
+def test_an_impossible_log_return_is_refused_and_not_cut_down(write):
+    returns = np.log(prices()).diff().dropna()
+    returns.iloc[5, 0] = 1500.0
+    with pytest.raises(frontier.InputError, match="sensible size"):
+        frontier.load(write("r.csv", returns.to_csv()), history="log-returns", units="fraction")
