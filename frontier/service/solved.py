@@ -79,7 +79,8 @@ def decode(data: bytes, matrix: Callable[[], Floats]) -> Solved:
         track[corner] = weights[moving]
     lambdas, places, multipliers = (arrays[name] for name in PATH_ARRAYS)
     path = Path(weights, moving, track, lambdas, places, multipliers, header["open_top"])
-    shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS})
+    # Format 1 left its dust for each look-up to clear.
+    shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_dust()
     curve = Frontier(study.problem(), path, shape, Certificate(**header["certificate"]))
     notes = [Note(**note) for note in header["notes"]]
     if header["version"] == 1 and not _is_consistent(study, path, shape):

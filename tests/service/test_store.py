@@ -11,6 +11,7 @@ from savings import history
 
 import frontier
 from frontier import archive
+from frontier.service import solved as codec
 from frontier.service.settings import DAY
 
 SAMPLES = Path(__file__).parent / "format-1"
@@ -180,6 +181,17 @@ def test_what_was_mended_stays_with_a_problem_file(client, write):
         after = frontier.load(write("p.npz", client.get(f"/api/frontiers/{name}/export.npz").data))
     np.testing.assert_array_equal(after.cov, before.matrix)
     np.testing.assert_array_equal(after._covariance.resolution, before.resolution)
+
+
+def test_dust_in_a_stored_frontier_does_not_stop_a_look_up(client):
+    """As format 1 could have it: a slope just below zero at a riskless bottom."""
+    name = client.upload({"p.csv": as_csv(random_problem(), Benchmark=1 / 12)}).json["id"]
+    stored = client.services.repository.solved(name)
+    header, arrays = archive.unpack(codec.encode(stored))
+    arrays["slopes"][-1], arrays["variances"][-1] = -1e-12, 0.0
+    data = archive.pack(header | {"version": 1}, arrays)
+    curve = codec.decode(data, lambda: stored.study.covariance.matrix).curve
+    assert curve.at_return(curve.min_variance().expected_return + 1e-12).risk < 1e-9
 
 
 def test_a_problem_file_in_format_1_opens_whole():
