@@ -11,7 +11,7 @@ from frontier.errors import InputError, percent
 
 Budget = float | tuple[float, float]
 # Weights that add up to this near their due were merely rounded.
-ROUNDED_TOTAL = 0.005
+ROUNDED_TOTAL = 0.001
 
 
 def as_budget(value: object) -> Budget:
@@ -54,7 +54,7 @@ def odd_total(name: str, weights: Floats | None, budget: Budget) -> str | None:
     if weights is None:
         return None
     total, (low, high) = float(weights.sum()), budget_ends(budget)
-    if min(abs(total - 1), max(low - total, total - high)) <= ROUNDED_TOTAL:
+    if round(min(abs(total - 1), max(low - total, total - high)), 12) <= ROUNDED_TOTAL:
         return None
     due = "100%" if budget == 1 else f"100% or the budget of {budget_in_words(budget)}"
     if abs(total) < 10:

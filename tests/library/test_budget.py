@@ -53,6 +53,8 @@ def test_weights_may_omit_assets_and_must_add_up(name):
     with pytest.warns(FrontierWarning, match=f"{name} weights add up to 70%, not 100%"):
         doubtful = paper().replace(**{name: {"A": 0.7}})
     doubtful.replace(upper=0.9)
+    with pytest.warns(FrontierWarning, match=r"99\.8%"):
+        paper().replace(**{name: {"A": 0.998}})
     with pytest.warns(FrontierWarning, match="250,000.*market values"):
         Problem(problem.mu, problem.cov, **{name: [100_000, 150_000, 0]})
 
