@@ -42,7 +42,7 @@ def to_csv(frame: pd.DataFrame) -> str:
 
 def csv_pieces(report: Report, name: str) -> Iterator[str]:
     """Portfolios come a line at a time, and most of their weights are zeros."""
-    points = report.dots if name == "dots" else tables.corner_portfolios(report.curve)
+    points = tables.corner_portfolios(report.curve) if name == "corners" else report.dots
     if name not in ("dots", "corners") or not points:
         yield to_csv(table(report, name))
         return
