@@ -1,0 +1,109 @@
+"""Volatilities and correlations typed over a checked Σ."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from frontier.arrays import Floats, Indices, frozen
+from frontier.errors import IndefiniteError, quoted
+from frontier.risk.covariance import check_covariance
+from frontier.risk.dense import Covariance
+from frontier.risk.interface import ALL
+
+NEW = -1  # the place in the base of an asset that it does not have
+Entries = Mapping[tuple[int, int], float]  # correlations, by their two assets; the newest last
+MOST_RANGES_TRIED = 4
+FLAT = 1e-10  # an eigenvalue of the correlations that counts as zero
+RANGE_DIGITS = 3
+
+
+class InvalidEntryError(IndefiniteError):
+    """`valid` is the range of the correlation of this `pair` that the others allow, if any does."""
+
+    def __init__(
+        self, message: str, pair: Sequence[str] = (), valid: tuple[float, float] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.pair, self.valid = tuple(pair), valid
+
+
+def correlations_of(base: Covariance, rows: Indices, columns: Indices) -> Floats:
+    """Between these places. A new or a riskless asset is correlated with nothing."""
+    if not len(sizes := np.sqrt(base.diagonal())):
+        return np.zeros((len(rows), len(columns)))
+    scales = np.append(np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0.0)
+    block: Floats = base.rows(ALL)[np.ix_(rows, columns)] * np.outer(scales[rows], scales[columns])
+    return block
+
+
+def revised(
+    base: Covariance,
+    places: Indices,
+    volatilities: Floats,
+    entries: Entries,
+    names: Sequence[str],
+    repair: bool,
+) -> Covariance:
+    """Σ of the assets at these `places`. Only a new correlation can make it invalid."""
+    correlations = correlations_of(base, places, places)
+    np.fill_diagonal(correlations, 1.0)
+    for (i, j), value in entries.items():
+        correlations[i, j] = correlations[j, i] = value
+    matrix = correlations * np.outer(volatilities, volatilities)
+    rounding = None
+    if base.rounding is not None:
+        shares = np.append(base.rounding / np.maximum(base.diagonal(), 1e-300), 0.0)
+        rounding = shares[places] * volatilities**2
+    if not entries:
+        return Covariance(frozen(matrix), rounding, base.repair, base.mending)
+    try:
+        checked = check_covariance(matrix, names, repair)
+    except IndefiniteError:
+        raise _refusal(correlations, entries, names) from None
+    return checked if checked.note else replace(checked, rounding=rounding)
+
+
+def valid_range(correlations: Floats, i: int, j: int) -> tuple[float, float] | None:
+    """Regress both on the others: what is left of them may be correlated from −1 to 1."""
+    others = np.delete(np.arange(len(correlations)), [i, j])
+    values, vectors = np.linalg.eigh(correlations[np.ix_(others, others)])
+    loadings, spans = vectors.T @ correlations[np.ix_(others, np.array([i, j]))], values > FLAT
+    if (values < -FLAT).any() or (loadings[~spans] ** 2 > FLAT).any():
+        return None
+    explained = loadings[spans].T @ (loadings[spans] / values[spans, None])
+    left = 1 - explained.diagonal()
+    if (left < -FLAT).any():
+        return None
+    reach = math.sqrt(np.maximum(left, 0.0).prod())
+    return float(explained[0, 1] - reach), float(explained[0, 1] + reach)
+
+
+def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> InvalidEntryError:
+    cause = "some portfolios would have a negative variance"
+    for i, j in list(entries)[: -MOST_RANGES_TRIED - 1 : -1]:
+        if (valid := valid_range(correlations, i, j)) is None:
+            continue
+        step, pair = 10**RANGE_DIGITS, (names[i], names[j])
+        low, high = (
+            math.ceil(valid[0] * step - FLAT) / step,
+            math.floor(valid[1] * step + FLAT) / step,
+        )
+        start = f"A correlation of {entries[i, j]:g} for {quoted(pair)} does not fit the others"
+        if low > high:
+            return InvalidEntryError(
+                f"{start}: {cause}. The matrix is singular, so they fix it at {valid[0]:.3f}. "
+                "Remove assets that you do not need, or repair the matrix.",
+                pair,
+            )
+        return InvalidEntryError(
+            f"{start}: {cause}. They allow {low + 0.0:g} to {high + 0.0:g}. "
+            "Type a value in that range, change others too, or repair the matrix.",
+            pair,
+            (low, high),
+        )
+    return InvalidEntryError(
+        f"The correlations that you typed do not fit the others: {cause}, and no change to one "
+        "of the latest mends that. Change several, or repair the matrix."
+    )
