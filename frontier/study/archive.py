@@ -18,7 +18,7 @@ from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
 from frontier.study.study import Study
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 HEADER = "frontier_explorer"  # the name of the array that holds the JSON
 
 
@@ -69,7 +69,8 @@ def read_problem_file(data: bytes) -> Study:
     header, arrays = unpack(data)
     arrays = {k: v if k == "dates" else np.asarray(v, dtype=float) for k, v in arrays.items()}
     stored = study_from(header, arrays)
-    names = stored.data.figures.names if stored.data.figures.covariance else stored.names
+    figures = stored.data.figures
+    names = figures.names if figures.covariance else stored.derivation.inputs.names
     covariance = encoding.stored_covariance(stored)
     if covariance.rows(ALL).shape != (len(names),) * 2:
         raise ValueError("its arrays differ in length")

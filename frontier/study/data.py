@@ -11,7 +11,8 @@ from frontier.estimation.history import History
 from frontier.risk.dense import Covariance
 
 WEIGHTS = ("current", "benchmark")
-# By field, as an edit names it: "current", "benchmark", "price", "group:<name>" or "score:<name>".
+# By field, as an edit names it: "current", "benchmark", "price", "lot", "group:<name>" or
+# "score:<name>".
 Columns = Mapping[str, pd.Series]
 
 
@@ -40,6 +41,9 @@ class Data:
     has_names: bool = True  # if not, the assets are numbered
     # The options that files were read with, by a fingerprint of their layout.
     layouts: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # The user's names for assets, by those that they came with.
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    is_titled: bool = False  # by the user, so that new files leave the title alone
 
     @property
     def fields(self) -> list[str]:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sized
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from frontier.core.budget import as_budget, budget_as_json
+from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.corrections import checked
 from frontier.estimation.history import History
 from frontier.estimation.settings import Estimation
@@ -17,8 +18,10 @@ from frontier.risk.dense import Covariance
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
 from frontier.study.data import Columns, Data, Figures, Order
-from frontier.study.method import Inputs, Method
+from frontier.study.derivation import Inputs
+from frontier.study.method import Method
 from frontier.study.policy import MANDATES, Bound, Limit, Policy
+from frontier.study.revisions import Revisions, pair_of
 from frontier.study.study import Study
 
 Arrays = Mapping[str, np.ndarray]
@@ -27,7 +30,7 @@ Json = dict[str, Any]
 
 def stored_covariance(study: Study) -> Covariance:
     """The one that was loaded, or else the estimate."""
-    return study.data.figures.covariance or study.covariance
+    return study.data.figures.covariance or study.derivation.inputs.covariance
 
 
 def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
@@ -48,9 +51,12 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
             "is_example": data.is_example,
             "has_names": data.has_names,
             "layouts": data.layouts,
+            "renamed": data.renamed,
+            "is_titled": data.is_titled,
             "has_covariance": figures.covariance is not None,
         },
         "method": vars(study.method.estimation) | {"returns": dict(study.method.returns)},
+        "revisions": _revisions(study.method.revisions),
         "policy": _policy(study.policy),
         "repair": covariance.repair and asdict(covariance.repair),
         "mending": covariance.mending and asdict(covariance.mending),
@@ -88,6 +94,8 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: Covariance) ->
         bool(described["is_example"]),
         bool(described["has_names"]),
         {key: {k: str(v) for k, v in own.items()} for key, own in described["layouts"].items()},
+        {old: str(new) for old, new in described.get("renamed", {}).items()},
+        bool(described.get("is_titled")),
     )
     inputs = None
     if history:
@@ -98,6 +106,8 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: Covariance) ->
         notes = tuple(map(Note.from_json, saved["estimate"]["notes"]))
         inputs = Inputs(used, arrays["estimate"], covariance, notes)
     method, policy = _method_from(saved["method"]), _policy_from(saved["policy"])
+    if "revisions" in saved:  # format 3 has none
+        method = replace(method, revisions=_revisions_from(saved["revisions"]))
     return Study.of(str(saved["title"]), data, method, policy, inputs)
 
 
@@ -153,6 +163,27 @@ def _method_from(saved: Json) -> Method:
         if key != "returns":
             estimation = estimation.with_entry(key, entry, ())
     return Method(estimation, {name: float(value) for name, value in saved["returns"].items()})
+
+
+def _revisions(own: Revisions) -> Json:
+    pairs = [[*pair, value] for pair, value in own.correlations.items()]
+    return vars(own) | {"removed": sorted(own.removed), "correlations": pairs}
+
+
+def _revisions_from(saved: Json) -> Revisions:
+    own = Revisions(
+        {name: (float(mu), float(risk)) for name, (mu, risk) in saved["added"].items()},
+        frozenset(saved["removed"]),
+        {name: float(risk) for name, risk in saved["volatilities"].items()},
+        {pair_of(a, b): float(value) for a, b, value in saved["correlations"]},
+        bool(saved["repair"]),
+        saved["period"],
+        bool(saved["yearly"]),
+    )
+    risks = [*own.volatilities.values(), *(risk for _, risk in own.added.values())]
+    if own.period not in (None, *PERIODS_A_YEAR) or not all(0 <= r < math.inf for r in risks):
+        raise ValueError("its typed figures are impossible")
+    return own
 
 
 def _policy(policy: Policy) -> Json:

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core.problem import Problem
 from frontier.errors import InputError
 from frontier.risk.covariance import check_covariance
 from frontier.study.data import Columns, Data, Figures, as_columns
 from frontier.study.method import Method
 from frontier.study.policy import Bound, Policy
+from frontier.study.revisions import Revisions
 from frontier.study.study import Study
 
 SECTORS = (
@@ -78,16 +78,12 @@ def dense_arrays(count: int, seed: int) -> tuple[Floats, Floats]:
     return rng.normal(0.01, 0.006, count), dense_covariance(count, rng)
 
 
-def dense_problem(count: int, seed: int = 0) -> Problem:
-    return Problem(*dense_arrays(count, seed), upper=max(GENERATED_CAP, 2 / count))
-
-
 def three_securities() -> Study:
     """From Steuer, Qi and Hirschberger, Decision Support Systems, 2011."""
     names = ("Security 1", "Security 2", "Security 3")
     cov = np.array([[64, -10, 40], [-10, 49, 30], [40, 30, 100]]) / 1e4
     mu = np.array([0.01, 0.08, 0.10])
-    return example("Three securities", names, mu, cov, {}, Policy())
+    return example("Three securities", names, mu, cov, {}, Policy(), period=None)
 
 
 def asset_classes() -> Study:
@@ -114,10 +110,17 @@ def generated(count: int) -> Study:
 
 
 def example(
-    title: str, names: tuple[str, ...], mu: Floats, cov: Floats, columns: Columns, policy: Policy
+    title: str,
+    names: tuple[str, ...],
+    mu: Floats,
+    cov: Floats,
+    columns: Columns,
+    policy: Policy,
+    period: str | None = "annual",
 ) -> Study:
     data = Data(Figures(names, mu, check_covariance(cov, names)), columns, is_example=True)
-    return Study.of(title, data, Method(), replace(policy, filed=policy))
+    method = Method(revisions=Revisions(period=period))
+    return Study.of(title, data, method, replace(policy, filed=policy))
 
 
 # Key: label, and how to make it.

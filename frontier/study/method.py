@@ -2,81 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
-import numpy as np
-import pandas as pd
-
-from frontier.arrays import Floats
-from frontier.errors import InputError, quoted
-from frontier.estimation.moments import moments
-from frontier.estimation.sample import chosen, sample
 from frontier.estimation.settings import Estimation
-from frontier.notes import Note
-from frontier.risk.covariance import check_covariance
-from frontier.risk.dense import Covariance
-from frontier.study.data import Figures
+from frontier.study.revisions import Revisions
 
 
 @dataclass(frozen=True)
 class Method:
-    """`returns` are the expected returns that were typed over, by asset."""
+    """`returns` are the expected returns that were typed over, by asset, for the data's period."""
 
     estimation: Estimation = field(default_factory=Estimation)
     returns: Mapping[str, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Inputs:
-    names: tuple[str, ...]
-    mu: Floats
-    covariance: Covariance
-    notes: tuple[Note, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Derivation:
-    """μ and Σ, worked out once. Studies that differ in nothing that they come from share one."""
-
-    figures: Figures
-    estimation: Estimation
-    stored: Inputs | None = None
-
-    @cached_property
-    def inputs(self) -> Inputs:
-        figures = self.figures
-        if self.stored:
-            return self.stored
-        if figures.history is None:
-            assert figures.mu is not None
-            assert figures.covariance is not None
-            return Inputs(figures.names, figures.mu, figures.covariance)
-        with np.errstate(all="ignore"):  # what overflows is refused below
-            used = sample(figures.history, self.estimation, is_checked=True)
-            given = "cov" if figures.covariance else "" if figures.mu is None else "mu"
-            mu, cov, notes = moments(used, self.estimation, given)
-        order = used.returns.columns.get_indexer(pd.Index(figures.names))
-        kept = np.flatnonzero(order >= 0)
-        names, order = tuple(figures.names[asset] for asset in kept), order[kept]
-        mu = mu[order] if figures.mu is None else figures.mu[kept]
-        if missing := [names[asset] for asset in np.flatnonzero(np.isnan(mu))]:
-            raise InputError(
-                f"The table of expected returns lacks {quoted(missing)}. "
-                'Add them to it, or leave them out with the option "drop".'
-            )
-        if figures.covariance:
-            return Inputs(names, mu, figures.covariance.among(kept), tuple(notes))
-        if (np.diff(order) < 0).any():
-            cov = cov[np.ix_(order, order)]
-        return Inputs(names, mu, check_covariance(cov, names), tuple(notes))
-
-    @cached_property
-    def missing(self) -> pd.DataFrame:
-        """Where the chosen history has gaps. Only the assets that have any."""
-        assert self.figures.history is not None
-        gaps = chosen(self.figures.history, self.estimation, []).dropna(how="all").isna()
-        return gaps.loc[:, gaps.any()]
-
-    def returns_used(self) -> pd.DataFrame:
-        assert self.figures.history is not None
-        return sample(self.figures.history, self.estimation).returns[list(self.inputs.names)]
+    revisions: Revisions = field(default_factory=Revisions)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from frontier.errors import listed, quoted
+from frontier.errors import counted, listed, quoted
 from frontier.estimation.coverage import WORTHWHILE, common_without
 from frontier.notes import Choice, Note, Remedy, warning
 from frontier.study.data import WEIGHTS, Columns
@@ -15,12 +15,9 @@ from frontier.study.yardsticks import yardstick_notes
 
 def remarks(study: Study) -> list[Note]:
     notes = list(study.derivation.inputs.notes)
-    if study.covariance.note:
-        notes.append(warning(study.covariance.note))
-    notes += yardstick_notes(study) + _costly_exclusions(study)
-    if typed := [name for name in study.names if name in study.method.returns]:
-        text = f"The expected returns of {quoted(typed)} are your own, and stand over the data's."
-        notes.append(Note(text, remedies=(Remedy("Use the data's", [{"reset": "mu"}]),)))
+    mended = study.derivation.inputs.covariance.note, study.covariance.note
+    notes += [warning(text) for text in dict.fromkeys(mended) if text]
+    notes += yardstick_notes(study) + _costly_exclusions(study) + _revisions(study)
     if idle := _idle(study):
         text = f"Kept, but not applying to these data: {listed(idle, 12)}."
         notes.append(warning(text, Remedy("Forget them", [{"reset": "idle"}])))
@@ -42,7 +39,7 @@ def method_choices(study: Study) -> list[Choice]:
 
 
 def without_idle(study: Study) -> Study:
-    present, policy = set(study.names), study.in_force
+    present, policy = {*study.names, *study.revised.removed}, study.in_force
 
     def bound(side: Bound) -> Bound:
         return Bound(side.every, {name: side.own[name] for name in side.own if name in present})
@@ -53,7 +50,11 @@ def without_idle(study: Study) -> Study:
             for field, cells in columns.items()
         }
 
-    data, typed = study.data, study.method.returns
+    data, typed, own = study.data, study.method.returns, study.method.revisions
+    study = study.with_revisions(
+        volatilities={name: risk for name, risk in own.volatilities.items() if name in present},
+        correlations={pair: r for pair, r in own.correlations.items() if present.issuperset(pair)},
+    )
     return study.changed(
         data=replace(data, loaded=cut(data.loaded), typed=cut(data.typed)),
         method=replace(study.method, returns={n: typed[n] for n in typed if n in present}),
@@ -64,6 +65,37 @@ def without_idle(study: Study) -> Study:
             excluded=policy.excluded & present,
         ),
     )
+
+
+def _revisions(study: Study) -> list[Note]:
+    revised, own, notes = study.revised, study.method.revisions, []
+
+    def say(text: str, label: str, section: str) -> None:
+        notes.append(Note(text, remedies=(Remedy(label, [{"reset": section}]),)))
+
+    by_asset = {
+        "mu": ("expected returns", study.method.returns),
+        "volatility": ("volatilities", own.volatilities),
+    }
+    for section, (words, figures) in by_asset.items():
+        if typed := [name for name in study.names if name in figures]:
+            text = f"The {words} of {quoted(typed)} are your own, and stand over the data's."
+            say(text, "Use the data's", section)
+    pairs = [(study.names[i], study.names[j], value) for (i, j), value in revised.entries.items()]
+    if pairs:
+        entries = listed([f'"{a}" with "{b}" ({value:g})' for a, b, value in pairs], 3)
+        say(f"Your own correlations: {entries}.", "Use the data's", "correlations")
+    if revised.removed:
+        count = counted(len(revised.removed), "asset")
+        say(f"{count} removed: {quoted(revised.removed, 3)}.", "Bring back", "removed")
+    paired = {name for pair in pairs for name in pair[:2]}
+    if lone := [name for name, (_, risk) in revised.added.items() if risk and name not in paired]:
+        text = f"{quoted(lone)}: no correlation is typed yet, so all count as zero."
+        notes.append(warning(f"{text} That makes an asset look a better diversifier than most."))
+    if revised.scale != 1:
+        how = f"returns times {revised.scale:g}, and risks times its root"
+        notes.append(Note(f"The figures are {revised.data_period}, and made yearly: {how}."))
+    return notes
 
 
 def _costly_exclusions(study: Study) -> list[Note]:
@@ -89,12 +121,15 @@ def _absent_terms(study: Study, limit: Limit) -> list[str]:
 
 
 def _idle(study: Study) -> list[str]:
-    policy, in_force, present = study.policy, study.in_force, set(study.names)
+    policy, in_force, own = study.policy, study.in_force, study.method.revisions
+    present = {*study.names, *study.revised.removed}  # the user knows of those
     by_asset = {
         "the minimum weight of": policy.lower.own.keys(),
         "the maximum weight of": policy.upper.own.keys(),
         "the exclusion of": policy.excluded - set(study.method.estimation.drop),
         "the typed return of": study.method.returns.keys(),
+        "the typed volatility of": own.volatilities.keys(),
+        "the typed correlations of": {name for pair in own.correlations for name in pair},
     }
     found = [
         f"{what} {quoted(sorted(absent), 4)}"

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import odd_total
@@ -13,8 +14,10 @@ from frontier.core.problem import Constraint, Problem, quiet_problem
 from frontier.errors import InputError
 from frontier.risk.dense import Covariance
 from frontier.study.data import Data, Order
-from frontier.study.method import Derivation, Inputs, Method
+from frontier.study.derivation import Derivation, Inputs
+from frontier.study.method import Method
 from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
+from frontier.study.revisions import Revised
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,40 +28,50 @@ class Study:
     data: Data
     method: Method
     policy: Policy
-    derivation: Derivation
+    revised: Revised
 
     @classmethod
     def of(
         cls, title: str, data: Data, method: Method, policy: Policy, stored: Inputs | None = None
     ) -> "Study":
-        return cls(title, data, method, policy, Derivation(data.figures, method.estimation, stored))
+        derivation = Derivation(data.figures, method.estimation, stored)
+        return cls(title, data, method, policy, Revised(derivation, method.revisions))
 
     def changed(self, **parts: Any) -> "Study":
         """μ and Σ are derived again only if what they come from has changed."""
         after, known = replace(self, **parts), self.derivation
-        if after.data.figures is known.figures and after.method.estimation == known.estimation:
+        if after.data.figures is not known.figures or after.method.estimation != known.estimation:
+            return Study.of(after.title, after.data, after.method, after.policy)
+        if after.method.revisions == self.revised.revisions:
             return after
-        return Study.of(after.title, after.data, after.method, after.policy)
+        return replace(after, revised=Revised(known, after.method.revisions))
+
+    def with_revisions(self, **fields: Any) -> "Study":
+        revisions = replace(self.method.revisions, **fields)
+        return self.changed(method=replace(self.method, revisions=revisions))
 
     def with_policy(self, **fields: Any) -> "Study":
         return replace(self, policy=replace(self.policy, **fields))
 
     @property
+    def derivation(self) -> Derivation:
+        return self.revised.derivation
+
+    @property
     def names(self) -> tuple[str, ...]:
-        return self.derivation.inputs.names
+        return self.revised.names
 
     @property
     def covariance(self) -> Covariance:
-        return self.derivation.inputs.covariance
+        return self.revised.covariance
 
     @property
     def volatilities(self) -> Floats:
-        return np.sqrt(self.covariance.diagonal())
+        return self.revised.volatilities
 
     @cached_property
     def mu(self) -> Floats:
-        mu, typed = self.derivation.inputs.mu, self.method.returns
-        return np.array(list(map(typed.get, self.names, mu.tolist()))) if typed else mu
+        return self.revised.overlaid(self.revised.data_mu, self.method.returns, self.revised.scale)
 
     @cached_property
     def lower(self) -> Floats:
@@ -83,6 +96,10 @@ class Study:
     @cached_property
     def price(self) -> Floats | None:
         return self._cells("price", 0.0) if self.data.has("price") else None
+
+    @cached_property
+    def lot(self) -> Floats:
+        return self._cells("lot", 1.0) if self.data.has("lot") else np.ones(len(self.names))
 
     @cached_property
     def groups(self) -> dict[str, tuple[str, ...]]:
@@ -145,8 +162,11 @@ class Study:
             max_turnover=policy.max_turnover,
             max_gross=policy.max_gross,
             budget=policy.budget,
-            history=self.derivation.returns_used if self.data.figures.history else None,
+            history=self._returns if self.data.figures.history and not self.revised.added else None,
         )
+
+    def _returns(self) -> pd.DataFrame:
+        return self.derivation.returns_used()[list(self.names)]
 
     def _applies(self, limit: Limit) -> bool:
         if limit.group is not None:

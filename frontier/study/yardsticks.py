@@ -34,7 +34,7 @@ def yardstick_notes(study: Study) -> list[Note]:
     rates, indices = _named(study.names)
     strays = [n for n in history.strays if n in study.names and n not in (*rates, *indices)]
     rates, indices, strays = (
-        [name for name in found if name not in study.policy.excluded]
+        [name for name in found if name not in study.policy.excluded and name in history.names]
         for found in (rates, indices, strays)
     )
     leaving_out = study.method.estimation.leaving_out

@@ -8,7 +8,7 @@ import pytest
 from samples import COV, MU, as_csv, paper, prices, rows_of, workbook
 
 import frontier
-from frontier.study import method
+from frontier.study import derivation
 
 PRICES = prices(300)
 WEIGHTS = "Asset,Current\nAAA,0.5\nNA,0.3\n0700,0.2\n"
@@ -52,7 +52,7 @@ def test_a_problem_files_method_changes(client, link, write):
 def test_a_change_of_policy_estimates_and_stores_nothing_again(serve, link, monkeypatch):
     client = serve()
     for name in ("sample", "check_covariance"):
-        monkeypatch.setattr(method, name, None)
+        monkeypatch.setattr(derivation, name, None)
     stored = len(client.services.store.backend.keys("blob-"))
     edited = client.edit(link.json["id"], {"upper": 0.4})
     added = onto(client, edited, files={"w.csv": WEIGHTS})

@@ -1,0 +1,157 @@
+"""What the user has made of the data's μ and Σ: assets added and removed, and risks typed over."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from frontier.arrays import Floats, Indices
+from frontier.errors import InputError
+from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.risk.dense import Covariance
+from frontier.risk.revision import NEW, correlations_of, revised
+from frontier.study.derivation import Derivation
+
+Pair = tuple[str, str]  # in alphabetical order
+
+
+def pair_of(one: str, other: str) -> Pair:
+    return (one, other) if one < other else (other, one)
+
+
+@dataclass(frozen=True)
+class Revisions:
+    """Its figures are for the data's own `period`, which is None until that is stated.
+
+    An `added` asset has an expected return and a volatility. With `repair`, typed correlations
+    that do not fit are moved to the nearest valid matrix.
+    """
+
+    added: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    removed: frozenset[str] = frozenset()
+    volatilities: Mapping[str, float] = field(default_factory=dict)
+    correlations: Mapping[Pair, float] = field(default_factory=dict)
+    repair: bool = False
+    period: str | None = None
+    yearly: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Revised:
+    """Worked out once, for all studies that share the two. Only `covariance` checks anything."""
+
+    derivation: Derivation
+    revisions: Revisions
+
+    @cached_property
+    def added(self) -> dict[str, tuple[float, float]]:
+        """Those that the data do not have by now."""
+        own = self.revisions.added
+        known = set(self.derivation.inputs.names) if own else set()
+        return {name: figures for name, figures in own.items() if name not in known}
+
+    @cached_property
+    def removed(self) -> tuple[str, ...]:
+        gone = self.revisions.removed
+        return tuple(name for name in self.derivation.inputs.names if name in gone) if gone else ()
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        given = self.derivation.inputs.names
+        if not (self.removed or self.added):
+            return given
+        if not (names := (*(n for n in given if n not in self.revisions.removed), *self.added)):
+            raise InputError("That would remove every asset. Keep at least one.")
+        return names
+
+    @cached_property
+    def data_period(self) -> str | None:
+        """What the figures were for as they came. An estimate's settings say so themselves."""
+        history, settings = self.derivation.figures.history, self.derivation.estimation
+        if history is None:
+            return self.revisions.period
+        if settings.frequency == "none" or (settings.frequency == "auto" and history.dates is None):
+            own = history.frequency if settings.interval == "given" else settings.interval
+            return own or self.revisions.period
+        return "annual"
+
+    @property
+    def scale(self) -> float:
+        """The count of the data's periods in the study's."""
+        return PERIODS_A_YEAR[self.data_period] if self.data_period and self.revisions.yearly else 1
+
+    @property
+    def period(self) -> str | None:
+        return self.data_period if self.scale == 1 else "annual"
+
+    @cached_property
+    def data_mu(self) -> Floats:
+        return self._laid_out(self.derivation.inputs.mu, 0) * self.scale
+
+    @cached_property
+    def data_volatilities(self) -> Floats:
+        given = np.sqrt(self.derivation.inputs.covariance.diagonal())
+        return self._laid_out(given, 1) * math.sqrt(self.scale)
+
+    @cached_property
+    def volatilities(self) -> Floats:
+        return self.overlaid(self.data_volatilities, self.revisions.volatilities, self.scale**0.5)
+
+    @cached_property
+    def entries(self) -> dict[tuple[int, int], float]:
+        """The typed correlations that apply, by their assets' places."""
+        at = self.place_of
+        typed = self.revisions.correlations.items()
+        return {(at[a], at[b]): value for (a, b), value in typed if a in at and b in at}
+
+    @cached_property
+    def place_of(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.names)}
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        base, own = self.derivation.inputs.covariance, self.revisions
+        if self.added or self.entries or (self.volatilities != self.data_volatilities).any():
+            return revised(
+                base, self._places, self.volatilities, self.entries, self.names, own.repair
+            )
+        return base.among(self._places).scaled(self.scale)
+
+    def data_correlations(self, rows: Indices, columns: Indices) -> Floats:
+        base = self.derivation.inputs.covariance
+        return self._with_ones(base, self._places, rows, columns)
+
+    def correlations(self, rows: Indices, columns: Indices) -> Floats:
+        """As they were typed, valid or not; after a repair, as they have become."""
+        if self.revisions.repair and self.entries:
+            return self._with_ones(self.covariance, np.arange(len(self.names)), rows, columns)
+        block = self.data_correlations(rows, columns)
+        for (i, j), value in self.entries.items():
+            block[np.ix_(rows == i, columns == j)] = block[np.ix_(rows == j, columns == i)] = value
+        return block
+
+    def overlaid(self, values: Floats, typed: Mapping[str, float], scale: float) -> Floats:
+        if not typed:
+            return values
+        pairs = zip(self.names, values.tolist(), strict=True)
+        return np.array([typed[name] * scale if name in typed else own for name, own in pairs])
+
+    @staticmethod
+    def _with_ones(cov: Covariance, places: Indices, rows: Indices, columns: Indices) -> Floats:
+        block = correlations_of(cov, places[rows], places[columns])
+        return np.where(rows[:, None] == columns, 1.0, block)
+
+    @cached_property
+    def _places(self) -> Indices:
+        """Where each asset stands in the data."""
+        given = self.derivation.inputs.names
+        if self.names is given:
+            return np.arange(len(given))
+        at = {name: place for place, name in enumerate(given)}
+        return np.array([at.get(name, NEW) for name in self.names])
+
+    def _laid_out(self, values: Floats, figure: int) -> Floats:
+        own = [figures[figure] for figures in self.added.values()]
+        return np.append(values[self._places[self._places != NEW]], own)
