@@ -1,6 +1,6 @@
 """New data under a study: the method and the policy stay, and follow their assets by name."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +9,9 @@ import pandas as pd
 
 from frontier.errors import listed, quoted
 from frontier.notes import Note, Remedy, warning
-from frontier.study.data import WEIGHTS, Columns, Data, Figures, in_words
-from frontier.study.method import Method
+from frontier.study.data import WEIGHTS, Data, Figures, in_words
 from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Bound, Policy
+from frontier.study.renaming import renamed
 from frontier.study.study import Study
 
 # Weights of which less than this share is in the new assets were another portfolio's.
@@ -54,9 +54,18 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
     data, notes = _data(before.data, read.data, same_files, rows)
     policy, more = _policy(before.policy, read.policy, same_files)
     forecasts = {} if same_files else _forecasts(before.data.figures, read.data.figures)
-    method = Method(read.method.estimation, forecasts | dict(before.method.returns))
-    after = read.changed(data=data, method=method, policy=policy)
-    return after, [*_departures(before, after), *notes, *more, *_uncovered(before, after)]
+    returns = forecasts | dict(before.method.returns)
+    method = replace(before.method, estimation=read.method.estimation, returns=returns)
+    data = replace(data, renamed=before.data.renamed, is_titled=before.data.is_titled)
+    title = before.title if data.is_titled else read.title
+    after = read.changed(title=title, data=data, method=method, policy=policy)
+    return after, [
+        *_departures(before, after),
+        *notes,
+        *more,
+        *_uncovered(before, after),
+        *([] if same_files else _rescaled(before, after)),
+    ]
 
 
 def _forecasts(before: Figures, read: Figures) -> dict[str, float]:
@@ -65,6 +74,15 @@ def _forecasts(before: Figures, read: Figures) -> dict[str, float]:
         return {}
     given = zip(before.names, before.mu.tolist(), strict=True)
     return {name: mu for name, mu in given if np.isfinite(mu)}
+
+
+def _rescaled(before: Study, after: Study) -> list[Note]:
+    if after.data.figures is before.data.figures or not after.method.revisions.yearly:
+        return []
+    if after.revised.scale == 1:
+        return []
+    text = f"The new figures are taken as {after.revised.data_period} too, and made yearly."
+    return [warning(text, Remedy("Leave them as they are", [{"yearly": False, "period": None}]))]
 
 
 def _departures(before: Study, after: Study) -> list[Note]:
@@ -183,6 +201,7 @@ def _without_illustrations(example: Study) -> Study:
     loaded = {field: cells for field, cells in data.loaded.items() if field in needed}
     policy = _policy(replace(policy, stated=frozenset(SECTIONS)), Policy(), same_files=True)[0]
     policy = replace(policy, track_benchmark=policy.track_benchmark or "benchmark" not in loaded)
+    example = example.with_revisions(period=None, yearly=False)
     return example.changed(data=replace(data, loaded=loaded), policy=policy)
 
 
@@ -193,33 +212,4 @@ def _respelt(study: Study, read: Data) -> Study:
     changes = {name: spellings.pop(name.casefold(), name) for name in sorted(old - new)}
     if _is_renamed(study.data, read):
         changes = dict(zip(study.data.figures.names, read.figures.names, strict=True))
-    if all(name == spelling for name, spelling in changes.items()):
-        return study
-
-    def spelt(name: str) -> str:
-        return changes.get(name, name)
-
-    def columns(given: Columns) -> Columns:
-        return {field: cells.rename(spelt) for field, cells in given.items()}
-
-    data = study.data
-    figures = replace(data.figures, names=tuple(map(spelt, data.figures.names)))
-    return study.changed(
-        data=replace(data, figures=figures, loaded=columns(data.loaded), typed=columns(data.typed)),
-        method=replace(study.method, returns=_rekeyed(study.method.returns, spelt)),
-        policy=_policy_respelt(study.policy, spelt),
-    )
-
-
-def _policy_respelt(policy: Policy, spelt: Callable[[str], str]) -> Policy:
-    return replace(
-        policy,
-        lower=Bound(policy.lower.every, _rekeyed(policy.lower.own, spelt)),
-        upper=Bound(policy.upper.every, _rekeyed(policy.upper.own, spelt)),
-        excluded=frozenset(map(spelt, policy.excluded)),
-        filed=policy.filed and _policy_respelt(policy.filed, spelt),
-    )
-
-
-def _rekeyed(values: Mapping[str, float], spelt: Callable[[str], str]) -> dict[str, float]:
-    return {spelt(name): value for name, value in values.items()}
+    return renamed(study, changes)

@@ -1,0 +1,96 @@
+"""Assets under other names, in every part of a study."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from frontier.estimation.corrections import FORMS, asset_of
+from frontier.estimation.settings import Estimation
+from frontier.study.data import Columns, Data
+from frontier.study.method import Method
+from frontier.study.policy import Bound, Policy
+from frontier.study.revisions import pair_of
+from frontier.study.study import Study
+
+Spelling = Callable[[str], str]
+
+
+def renamed(study: Study, changes: Mapping[str, str]) -> Study:
+    if all(old == new for old, new in changes.items()):
+        return study
+
+    def spelt(name: str) -> str:
+        return changes.get(name, name)
+
+    return study.changed(
+        data=_data(study.data, spelt),
+        method=_method(study.method, spelt),
+        policy=_policy(study.policy, spelt),
+    )
+
+
+def with_own_names(read: Study, before: Study) -> Study:
+    """Files go on using the names that the user has changed."""
+    names = read.data.figures.names
+    changes = {old: new for old, new in before.data.renamed.items() if old in names}
+    if read.data.figures is before.data.figures:
+        return read
+    if len({changes.get(name, name) for name in names}) < len(names):
+        return read
+    # The estimation came from the study before, and has its names already.
+    return renamed(read, changes).changed(method=read.method)
+
+
+def translation(earlier: Study, later: Study) -> dict[str, str]:
+    """The later names of the earlier study's assets."""
+    first = {new: old for old, new in earlier.data.renamed.items()}
+    return {
+        name: later.data.renamed.get(own := first.get(name, name), own) for name in earlier.names
+    }
+
+
+def _data(data: Data, spelt: Spelling) -> Data:
+    def columns(given: Columns) -> Columns:
+        found = {field: cells.rename(spelt) for field, cells in given.items()}
+        # A former asset may have left entries under the new name.
+        return {field: cells[~cells.index.duplicated()] for field, cells in found.items()}
+
+    figures, history = data.figures, data.figures.history
+    if history:
+        names, strays = (tuple(map(spelt, own)) for own in (history.names, history.strays))
+        history = replace(history, names=names, strays=strays)
+    figures = replace(figures, names=tuple(map(spelt, figures.names)), history=history)
+    return replace(data, figures=figures, loaded=columns(data.loaded), typed=columns(data.typed))
+
+
+def _method(method: Method, spelt: Spelling) -> Method:
+    own = method.revisions
+    revisions = replace(
+        own,
+        added={spelt(name): figures for name, figures in own.added.items()},
+        removed=frozenset(map(spelt, own.removed)),
+        volatilities=_rekeyed(own.volatilities, spelt),
+        correlations={pair_of(spelt(a), spelt(b)): r for (a, b), r in own.correlations.items()},
+    )
+    return Method(_estimation(method.estimation, spelt), _rekeyed(method.returns, spelt), revisions)
+
+
+def _estimation(settings: Estimation, spelt: Spelling) -> Estimation:
+    def correction(kind: str, text: str) -> str:
+        return spelt(asset := asset_of(kind, text)) + text.removeprefix(asset)
+
+    split, omit = (tuple(correction(k, text) for text in getattr(settings, k)) for k in FORMS)
+    return replace(settings, drop=tuple(map(spelt, settings.drop)), split=split, omit=omit)
+
+
+def _policy(policy: Policy, spelt: Spelling) -> Policy:
+    return replace(
+        policy,
+        lower=Bound(policy.lower.every, _rekeyed(policy.lower.own, spelt)),
+        upper=Bound(policy.upper.every, _rekeyed(policy.upper.own, spelt)),
+        excluded=frozenset(map(spelt, policy.excluded)),
+        filed=policy.filed and _policy(policy.filed, spelt),
+    )
+
+
+def _rekeyed(values: Mapping[str, float], spelt: Spelling) -> dict[str, float]:
+    return {spelt(name): value for name, value in values.items()}
