@@ -19,7 +19,7 @@ from frontier.service.repository import Entry
 from frontier.service.services import Services
 from frontier.service.store import Document
 from frontier.service.view import View, checked_view
-from frontier.study.edits import finite_number
+from frontier.study.values import finite_number
 from frontier.writing import export, template
 
 api = Blueprint("api", __name__)

@@ -6,9 +6,14 @@ from frontier.service.api import json_body, perform, services, wanted_view
 from frontier.service.coverage import coverage
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import Answer
-from frontier.study.edits import finite_number
+from frontier.study.values import finite_number
 
 page = Blueprint("page", __name__)
+
+
+@page.post("/page/tables")
+def page_table() -> Answer:
+    return perform({"kind": "typed", "table": json_body()}, is_small=True)
 
 
 @page.post("/page/frontiers/<name>/curve")
@@ -17,7 +22,7 @@ def page_curve(name: str) -> Answer:
     entry = repository.find(name)
     solved, view = repository.open(entry), wanted_view(entry)
     body = {"curve": curve_payload(solved), "marks": marks(solved.curve, view)}
-    return body | {"view": view, "reading": entry.reading}, 200
+    return body | {"view": view, "reading": entry.reading, "expires": entry.expires}, 200
 
 
 @page.post("/page/frontiers/<name>/marks")

@@ -10,6 +10,7 @@ from typing import Any
 from frontier.errors import FrontierError, IndefiniteError, InfeasibleError, NumericalError
 from frontier.notes import QuestionError
 from frontier.reading.context import IncompleteError, TooLargeError
+from frontier.risk.revision import InvalidEntryError
 
 log = logging.getLogger("frontier")
 Answer = tuple[dict[str, Any], int]
@@ -73,6 +74,8 @@ def refusal(error: BaseException) -> Answer:
             body: dict[str, Any] = {"error": str(error), "kind": kind}
             if isinstance(error, InfeasibleError):
                 body["conflict"] = error.conflict
+            if isinstance(error, InvalidEntryError):
+                body |= {"pair": error.pair, "valid": error.valid}
             if isinstance(error, QuestionError) and error.choice:
                 body["question"] = {"text": error.question, "key": error.choice.key}
             return body, status

@@ -36,6 +36,7 @@ class Entry:
     reading: Document | None = None
     changes: list[Any] = field(default_factory=list)
     view: View | None = None
+    expires: float | None = None  # a link does not
 
 
 class Repository:
@@ -77,7 +78,8 @@ class Repository:
                     "Upload the files again."
                 )
             blobs = {key: work[key] for key in ("record", *LARGE.values()) if key in work}
-            return Entry(blobs, work["reading"], work["changes"])
+            expires = work["saved"] + self._settings.keep_seconds if "saved" in work else None
+            return Entry(blobs, work["reading"], work["changes"], expires=expires)
         link_id, _, part = name.partition(".")
         link = self._link(link_id)
         parts = {str(number): blobs for number, blobs in enumerate(link["frontiers"])}
@@ -146,6 +148,8 @@ class Repository:
 
     def _remember(self, blobs: dict[str, str], solved: Solved) -> None:
         size = solved.curve.path.track.nbytes + 1000 * len(solved.study.names)
+        if solved.study.covariance is not solved.study.derivation.inputs.covariance:
+            size += 8 * len(solved.study.names) ** 2
         needs = [blobs[key] for key in LARGE.values() if key in blobs]
         self._recent.add(_key(blobs), solved, size, needs)
 

@@ -21,9 +21,10 @@ from frontier.service.settings import Settings
 from frontier.service.sheets import sheet_view
 from frontier.service.solved import Solved
 from frontier.service.store import Document, Store, new_id
-from frontier.study.edits import apply_changes
+from frontier.study.edits import apply_changes, leaves_the_problem
 from frontier.study.examples import EXAMPLES
 from frontier.study.study import Study
+from frontier.study.typed import typed_study
 
 Report = Callable[[str], None]  # told what is going on; may raise, to stop the task
 EXPORT_SECONDS = 3600
@@ -57,6 +58,7 @@ class Tasks:
             "read": self._read,
             "edit": self._edit,
             "example": self._example,
+            "typed": self._typed,
             "export": self._export,
             "cells": self._cells,
         }
@@ -79,6 +81,8 @@ class Tasks:
             report("Applying the changes")
             if len(after.policy.limits) > len(study.policy.limits):  # more may have been stored
                 self._settings.limits.check_constraints(len(after.policy.limits), "The problem")
+            if len(after.method.revisions.added) > len(study.method.revisions.added):
+                self._settings.limits.check_assets(len(after.names), "The problem")
 
         return apply_changes(study, changes, check)
 
@@ -109,11 +113,18 @@ class Tasks:
         solved = _solved(EXAMPLES[task["name"]][1](), (), report)
         return {"id": self._repository.save(solved, None, [])}, 201
 
+    def _typed(self, task: Document, report: Report) -> Answer:
+        study = typed_study(task["table"], self._settings.limits.check_assets)
+        return {"id": self._repository.save(_solved(study, (), report), None, [])}, 201
+
     def _edit(self, task: Document, report: Report) -> Answer:
         entry = self._repository.find(task["id"])
         before = self._repository.open(entry)
         study = self.changed(before.to_go_on_from(), task["changes"], report)
-        solved = _solved(study, before.lasting_notes, report)
+        if before.version > 1 and leaves_the_problem(task["changes"]):
+            solved = replace(before, study=study, news=())
+        else:
+            solved = _solved(study, before.lasting_notes, report)
         changes = entry.changes + task["changes"] if entry.reading else []
         name = self._repository.save(solved, entry.reading, changes, (entry, before.study))
         return {"id": name}, 201

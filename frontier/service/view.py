@@ -7,7 +7,7 @@ from typing import Any
 
 from frontier.core.curve import SPACINGS
 from frontier.errors import InputError
-from frontier.study.edits import finite_number
+from frontier.study.values import finite_number
 
 MOST_ITEMS = 12  # of scenarios, and of pins
 LONGEST_NAME = 120

@@ -1,6 +1,5 @@
 """Changes to a study, as plain JSON. docs/api.md lists them."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,14 +10,22 @@ import pandas as pd
 from frontier.core import labels
 from frontier.core.budget import as_budget
 from frontier.errors import InputError, quoted
+from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
+from frontier.study import cell_edits, roster_edits
 from frontier.study.data import WEIGHTS
 from frontier.study.policy import SECTIONS, Bound, Limit, Policy
 from frontier.study.remarks import without_idle
 from frontier.study.study import Study
+from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_text, finite_number
 
-UNLIMITED = {"lower": -math.inf, "upper": math.inf}
-NUMERIC_FIELDS = ("mu", "lower", "upper", "current", "benchmark", "price")
+# What each reset leaves of the revisions.
+REVISIONS: dict[str, dict[str, Any]] = {
+    "volatility": {"volatilities": {}},
+    "correlations": {"correlations": {}, "repair": False},
+    "removed": {"removed": frozenset()},
+}
+LONGEST_TITLE = 200
 
 
 def apply_changes(
@@ -40,38 +47,58 @@ def apply_changes(
     return study
 
 
-def finite_number(value: object, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e100:
-        raise InputError(f"{what} must be a finite number, not {value!r}.")
-    return float(value)
-
-
-def _optional(value: object, what: str) -> float | None:
-    return None if value is None else finite_number(value, what)
-
-
-def _bound(side: str, value: object) -> float:
-    return UNLIMITED[side] if value in (None, UNLIMITED[side]) else finite_number(value, side)
-
-
-def _text(value: object, what: str) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise InputError(f"{what} is empty. Give some text.")
-    return value
-
-
-def _flag(value: object, what: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{what} must be true or false, not {value!r}.")
-    return value
+def leaves_the_problem(changes: list[Mapping[str, Any]]) -> bool:
+    """Whether valid changes set only what no frontier depends on."""
+    keys = [
+        key
+        for change in changes
+        for kind, value in change.items()
+        for key in (value if kind == "cells" else [kind])
+    ]
+    return bool(keys) and set(keys) <= {"title", "price", "lot"}
 
 
 def _uniform_bound(side: str, study: Study, value: object) -> Study:
-    return study.with_policy(**{side: Bound(_bound(side, value))})
+    return study.with_policy(**{side: Bound(as_bound(side, value))})
+
+
+def _short_sales(study: Study, value: object) -> Study:
+    """Allowing them mirrors the largest maximum. A minimum above zero stays either way."""
+    allowed, side = as_flag(value, "short_sales"), study.policy.lower
+    deepest = -float(study.upper.max()) if study.upper.max() > 0 else -1.0
+
+    def moved(lower: float) -> float:
+        return (lower or deepest) if allowed else max(lower, 0.0)
+
+    own = {name: moved(lower) for name, lower in side.own.items()}
+    after = study.with_policy(lower=Bound(moved(side.every or 0.0), own))
+    if allowed and after.lower.min() >= 0:
+        raise InputError("Every asset has a minimum weight above zero. Type a negative one.")
+    return after
+
+
+def _title(study: Study, value: object) -> Study:
+    title = " ".join(as_text(value, "The title").split())[:LONGEST_TITLE]
+    return study.changed(title=title, data=replace(study.data, is_titled=True))
+
+
+def _period(study: Study, value: object) -> Study:
+    if value not in (None, *PERIODS_A_YEAR):
+        raise InputError(f'"period" takes one of {quoted(PERIODS_A_YEAR)}, or null.')
+    after = study.with_revisions(period=value)
+    if after.revised.data_period != value:
+        raise InputError('The history says what the period is. Change its "frequency" instead.')
+    return after
+
+
+def _yearly(study: Study, value: object) -> Study:
+    if as_flag(value, "yearly") and study.revised.data_period is None:
+        raise InputError("The period of the figures is not known. State it first.")
+    return study.with_revisions(yearly=value)
 
 
 def _mandate(key: str, study: Study, value: object) -> Study:
-    if (limit := _optional(value, key)) is not None and limit < 0:
+    if (limit := as_optional(value, key)) is not None and limit < 0:
         raise InputError("That limit is negative. Give zero or more.")
     return study.with_policy(**{key: limit})
 
@@ -79,48 +106,16 @@ def _mandate(key: str, study: Study, value: object) -> Study:
 def _budget(study: Study, value: object) -> Study:
     """None is the usual budget of 1. At an end of a range it is no limit."""
     if isinstance(value, list | tuple) and len(value) == 2:
-        ends = [_bound(side, end) for side, end in zip(UNLIMITED, value, strict=True)]
+        ends = [as_bound(side, end) for side, end in zip(UNLIMITED, value, strict=True)]
         return study.with_policy(budget=as_budget(ends))
     return study.with_policy(budget=1.0 if value is None else finite_number(value, "The budget"))
-
-
-def _assets(study: Study, edit: object) -> Study:
-    if not isinstance(edit, Mapping) or not isinstance(edit.get("names"), list):
-        raise InputError('"assets" takes an object with "names", "field" and "value".')
-    names, field, value = (
-        [str(name) for name in edit["names"]],
-        edit.get("field"),
-        edit.get("value"),
-    )
-    labels.positions(names, study.names, "The edit", whole=False)
-    kind, _, column = str(field).partition(":")
-    if field == "included":
-        excluded = study.policy.excluded
-        change = excluded.difference if _flag(value, "included") else excluded.union
-        return study.with_policy(excluded=change(names))
-    if field in ("lower", "upper"):
-        side = getattr(study.policy, kind)
-        own = {**side.own, **dict.fromkeys(names, _bound(kind, value))}
-        return study.with_policy(**{kind: Bound(side.every, own)})
-    if field == "mu":
-        typed = {**study.method.returns, **dict.fromkeys(names, finite_number(value, "The value"))}
-        return study.changed(method=replace(study.method, returns=typed))
-    cell: str | float
-    if kind == "group" and column:
-        cell = "" if value is None else str(value).strip()
-    elif field in (*WEIGHTS, "price") or (kind == "score" and study.data.has(str(field))):
-        cell = finite_number(value, "The value")
-    else:
-        known = [*NUMERIC_FIELDS, "included", "group:<column>", "score:<column>"]
-        raise InputError(f'Assets have no field "{field}". Use one of {quoted(known, 10)}.')
-    return study.changed(data=study.data.with_typed(str(field), pd.Series(cell, names)))
 
 
 def _limit(study: Study, edit: object) -> Study:
     """Add a limit, or change the one of that name."""
     if not isinstance(edit, Mapping):
         raise InputError('"limit" takes an object with "name", "lower" and "upper".')
-    name = _text(edit.get("name"), "The limit's name")
+    name = as_text(edit.get("name"), "The limit's name")
     limits = {limit.name: limit for limit in study.policy.limits}
     if "coefficients" in edit:
         if not isinstance(terms := edit["coefficients"], Mapping):
@@ -135,7 +130,7 @@ def _limit(study: Study, edit: object) -> Study:
         limit = Limit(name, *_target(study, edit.get("column"), edit.get("group")), None, None)
     else:
         limit = limits[name]
-    sides: dict[str, Any] = {key: _optional(edit[key], key) for key in UNLIMITED if key in edit}
+    sides: dict[str, Any] = {key: as_optional(edit[key], key) for key in UNLIMITED if key in edit}
     return study.with_policy(limits=tuple((limits | {name: replace(limit, **sides)}).values()))
 
 
@@ -193,8 +188,11 @@ def _reset(study: Study, what: object) -> Study:
         return without_idle(study)
     if what == "mu":
         return study.changed(method=replace(study.method, returns={}))
-    if not isinstance(what, str) or what not in SECTIONS:
-        raise InputError(f'"reset" takes one of {quoted([*SECTIONS, "mu", "idle"])}.')
+    if not isinstance(what, str) or what not in (*SECTIONS, *REVISIONS):
+        known = quoted([*SECTIONS, "mu", *REVISIONS, "idle"], 12)
+        raise InputError(f'"reset" takes one of {known}.')
+    if what in REVISIONS:
+        return study.with_revisions(**REVISIONS[what])
     filed = study.policy.filed or Policy()
     return study.with_policy(**{field: getattr(filed, field) for field in SECTIONS[what][0]})
 
@@ -207,9 +205,20 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "max_active": partial(_mandate, "max_active"),
     "budget": _budget,
     "track_benchmark": lambda study, on: study.with_policy(
-        track_benchmark=_flag(on, "track_benchmark")
+        track_benchmark=as_flag(on, "track_benchmark")
     ),
-    "assets": _assets,
+    "short_sales": _short_sales,
+    "assets": cell_edits.same_value,
+    "cells": cell_edits.cells,
+    "correlations": cell_edits.correlations,
+    "repair": lambda study, on: study.with_revisions(repair=as_flag(on, "repair")),
+    "add_assets": roster_edits.add,
+    "rename": roster_edits.rename,
+    "remove_assets": roster_edits.remove,
+    "keep_only": roster_edits.keep_only,
+    "period": _period,
+    "yearly": _yearly,
+    "title": _title,
     "limit": _limit,
     "remove_limit": _remove_limit,
     "method": _method,

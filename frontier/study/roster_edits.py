@@ -1,0 +1,99 @@
+"""Edits of which assets there are, and what they are called."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from frontier.errors import InputError
+from frontier.study.cell_edits import known_assets, own_figure
+from frontier.study.data import Columns
+from frontier.study.policy import Bound
+from frontier.study.renaming import renamed
+from frontier.study.study import Study
+from frontier.study.values import as_list, as_object, as_text
+
+
+def add(study: Study, edit: object) -> Study:
+    form = '"add_assets" takes a list such as [{"name": "Gold", "mu": 0.04, "volatility": 0.15}].'
+    assets = [as_object(asset, form) for asset in as_list(edit, form)]
+    names = _free_names(study, (asset.get("name") for asset in assets))
+    added = dict(study.method.revisions.added)
+    for name, asset in zip(names, assets, strict=True):
+        mu, risk = (own_figure(study, key, name, asset.get(key)) for key in ("mu", "volatility"))
+        added[name] = mu, risk
+    return study.with_revisions(added=added)
+
+
+def rename(study: Study, edit: object) -> Study:
+    given = as_object(edit, '"rename" takes the new names by the old, as {"GLD": "Gold"}.')
+    old = known_assets(study, given)
+    changes = dict(zip(old, _free_names(study, given.values(), old), strict=True))
+    first = {now: then for then, now in study.data.renamed.items()}
+    own = {**study.data.renamed, **{first.get(name, name): changes[name] for name in old}}
+    study = renamed(_forgetting(study, set(changes.values()) - set(old)), changes)
+    return study.changed(data=replace(study.data, renamed=own))
+
+
+def remove(study: Study, edit: object) -> Study:
+    """A history is estimated again without them, since it may then have more common dates."""
+    names = known_assets(study, as_list(edit, '"remove_assets" takes a list of names.'))
+    if len(names) == len(study.names):
+        raise InputError("That would remove every asset. Keep at least one.")
+    own = study.revised.added.keys() & names
+    loaded = [name for name in names if name not in own]
+    study, settings = _forgetting(study, own), study.method.estimation
+    if study.data.figures.history:
+        settings = replace(settings, drop=(*settings.drop, *loaded))
+        return study.changed(method=replace(study.method, estimation=settings))
+    return study.with_revisions(removed=study.method.revisions.removed.union(loaded))
+
+
+def keep_only(study: Study, edit: object) -> Study:
+    """What is held now or in the benchmark stays, excluded: selling it still counts."""
+    kept = set(known_assets(study, as_list(edit, '"keep_only" takes a list of names.')))
+    portfolios = [weights for weights in (study.current, study.benchmark) if weights is not None]
+    held = {study.names[asset] for weights in portfolios for asset in np.flatnonzero(weights)}
+    study = study.with_policy(excluded=(study.policy.excluded | held) - kept)
+    return remove(study, [name for name in study.names if name not in kept and name not in held])
+
+
+def _free_names(study: Study, wanted: Iterable[object], freed: Iterable[str] = ()) -> list[str]:
+    others = {*study.data.figures.names, *study.names}.difference(freed)
+    taken, names = {name.casefold() for name in others}, []
+    for one in wanted:
+        name = " ".join(as_text(one, "The asset's name").split())
+        if name.casefold() in taken:
+            raise InputError(
+                f'There is an asset named "{name}" already, in the table or among those removed. '
+                "Choose another name."
+            )
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _forgetting(study: Study, names: set[str]) -> Study:
+    """Without any entry under these names, which are not among the data's assets."""
+    if not names:
+        return study
+
+    def columns(given: Columns) -> Columns:
+        return {field: cells[~cells.index.isin(names)] for field, cells in given.items()}
+
+    def bound(side: Bound) -> Bound:
+        return Bound(side.every, {name: side.own[name] for name in side.own if name not in names})
+
+    data, method, policy, own = study.data, study.method, study.policy, study.method.revisions
+    returns = {name: mu for name, mu in method.returns.items() if name not in names}
+    study = study.changed(
+        data=replace(data, loaded=columns(data.loaded), typed=columns(data.typed)),
+        method=replace(method, returns=returns),
+    )
+    return study.with_revisions(
+        added={name: figures for name, figures in own.added.items() if name not in names},
+        volatilities={name: risk for name, risk in own.volatilities.items() if name not in names},
+        correlations={pair: r for pair, r in own.correlations.items() if names.isdisjoint(pair)},
+    ).with_policy(
+        lower=bound(policy.lower), upper=bound(policy.upper), excluded=policy.excluded - names
+    )
