@@ -31,6 +31,12 @@ def adds_anything(files: Sequence[File]) -> bool:
     return any(not isinstance(part, NameList) for file in files for part in file.parts)
 
 
+def names_any(files: Sequence[File], names: set[str]) -> bool:
+    tables = {id(part.table): part.table for file in files for part in file.parts}.values()
+    texts = (table.texts(column) for table in tables for column in table.label_columns)
+    return bool(names) and not all(map(names.isdisjoint, texts))
+
+
 def adds_a_ticker(files: Sequence[File], goes_on: bool) -> bool:
     """One asset is no problem of its own. Once one has been added to a study, more may follow."""
     histories = [file for file in files if "history" in _roles([file])]

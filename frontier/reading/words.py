@@ -154,6 +154,13 @@ def holding(header: str) -> str | None:
     return found or ("price" if field_rank(header) == 1 else None)
 
 
+def order_field(header: str) -> str | None:
+    """What a column of an asset table gives for orders."""
+    if _is(r"(board |round )?lots?( size)?", header):
+        return "lot"
+    return "price" if field_rank(header) == 1 else None
+
+
 def is_permanent(header: str) -> bool:
     return _is(r"l?permno", header)
 

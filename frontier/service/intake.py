@@ -13,6 +13,7 @@ from frontier.reading.arrival import (
     adds_anything,
     companions,
     is_whole,
+    names_any,
     starts_a_problem,
 )
 from frontier.reading.context import Context, IncompleteError, Limits
@@ -29,6 +30,7 @@ from frontier.service.solved import Solved
 from frontier.service.store import Document, Store, new_id
 from frontier.study.following import followed, is_related
 from frontier.study.policy import NEEDS
+from frontier.study.renaming import with_own_names
 from frontier.study.study import Study
 
 UPLOAD_SECONDS = DAY
@@ -68,6 +70,8 @@ class Reading:
         self.context.warn_of_idle(self._task["options"])
         if self._is_saved:
             return study
+        if before:  # a study under the files may have some of the names already
+            study = read = with_own_names(read, before)
         if before and (self._under or is_related(before, read)):
             study, news = followed(before, read, same_files=not self._task["files"])
             self.follows, self.news = True, tuple(news)
@@ -131,6 +135,8 @@ class Reading:
         new = [scan(source, self.context) for source in self._sources(own_files)]
         under = under or (entry.blobs if entry else None)
         stands_alone = is_whole(new)
+        if entry and not stands_alone and names_any(new, self._own_names):
+            return self._laid(new, entry.blobs)  # the earlier files know nothing of those
         if earlier is None or (stands_alone and (not self._before or any(f.saved for f in new))):
             return self._laid(new, None if stands_alone else under)
         alone = self.context
@@ -148,6 +154,12 @@ class Reading:
                 return study
         self.context, self._files = alone, own_files
         return self._laid(new, None)
+
+    @property
+    def _own_names(self) -> set[str]:
+        """Of the assets that the user added or renamed."""
+        before = self._before
+        return {*before.data.renamed.values(), *before.revised.added} if before else set()
 
     def _with_companions(
         self, new: list[File], earlier: Document, under: dict[str, str] | None

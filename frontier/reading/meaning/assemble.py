@@ -77,6 +77,10 @@ def assemble(
         roster = _roster_of(history, settings, is_named)
     else:
         roster = Roster(title, lent.names, len(lent.names))
+    if under and under.revised.added and not (square or tables or _gives_figures(columns)):
+        added = tuple(under.revised.added)
+        in_order = (*(roster.in_order or lent.names), *added)
+        roster = roster._replace(spare=(*roster.spare, *added), in_order=in_order)
     selection.name_by_the_assets(columns, roster.names or ())
     limit_tables = [part for part in parts if isinstance(part, LimitTable)]
     columns = _set_limits_aside(columns, limit_tables, roster.names, before)
@@ -99,6 +103,10 @@ def assemble(
         return Study.of(title, data, Method(settings), policy)
     data = replace(data, is_example=under.data.is_example, has_names=under.data.has_names)
     return under.changed(data=data, method=Method(settings), policy=policy)
+
+
+def _gives_figures(columns: list[Column]) -> bool:
+    return any(column.role in ("mu", "volatility", "variance") for column in columns)
 
 
 def _are_whole(parts: list[Part]) -> bool:
@@ -157,7 +165,7 @@ def _as_the_sheet_names_them(
     history: History, settings: Estimation, is_named: bool, sheet: AssetSheet
 ) -> History:
     used, known = _assets_used(history, settings), set(sheet.names)
-    if is_named and known.issuperset(history.names) and len(known) == len(history.names):
+    if is_named and known.issuperset(history.names):
         return history
     places = sheet.places(used if is_named else None, len(used), history.source)
     names = dict(zip(used, (sheet.names[place] for place in places), strict=True))

@@ -232,6 +232,9 @@ class AssetSheet:
                     found["scores"][column.label] = np.nan_to_num(self.numbers(column, 0.0)[0])
                 except InputError:  # nothing depends on it yet, so it need not stop the reading
                     column.role = "ignore"
+        for label, values in found["scores"].items():
+            if (field := words.order_field(label)) and (values >= 0).all():
+                found.setdefault(field, values if field == "price" else np.maximum(values, 1))
         if "benchmark" in found:
             self.context.note("With benchmark weights, risk is the tracking error against them.")
         return found
