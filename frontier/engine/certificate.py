@@ -182,7 +182,7 @@ def _overshoot(model: Model, moving: Indices, step: Floats, rise: Floats) -> flo
         -rise[np.isfinite(model.limit_lower)],
         np.abs(step) * (len(model.radii) > 0),
     ]
-    return float(np.concatenate(approaches).max())
+    return float(np.concatenate(approaches).max(initial=0.0))
 
 
 class _Freedom:

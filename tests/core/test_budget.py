@@ -99,3 +99,9 @@ def test_the_flag(write, capsys):
     assert cli.main(["solve", str(file), "--budget", "-10%,0.5", "--format", "json"]) == 0
     corners = json.loads(capsys.readouterr().out)["corners"]
     assert [corners[0]["weights"], corners[-1]["weights"]] == [{"C": 0.5}, {}]
+
+
+def test_fixed_weights_with_no_budget_are_one_point():
+    weights = [0.2, 0.5, 0.1]
+    curve = frontier.solve(paper().replace(lower=weights, upper=weights, budget=(None, None)))
+    assert curve.corners.to_numpy().tolist() == [weights]
