@@ -8,7 +8,9 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.core.costs import costs_at
-from frontier.core.problem import LimitLabel, Problem
+from frontier.core.labels import ByAsset
+from frontier.core.orders import TIME_LIMIT, orders
+from frontier.core.problem import Problem
 from frontier.engine.path import Path
 
 BINDING_COLUMNS = ["name", "kind", "side", "limit", "multiplier", "risk_cost", "return_cost"]
@@ -66,10 +68,6 @@ class Portfolio:
         """
         problem, model = self.problem, self.problem.model
         costs = costs_at(model, self.vector, self.lam, self._multipliers)
-        labels = [
-            *problem.limit_labels,
-            *(LimitLabel(n, "weight", 1.0, True) for n in problem.names),
-        ]
         lower, upper = (
             np.append(model.limit_lower, model.lower),
             np.append(model.limit_upper, model.upper),
@@ -80,7 +78,7 @@ class Portfolio:
                 continue
             (at_lower, at_upper), variance = costs.binds[:, number], costs.variance[:, number]
             side = int(at_upper and not (at_lower and variance[0]))
-            label, limit = labels[number], (lower, upper)[side][number]
+            label, limit = problem.label_of(number), (lower, upper)[side][number]
             saved, earned = variance[side] / label.factor, costs.earned[side, number] / label.factor
             rates = saved, saved / (2 * self.risk or np.nan), earned
             rows.append((label.name, label.kind, SIDES[side], limit * label.factor, *rates))
@@ -88,6 +86,17 @@ class Portfolio:
             dict.fromkeys(BINDING_COLUMNS[3:], float)
         )
         return table.sort_values("multiplier", ascending=False, kind="stable", ignore_index=True)
+
+    def orders(
+        self, prices: ByAsset, value: float, *, lots: ByAsset = 1, time_limit: float = TIME_LIMIT
+    ) -> pd.DataFrame:
+        """Whole shares for a portfolio worth `value`, and the trades from the current weights.
+
+        They cost at most value × Σx, and minimise Σ|shares × price − x × value| plus the cash left.
+        The table's `attrs` have the `cash`, and after rounding the `expected_return`, the `risk`
+        and the limits `passed`. If time ran out, that sum may be up to `gap` above the least.
+        """
+        return orders(self.problem, self.vector, prices, value, lots, time_limit)
 
     @cached_property
     def _gradient(self) -> Floats:

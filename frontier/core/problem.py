@@ -201,6 +201,12 @@ class Problem:
         ]
         return [LimitLabel("Budget", "budget", 1.0, True), *rows, *distances]
 
+    def label_of(self, number: int) -> "LimitLabel":
+        """The limits are numbered first, and then the assets' bounds."""
+        if (asset := number - len(self.limit_labels)) < 0:
+            return self.limit_labels[number]
+        return LimitLabel(self.names[asset], "weight", 1.0, True)
+
 
 @dataclass(frozen=True)
 class LimitLabel:

@@ -1,0 +1,129 @@
+"""The trades that put a portfolio in place, in whole shares."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from frontier.arrays import Floats
+from frontier.core import labels
+from frontier.core.labels import ByAsset
+from frontier.core.problem import Problem
+from frontier.core.rounding import whole_lots
+from frontier.engine.tolerances import FEASIBLE
+from frontier.errors import InputError, quoted
+
+TIME_LIMIT = 1.0  # seconds
+MOST_SHARES = 1e13  # well within the whole numbers that a double holds
+
+
+def orders(
+    problem: Problem,
+    weights: Floats,
+    prices: ByAsset,
+    value: float,
+    lots: ByAsset = 1,
+    time_limit: float = TIME_LIMIT,
+) -> pd.DataFrame:
+    """See `Portfolio.orders`."""
+    names = problem.names
+    if not 0 < (value := labels.number(value, "The portfolio's value")) < np.inf:
+        raise InputError(f"The portfolio's value is {value:g}. Give an amount above zero.")
+    if not labels.number(time_limit, "time_limit") > 0:
+        raise InputError("time_limit must be above zero. Give a number of seconds.")
+    current = np.zeros(len(names)) if problem.current is None else problem.current
+    used = np.flatnonzero((weights != 0) | (current != 0))
+    price, lot = _by_asset(prices, names, "prices", 0.0), _by_asset(lots, names, "lots", 1.0)
+    _require(
+        np.isfinite(price) & (price > 0),
+        used,
+        names,
+        "There is no price for {}. Give one above zero.",
+    )
+    _require(
+        (lot >= 1) & (lot % 1 == 0),
+        used,
+        names,
+        "The lot of {} is not a whole number. Give 1 or more.",
+    )
+    sizes = np.maximum(np.abs(weights), np.abs(current)) * value
+    _require(
+        sizes < MOST_SHARES * price,
+        used,
+        names,
+        "The price of {} is too small for this value. Check both.",
+    )
+
+    held, shares = np.zeros((2, len(names)))
+    held[used] = np.round(current[used] * value / price[used])
+    wanted, gap = np.flatnonzero(weights), 0.0
+    if len(wanted):
+        amounts = weights[wanted] * value
+        shares[wanted], gap = _shares(amounts, price[wanted], lot[wanted], held[wanted], time_limit)
+    after = shares * price / value
+    columns = {
+        "price": price,
+        "current_shares": held.astype(np.int64),
+        "trade_shares": (shares - held).astype(np.int64),
+        "trade_value": (shares - held) * price + 0.0,
+        "shares": shares.astype(np.int64),
+        "value": shares * price + 0.0,
+        "weight": after + 0.0,
+        "target_weight": weights,
+    }
+    table = pd.DataFrame(columns, pd.Index(names, name="asset"))
+    table.attrs = {
+        "cash": value - float(shares @ price),
+        "expected_return": float(after @ problem.mu),
+        "risk": problem.model.risk(after - problem.model.origin),
+        "passed": limits_passed(problem, after, with_budget=False),
+        "gap": 2 * gap,
+    }
+    return table
+
+
+def limits_passed(problem: Problem, weights: Floats, with_budget: bool) -> list[dict[str, Any]]:
+    """Each with its `name`, `kind`, `side`, `limit` and the `value` that passes it."""
+    model, found = problem.model, []
+    values = np.append(model.limit_values(weights[None])[0], weights)
+    slack = FEASIBLE * np.append(model.limit_scales, np.ones(len(weights)))
+    for side, limits, sign in (
+        ("lower", np.append(model.limit_lower, model.lower), -1),
+        ("upper", np.append(model.limit_upper, model.upper), 1),
+    ):
+        for number in np.flatnonzero(sign * (values - limits) > slack).tolist():
+            if number or with_budget:
+                label = problem.label_of(number)
+                limit, value = (float(one[number] * label.factor) for one in (limits, values))
+                named = {"name": label.name, "kind": label.kind, "side": side}
+                found.append(named | {"limit": limit, "value": value})
+    return found
+
+
+def _shares(
+    amounts: Floats, price: Floats, lot: Floats, held: Floats, time_limit: float
+) -> tuple[Floats, float]:
+    """Trades are whole lots, so an odd lot that is held stays, unless it is too much already."""
+    odd = held % lot
+    odd[(amounts > 0) & (odd * price > amounts)] = 0.0
+    fewest = np.where(amounts > 0, 0.0, -np.inf)
+    counts, gap = whole_lots(amounts - odd * price, lot * price, fewest, time_limit)
+    return odd + counts * lot, gap
+
+
+def _by_asset(given: ByAsset, names: tuple[str, ...], what: str, absent: float) -> Floats:
+    """A price list may cover other assets too, and may have gaps."""
+    own = labels.labels_of(given, names)
+    if own is not None and not isinstance(given, pd.DataFrame):
+        labels.require_unique(own, what)
+        listed = pd.Series(labels.numbers(given, what), own).reindex(names).fillna(absent)
+        return np.asarray(listed, dtype=float)
+    values = labels.numbers(given, what)
+    if isinstance(given, pd.DataFrame):
+        return labels.vector(given.fillna(absent), names, what, absent=absent)
+    return labels.vector(np.where(np.isnan(values), absent, values), names, what)
+
+
+def _require(is_right: np.ndarray, used: np.ndarray, names: tuple[str, ...], text: str) -> None:
+    if len(wrong := used[~is_right[used]]):
+        raise InputError(text.format(quoted(names[asset] for asset in wrong)))
