@@ -9,7 +9,7 @@ from servers import ROOT
 ORDER = [
     *("frontier.errors", "frontier.arrays", "frontier.notes"),
     *("frontier.risk", "frontier.engine", "frontier.core"),
-    *("frontier.estimation", "frontier.study"),
+    *("frontier.estimation", "frontier.study", "frontier.analysis"),
     *("frontier.reading.vocabulary", "frontier.reading.words"),
     *("frontier.reading.context", "frontier.reading.formats", "frontier.reading.tables"),
     *("frontier.reading.meaning", "frontier.reading", "frontier.writing", "frontier.service"),

@@ -1,0 +1,1 @@
+"""What follows from one portfolio, or from many frontiers."""

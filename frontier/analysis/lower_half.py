@@ -1,0 +1,27 @@
+"""The inefficient half of the curve: the least risk for returns below the minimum variance's."""
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.core.curve import Frontier
+from frontier.core.solver import solve
+from frontier.engine.trace import Progress
+
+POINTS = 600
+
+
+def outline(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
+    """Risks and returns from the top down: evenly in return, and at the corners if they are few."""
+    shape = curve.shape
+    returns = np.linspace(shape.at(curve.far_place)[0], shape.returns[-1], count)
+    places = [shape.place_of_return(target, curve.unbounded) for target in returns.tolist()]
+    corners = np.arange(curve.top_place, shape.bottom + 1 if shape.bottom < count else 0)
+    returns, variances = np.array([shape.at(place) for place in np.union1d(places, corners)]).T
+    return np.sqrt(variances), returns
+
+
+def lower_half(curve: Frontier, progress: Progress | None = None) -> tuple[Floats, Floats]:
+    """It is the frontier of −μ. Where several mixes share the least risk, a line joins the two."""
+    risks, losses = outline(solve(curve.problem.replace(mu=-curve.problem.mu), progress=progress))
+    bottom = curve.min_variance()
+    return np.append(risks, bottom.risk), np.append(-losses, bottom.expected_return)

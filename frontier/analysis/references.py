@@ -1,0 +1,80 @@
+"""Portfolios to compare with that need no optimiser, and keep to no limit."""
+
+import math
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg
+
+from frontier.arrays import Floats, Mask
+from frontier.risk.interface import RiskModel
+from frontier.study.study import Study
+
+MOST_STEPS = 60
+EQUAL = 1e-9  # of a contribution to risk
+NO_PARITY = (
+    "There are no equal risk contributions: an asset, or a mix of them without short sales, has "
+    "no risk."
+)
+# The last answer for each Σ, since most edits change neither it nor the exclusions.
+_KNOWN: WeakKeyDictionary[RiskModel, tuple[bytes, Floats | None]] = WeakKeyDictionary()
+
+
+def references(study: Study) -> dict[str, Floats]:
+    """Those that exist, by name."""
+    included, cov = study.included, study.covariance
+    if (known := _KNOWN.get(cov)) is None or known[0] != included.tobytes():
+        known = _KNOWN[cov] = included.tobytes(), equal_risk(cov, included)
+    found = {
+        "Current": study.current,
+        "Benchmark": study.benchmark,
+        "Equal weights": included / included.sum(),
+        "Equal risk": known[1],
+    }
+    return {name: weights for name, weights in found.items() if weights is not None}
+
+
+def equal_risk(cov: RiskModel, included: Mask) -> Floats | None:
+    """The long-only weights that add the same to the risk, or None if there are none.
+
+    They are in proportion to the minimiser of ½ y'Cy − Σ log y, over the correlations C. Newton's
+    method needs only products with Σ.
+    """
+    assets = np.flatnonzero(included)
+    if not (risks := np.sqrt(cov.diagonal()[assets])).all():
+        return None
+
+    def spread(y: Floats) -> Floats:
+        weights = np.zeros(len(included))
+        weights[assets] = y / risks
+        return weights
+
+    def times(y: Floats) -> Floats:
+        return cov.times(spread(y))[assets] / risks
+
+    def height(y: Floats) -> float:
+        return float(y @ times(y) / 2 - np.log(y).sum())
+
+    y = np.ones(len(assets))
+    for _ in range(MOST_STEPS):
+        pull = times(y)
+        if not (variance := float(y @ pull)) > 1e-12 * (y @ y):
+            return None
+        y, pull = (part * math.sqrt(len(y) / variance) for part in (y, pull))
+        if (error := float(np.abs(1 - y * pull).max())) < EQUAL:
+            return spread(y) / float(spread(y).sum())
+        step = _newton_step(times, y, 1 - y * pull, min(error, 0.01))
+        step *= min(1.0, 0.9 / max(-step.min(), 1e-300))
+        while np.abs(step).max() > 0.25 and height(y * (1 + step)) > height(y):
+            step /= 2
+        y = y * (1 + step)
+    return None
+
+
+def _newton_step(
+    times: Callable[[Floats], Floats], y: Floats, errors: Floats, rtol: float
+) -> Floats:
+    """Relative to y, which makes its matrix I + YCY."""
+    bend = LinearOperator((len(y), len(y)), lambda v: v + y * times(y * v), dtype=np.float64)
+    return np.asarray(cg(bend, errors, rtol=rtol, maxiter=200)[0])
