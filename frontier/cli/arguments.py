@@ -1,0 +1,115 @@
+"""The flags of the commands."""
+
+import argparse
+from collections.abc import Sequence
+
+from frontier.core.curve import SPACINGS
+from frontier.reading.context import OPTIONS
+
+LIMIT_HELP = {
+    "lower": "minimum weight of every asset, such as 0, -0.1, -10%% or -inf",
+    "upper": "maximum weight of every asset",
+    "max_turnover": "limit on one-way turnover from the current weights",
+    "max_gross": "limit on the sum of absolute weights; 130/30 is 1.6",
+    "max_active": "limit on each weight's distance from the benchmark's",
+}
+BUDGET_HELP = (
+    "what the weights add up to: 1 by default, 0 for dollar neutral, or a range as 0.9,1.1"
+)
+
+
+def reading_options(given: argparse.Namespace) -> dict[str, str]:
+    """`--units percent` holds for all; `--role prices.csv=history` for one file or column."""
+    options = {}
+    for option in OPTIONS:
+        for text in getattr(given, option) or []:
+            scope, _, value = text.rpartition("=")
+            options[f"{option}@{scope}" if scope else option] = value
+    return options
+
+
+def parser() -> argparse.ArgumentParser:
+    whole = argparse.ArgumentParser(prog="frontier", description="The exact efficient frontier.")
+    commands = whole.add_subparsers(dest="command", required=True)
+    command = commands.add_parser(
+        "solve", help="solve the problem in some files", allow_abbrev=False
+    )
+    command.add_argument(
+        "files", nargs="+", metavar="FILE", help="in any order; - is standard input"
+    )
+    limits = command.add_argument_group("limits, which override the files'")
+    for name, description in LIMIT_HELP.items():
+        limits.add_argument(flag(name), type=_share, metavar="X", help=description)
+    limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
+    limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
+    output = command.add_argument_group("output")
+    output.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    output.add_argument(
+        "--segments", action="store_true", help="list the segments, not the corners"
+    )
+    output.add_argument("--dots", type=int, metavar="N", help="list N evenly spaced portfolios")
+    output.add_argument("--spacing", choices=SPACINGS, default="return", help="of the dots")
+    reading = command.add_argument_group("reading; NAME=VALUE sets one for one file or column")
+    for name, description in OPTIONS.items():
+        if name == "repair":
+            reading.add_argument(
+                "--repair", action="append_const", const="yes", help=description[5:]
+            )
+        else:
+            reading.add_argument(flag(name), action="append", metavar="VALUE", help=description)
+    reading.add_argument("--max-assets", type=int, metavar="N", help="refuse more assets than this")
+    reading.add_argument("--max-constraints", type=int, metavar="N", help="or more constraints")
+    reading.add_argument(
+        "--max-mb", type=float, metavar="N", help="refuse more megabytes than this"
+    )
+    store = commands.add_parser(
+        "store", help="show what a server's store holds, and reclaim space", allow_abbrev=False
+    )
+    store.add_argument("--reclaim", action="store_true", help="delete what is expired or unused")
+    store.add_argument(
+        "--older-than",
+        type=_days,
+        metavar="DAYS",
+        help="also delete unshared work and uploads older than this; links stay",
+    )
+    return whole
+
+
+def with_signs_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the -inf of `--lower -inf` for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if (
+            joined
+            and joined[-1] in ("--lower", "--upper", "--budget")
+            and not argument.startswith("--")
+        ):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number such as 0.05 or 5%') from None
+
+
+def _days(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal():
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number of days, such as 7')
+    return float(text)
+
+
+def _budget(text: str) -> float | list[float]:
+    try:
+        ends = [_share(end) for end in text.split(",", 1)]
+    except argparse.ArgumentTypeError as error:
+        raise argparse.ArgumentTypeError(f"{error}, or a range such as 0.9,1.1 or -inf,1") from None
+    return ends if len(ends) > 1 else ends[0]
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
