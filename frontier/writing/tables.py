@@ -1,17 +1,23 @@
 """A frontier's results as tables, for the page, the command line and the exports."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from frontier.arrays import Floats
 from frontier.core.budget import budget_ends
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
+from frontier.errors import InputError, quoted
+from frontier.reading.words import order_field
+from frontier.study.data import Order
+from frontier.study.renaming import translation
 from frontier.study.study import Study
 
 FIGURES = ["return", "risk", "lambda"]
+HORIZON = 10.0  # years
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +28,30 @@ class Pin:
     portfolio: Portfolio
     study: Study
 
+    def held_in(self, study: Study) -> "pd.Series[float]":
+        """Its holdings, by the names that a later study has for them."""
+        weights = self.portfolio.weights
+        return weights[weights != 0].rename(translation(self.study, study))
+
+    def weights_in(self, study: Study) -> Floats:
+        held = self.held_in(study)
+        if gone := sorted(set(held.index).difference(study.names)):
+            raise InputError(
+                f'"{self.name}" holds {quoted(gone)}, no longer among the assets. Pin it again.'
+            )
+        return Order(study.names).spread(held, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    name: str
+    curve: Frontier
+    study: Study
+
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """All that an export holds."""
+    """All that an export holds. The `warnings` are among the `notes`."""
 
     study: Study
     curve: Frontier
@@ -33,6 +59,21 @@ class Report:
     risk_free: float = 0.0
     dots: Sequence[Portfolio] = ()
     pins: Sequence[Pin] = field(default_factory=tuple)
+    scenarios: Sequence[Scenario] = ()
+    warnings: Sequence[str] = ()
+    horizon: float = HORIZON
+
+    @property
+    def comparable(self) -> list[Scenario]:
+        """The scenarios that can share a plot with this frontier."""
+
+        def fits(scenario: Scenario) -> bool:
+            one, other = scenario.study.revised, self.study.revised
+            is_total = scenario.curve.problem.benchmark is None
+            same_risk = is_total == (self.curve.problem.benchmark is None)
+            return same_risk and (one.scale == other.scale or one.period == other.period)
+
+        return list(filter(fits, self.scenarios))
 
 
 def cautions(study: Study, curve: Frontier) -> list[str]:
@@ -89,21 +130,6 @@ def by_asset(pins: Sequence[Pin], attribute: str) -> pd.DataFrame:
     return table[(table != 0).any(axis=1)]
 
 
-def by_group(pins: Sequence[Pin], attribute: str) -> pd.DataFrame:
-    """A row a group, named "column: group", and a column a pin."""
-
-    def totals(pin: Pin) -> Mapping[str, float]:
-        values = getattr(pin.portfolio, attribute)
-        return {
-            f"{column}: {group}": total
-            for column, members in pin.study.groups.items()
-            for group, total in values.groupby(np.array(members)).sum().items()
-            if group
-        }
-
-    return pd.DataFrame({k: totals(pin) for k, pin in enumerate(pins)}, dtype=float).fillna(0.0)
-
-
 def assets(study: Study) -> pd.DataFrame:
     """The asset table, headed so that the reader takes it back."""
     figures = {
@@ -118,8 +144,20 @@ def assets(study: Study) -> pd.DataFrame:
         else "Benchmark (not tracked)": study.benchmark,
     }
     given = {heading: values for heading, values in figures.items() if values is not None}
-    parts = [pd.DataFrame(dict(part)) for part in (given, study.groups, study.scores) if part]
+    parts = [
+        pd.DataFrame(dict(part)) for part in (given, study.groups, plain_columns(study)) if part
+    ]
     return pd.concat(parts, axis=1).set_axis(list(study.names)).rename_axis("Asset")
+
+
+def plain_columns(study: Study) -> dict[str, Floats]:
+    """The scores, with prices and lots as they now stand in place of those that were read."""
+    columns = dict(study.scores)
+    for name, values in ("price", study.price), ("lot", study.lot):
+        if values is not None and study.data.has(name):
+            own = next((title for title in columns if order_field(title) == name), name.title())
+            columns[own] = values
+    return columns
 
 
 def limits(study: Study) -> pd.DataFrame:

@@ -1,0 +1,140 @@
+"""Portfolios side by side: the current one, the pins and the references, on the same figures."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from frontier.analysis.outcomes import Growth
+from frontier.analysis.references import NO_PARITY, references
+from frontier.arrays import Floats
+from frontier.core.problem import Problem
+from frontier.errors import InputError
+from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.study.renaming import translation
+from frontier.study.study import Study
+from frontier.writing.tables import Pin, Report
+from frontier.writing.words import share
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`vector` is in the order of the assets of its `study`. Only a proposal has a `pin`."""
+
+    name: str
+    vector: Floats
+    study: Study
+    problem: Problem
+    report: Report
+    pin: Pin | None = None
+
+    @property
+    def is_present(self) -> bool:
+        """Whether the present figures and limits can judge it."""
+        return self.study is self.report.study
+
+    @cached_property
+    def expected_return(self) -> float:
+        return float(self.vector @ self.problem.mu)
+
+    @cached_property
+    def risk(self) -> float:
+        return self.problem.model.risk(self.vector)
+
+    @cached_property
+    def tracking_error(self) -> float | None:
+        benchmark = self.study.benchmark
+        return None if benchmark is None else self.problem.model.risk(self.vector - benchmark)
+
+    @property
+    def plotted_risk(self) -> float:
+        return self.risk if self.problem.benchmark is None else self.tracking_error or 0.0
+
+    @property
+    def net(self) -> float:
+        return float(self.vector.sum())
+
+    @property
+    def sharpe(self) -> float | None:
+        excess = self.expected_return - self.report.risk_free * self.net
+        return excess / self.risk if self.risk else None
+
+    @property
+    def turnover(self) -> float | None:
+        current = self.study.current
+        return None if current is None else float(np.abs(self.vector - current).sum() / 2)
+
+    @cached_property
+    def growth(self) -> Growth | None:
+        """What the weights leave of 1 earns the risk-free rate."""
+        mean = self.expected_return + self.report.risk_free * (1 - self.net)
+        periods = PERIODS_A_YEAR[self.study.revised.period or "annual"]
+        return Growth.of(mean, self.risk, periods, self.report.horizon)
+
+    @cached_property
+    def by_asset(self) -> pd.DataFrame:
+        """The `weight`, and the `risk` that it adds."""
+        model, risk = self.problem.model, self.plotted_risk
+        active = self.vector - model.origin
+        adds = active * model.cov.times(active) / risk if risk else np.zeros(len(active))
+        table = pd.DataFrame({"weight": self.vector, "risk": adds}, list(self.study.names))
+        return (
+            table if self.is_present else table.rename(translation(self.study, self.report.study))
+        )
+
+    @cached_property
+    def by_group(self) -> pd.DataFrame:
+        """The same, with rows named "column: group"."""
+        parts = [
+            self.by_asset.groupby([f"{title}: {group or 'none'}" for group in members], sort=False)
+            for title, members in self.study.groups.items()
+            if any(members)
+        ]
+        return pd.concat([part.sum() for part in parts] or [self.by_asset.iloc[:0]])
+
+    @property
+    def remark(self) -> str | None:
+        if self.pin is None:
+            return None
+        if not self.is_present:
+            return f'"{self.name}" holds assets that are gone, so its figures are those it had.'
+        then = self.pin.portfolio.expected_return, self.pin.portfolio.total_risk
+        now = self.expected_return, self.risk
+        if all(math.isclose(*pair, abs_tol=1e-7) for pair in zip(then, now, strict=True)):
+            return None
+        return (
+            f'"{self.name}" was pinned under other assumptions, which gave it a return of '
+            f"{share(then[0])} and a risk of {share(then[1])}. Here it is judged by the present "
+            "ones, and may not be efficient."
+        )
+
+
+def columns(report: Report) -> list[Column]:
+    study, problem = report.study, report.curve.problem
+
+    def proposal(pin: Pin) -> Column:
+        try:
+            return Column(pin.name, pin.weights_in(study), study, problem, report, pin)
+        except InputError:
+            point = pin.portfolio
+            return Column(pin.name, point.vector, pin.study, point.problem, report, pin)
+
+    others = [Column(name, x, study, problem, report) for name, x in references(study).items()]
+    first = int(study.current is not None)
+    return [*others[:first], *map(proposal, report.pins), *others[first:]]
+
+
+def remarks(shown: list[Column]) -> list[str]:
+    found = [column.remark for column in shown if column.remark]
+    has_parity = "Equal risk" in (column.name for column in shown if column.pin is None)
+    return found + [NO_PARITY] * (not has_parity)
+
+
+def side_by_side(shown: list[Column], part: str, figure: str) -> pd.DataFrame:
+    """A column for each, of one `figure` of "by_asset" or "by_group"."""
+    table = pd.DataFrame({k: getattr(one, part)[figure] for k, one in enumerate(shown)})
+    if part == "by_group":  # in the study's own order
+        table = table.loc[list(dict.fromkeys(n for one in shown for n in one.by_group.index))]
+    return table.fillna(0.0)

@@ -1,0 +1,111 @@
+"""The limits as text: where each portfolio stands against them, and what those that bind cost."""
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.engine.tolerances import FEASIBLE
+from frontier.errors import counted, quoted
+from frontier.writing.comparison import Column
+from frontier.writing.panels import Cell, Row
+from frontier.writing.tables import Pin
+from frontier.writing.words import NONE, basis_points, level, share, span
+
+MOST_OWN_BOUNDS = 20  # assets, up to which each has its row
+MOST_ROWS = 25
+
+
+def standing(shown: list[Column]) -> list[Row]:
+    report = shown[0].report
+    problem, study = report.curve.problem, report.study
+    model = problem.model
+    values = [model.limit_values(c.vector[None])[0] if c.is_present else None for c in shown]
+
+    def row(number: int) -> Row:
+        label = problem.label_of(number)
+        ends = label.factor * np.array([model.limit_lower[number], model.limit_upper[number]])
+        own = [None if one is None else label.factor * one[number] for one in values]
+        name = "Total of the weights" if number == 0 else label.name
+        cells = [_cell(c, value, ends, label.is_share) for c, value in zip(shown, own, strict=True)]
+        return Row(name, cells, span(ends, label.is_share))
+
+    rows = [row(number) for number in range(int(problem.budget == 1), len(problem.limit_labels))]
+    if len(rows) > MOST_ROWS:
+        rows.sort(key=lambda one: not any(cell.style for cell in one.cells))
+        rows[MOST_ROWS:] = [Row(f"And {counted(len(rows) - MOST_ROWS, 'more limit')}")]
+    if excluded := [name for name in study.names if name in study.policy.excluded]:
+        totals = [np.abs(c.vector[~study.included]).sum() if c.is_present else None for c in shown]
+        cells = [
+            Cell(share(t, 1), "breached", "is-breached") if t else Cell(share(t, 1)) for t in totals
+        ]
+        rows.append(Row(f"Excluded: {quoted(excluded, 3)}", cells, "0%"))
+    return rows + _bounds(shown)
+
+
+def costs(pin: Pin, most: int) -> list[Row]:
+    """Limits that cost something lead, and the user's own before "no short sales"."""
+    table = pin.portfolio.binding
+    is_weight = table["kind"] == "weight"
+    table = table[~(is_weight & table["name"].isin(pin.study.policy.excluded))]
+    order = is_weight.astype(int) + (is_weight & (table["limit"] == 0))
+    order += 3 * (table["multiplier"] == 0)
+    fixed = {row.name for row in pin.portfolio.problem.constraints if row.lower == row.upper}
+    table = table.loc[order[table.index].sort_values(kind="stable").index]
+    in_share = {label.name: label.is_share for label in pin.portfolio.problem.limit_labels}
+    rows = []
+    for limit in table.head(most).to_dict("records"):
+        is_share = limit["kind"] == "weight" or in_share[limit["name"]]
+        step = 0.01 if is_share else 1.0
+        sign = "≤" if limit["side"] == "upper" else "≥"
+        if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:
+            sign = "="
+        cells = [Cell(basis_points(step * limit[key])) for key in ("return_cost", "risk_cost")]
+        rows.append(Row(f"{limit['name']} {sign} {level(limit['limit'], is_share)}", cells))
+    if len(table) > most:
+        rows.append(Row(f"And {counted(len(table) - most, 'more limit')}", style="is-detail"))
+    return rows or [Row("No limit binds.", style="is-detail")]
+
+
+def _cell(column: Column, value: float | None, ends: Floats, is_share: bool) -> Cell:
+    if value is None:
+        return Cell(NONE)
+    text = share(value, 1) if is_share else level(value, False)
+    room = min(value - ends[0], ends[1] - value) / max(abs(value), 1)
+    if room < -FEASIBLE:
+        return Cell(text, "breached", "is-breached")
+    return Cell(text, "binds", "is-binding") if column.pin and room <= FEASIBLE else Cell(text)
+
+
+def _bounds(shown: list[Column]) -> list[Row]:
+    """The most usual bounds in one row, and a row for each asset that has others."""
+    report = shown[0].report
+    problem, assets = report.curve.problem, np.flatnonzero(report.study.included)
+    ends = np.column_stack([problem.lower, problem.upper])
+    kinds, counts = np.unique(ends[assets], axis=0, return_counts=True)
+    usual = kinds[counts.argmax()]
+    own = assets[(ends[assets] != usual).any(axis=1)] if counts.max() > 1 else assets
+    if len(own) > MOST_OWN_BOUNDS:
+        return [Row("Each asset", [_tally(column, assets) for column in shown], "its own bounds")]
+    rows = [
+        Row(
+            problem.names[i],
+            [_cell(c, c.vector[i] if c.is_present else None, ends[i], True) for c in shown],
+            span(ends[i], True),
+        )
+        for i in own.tolist()
+    ]
+    if len(others := np.setdiff1d(assets, own)):
+        label = "Each other asset" if rows else "Each asset"
+        rows.append(Row(label, [_tally(column, others) for column in shown], span(usual, True)))
+    return rows
+
+
+def _tally(column: Column, assets: np.ndarray) -> Cell:
+    if not column.is_present:
+        return Cell(NONE)
+    x, problem = column.vector[assets], column.problem
+    room = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
+    if passed := np.count_nonzero(room < -FEASIBLE):
+        return Cell(f"{passed:,} breached", style="is-breached")
+    if column.pin and (bound := np.count_nonzero(room <= FEASIBLE)):
+        return Cell(f"{bound:,} at a bound", style="is-binding")
+    return Cell("within")

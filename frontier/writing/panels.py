@@ -1,0 +1,152 @@
+"""The tables of a comparison, as text. The page, the report and the offline page share them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from frontier.analysis.outcomes import Growth
+from frontier.errors import counted
+from frontier.writing.comparison import Column, side_by_side
+from frontier.writing.words import NONE, basis_points, figure, per_period, share
+
+SHOWN_WEIGHT = 5e-4  # a smaller one would read as zero
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`aside` follows in small type. `style` is a class, and a `bar` is a share of the width."""
+
+    text: str
+    aside: str = ""
+    style: str = ""
+    bar: float = 0.0
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    cells: Sequence[Cell] = field(default_factory=list)
+    aside: str = ""
+    style: str = ""
+
+
+def _row(label: str, shown: list[Column], text: Callable[[Column], str], style: str = "") -> Row:
+    return Row(label, [Cell(text(column)) for column in shown], style=style)
+
+
+def figures(shown: list[Column]) -> list[Row]:
+    first, study = shown[0], shown[0].report.study
+
+    def change(name: str) -> Row:
+        def text(one: Column) -> str:
+            difference = getattr(one, name) - getattr(first, name)
+            return "" if one is first else basis_points(difference, signed=True)
+
+        return _row(f"against {first.name}", shown, text, "is-detail")
+
+    period = per_period(study)
+    rows = [
+        _row(f"Expected return, {period}", shown, lambda c: share(c.expected_return), "is-main"),
+        change("expected_return"),
+        _row(f"Risk, {period}", shown, lambda c: share(c.risk), "is-main"),
+        change("risk"),
+        _row("Sharpe ratio", shown, lambda c: figure(c.sharpe)),
+    ]
+    if study.benchmark is not None:
+        rows.append(_row("Tracking error", shown, lambda c: share(c.tracking_error)))
+    if study.current is not None:
+        rows.append(_row("Turnover, one-way", shown, lambda c: share(c.turnover, 1)))
+    if any(abs(column.net - 1) > SHOWN_WEIGHT for column in shown):
+        rows.append(_row("Net exposure", shown, lambda c: share(c.net, 1)))
+    return [*rows, _row("Holdings", shown, lambda c: f"{np.count_nonzero(c.vector):,}")]
+
+
+def headlines(shown: list[Column]) -> list[tuple[str, str]]:
+    """Each proposal's name, and the rest of a sentence about it."""
+    current = shown[0] if shown[0].report.study.current is not None else None
+
+    def against(value: float, base: float) -> str:
+        points = figure(100 * abs(value - base))
+        return (
+            "the same"
+            if points == "0.00"
+            else f"{points} points {'more' if value > base else 'less'}"
+        )
+
+    def sentence(one: Column) -> str:
+        text = f"is expected to earn {share(one.expected_return)} {per_period(one.study)}, "
+        text += f"at a risk of {share(one.risk)}"
+        if current:
+            gain = against(one.expected_return, current.expected_return)
+            text += f": {gain} return than now, and {against(one.risk, current.risk)} risk"
+        return f"{text}.".replace("the same return than", "the same return as")
+
+    return [(one.name, sentence(one)) for one in shown if one.pin]
+
+
+def outcomes(shown: list[Column]) -> list[Row]:
+    years = shown[0].report.horizon
+
+    def row(label: str, text: Callable[[Growth], str]) -> Row:
+        return _row(label, shown, lambda column: text(column.growth) if column.growth else NONE)
+
+    def wealth(label: str, part: float) -> Row:
+        return row(label, lambda growth: _amount(100 * float(growth.wealth(years, part))))
+
+    return [
+        row("Compound return, a year", lambda growth: share(growth.compound_return)),
+        row("Chance of ending with a loss", lambda growth: _chance(growth.chance_of_loss(years))),
+        wealth("100 becomes, at the median", 0.5),
+        wealth("at the 5th percentile", 0.05),
+        wealth("at the 95th percentile", 0.95),
+    ]
+
+
+def allocation(shown: list[Column], most: int) -> list[Row]:
+    """Group totals, then the assets that the current portfolio and the proposals hold most of."""
+    groups, assets = (side_by_side(shown, part, "weight") for part in ("by_group", "by_asset"))
+    heading = "By group"
+    if len(titles := {str(name).partition(": ")[0] for name in groups.index}) == 1:
+        heading = f"By {(title := titles.pop())}"
+        groups = groups.rename(lambda name: name.removeprefix(f"{title}: "))
+    has_current = shown[0].report.study.current is not None
+    leading = [k for k, one in enumerate(shown) if one.pin or (has_current and not k)] or [0]
+    sizes = assets.iloc[:, leading].abs().max(axis=1)
+    assets = assets.loc[sizes.sort_values(ascending=False, kind="stable").index]
+    assets = assets[(assets != 0).any(axis=1)]
+
+    def rows(table: pd.DataFrame, noun: str) -> list[Row]:
+        lines = list(zip(map(str, table.index), table.to_numpy(), strict=True))
+        if len(lines) > most + 1:
+            rest = counted(len(lines) - most, f"other {noun}")
+            lines[most:] = [(rest, table.to_numpy()[most:].sum(axis=0))]
+        widest = max([1e-9, *(float(np.abs(weights).max()) for _, weights in lines)])
+        return [Row(name, _weights(shown, weights, has_current, widest)) for name, weights in lines]
+
+    by_group = [Row(heading, style="is-heading"), *rows(groups, "group")] if len(groups) else []
+    return [*by_group, Row("By asset", style="is-heading"), *rows(assets, "asset")]
+
+
+def _weights(
+    shown: list[Column], weights: np.ndarray, has_current: bool, most: float
+) -> list[Cell]:
+    cells = []
+    for column, weight in zip(shown, weights.tolist(), strict=True):
+        change = weight - weights[0] if column.pin and has_current else 0.0
+        aside = figure(100 * change, 1, signed=True) if abs(change) >= SHOWN_WEIGHT else ""
+        cells.append(
+            Cell(share(weight, 1) if weight or aside else NONE, aside, bar=abs(weight) / most)
+        )
+    return cells
+
+
+def _chance(value: float) -> str:
+    if 0 < min(value, 1 - value) < 0.001:
+        return "under 0.1%" if value < 0.5 else "over 99.9%"
+    return share(value, 1)
+
+
+def _amount(value: float) -> str:
+    return figure(value, 0) if value < 1e7 else f"{value:.1e}"

@@ -1,0 +1,51 @@
+"""Figures as a reader sees them."""
+
+import math
+
+from frontier.arrays import Floats
+from frontier.study.study import Study
+
+PERIODS = {
+    "annual": "a year",
+    "quarterly": "a quarter",
+    "monthly": "a month",
+    "weekly": "a week",
+    "daily": "a trading day",
+    "calendar-daily": "a day",
+}
+NONE = "–"
+
+
+def per_period(study: Study) -> str:
+    return PERIODS.get(study.revised.period or "", "per period")
+
+
+def figure(value: float | None, digits: int = 2, signed: bool = False) -> str:
+    if value is None or math.isnan(value):
+        return NONE
+    rounded = round(value, digits) + 0.0
+    return f"{rounded:{'+' if signed and rounded else ''},.{digits}f}".replace("-", "−")
+
+
+def share(fraction: float | None, digits: int = 2, signed: bool = False) -> str:
+    return NONE if fraction is None else f"{figure(100 * fraction, digits, signed)}%"
+
+
+def basis_points(fraction: float, signed: bool = False) -> str:
+    return NONE if math.isnan(fraction) else f"{figure(1e4 * fraction, 1, signed)} bp"
+
+
+def level(value: float, is_share: bool, digits: int = 4) -> str:
+    """Of a limit."""
+    text = f"{100 * value + 0.0:.{digits}g}%" if is_share else f"{value + 0.0:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def span(ends: Floats, is_share: bool) -> str:
+    lower, upper = ends.tolist()
+    low, high = level(lower, is_share), level(upper, is_share)
+    if math.isinf(lower):
+        return "no limit" if math.isinf(upper) else f"at most {high}"
+    if math.isinf(upper):
+        return f"at least {low}"
+    return low if lower == upper else f"{low} to {high}"
