@@ -76,6 +76,12 @@ class Model:
         distances = [np.abs(points - centre[assets]).sum(axis=1) for centre in self.centres]
         return np.column_stack([points @ self.rows[:, assets].T, *distances])
 
+    def asset_risks(self) -> Floats:
+        """Of holding each asset alone, measured from the origin."""
+        pull = self.cov.times(self.origin)
+        variances = self.cov.diagonal() - 2 * pull + pull @ self.origin
+        return np.asarray(np.sqrt(np.maximum(variances, 0.0)))
+
     def noise_floor(self, weights: Floats) -> float:
         """The variance of these (active) weights that arithmetic or Σ's rounding could give."""
         by_asset = self.resolution + tolerances.LAST_DIGITS * self.cov.diagonal()

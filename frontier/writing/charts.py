@@ -1,0 +1,78 @@
+"""The report's frontier, and the fans of wealth."""
+
+import numpy as np
+from markupsafe import Markup
+
+from frontier.analysis.lower_half import outline
+from frontier.writing.comparison import Column
+from frontier.writing.drawing import Frame, padded, tag
+from frontier.writing.tables import Report
+from frontier.writing.words import level, per_period
+
+MOST_NAMED = 25  # assets
+MOST_DRAWN = 600
+FAN_STEPS = 40
+
+
+def frontier_chart(report: Report, shown: list[Column]) -> Markup:
+    problem, study = report.curve.problem, report.study
+    lines = [outline(curve, 300) for curve in (report.curve, *(s.curve for s in report.comparable))]
+    marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
+    risks = np.concatenate([*(x for x, _ in lines), [one.plotted_risk for one in marks]])
+    returns = np.concatenate([*(y for _, y in lines), [one.expected_return for one in marks]])
+    assets = np.flatnonzero(study.included)[:MOST_DRAWN]
+    own_risks, own_returns = problem.model.asset_risks()[assets], problem.mu[assets]
+    if is_few := len(assets) <= MOST_NAMED:
+        risks, returns = np.append(risks, own_risks), np.append(returns, own_returns)
+    frame = Frame(padded(risks), padded(returns, 0.09), 700, 380)
+
+    points = [(one.plotted_risk, one.expected_return) for one in marks]
+    texts = [(one.name, "is-proposal" if one.pin else "is-named") for one in marks]
+    parts = frame.grid(_percent, _percent)
+    for asset, risk, mean in zip(assets.tolist(), own_risks, own_returns, strict=True):
+        if frame.holds(risk, mean):
+            x, y = frame.pixels(risk, mean)[0]
+            parts.append(tag("circle", cx=x, cy=y, r=3 if is_few else 1.5, style="asset"))
+            points += [(risk, mean)] * is_few
+            texts += [(study.names[asset], "")] * is_few
+    parts += [frame.line(*line, f"scenario scenario-{k % 4}") for k, line in enumerate(lines[1:])]
+    parts.append(frame.line(*lines[0], "frontier"))
+    dots = frame.pixels(*np.array(points).T)
+    for one, (x, y) in reversed(list(zip(marks, dots.tolist(), strict=False))):
+        diamond = f"M{x:.1f} {y - 5.5:.1f}l5.5 5.5l-5.5 5.5l-5.5 -5.5z"
+        style = "current" if one is shown[0] and study.current is not None else "reference"
+        mark = tag("circle", cx=x, cy=y, r=5.5, style="proposal")
+        parts.append(mark if one.pin else tag("path", d=diamond, style=style))
+    parts += frame.labels(texts, dots, np.vstack([frame.pixels(*line) for line in lines]))
+    risk = "Risk (standard deviation)" if problem.benchmark is None else "Tracking error"
+    parts += frame.titles(f"{risk}, {per_period(study)}", f"Expected return, {per_period(study)}")
+    return frame.picture("The efficient frontier, with the portfolios compared", parts)
+
+
+def fans(shown: list[Column]) -> list[tuple[str, Markup]]:
+    """What 100 becomes, on one scale for all."""
+    horizon = shown[0].report.horizon
+    years = horizon * np.linspace(0, 1, FAN_STEPS + 1) ** 2  # a fan opens fastest at first
+    paths = [
+        (one, [100 * one.growth.wealth(years, part) for part in (0.05, 0.25, 0.5, 0.75, 0.95)])
+        for one in shown
+        if one.growth
+    ]
+    if not paths:
+        return []
+    frame = Frame((0, horizon), padded(np.ravel([own for _, own in paths]), 0.04), 170, 124, 34, 18)
+    both_ways, found = np.append(years, years[::-1]), []
+    for one, (lowest, low, median, high, highest) in paths:
+        parts = [
+            *frame.grid("{:g}".format, lambda value: f"{value:.4g}"),
+            frame.line(both_ways, np.append(lowest, highest[::-1]), "band", "polygon"),
+            frame.line(both_ways, np.append(low, high[::-1]), "band", "polygon"),
+            frame.line(np.array([0, horizon]), np.full(2, 100.0), "leader"),
+            frame.line(years, median, "frontier"),
+        ]
+        found.append((one.name, frame.picture(f"Wealth by year: {one.name}", parts)))
+    return found
+
+
+def _percent(value: float) -> str:
+    return level(value, True, 6)

@@ -1,0 +1,144 @@
+"""Plain SVG, which prints and needs no script. Colours come from the page's style sheet."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from markupsafe import Markup
+
+from frontier.arrays import Floats
+
+LETTER, LINE = 5.6, 12  # a label's pixels, to be safe in any sans-serif
+LONGEST_LABEL = 34
+# Where a label may stand, nearest first: its distance, and its direction across and down.
+SPOTS = [
+    (reach, across, down)
+    for reach in (7, 20, 36, 56)
+    for across, down in ((1, 0), (-1, 0), (-1, -1), (1, 1), (0, -1), (0, 1), (1, -1), (-1, 1))
+]
+
+
+def tag(name: str, *content: str, **attributes: str | float) -> Markup:
+    """Text and values are escaped. `style` is the class."""
+    pairs = [
+        Markup(' {}="{}"').format(
+            "class" if key == "style" else key.replace("_", "-"),
+            value if isinstance(value, str) else f"{value:.1f}",
+        )
+        for key, value in attributes.items()
+    ]
+    return Markup("<{0}{1}>{2}</{0}>").format(name, Markup().join(pairs), Markup().join(content))
+
+
+def ticks(low: float, high: float, most: int) -> Floats:
+    power = 10 ** math.floor(math.log10((high - low) / most))
+    step = next(k * power for k in (1, 2, 5, 10, 20) if (high - low) / (k * power) <= most)
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return np.asarray(step * np.arange(first, last + 1.0))
+
+
+def padded(values: Sequence[float] | Floats, share: float = 0.06) -> tuple[float, float]:
+    low, high = float(np.min(values)), float(np.max(values))
+    extent = high - low if high - low > 1e-9 * abs(high) else abs(high) or 0.01
+    return low - share * extent, high + share * extent
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The ranges of the data, the size of the picture, and its margins at the left and below."""
+
+    across: tuple[float, float]
+    up: tuple[float, float]
+    width: int
+    height: int
+    left: int = 52
+    below: int = 38
+    edge: int = 8
+
+    def pixels(self, x: Floats | float, y: Floats | float) -> Floats:
+        """A row a point."""
+        (x0, x1), (y0, y1) = self.across, self.up
+        return np.column_stack(
+            [
+                self.left + (x - x0) / (x1 - x0) * (self.width - self.left - self.edge),
+                self.edge + (y1 - y) / (y1 - y0) * (self.height - self.below - self.edge),
+            ]
+        )
+
+    def holds(self, x: float, y: float) -> bool:
+        return self.across[0] <= x <= self.across[1] and self.up[0] <= y <= self.up[1]
+
+    def line(self, x: Floats, y: Floats, style: str, shape: str = "polyline") -> Markup:
+        points = " ".join(f"{a:.1f},{b:.1f}" for a, b in self.pixels(x, y).tolist())
+        return tag(shape, points=points, style=style)
+
+    def grid(self, x_text: Callable[[float], str], y_text: Callable[[float], str]) -> list[Markup]:
+        parts, floor = [], self.height - self.below
+        for value in ticks(*self.across, max(self.width // 70, 3)).tolist():
+            x = self.pixels(value, 0.0)[0, 0]
+            parts.append(tag("line", x1=x, x2=x, y1=self.edge, y2=floor, style="rule"))
+            parts.append(tag("text", x_text(value), x=x, y=floor + 14, text_anchor="middle"))
+        for value in ticks(*self.up, max(self.height // 40, 4)).tolist():
+            y = self.pixels(0.0, value)[0, 1]
+            parts.append(
+                tag("line", x1=self.left, x2=self.width - self.edge, y1=y, y2=y, style="rule")
+            )
+            parts.append(tag("text", y_text(value), x=self.left - 5, y=y + 3.5, text_anchor="end"))
+        return parts
+
+    def titles(self, across: str, up: str) -> list[Markup]:
+        turn = f"translate(11 {(self.height - self.below) / 2}) rotate(-90)"
+        middle = (self.left + self.width) / 2
+        return [
+            tag("text", across, x=middle, y=self.height - 5, text_anchor="middle"),
+            tag("text", up, transform=turn, text_anchor="middle"),
+        ]
+
+    def picture(self, description: str, parts: Sequence[Markup]) -> Markup:
+        box = f"0 0 {self.width} {self.height}"
+        return tag("svg", *parts, viewBox=box, role="img", aria_label=description, style="drawing")
+
+    def labels(self, texts: Sequence[tuple[str, str]], dots: Floats, lines: Floats) -> list[Markup]:
+        """Each text and class beside its dot, clear of the rest. A far one gets a leader."""
+        parts, obstacles, taken = [], np.vstack([dots, lines]), np.empty((0, 4))
+        bounds = np.array([self.left, self.edge, self.width, self.height - self.below])
+        for own, (text, style) in enumerate(texts):
+            text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+            size, dot = np.array([LETTER * len(text) * (1.12 if style else 1), LINE]), dots[own]
+            for reach, *direction in SPOTS:
+                near = dot + reach * np.array(direction)
+                start = near + (np.array(direction) - 1) * size / 2
+                end = start + size
+                leader = np.linspace(dot, near, 12)
+                crossed = (leader[:, None] > taken[:, :2]) & (leader[:, None] < taken[:, 2:])
+                gaps = np.hypot(*(dots - np.clip(dots, start, end)).T)
+                if not (
+                    (start < bounds[:2]).any()
+                    or (end > bounds[2:]).any()
+                    or crossed.all(axis=2).any()
+                    or ((obstacles > start - 3) & (obstacles < end + 3)).all(axis=1).any()
+                    or ((taken[:, :2] < end) & (taken[:, 2:] > start)).all(axis=1).any()
+                    or (reach == SPOTS[0][0] and (np.delete(gaps, own) < gaps[own] + 3).any())
+                ):
+                    break
+            else:
+                continue
+            if reach > SPOTS[0][0]:
+                parts.append(
+                    tag("line", x1=dot[0], y1=dot[1], x2=near[0], y2=near[1], style="leader")
+                )
+                obstacles = np.vstack([obstacles, leader])
+            taken = np.vstack([taken, [*start, *end]])
+            anchor = ("end", "middle", "start")[direction[0] + 1]
+            parts.append(
+                tag(
+                    "text",
+                    text,
+                    x=near[0],
+                    y=end[1] - 2.5,
+                    text_anchor=anchor,
+                    style=f"label {style}",
+                )
+            )
+        return parts
