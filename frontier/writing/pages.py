@@ -1,0 +1,92 @@
+"""The report, and the comparison as the page and the offline page show it."""
+
+import datetime
+from functools import cache
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from frontier.writing import charts, comparison, limit_panels, panels, words
+from frontier.writing.comparison import Column
+from frontier.writing.tables import Report
+
+PRINTED_COLUMNS = 7
+MOST_PRINTED = 24  # assets in a table
+MOST_CORRELATED = 20
+MOST_OFFLINE = 200
+
+
+def comparison_html(shown: list[Column], removable: int) -> str:
+    """The first `removable` pins can be renamed and removed."""
+    pins = [column for column in shown if column.pin][:removable]
+    return _rendered("compare.html", shown, editable=pins, most_costs=6)
+
+
+def offline_html(report: Report) -> str:
+    shown = comparison.columns(report)
+    allocation = panels.allocation(shown, MOST_OFFLINE)
+    return _rendered("offline.html", shown, allocation=allocation, most_costs=6)
+
+
+def report_html(report: Report, styles: str) -> str:
+    shown, today = comparison.columns(report), datetime.date.today()
+    return _rendered(
+        "report.html",
+        shown,
+        per_table=PRINTED_COLUMNS,
+        most_costs=3,
+        styles=Markup(styles),
+        date=f"{today.day} {today:%B %Y}",
+        headlines=panels.headlines(shown),
+        chart=charts.frontier_chart(report, shown),
+        allocation=panels.allocation(shown, MOST_PRINTED),
+        **_assumptions(report, shown),
+    )
+
+
+def _assumptions(report: Report, shown: list[Column]) -> dict[str, Any]:
+    """Of many assets, those that the proposals hold most of."""
+    study = report.study
+    sizes = sum(np.abs(one.vector) for one in shown if one.is_present and one.pin)
+    order = np.argsort(-(sizes + np.zeros(len(study.names))), kind="stable")
+    assets = np.sort(order[:MOST_PRINTED])
+    typed = study.revised.entries.keys()
+    return {
+        "assets": assets.tolist(),
+        "correlations": study.revised.correlations(assets, assets).tolist()
+        if len(study.names) <= MOST_CORRELATED
+        else None,
+        "typed_pairs": {*typed, *(pair[::-1] for pair in typed)},
+    }
+
+
+def _rendered(template: str, shown: list[Column], **parts: Any) -> str:
+    report = shown[0].report
+    common = {
+        "report": report,
+        "study": report.study,
+        "shown": shown,
+        "per_table": len(shown),
+        "editable": [],
+        "figures": panels.figures(shown),
+        "remarks": comparison.remarks(shown),
+        "outcomes": panels.outcomes(shown),
+        "fans": charts.fans(shown),
+        "limits": limit_panels.standing(shown),
+    }
+    return _templates().get_template(template).render(common | parts)
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("frontier.writing"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"words": words, "costs": limit_panels.costs}
+    return environment
