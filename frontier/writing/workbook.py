@@ -6,19 +6,24 @@ import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from frontier.analysis.lower_half import outline
 from frontier.errors import InputError
 from frontier.reading.formats.detection import EXPORT_MARK
 from frontier.risk.interface import ALL
 from frontier.study.study import Study
 from frontier.writing import tables
+from frontier.writing.comparison import columns
 from frontier.writing.tables import Report
+from frontier.writing.words import per_period
 
 # Beyond this a matrix takes minutes to write, and Excel is slow to open it.
 LARGEST_MATRIX = 600
 EXCEL_COLUMNS = 16_384
+CHART_POINTS = 120
 PERCENT, PLAIN = "0.00%", "General"
 
 
@@ -50,6 +55,32 @@ class Book:
             self._tick()
             for column, cell in enumerate(cells):
                 _write(sheet, row, column, cell, styles[column])
+
+    def add_chart(
+        self, sheet: str, lines: int, rows: int, points: int, axes: Sequence[str]
+    ) -> None:
+        """Of `lines` pairs of columns of the sheet, and then of the first `points` of one more.
+
+        It goes on the first sheet. Names are references to cells: as text they could be formulas.
+        """
+        chart = self._book.add_chart({"type": "scatter", "subtype": "straight"})
+
+        def add(name: tuple[int, int], first: int, last: int, column: int, **style: Any) -> None:
+            across, up = ([sheet, first, own, last, own] for own in (column, column + 1))
+            chart.add_series({"name": [sheet, *name], "categories": across, "values": up, **style})
+
+        for line in range(lines):
+            add((0, 2 * line + 2), 1, rows, 2 * line + 1, line={"width": 1.5 if line else 2.5})
+        mark = {"line": {"none": True}, "marker": {"type": "diamond", "size": 9}}
+        for row in range(1, points + 1):
+            add((row, 2 * lines + 1), row, row, 2 * lines + 2, **mark)
+        grid = {"visible": True, "line": {"color": "#E6EAEF"}}
+        for set_axis, title in zip((chart.set_x_axis, chart.set_y_axis), axes, strict=True):
+            set_axis({"name": title, "num_format": "0.0%", "major_gridlines": grid})
+        chart.set_title({"name": "Efficient frontier"})
+        chart.set_size({"width": 820, "height": 480})
+        first = self._book.worksheets()[0]
+        first.insert_chart(first.dim_rowmax + 2, 0, chart)
 
     def finished(self) -> bytes:
         self._book.close()
@@ -83,8 +114,41 @@ def _filled(book: Book, report: Report) -> Book:
         book.add("Dots", tables.portfolios(report.dots, "dot", held_only=True), lam)
     if report.pins:
         book.add("Pinned", tables.pinned(report.pins), lam)
+    if report.scenarios:
+        book.add("Scenarios", _scenarios(report), [0, 2 + lam[0]])
+    _add_chart(book, report)
     _add_inputs(book, report.study)
     return book
+
+
+def _scenarios(report: Report) -> pd.DataFrame:
+    """Every corner of each."""
+    parts = []
+    for scenario in report.scenarios:
+        corners = tables.corners(scenario.curve, held_only=True).reset_index(allow_duplicates=True)
+        is_total = scenario.curve.problem.benchmark is None
+        corners.insert(1, "risk is", "volatility" if is_total else "tracking error", True)
+        # An asset may share its name with a figure.
+        corners.columns = pd.MultiIndex.from_arrays(
+            [np.arange(corners.shape[1]) < 5, corners.columns]
+        )
+        parts.append(corners.set_axis([scenario.name] * len(corners)))
+    return pd.concat(parts).fillna(0.0).droplevel(0, axis=1).rename_axis("scenario")
+
+
+def _add_chart(book: Book, report: Report) -> None:
+    curves = [("This frontier", report.curve), *((s.name, s.curve) for s in report.comparable)]
+    is_total = report.curve.problem.benchmark is None
+    axes = "Risk" if is_total else "Tracking error", "Expected return"
+    parts = [
+        pd.DataFrame(np.column_stack(outline(curve, CHART_POINTS)), columns=[axes[0], name])
+        for name, curve in curves
+    ]
+    marks = [(one.name, one.plotted_risk, one.expected_return) for one in columns(report)]
+    parts.append(pd.DataFrame(marks, columns=["Portfolio", *axes]))
+    table = pd.concat(parts, axis=1)
+    book.add("Chart data", table.set_axis(pd.RangeIndex(1, len(table) + 1, name="point")))
+    book.add_chart("Chart data", len(curves), len(table), len(marks), axes)
 
 
 def covariance_table(study: Study) -> pd.DataFrame:
@@ -94,7 +158,9 @@ def covariance_table(study: Study) -> pd.DataFrame:
 
 def _add_inputs(book: Book, study: Study) -> None:
     assets = tables.assets(study)
-    book.add("Assets", assets, range(assets.shape[1] - len(study.scores), assets.shape[1]))
+    book.add(
+        "Assets", assets, range(assets.shape[1] - len(tables.plain_columns(study)), assets.shape[1])
+    )
     if len(study.names) <= LARGEST_MATRIX:
         book.add("Covariance", covariance_table(study), None)
     if len(limits := tables.limits(study)):
@@ -108,6 +174,7 @@ def _summary(report: Report) -> Mapping[str, object]:
         "Assets": len(study.names),
         "Corners": len(curve.corners),
         "Risk": "Volatility" if curve.problem.benchmark is None else "Tracking error",
+        "Figures": per_period(study),
         "Risk-free rate": report.risk_free,
         "Feasibility residual": curve.certificate.feasibility,
         "Optimality residual": curve.certificate.optimality,
