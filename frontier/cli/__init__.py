@@ -1,26 +1,16 @@
 """The `frontier` command."""
 
-import argparse
 import io
-import json
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 
 from frontier.cli.arguments import flag, parser, with_signs_attached
-from frontier.cli.commands import solve_command, store_command
-from frontier.core.curve import SPACINGS
-from frontier.core.solver import solve
-from frontier.errors import FrontierError, IndefiniteError, InputError, counted
+from frontier.cli.commands import orders_command, solve_command, store_command
+from frontier.errors import FrontierError, IndefiniteError
 from frontier.notes import QuestionError
-from frontier.reading import OVERRIDES, read
-from frontier.reading.context import OPTIONS, Context, Limits
-from frontier.reading.formats.sources import opened
-from frontier.study.edits import apply_changes
-from frontier.study.remarks import remarks
-from frontier.writing import export, tables
-from frontier.writing.tables import Report
+
+COMMANDS = {"solve": solve_command, "orders": orders_command, "store": store_command}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -30,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        sys.stdout.write(store_command(given) if given.command == "store" else solve_command(given))
+        sys.stdout.write(COMMANDS[given.command](given))
         sys.stdout.flush()
     except FrontierError as error:
         print(f"error: {error_text(error)}", file=sys.stderr)

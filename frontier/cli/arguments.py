@@ -2,10 +2,13 @@
 
 import argparse
 from collections.abc import Sequence
+from typing import Any
 
 from frontier.core.curve import SPACINGS
+from frontier.core.orders import TIME_LIMIT
 from frontier.reading.context import OPTIONS
 
+FORMATS = ("table", "csv", "json")
 LIMIT_HELP = {
     "lower": "minimum weight of every asset, such as 0, -0.1, -10%% or -inf",
     "upper": "maximum weight of every asset",
@@ -31,37 +34,15 @@ def reading_options(given: argparse.Namespace) -> dict[str, str]:
 def parser() -> argparse.ArgumentParser:
     whole = argparse.ArgumentParser(prog="frontier", description="The exact efficient frontier.")
     commands = whole.add_subparsers(dest="command", required=True)
-    command = commands.add_parser(
-        "solve", help="solve the problem in some files", allow_abbrev=False
-    )
-    command.add_argument(
-        "files", nargs="+", metavar="FILE", help="in any order; - is standard input"
-    )
-    limits = command.add_argument_group("limits, which override the files'")
-    for name, description in LIMIT_HELP.items():
-        limits.add_argument(flag(name), type=_share, metavar="X", help=description)
-    limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
-    limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
+    command = _with_files(commands, "solve", "solve the problem in some files")
     output = command.add_argument_group("output")
-    output.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    output.add_argument("--format", choices=FORMATS, default="table")
     output.add_argument(
         "--segments", action="store_true", help="list the segments, not the corners"
     )
     output.add_argument("--dots", type=int, metavar="N", help="list N evenly spaced portfolios")
     output.add_argument("--spacing", choices=SPACINGS, default="return", help="of the dots")
-    reading = command.add_argument_group("reading; NAME=VALUE sets one for one file or column")
-    for name, description in OPTIONS.items():
-        if name == "repair":
-            reading.add_argument(
-                "--repair", action="append_const", const="yes", help=description[5:]
-            )
-        else:
-            reading.add_argument(flag(name), action="append", metavar="VALUE", help=description)
-    reading.add_argument("--max-assets", type=int, metavar="N", help="refuse more assets than this")
-    reading.add_argument("--max-constraints", type=int, metavar="N", help="or more constraints")
-    reading.add_argument(
-        "--max-mb", type=float, metavar="N", help="refuse more megabytes than this"
-    )
+    _add_orders(commands)
     store = commands.add_parser(
         "store", help="show what a server's store holds, and reclaim space", allow_abbrev=False
     )
@@ -75,13 +56,55 @@ def parser() -> argparse.ArgumentParser:
     return whole
 
 
+def _add_orders(commands: Any) -> None:
+    command = _with_files(commands, "orders", "the trades to one portfolio, in whole shares")
+    command.add_argument("--value", type=float, required=True, help="of the portfolio, in money")
+    command.add_argument("--lot", type=int, metavar="N", help="shares in every asset's lot")
+    command.add_argument(
+        "--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="for the rounding"
+    )
+    command.add_argument("--format", choices=FORMATS, default="table")
+    point = command.add_mutually_exclusive_group(required=True)
+    point.add_argument("--at-return", type=_share, metavar="X")
+    point.add_argument("--at-risk", type=_share, metavar="X")
+    point.add_argument("--max-sharpe", type=_share, metavar="RATE", help="at this risk-free rate")
+    point.add_argument("--min-variance", action="store_true")
+
+
+def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
+    """A command that reads a problem."""
+    command: argparse.ArgumentParser = commands.add_parser(name, help=purpose, allow_abbrev=False)
+    command.add_argument(
+        "files", nargs="+", metavar="FILE", help="in any order; - is standard input"
+    )
+    limits = command.add_argument_group("limits, which override the files'")
+    for key, description in LIMIT_HELP.items():
+        limits.add_argument(flag(key), type=_share, metavar="X", help=description)
+    limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
+    limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
+    reading = command.add_argument_group("reading; NAME=VALUE sets one for one file or column")
+    for key, description in OPTIONS.items():
+        if key == "repair":
+            reading.add_argument(
+                "--repair", action="append_const", const="yes", help=description[5:]
+            )
+        else:
+            reading.add_argument(flag(key), action="append", metavar="VALUE", help=description)
+    reading.add_argument("--max-assets", type=int, metavar="N", help="refuse more assets than this")
+    reading.add_argument("--max-constraints", type=int, metavar="N", help="or more constraints")
+    reading.add_argument(
+        "--max-mb", type=float, metavar="N", help="refuse more megabytes than this"
+    )
+    return command
+
+
 def with_signs_attached(arguments: Sequence[str]) -> list[str]:
     """argparse would take the -inf of `--lower -inf` for a flag."""
     joined: list[str] = []
     for argument in arguments:
         if (
             joined
-            and joined[-1] in ("--lower", "--upper", "--budget")
+            and joined[-1] in ("--lower", "--upper", "--budget", "--at-return", "--max-sharpe")
             and not argument.startswith("--")
         ):
             joined[-1] += f"={argument}"

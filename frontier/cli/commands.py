@@ -2,9 +2,13 @@
 
 import argparse
 import json
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
+from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import reading_options
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
@@ -13,13 +17,14 @@ from frontier.reading.context import Context, Limits
 from frontier.reading.formats.sources import opened
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
-from frontier.writing import export, tables
+from frontier.writing import export, orders, tables
 from frontier.writing.tables import Report
 
 WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
 
-def solve_command(given: argparse.Namespace) -> str:
+def _solved(given: argparse.Namespace) -> Report:
+    """Notes go to standard error."""
     limits = Limits.from_environment()
     if given.max_assets:
         limits = replace(limits, max_assets=given.max_assets)
@@ -39,17 +44,63 @@ def solve_command(given: argparse.Namespace) -> str:
         for note in context.notes:
             print(f"{'warning' if note.warning else 'note'}: {note.text}", file=sys.stderr)
     curve = solve(study.problem())
-    dots = [] if given.dots is None else curve.dots(given.dots, given.spacing)
     cautions = tables.cautions(study, curve)
     for caution in cautions:
         print(f"warning: {caution}", file=sys.stderr)
-    report = Report(study, curve, [*(note.text for note in context.notes), *cautions], dots=dots)
+    return Report(study, curve, [*(note.text for note in context.notes), *cautions])
+
+
+def solve_command(given: argparse.Namespace) -> str:
+    report = _solved(given)
+    dots = [] if given.dots is None else report.curve.dots(given.dots, given.spacing)
+    report = replace(report, dots=dots)
     if given.format == "json":
-        return json.dumps(export.to_json(report), ensure_ascii=False, indent=1) + "\n"
+        return _json(export.to_json(report))
     name = "segments" if given.segments else "dots" if dots else "corners"
     return (
         "".join(export.csv_pieces(report, name)) if given.format == "csv" else _text(report, name)
     )
+
+
+def orders_command(given: argparse.Namespace) -> str:
+    report = _solved(given)
+    curve, study = report.curve, report.study
+    look_ups = {
+        "at_return": curve.at_return,
+        "at_risk": curve.at_risk,
+        "max_sharpe": curve.max_sharpe,
+    }
+    asked = [
+        look(value) for key, look in look_ups.items() if (value := getattr(given, key)) is not None
+    ]
+    point = asked[0] if asked else curve.min_variance()
+    with _native_output_aside():
+        table = study_orders(
+            study, point.vector, given.value, lots=given.lot, time_limit=given.time_limit
+        )
+    if given.format == "json":
+        return _json(orders.as_json(table))
+    for line in orders.summary(table, curve.problem, point.vector):
+        print(f"{'warning' if line.warning else 'note'}: {line.text}", file=sys.stderr)
+    traded = orders.listed(table)
+    return export.to_csv(traded) if given.format == "csv" else f"{traded.round(4).to_string()}\n"
+
+
+@contextmanager
+def _native_output_aside() -> Iterator[None]:
+    """HiGHS prints stray lines, whatever it is told, and they must not get into a table."""
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _json(result: object) -> str:
+    return json.dumps(result, ensure_ascii=False, indent=1) + "\n"
 
 
 def store_command(given: argparse.Namespace) -> str:
@@ -80,7 +131,7 @@ def _text(report: Report, name: str) -> str:
     residual = max(curve.certificate.feasibility, curve.certificate.optimality)
     heading = (
         f"{counted(len(report.study.names), 'asset')}, {counted(len(curve.corners), 'corner')}, "
-        f"certified to {residual:.0e}"
+        f"optimal for these inputs (residual {residual:.0e})"
         + ("; risk is tracking error" if curve.problem.benchmark is not None else "")
         + ("; the frontier rises from corner 1 without end" if curve.unbounded else "")
     )

@@ -1,0 +1,54 @@
+"""A table of orders, for a reader and for a program."""
+
+from typing import Any
+
+import pandas as pd
+
+from frontier.arrays import Floats
+from frontier.core.problem import Problem
+from frontier.notes import Note, warning
+from frontier.writing import export
+from frontier.writing.words import figure, level, share
+
+MOST_PASSED = 5
+
+
+def listed(table: pd.DataFrame) -> pd.DataFrame:
+    """The assets that are held or wanted."""
+    return table[(table[["current_shares", "shares", "target_weight"]] != 0).any(axis=1)]
+
+
+def as_json(table: pd.DataFrame) -> dict[str, Any]:
+    facts = {str(key): value for key, value in table.attrs.items()}
+    return {"orders": export.records(listed(table).reset_index())} | facts
+
+
+def summary(table: pd.DataFrame, problem: Problem, target: Floats) -> list[Note]:
+    facts, trades = table.attrs, table["trade_value"]
+    wanted_risk = problem.model.risk(target - problem.model.origin)
+    risk = "risk" if problem.benchmark is None else "tracking error"
+    lines = [
+        Note(
+            f"Buy {figure(trades[trades > 0].sum())} and sell {figure(-trades[trades < 0].sum())}. "
+            f"Cash left: {figure(facts['cash'])}."
+        ),
+        Note(
+            f"After rounding: return {share(facts['expected_return'], 3)} and {risk} "
+            f"{share(facts['risk'], 3)}, against {share(float(target @ problem.mu), 3)} and "
+            f"{share(wanted_risk, 3)} before."
+        ),
+    ]
+    shares = {label.name: label.is_share for label in problem.limit_labels}
+    passed = sorted(facts["passed"], key=lambda one: -abs(one["value"] - one["limit"]))
+    for one in passed[:MOST_PASSED]:
+        is_share = one["kind"] == "weight" or shares[one["name"]]
+        side = "above its maximum" if one["side"] == "upper" else "below its minimum"
+        value, limit = (level(one[key], is_share, 7) for key in ("value", "limit"))
+        lines.append(warning(f'"{one["name"]}" comes to {value}, {side} of {limit}.'))
+    if len(passed) > MOST_PASSED:
+        lines.append(warning(f"{len(passed) - MOST_PASSED:,} more limits are breached, by less."))
+    if not passed:
+        lines.append(Note("No limit is breached."))
+    if facts["gap"]:
+        lines.append(Note(f"Another rounding may be nearer, by {facts['gap']:,.2g} at most."))
+    return lines + [warning(text) for text in facts["notes"]]
