@@ -10,17 +10,20 @@ from typing import Any
 
 from flask import Blueprint, Response, current_app, request
 
+from frontier.analysis.trading import study_orders
+from frontier.core.curve import Frontier
+from frontier.core.portfolio import Portfolio
 from frontier.errors import FrontierError, InputError
 from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.formats.sources import Source
-from frontier.service.downloads import Export, attachment
+from frontier.service.downloads import Export, attachment, report_page
 from frontier.service.refusals import Answer, BusyError, NotFoundError
 from frontier.service.repository import Entry
 from frontier.service.services import Services
 from frontier.service.store import Document
 from frontier.service.view import View, checked_view
 from frontier.study.values import finite_number
-from frontier.writing import export, template
+from frontier.writing import export, orders, template
 
 api = Blueprint("api", __name__)
 
@@ -118,23 +121,40 @@ def summary(name: str) -> Answer:
 
 @api.get("/api/frontiers/<name>/portfolio")
 def portfolio(name: str) -> Answer:
-    curve = services().repository.solved(name).curve
-    look_ups = {
-        "return": curve.at_return,
-        "risk": curve.at_risk,
-        "lambda": curve.at_lambda,
-        "risk_free": curve.max_sharpe,
-    }
-    asked = [key for key in look_ups if key in request.args]
-    if len(asked) != 1:
-        raise InputError(f"Give exactly one of {', '.join(look_ups)}, as in ?return=0.07.")
-    point = look_ups[asked[0]](_query(asked[0]))
+    point = _asked_point(services().repository.solved(name).curve)
     details = {
         "total_risk": point.total_risk,
         "risk_contributions": point.risk_contributions.to_dict(),
         "binding": export.records(point.binding),
     }
     return export.portfolio_json(point) | details, 200
+
+
+@api.route("/api/frontiers/<name>/orders", methods=["GET", "POST"])
+@api.route("/api/frontiers/<name>/orders.<any(csv):suffix>", methods=["GET", "POST"])
+def ordered(name: str, suffix: str = "") -> Response | Answer:
+    repository, body = services().repository, json_body()
+    solved = repository.solved(name)
+    if "pin" in body:
+        weights = repository.pins(checked_view({"pins": [body["pin"]]}))[0].weights_in(solved.study)
+    else:
+        weights = _asked_point(solved.curve).vector
+    if "value" not in request.args:
+        raise InputError("Give the portfolio's value, as in ?value=1000000.")
+    table = study_orders(
+        solved.study, weights, _query("value"), body.get("prices"), body.get("lots")
+    )
+    if not suffix:
+        return orders.as_json(table), 200
+    text = export.to_csv(orders.listed(table))
+    content = text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    return attachment(content, f"{solved.study.title} orders", suffix)
+
+
+@api.route("/api/frontiers/<name>/report", methods=["GET", "POST"])
+def report(name: str) -> Response:
+    repository = services().repository
+    return Response(report_page(repository, name, wanted_view(repository.find(name))))
 
 
 @api.route("/api/frontiers/<name>/export.<suffix>", methods=["GET", "POST"])
@@ -208,6 +228,19 @@ def _located(answer: Answer) -> Answer:
     return body | ({"url": f"{request.script_root}/f/{body['id']}"} if "id" in body else {}), status
 
 
+def _asked_point(curve: Frontier) -> Portfolio:
+    look_ups = {
+        "return": curve.at_return,
+        "risk": curve.at_risk,
+        "lambda": curve.at_lambda,
+        "risk_free": curve.max_sharpe,
+    }
+    asked = [key for key in look_ups if key in request.args]
+    if len(asked) != 1:
+        raise InputError(f"Give exactly one of {', '.join(look_ups)}, as in ?return=0.07.")
+    return look_ups[asked[0]](_query(asked[0]))
+
+
 def _uploads() -> Iterator[Source]:
     seen = set()
     for upload in request.files.getlist("files"):
@@ -223,8 +256,7 @@ def wanted_view(entry: Entry) -> View:
     if (given := json_body().get("view")) is not None:
         return checked_view(given)
     view = dict(entry.view or {})
-    if "risk_free" in request.args:
-        view["risk_free"] = _query("risk_free")
+    view |= {key: _query(key) for key in ("risk_free", "horizon") if key in request.args}
     if "dots" in request.args:
         view["dots"] = {"count": _query("dots"), "spacing": request.args.get("spacing", "return")}
     return checked_view(view)

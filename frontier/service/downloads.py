@@ -3,19 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from flask import Response
 
-from frontier.service.offline import offline_page
+from frontier.service.offline import explorer_files, offline_page
+from frontier.service.overlays import lower_half_line, reference_marks
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import NotFoundError
 from frontier.service.repository import Repository
 from frontier.service.solved import Solved
 from frontier.service.view import View, with_ids
 from frontier.study import archive
-from frontier.writing import export, workbook
-from frontier.writing.tables import Report
+from frontier.writing import export, pages, workbook
+from frontier.writing.tables import Report, Scenario
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -66,17 +68,9 @@ class Export:
             yield archive.problem_file(solved.study)
             return
         if self.suffix == "html":
-            yield _offline(repository, self.name, solved, view).encode()
+            yield _offline(repository, self.name, solved, view, tell).encode()
             return
-        dots = solved.curve.dots(**view["dots"]) if view["dots"] else []
-        report = Report(
-            solved.study,
-            solved.curve,
-            solved.remarks,
-            view["risk_free"],
-            dots,
-            repository.pins(view),
-        )
+        report = gathered(repository, self.name, view)
         if self.suffix == "xlsx":
             yield workbook.to_xlsx(report, lambda: tell("Writing the file"))
             return
@@ -88,12 +82,53 @@ class Export:
             yield text.encode("utf-8-sig" if is_csv and not (number or text.isascii()) else "utf-8")
 
 
-def _offline(repository: Repository, name: str, solved: Solved, view: View) -> str:
+def gathered(repository: Repository, name: str, view: View, with_held: bool = False) -> Report:
+    """`with_held` counts the held point among the pins, unless it is one."""
+    solved, pins = repository.solved(name), view["pins"]
+    if with_held and view["held"]:
+        held = {"id": name, "place": view["held"]["place"]}
+        if not any(held.items() <= pin.items() for pin in pins):
+            pins = [*pins, held | {"name": "Held point"}]
+    kept = [(item["name"], repository.solved(item["id"])) for item in view["scenarios"]]
+    return Report(
+        solved.study,
+        solved.curve,
+        solved.remarks,
+        view["risk_free"],
+        solved.curve.dots(**view["dots"]) if view["dots"] else [],
+        repository.pins(view | {"pins": pins}),
+        [Scenario(title, one.curve, one.study) for title, one in kept],
+        solved.warnings,
+        view["horizon"],
+    )
+
+
+def report_page(repository: Repository, name: str, view: View) -> str:
+    """The proposals are the pins; with none, the held point; or else two landmarks."""
+    if not (view["pins"] or view["held"]):
+        curve = repository.solved(name).curve
+        best = "Max Sharpe" if curve.problem.benchmark is None else "Max information ratio"
+        places = {"Least risk": curve.shape.bottom, best: marks(curve, view)["best"]}
+        pins = [{"name": k, "id": name, "place": at} for k, at in places.items() if at is not None]
+        view = view | {"pins": pins}
+    report = gathered(repository, name, view, with_held=not view["pins"])
+    if not view["pins"]:
+        report = replace(report, pins=[replace(report.pins[0], name="Proposal")])
+    return pages.report_html(report, explorer_files("base.css") + explorer_files("comparison.css"))
+
+
+def _offline(
+    repository: Repository, name: str, solved: Solved, view: View, tell: Callable[[str], None]
+) -> str:
     """Ids are replaced by numbers: the file must not open anything on the server."""
     names = list(dict.fromkeys([name, *(item["id"] for item in view["scenarios"] + view["pins"])]))
-    data = {
+    data: dict[str, Any] = {
         "curves": [curve_payload(repository.solved(one)) for one in names],
         "marks": marks(solved.curve, view),
         "view": with_ids(view, names.index),
+        "overlays": {"references": reference_marks(solved)},
     }
-    return offline_page(solved.study.title, data)
+    if view["display"].get("lowerHalf"):
+        data["overlays"]["lowerHalf"] = lower_half_line(solved, tell)
+    tables = pages.offline_html(gathered(repository, name, view))
+    return offline_page(solved.study.title, data, tables)

@@ -20,7 +20,7 @@ PAGE = """<!DOCTYPE html>
 </head>
 <body class="offline">
 <header class="masthead"><h1>Frontier Explorer</h1><p id="summary"></p></header>
-<main id="explorer"></main>
+<main><div id="explorer"></div>{tables}</main>
 <script id="frontier-data" type="application/json">{data}</script>
 <script>{plotly}</script>
 <script>{scripts}</script>
@@ -33,16 +33,18 @@ POLICY = (
 )
 
 
-def offline_page(title: str, data: dict[str, Any]) -> str:
-    def joined(pattern: str) -> str:
-        files = sorted((assets_directory() / "explorer").glob(pattern))
-        return "\n".join(file.read_text(encoding="utf-8") for file in files)
+def explorer_files(pattern: str) -> str:
+    files = sorted((assets_directory() / "explorer").glob(pattern))
+    return "\n".join(file.read_text(encoding="utf-8") for file in files)
 
+
+def offline_page(title: str, data: dict[str, Any], tables: str) -> str:
     return PAGE.format(
         policy=POLICY,
+        tables=tables,
         title=html.escape(title),
-        styles=joined("*.css"),
+        styles=explorer_files("*.css"),
         data=json.dumps(data).replace("<", "\\u003c"),  # no name can close the script
         plotly=get_plotlyjs(),
-        scripts=joined("*.js"),
+        scripts=explorer_files("*.js"),
     )

@@ -2,7 +2,7 @@
 
 from flask import Blueprint
 
-from frontier.service.api import json_body, perform, services, wanted_view
+from frontier.service.api import SMALL_PROBLEM, json_body, perform, services, wanted_view
 from frontier.service.coverage import coverage
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import Answer
@@ -30,6 +30,12 @@ def page_marks(name: str) -> Answer:
     repository = services().repository
     entry = repository.find(name)
     return marks(repository.open(entry).curve, wanted_view(entry)), 200
+
+
+@page.post("/page/frontiers/<name>/overlays/<any(references, lowerHalf):overlay>")
+def page_overlay(name: str, overlay: str) -> Answer:
+    count = len(services().repository.solved(name).study.names)
+    return perform({"kind": "overlay", "id": name, "name": overlay}, count <= SMALL_PROBLEM)
 
 
 @page.post("/page/frontiers/<name>/history")

@@ -13,26 +13,28 @@ from frontier.core.curve import Frontier
 from frontier.core.problem import is_share
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
+from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
 from frontier.study.remarks import method_choices
 from frontier.study.study import Study
 from frontier.writing.export import finite
 from frontier.writing.tables import cautions
+from frontier.writing.words import per_period
 
 
 def curve_payload(solved: Solved) -> dict[str, Any]:
     study, curve = solved.study, solved.curve
     model, tracking = curve.problem.model, curve.problem.benchmark is not None
     counts, assets, weights = changed_weights(curve.path)
-    pull = model.cov.times(model.origin)
-    asset_variances = model.cov.diagonal() - 2 * pull + pull @ model.origin
     return {
         "title": study.title,
         "names": study.names,
+        "isExample": study.data.is_example,
+        "period": _period(study),
         "excluded": np.flatnonzero(~study.included).tolist(),
         "assetReturns": _packed(study.mu),
-        "assetRisks": _packed(np.sqrt(np.maximum(asset_variances, 0.0))),
+        "assetRisks": _packed(model.asset_risks()),
         "groups": list(study.groups.items()),
         "shape": _shape(curve.shape),
         "totalShape": _shape(curve.total_shape) if tracking else None,
@@ -71,11 +73,23 @@ def marks(curve: Frontier, view: View) -> dict[str, Any]:
     }
 
 
+def _period(study: Study) -> dict[str, Any]:
+    revised = study.revised
+    return {
+        "words": per_period(study),
+        "scale": revised.scale,
+        "inYear": PERIODS_A_YEAR.get(revised.period or ""),
+        "ofData": revised.data_period,
+        "isEstimated": revised.data_period not in (None, study.method.revisions.period),
+    }
+
+
 def _limits(study: Study) -> dict[str, Any]:
     """A bound is a number, None for no limit, or "varies"."""
     return {
         "lower": "varies" if len(set(study.lower.tolist())) > 1 else finite(study.lower[0]),
         "upper": "varies" if len(set(study.upper.tolist())) > 1 else finite(study.upper[0]),
+        "short_sales": bool(study.lower.min() < 0),
         "max_turnover": study.policy.max_turnover,
         "max_gross": study.policy.max_gross,
         "max_active": study.policy.max_active,

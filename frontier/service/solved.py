@@ -54,6 +54,11 @@ class Solved:
         return archive.with_matrix_checked(self.study) if self.version == 1 else self.study
 
     @property
+    def warnings(self) -> list[str]:
+        found = [note.text for note in self.all_notes if note.warning]
+        return found + cautions(self.study, self.curve)
+
+    @property
     def remarks(self) -> list[str]:
         """The notes, and the cautions about this frontier."""
         return [*(note.text for note in self.all_notes), *cautions(self.study, self.curve)]

@@ -15,6 +15,7 @@ from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
 from frontier.service.downloads import Export
 from frontier.service.intake import Reading
+from frontier.service.overlays import lower_half_line, reference_marks
 from frontier.service.refusals import Answer, NotFoundError, refusal
 from frontier.service.repository import Repository
 from frontier.service.settings import Settings
@@ -61,6 +62,7 @@ class Tasks:
             "typed": self._typed,
             "export": self._export,
             "cells": self._cells,
+            "overlay": self._overlay,
         }
         try:
             answer = kinds[task["kind"]](task, report)
@@ -105,6 +107,12 @@ class Tasks:
     def _cells(self, task: Document, report: Report) -> Answer:
         limits = self._settings.limits
         return sheet_view(self._store, limits, task, lambda: report("Reading the files")), 200
+
+    def _overlay(self, task: Document, report: Report) -> Answer:
+        solved = self._repository.solved(task["id"])
+        if task["name"] == "references":
+            return {"overlay": reference_marks(solved)}, 200
+        return {"overlay": lower_half_line(solved, report)}, 200
 
     def _example(self, task: Document, report: Report) -> Answer:
         if task["name"] not in EXAMPLES:

@@ -7,11 +7,13 @@ from typing import Any
 
 from frontier.core.curve import SPACINGS
 from frontier.errors import InputError
-from frontier.study.values import finite_number
+from frontier.study.values import as_optional, finite_number
+from frontier.writing.tables import HORIZON
 
 MOST_ITEMS = 12  # of scenarios, and of pins
 LONGEST_NAME = 120
 LARGEST_DISPLAY = 4000
+LONGEST_HORIZON = 100
 View = dict[str, Any]
 
 
@@ -23,10 +25,14 @@ def checked_view(given: object) -> View:
         "scenarios": [_item(item) for item in _list(given, "scenarios")],
         "pins": [_item(item) | {"place": _place(item)} for item in _list(given, "pins")],
         "held": None if given.get("held") is None else {"place": _place(given["held"])},
+        "horizon": finite_number(given.get("horizon", HORIZON), "The horizon"),
+        "value": as_optional(given.get("value"), "The portfolio's value"),
         "dots": None,
         "zoom": None,
         "display": _object(given.get("display") or {}, "display"),
     }
+    if not 0 < view["horizon"] <= LONGEST_HORIZON:
+        raise InputError(f"Give a horizon above 0 and up to {LONGEST_HORIZON} years.")
     if given.get("dots") is not None:
         dots = _object(given["dots"], "dots")
         spacing = dots.get("spacing", "return")

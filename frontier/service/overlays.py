@@ -1,0 +1,22 @@
+"""What a switch adds to the plot. It is fetched apart, so that no edit waits for it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from frontier.analysis.lower_half import lower_half
+from frontier.analysis.references import references
+from frontier.service.solved import Solved
+
+
+def reference_marks(solved: Solved) -> list[dict[str, Any]]:
+    model = solved.curve.problem.model
+    return [
+        {"name": name, "return": float(x @ model.mu), "risk": model.risk(x - model.origin)}
+        for name, x in references(solved.study).items()
+        if name != "Current"  # which is always marked
+    ]
+
+
+def lower_half_line(solved: Solved, tell: Callable[[str], None]) -> dict[str, list[float]]:
+    risks, returns = lower_half(solved.curve, lambda _: tell("Tracing the lower half"))
+    return {"risks": risks.tolist(), "returns": returns.tolist()}
