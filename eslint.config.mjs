@@ -2,8 +2,15 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  // Only modules are checked. A plain script becomes one when it is rewritten.
-  { ignores: [".venv/", "**/*.js"] },
+  // The scripts that stood before this check. A new plain script is checked like a module.
+  {
+    ignores: [
+      ".venv/",
+      "assets/explorer/{base,crosshair,curve,explorer,figure,framing,geometry,gestures}.js",
+      "assets/explorer/{holdings,map,palette,plot,readout,summary}.js",
+      "assets/page/{base,edit-constraints,files,limits,requests,scenarios,tabs,takeaway}.js",
+    ],
+  },
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-shadow": "error", "no-var": "error", "prefer-const": "error" } },
   { files: ["assets/**"], languageOptions: { globals: globals.browser } },

@@ -40,6 +40,10 @@
       Object.assign(this, { title, names, openTop, farPlace, limits, certificate, seconds, notes });
       this.cautions = payload.cautions;
       this.method = payload.method;
+      this.period = payload.period;
+      this.isExample = payload.isExample;
+      // What a switch adds to the plot is kept with its curve, and so is never another's.
+      this.overlays = {};
       this.groups = new Map(payload.groups);
       this.excluded = new Set(payload.excluded);
       this.assetReturns = unpack(payload.assetReturns);
@@ -93,6 +97,11 @@
         into[i] = share ? above + share * (this.corners[row + width + i] - above) : above;
       }
       return into;
+    }
+
+    /** Whether one of the two was made yearly, and the other is for a shorter period. */
+    isRescaled({ period }) {
+      return period.scale !== this.period.scale && period.inYear !== this.period.inYear;
     }
 
     /** The point as it is plotted. */

@@ -13,7 +13,7 @@
   const shortened = (text) =>
     text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
 
-  const trace = (uid, points, style) => ({
+  const trace = (Frontier.trace = (uid, points, style) => ({
     uid,
     type: "scatter",
     x: points.map(({ x }) => 100 * x),
@@ -21,7 +21,7 @@
     hoverinfo: "skip",
     showlegend: false,
     ...style,
-  });
+  }));
 
   Frontier.scenarioColour = (index) => `series-${[2, 3, 4, 6, 5][index % 5]}`;
 
@@ -73,14 +73,15 @@
     current && { x: current.risk, y: current.return - offset };
 
   function markedPoints(scene) {
-    const { curve, pins } = scene;
+    const { curve, pins, marks, view } = scene;
     const symbols = { least: "square", best: "star" };
     const marked = Frontier.landmarks(scene).map(({ key, place, text }) => ({
       ...curve.pointAt(place),
       text,
       symbol: symbols[key] ?? "diamond-open",
       size: key === "best" ? 14 : 8,
-      always: key in symbols,
+      always: true,
+      isMinor: !(key in symbols),
     }));
     if (curve.current) {
       marked.splice(2, 0, {
@@ -91,6 +92,11 @@
         always: true,
       });
     }
+    if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
+      const y = view.risk_free * curve.netAt(marks.best);
+      const text = `Risk-free ${Frontier.percent(view.risk_free)}`;
+      marked.push({ x: 0, y, text, symbol: "circle-open", size: 8, always: true });
+    }
     for (const pin of pins) {
       marked.push({
         ...pin.curve.pointAt(pin.place),
@@ -98,9 +104,11 @@
         symbol: "triangle-down",
         size: 11,
         always: true,
+        isPin: true,
       });
     }
-    return marked;
+    marked.push(...Frontier.overlayMarks(scene));
+    return marked.toSorted((a, b) => !!a.isMinor - !!b.isMinor);
   }
 
   /** Pixels at short intervals along a line, for labels to keep clear of. */
@@ -156,19 +164,33 @@
     const isCrowd = visible.length > MOST_LABELLED;
     const marked = markedPoints(scene);
 
-    const [leaders, followers] = [true, false].map((leads) =>
-      visible.filter(({ asset }) => palette.leads(asset) === leads),
-    );
-    const wanted = [...marked, ...leaders, ...(isCrowd ? [] : followers)].map((one) => ({
+    const held = new Set(curve.held);
+    const mustName = ({ asset }) => (isCrowd ? palette.leads(asset) : held.has(asset));
+    const named = visible
+      .filter(mustName)
+      .toSorted((a, b) => palette.leads(b.asset) - palette.leads(a.asset))
+      .map((point) => ({ ...point, always: true }));
+    const others = isCrowd ? [] : visible.filter((point) => !mustName(point));
+    const wanted = [...marked, ...named, ...others].map((one) => ({
       ...one,
       text: shortened(one.text),
     }));
+    const lines = [...Frontier.overlayTraces(scene), ...guides(scene, scale, muted)];
+    const drawn = lines
+      .filter(({ fill }) => !fill)
+      .map(({ x, y }) => x.map((risk, k) => ({ x: risk / 100, y: y[k] / 100 })));
     const obstacles = [
-      ...outlines.flatMap((one) => along(one, scale)),
+      ...[...outlines, ...drawn].flatMap((one) => along(one, scale)),
       ...wanted.map(scale.toPixels),
       ...marks.dots.map((place) => scale.toPixels(curve.pointAt(place))),
     ];
-    const labels = Frontier.placeLabels(wanted, obstacles, scale, `${LABEL_SIZE}px ${family}`);
+    const keys = [
+      ...lines.filter((one) => one.showlegend).map(({ name }) => name),
+      ...scenarios.map(({ name }) => shortened(name)),
+      ...(scenarios.length ? ["This frontier"] : []),
+    ];
+    const labels = Frontier.placeLabels(wanted, obstacles, keys, scale, `${LABEL_SIZE}px ${family}`);
+    const leaders = labels.flatMap(({ leader }) => (leader ? [...leader, { x: NaN, y: NaN }] : []));
     const onCurve = (places) => places.map((place) => curve.pointAt(place));
     const corners = view.display.corners ? [...curve.returns.keys()].slice(curve.firstCorner) : [];
     const batches = Map.groupBy(
@@ -183,7 +205,8 @@
         const marker = { color: key.slice(1), size: isFaint ? 4 : 8, opacity: isFaint ? 0.55 : 1 };
         return trace(`assets-${k}`, batches.get(key), { mode: "markers", marker });
       }),
-      ...guides(scene, scale, muted),
+      ...lines,
+      trace("leaders", leaders, { mode: "lines", line: { color: muted, width: 0.6 } }),
       ...scenarios.map(({ name, index }, k) =>
         trace(`scenario-${k}`, outlines[k + 1], {
           mode: outlines[k + 1].length > 1 ? "lines" : "markers",
@@ -227,7 +250,11 @@
         marker: { size: 12, color: "rgba(0,0,0,0)", line: { width: 0 } },
         text: labels.map(({ text }) => asText(text)),
         textposition: labels.map(({ position }) => position),
-        textfont: { size: LABEL_SIZE, color: labels.map(({ symbol }) => (symbol ? ink : muted)) },
+        textfont: {
+          size: LABEL_SIZE,
+          color: labels.map(({ symbol }) => (symbol ? ink : muted)),
+          shadow: `0 0 2px ${surface}, 0 0 2px ${surface}`, // hides the grid behind it
+        },
       }),
     ];
 
@@ -244,21 +271,20 @@
       zerolinecolor: rule,
     });
     const names = Frontier.axisNames(curve);
+    const titled = (active, total) => `${curve.benchmark ? active : total}, ${curve.period.words}`;
     const layout = {
       font: { family, size: 11.5, color: muted },
       paper_bgcolor: surface,
       plot_bgcolor: surface,
-      xaxis: axis(
-        curve.benchmark ? names.x : "Risk (standard deviation)",
-        scale.ranges.slice(0, 2), 8),
-      yaxis: axis(curve.benchmark ? names.y : "Expected return", scale.ranges.slice(2), 30),
+      xaxis: axis(titled(names.x, "Risk (standard deviation)"), scale.ranges.slice(0, 2), 8),
+      yaxis: axis(titled(names.y, "Expected return"), scale.ranges.slice(2), 30),
       hovermode: false,
       dragmode: "zoom",
       showlegend: data.some((one) => one.showlegend),
       legend: {
         x: 0.01,
         y: 0.99,
-        bgcolor: "rgba(0,0,0,0)",
+        bgcolor: surface,
         itemclick: false,
         itemdoubleclick: false,
         font: { color: ink },

@@ -1,4 +1,4 @@
-// What the plot shows at first, and where its labels go.
+// What the plot shows at first.
 (function (Frontier) {
   "use strict";
 
@@ -7,20 +7,8 @@
   const MOST_STRETCH = 1.7;
   const MOST_STRETCH_FOR_FEW = 2.2;
   const FEW = 60;
+  const LEAST_FILLED = 0.8;
   const WORTHWHILE_SHARE = 0.25;
-  const LINE_HEIGHT = 14;
-  const GAP = 8;
-  const POSITIONS = {
-    "middle right": [1, 0],
-    "middle left": [-1, 0],
-    "bottom center": [0, 1],
-    "top center": [0, -1],
-    "bottom right": [1, 1],
-    "top left": [-1, -1],
-    "top right": [1, -1],
-    "bottom left": [-1, 1],
-  };
-  const ruler = document.createElement("canvas").getContext("2d");
 
   const extent = (values) => [
     values.reduce((a, b) => Math.min(a, b)),
@@ -58,55 +46,11 @@
   }
 
   /** Whether old ranges still suit: the axes then stay, and the curve is seen to move. */
-  Frontier.stillFits = (ranges, essential) =>
+  Frontier.stillFits = (ranges, fresh, essential) =>
     ["x", "y"].every((axis, k) => {
       const [low, high] = extent(essential.map((point) => point[axis]));
       const [from, to] = ranges.slice(2 * k);
-      return low >= from && high <= to && high - low > 0.3 * (to - from);
+      const needed = fresh[2 * k + 1] - fresh[2 * k];
+      return low >= from && high <= to && needed > LEAST_FILLED * (to - from);
     });
-
-  const distanceTo = (box, { x, y }) =>
-    Math.hypot(
-      x - Frontier.clamp(x, box.left, box.right),
-      y - Frontier.clamp(y, box.top, box.bottom),
-    );
-
-  /** Gives each label, in order, the first position that covers nothing. Others are left out. */
-  Frontier.placeLabels = (labels, obstacles, scale, font) => {
-    const dots = labels.map(scale.toPixels);
-    ruler.font = font;
-    const taken = [];
-    return labels.flatMap((label, own) => {
-      const anchor = dots[own];
-      if (!scale.holds(anchor)) return [];
-      const width = ruler.measureText(label.text).width;
-      const boxes = Object.entries(POSITIONS).map(([position, [across, down]]) => {
-        const left = anchor.x + across * GAP + ((across - 1) * width) / 2;
-        const top = anchor.y + down * GAP + ((down - 1) * LINE_HEIGHT) / 2;
-        return { position, left, top, right: left + width, bottom: top + LINE_HEIGHT };
-      });
-      const clear = boxes.filter(
-        (box) =>
-          scale.holds({ x: box.left, y: box.top }) &&
-          scale.holds({ x: box.right, y: box.bottom }) &&
-          taken.every(
-            (b) =>
-              b.right < box.left || b.left > box.right || b.bottom < box.top || b.top > box.bottom,
-          ),
-      );
-      const covers = (box) =>
-        obstacles.some(
-          ({ x, y }) =>
-            x > box.left - 3 && x < box.right + 3 && y > box.top - 2 && y < box.bottom + 2,
-        );
-      // A label that another dot is as near to would be read as that dot's.
-      const isAmbiguous = (box) =>
-        dots.some((dot, k) => k !== own && distanceTo(box, dot) < distanceTo(box, anchor) + 4);
-      const open = clear.filter((one) => !covers(one));
-      const box = open.find((one) => !isAmbiguous(one)) ?? (label.always && (open[0] ?? clear[0]));
-      if (!box) return [];
-      taken.push(box);
-      return [{ ...label, position: box.position }];
-    });
-  };
 })((window.Frontier ??= {}));

@@ -13,6 +13,8 @@
 
   Frontier.Plot = class {
     #figureFor = null;
+    #snug = null; // the ranges of a fresh fit, which a picture takes
+    #assetCount = null;
 
     /** `onZoom` gets the ranges that the user chose, or null for "fit". */
     constructor(container, onZoom) {
@@ -47,11 +49,12 @@
       if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
         essential.push({ x: 0, y: view.risk_free * curve.netAt(marks.best) });
       }
-      if (steady && this.fitted && Frontier.stillFits(this.fitted, essential)) return;
-      this.fitted = Frontier.fittedRanges(
-        essential,
-        view.display.hideAssets ? [] : Frontier.assetPoints(curve),
-      );
+      essential.push(...Frontier.overlayPoints(scene));
+      const assets = view.display.hideAssets ? [] : Frontier.assetPoints(curve);
+      this.#snug = Frontier.fittedRanges(essential, assets);
+      const stays = steady && assets.length === this.#assetCount;
+      this.#assetCount = assets.length;
+      if (!(stays && Frontier.stillFits(this.fitted, this.#snug, essential))) this.fitted = this.#snug;
     }
 
     /** Returns how many assets lie outside the view. */
@@ -59,12 +62,12 @@
       const width = Math.max(this.container.clientWidth, 200);
       const height = Math.max(this.container.clientHeight, 150);
       const isFirst = !this.#figureFor;
-      this.#figureFor = (size, margin) => {
+      this.#figureFor = (size, margin, fitted = this.fitted) => {
         const inner = {
           width: size.width - margin.l - margin.r,
           height: size.height - margin.t - margin.b,
         };
-        const scale = Frontier.scale(scene.view.zoom ?? this.fitted, {
+        const scale = Frontier.scale(scene.view.zoom ?? fitted, {
           left: margin.l,
           top: margin.t,
           ...inner,
@@ -97,7 +100,7 @@
     async image(format) {
       const size = { width: 1100, height: 680 };
       const margin = { ...MARGIN, t: 56, r: 32, b: 56 };
-      const { data, layout, title, cautions } = this.#figureFor(size, margin);
+      const { data, layout, title, cautions } = this.#figureFor(size, margin, this.#snug);
       const corner = { xref: "paper", yref: "paper", x: 1, y: 0, align: "right", showarrow: false };
       const ink = { font: { color: Frontier.cssColour("ink") }, bgcolor: layout.paper_bgcolor };
       const caution = { ...corner, ...ink, text: cautions.join("<br>") };
