@@ -9,7 +9,13 @@
     ["corners", "Corners", true],
     ["hideAssets", "Assets", false],
     ["marketLine", "Capital market line", true],
+    ["lowerHalf", "Lower half", true],
+    ["references", "References", true],
   ];
+  const SWITCH_TITLES = {
+    lowerHalf: "The inefficient half: the least risk for lower returns",
+    references: "Mark the benchmark, equal weights and equal risk contributions",
+  };
   const NEAR_PIXELS = 8;
   const HINT = "Click to hold · drag to zoom";
   const KEYS =
@@ -24,7 +30,7 @@
     #drawnSize = "";
     #pointerMoved = false;
 
-    constructor(root, { onChange = () => {}, onPin = null } = {}) {
+    constructor(root, { onChange = () => {}, onPin = null, onOrders = null } = {}) {
       this.onChange = onChange;
       this.graph = element("div", {
         id: "frontier-graph",
@@ -36,14 +42,15 @@
       this.plot = new Frontier.Plot(this.graph, (ranges) => this.setZoom(ranges));
       this.crosshair = new Frontier.Crosshair(this.graph);
       this.cautions = element("p", { id: "cautions", class: "notice is-warning", role: "status" });
-      this.map = new Frontier.TransitionMap((column) => this.#setDisplay("mapBy", column));
+      this.map = new Frontier.TransitionMap((column) => this.setDisplay("mapBy", column));
       this.readout = new Frontier.Readout({
         hold: (place) => this.hold(place),
         release: () => this.release(),
         target: (axis, typed) => this.#goToTarget(axis, typed),
-        setMode: (mode) => this.#setDisplay("mode", mode),
+        setMode: (mode) => this.setDisplay("mode", mode),
         download: () => this.#download(),
         pin: onPin && (() => onPin(this.place)),
+        orders: onOrders,
       });
       const chart = element(
         "div",
@@ -66,6 +73,12 @@
       if (before && !before.benchmark !== !curve.benchmark) {
         // Risk now means something else, and only the return carries over.
         this.place = curve.placeOfReturn(before.returnAt(this.place));
+        view.held &&= { place: this.place };
+        view.zoom = null;
+        this.readout.clearTargets();
+      } else if (before && before.period.scale !== curve.period.scale) {
+        // The same portfolios, in other units.
+        this.place = clamp(this.place, curve.openTop ? -Infinity : 0, curve.bottom);
         view.held &&= { place: this.place };
         view.zoom = null;
         this.readout.clearTargets();
@@ -94,6 +107,12 @@
       this.assets = Frontier.assetPoints(curve);
       this.#palette.assign(scene);
       this.plot.fit(scene, !!before);
+      this.#draw();
+    }
+
+    /** Once the curve's overlays have changed. */
+    refresh() {
+      this.plot.fit(this.scene, true);
       this.#draw();
     }
 
@@ -209,6 +228,8 @@
       }
       this.switches.marketLine.hidden = !!scene.curve.benchmark;
       this.switches.marketLine.disabled = scene.marks.best === null;
+      // With no server, only what came with the page can be shown.
+      this.switches.lowerHalf.hidden = !this.readout.actions.pin && !scene.curve.overlays.lowerHalf;
       this.readout.prepare(scene);
       this.crosshair.setScenarios(scene.scenarios);
       this.#drawnSize = this.#size;
@@ -253,9 +274,9 @@
       this.graph.ariaValueText = `Return ${percent(point.y)}, risk ${percent(point.x)}`;
     }
 
-    #setDisplay(key, value) {
+    setDisplay(key, value) {
       this.scene.view.display[key] = value;
-      if (key === "marketLine" || key === "hideAssets") this.plot.fit(this.scene, false);
+      if (key in this.switches && key !== "corners") this.plot.fit(this.scene, false);
       this.#draw();
       this.onChange();
     }
@@ -306,9 +327,10 @@
       this.switches = Object.fromEntries(
         SWITCHES.map(([key, text]) => [
           key,
-          button(text, () => this.#setDisplay(key, !this.scene.view.display[key]), {
+          button(text, () => this.setDisplay(key, !this.scene.view.display[key]), {
             class: "switch",
             "data-switch": key,
+            title: SWITCH_TITLES[key],
           }),
         ]),
       );
@@ -333,14 +355,14 @@
         button("+", () => this.zoomBy(0.5), { id: "zoom-in", "aria-label": "Zoom in" }),
         button("Fit", () => this.setZoom(null), { id: "zoom-fit" }),
       );
-      const { corners, hideAssets, marketLine } = this.switches;
+      const { corners, marketLine, ...others } = this.switches;
       const hint = element("span", { class: "hint", title: KEYS }, HINT);
       return element(
         "div",
         { class: "toolbar" },
         corners,
         marketLine,
-        hideAssets,
+        ...Object.values(others),
         this.outside,
         hint,
         zoom,

@@ -4,8 +4,15 @@
 
   const { element, button, setText, percent, fixed, counted } = Frontier;
 
+  function gainOnCurrent(curve, { x, y }) {
+    const now = Frontier.currentPoint(curve);
+    const risk = curve.benchmark ? "tracking error" : "risk";
+    const gains = `${percent(y - now.y, 2, true)} return, ${percent(x - now.x, 2, true)} ${risk}`;
+    return `${gains}\non current, which has ${percent(now.y)} at ${percent(now.x)}`;
+  }
+
   Frontier.Readout = class {
-    /** `actions` has hold, release, target, setMode, download and, on the live page, pin. */
+    /** `actions` has hold, release, target, setMode, download and, on the live page, pin and orders. */
     constructor(actions) {
       this.actions = actions;
       this.figures = Object.fromEntries(
@@ -13,6 +20,7 @@
       );
       this.where = element("p", { id: "segment", class: "caption" });
       this.totals = element("p", { id: "totals", class: "caption" });
+      this.gain = element("p", { id: "gain", class: "caption" });
       this.scenarios = element("table", { id: "scenario-readout" });
       const figures = Object.values(this.figures).map(({ term, value }) =>
         element("div", {}, term, value),
@@ -23,6 +31,7 @@
         element("dl", {}, ...figures),
         this.totals,
         this.where,
+        this.gain,
         this.scenarios,
       );
 
@@ -59,7 +68,12 @@
                 id: "pin",
                 title: "Keep this portfolio, to compare it",
               }),
-            button("Download CSV", actions.download, { id: "download-portfolio" }),
+            actions.orders &&
+              button("Orders", actions.orders, { id: "orders", title: "The trades, in whole shares" }),
+            button("CSV", actions.download, {
+              id: "download-portfolio",
+              title: "Download these weights",
+            }),
           ),
           element("div", { class: "pair" }, this.targets.y.node, this.targets.x.node),
           this.complaint,
@@ -150,6 +164,7 @@
         curve.limits.budget !== 1 && `Net exposure ${percent(curve.netAt(place), 1)}`,
       ];
       setText(this.totals, totals.filter(Boolean).join(" · "));
+      setText(this.gain, curve.current ? gainOnCurrent(curve, point) : "");
       setText(this.holdButton, isHeld ? "Release" : "Hold");
       setText(this.count, this.#tally(curve, weights));
       others.forEach((other, k) => {

@@ -7,25 +7,37 @@
   Frontier.showSummary = (node, curve) => {
     const { feasibility, optimality, consistency, tolerance } = curve.certificate;
     const brief = (value) => (value ? value.toExponential(0) : "0");
-    const proof =
-      `Checked along the whole frontier. Worst residuals: ${brief(feasibility)} in the limits, and ` +
-      `${brief(optimality)} in the optimality conditions (${brief(tolerance)} is allowed). ` +
-      `Returns and risks match their weights to ${brief(consistency)}.`;
+    const proof = element(
+      "div",
+      { id: "proof", class: "card", popover: true, role: "note" },
+      element("h2", {}, "What is proven"),
+      element(
+        "p",
+        {},
+        "For the returns, risks and limits given, every portfolio on this curve meets the limits, " +
+          "and none that does has less risk for its return.",
+      ),
+      element("p", {}, "The returns and risks themselves are estimates. Nothing proves them."),
+      element(
+        "p",
+        { class: "caption" },
+        `Checked along the whole frontier. Worst residuals: ${brief(feasibility)} in the limits, and ` +
+          `${brief(optimality)} in the optimality conditions (${brief(tolerance)} is allowed). ` +
+          `Returns and risks match their weights to ${brief(consistency)}. ` +
+          `Solved in ${curve.seconds.toFixed(curve.seconds < 0.1 ? 3 : 2)} s.`,
+      ),
+    );
+    const ask = { id: "certificate", type: "button", class: "link", popovertarget: "proof" };
     const included = curve.names.length - curve.excluded.size;
     const assets =
       (curve.excluded.size ? `${included.toLocaleString("en")} of ` : "") +
       counted(curve.names.length, "asset");
-    const worst = Math.max(feasibility, optimality, consistency, Number.EPSILON);
     node.replaceChildren(
       element("strong", { title: curve.title }, curve.title),
       element("span", {}, assets),
       element("span", {}, counted(curve.cornerCount, "corner")),
-      element("span", { id: "certificate", title: proof }, `certified to ${brief(worst)}`),
-      element(
-        "span",
-        { title: "Time to solve" },
-        `${curve.seconds.toFixed(curve.seconds < 0.1 ? 3 : 2)} s`,
-      ),
+      element("span", {}, element("button", ask, "What is proven?")),
+      proof,
     );
   };
 
@@ -34,7 +46,8 @@
     const comparable = (items) =>
       items
         .map((item, index) => ({ ...item, index, curve: curveOf(item.id) }))
-        .filter((item) => item.curve && !item.curve.benchmark === !curve.benchmark);
+        .filter((item) => item.curve && !item.curve.benchmark === !curve.benchmark)
+        .filter((item) => !item.curve.isRescaled(curve));
     return {
       curve,
       marks,
@@ -44,8 +57,9 @@
     };
   };
 
-  Frontier.showSaved = ({ curves: payloads, marks, view }) => {
+  Frontier.showSaved = ({ curves: payloads, marks, view, overlays }) => {
     const curves = payloads.map((payload) => new Frontier.Curve(payload));
+    curves[0].overlays = overlays;
     Frontier.setTheme(null);
     Frontier.showSummary(document.getElementById("summary"), curves[0]);
     const warnings = curves[0].notes.filter((note) => note.warning);

@@ -14,7 +14,7 @@ LONGEST_LABEL = 34
 # Where a label may stand, nearest first: its distance, and its direction across and down.
 SPOTS = [
     (reach, across, down)
-    for reach in (7, 20, 36, 56)
+    for reach in (7, 18, 30, 44, 60, 80)
     for across, down in ((1, 0), (-1, 0), (-1, -1), (1, 1), (0, -1), (0, 1), (1, -1), (-1, 1))
 ]
 
@@ -106,6 +106,7 @@ class Frame:
         for own, (text, style) in enumerate(texts):
             text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
             size, dot = np.array([LETTER * len(text) * (1.12 if style else 1), LINE]), dots[own]
+            apart = dots[np.hypot(*(dots - dot).T) > 8]
             for reach, *direction in SPOTS:
                 near = dot + reach * np.array(direction)
                 start = near + (np.array(direction) - 1) * size / 2
@@ -117,6 +118,7 @@ class Frame:
                     (start < bounds[:2]).any()
                     or (end > bounds[2:]).any()
                     or crossed.all(axis=2).any()
+                    or (np.abs(leader[:, None] - apart).max(axis=2) < 4).any()
                     or ((obstacles > start - 3) & (obstacles < end + 3)).all(axis=1).any()
                     or ((taken[:, :2] < end) & (taken[:, 2:] > start)).all(axis=1).any()
                     or (reach == SPOTS[0][0] and (np.delete(gaps, own) < gaps[own] + 3).any())
