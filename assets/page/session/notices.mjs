@@ -23,6 +23,13 @@ export const notices = {
     status.say(`${error} The last good frontier is shown.`, "error", button("Undo", undo));
   },
 
+  /** A correlation that does not fit the others. */
+  misfit({ error, pair, valid }, edit, undo) {
+    const use = (value) => button(`Use ${value}`, () => edit({ correlations: [[...pair, value]] }));
+    const repair = button("Repair the matrix", () => edit({ repair: true }), { id: "repair" });
+    status.say(error, "error", ...(valid ?? []).map(use), repair, button("Undo", undo));
+  },
+
   unread({ error, kind, question, reading }, answer) {
     const asked = reading?.choices.find(({ key }) => key === question?.key);
     if (asked) status.say(question.text, "info", choiceField({ ...asked, value: null }, answer));

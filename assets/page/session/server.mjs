@@ -11,6 +11,8 @@ export class Server {
 
   example = (name) => job("Making the example", (task) => task.post(`/api/examples/${name}`));
 
+  typed = (table) => job("Solving", (task) => task.post("/page/tables", table));
+
   edit = (id, changes) =>
     job("Solving", (task) => task.post(`/api/frontiers/${id}/edits`, { changes }));
 
@@ -52,16 +54,18 @@ export class Server {
 
 const askCurve = (id, view) => ask("POST", `/page/frontiers/${id}/curve`, { view });
 
+const curveIn = ({ curve, expires }) => Object.assign(new Curve(curve), { expires });
+
 async function fetched(id, wanted, known) {
   const answer = await askCurve(id, wanted);
   if (answer.error) return answer;
   const { view, marks, reading } = answer;
-  const curves = new Map([[id, new Curve(answer.curve)]]);
+  const curves = new Map([[id, curveIn(answer)]]);
   const gone = [];
   const load = async (other) => {
-    const { curve, kind } = await askCurve(other, {});
-    if (curve) curves.set(other, new Curve(curve));
-    else if (kind === "not-found") gone.push(other);
+    const found = await askCurve(other, {});
+    if (found.curve) curves.set(other, curveIn(found));
+    else if (found.kind === "not-found") gone.push(other);
   };
   const others = [...new Set(idsIn(view))].filter((other) => other !== id && !known.has(other));
   await Promise.all(others.map(load));

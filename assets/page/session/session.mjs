@@ -3,7 +3,7 @@ import * as change from "./state.mjs";
 
 const { RESETS } = change;
 // After these the user's entries stay, to be solved together with the next edit.
-const ENTRIES_STAY = ["infeasible", "numerical", "busy", "stopped", "unavailable"];
+const ENTRIES_STAY = ["infeasible", "indefinite", "numerical", "busy", "stopped", "unavailable"];
 const FIRST_EXAMPLE = "classes";
 const PIN_NAMES = [..."ABCDEFGHIJKL"].map((letter) => `Pin ${letter}`);
 
@@ -24,7 +24,11 @@ export class Session extends EventTarget {
       this.#set(change.withView(this.#state, cursor));
       this.dispatchEvent(new Event("hold"));
     };
-    this.#stage = makeStage({ onMove, onPin: (place) => this.pin(place) });
+    this.#stage = makeStage({
+      onMove,
+      onPin: (place) => this.pin(place),
+      onOrders: () => this.dispatchEvent(new Event("orders")),
+    });
   }
 
   get id() {
@@ -49,6 +53,17 @@ export class Session extends EventTarget {
 
   get canRedo() {
     return this.#state.future.length > 0;
+  }
+
+  /** Whether the frontier on screen follows on from the one before it. */
+  get continues() {
+    return this.#state.continues;
+  }
+
+  /** When the first of the frontiers in use expires, in seconds. Infinity if all are links. */
+  get expires() {
+    const ids = [this.id, ...change.idsIn(this.viewToSend)];
+    return Math.min(...ids.map((id) => this.#curves.get(id).expires ?? Infinity));
   }
 
   get curve() {
@@ -108,6 +123,21 @@ export class Session extends EventTarget {
     if (failure) this.#notices.failed(failure, () => this.startAfresh());
   }
 
+  /** Start afresh on a table that was typed. Returns any failure, for its dialog to show. */
+  startOn(table) {
+    const arrive = ({ frontier }) => change.opened(this.#state, frontier, RESETS.everything);
+    return this.#open(this.#server.typed(table), change.freshView(), arrive);
+  }
+
+  /** Go back to earlier work, with its own view. Returns any failure. */
+  async resume({ id, view }) {
+    const arrive = (result) =>
+      change.withView(change.opened(this.#state, result.frontier, RESETS.everything), result.view);
+    const failure = await this.#open(this.#server.existing(id), view, arrive);
+    if (failure) this.#notices.failed(failure);
+    return failure;
+  }
+
   /** Send `files`, or correct how the last were read with `options`, or `remove` some. */
   async read(request) {
     const arrive = (result) => {
@@ -130,7 +160,14 @@ export class Session extends EventTarget {
   }
 
   /** Solve again with these changes, and with those that are still pending. */
-  async edit(...changes) {
+  edit(...changes) {
+    return this.#solve(changes, changes.length ? [] : this.#state.future);
+  }
+
+  /** `future` is what is left to redo, unless the changes are refused. */
+  async #solve(changes, future) {
+    const before = this.#state.future;
+    this.#set(change.withFuture(this.#state, future));
     this.#set(change.withPending(this.#state, [...this.pending, ...changes]));
     // Files that the limits ruled out are what these changes are for.
     const filesWait = this.reading?.failed === "infeasible" && this.reading.follows;
@@ -142,12 +179,18 @@ export class Session extends EventTarget {
     if (!ENTRIES_STAY.includes(failure.kind)) {
       // The refused entry goes, and any before it are solved without it.
       const earlier = changes.length ? this.pending.slice(0, -changes.length) : [];
-      this.#set(change.withPending(this.#state, earlier));
+      this.#set(change.withFuture(change.withPending(this.#state, earlier), before));
       if (earlier.length) await this.edit();
     }
     this.#announce(this.#state);
     if (failure.kind === "infeasible") this.#notices.infeasible(failure, () => this.undo());
-    else this.#notices.failed(failure, () => this.edit());
+    else if (failure.kind === "indefinite") {
+      this.#notices.misfit(
+        failure,
+        (remedy) => this.edit(remedy),
+        () => this.undo(),
+      );
+    } else this.#notices.failed(failure, () => this.edit());
   }
 
   /** A note's remedy. */
@@ -161,12 +204,14 @@ export class Session extends EventTarget {
     if (!this.pending.length) return this.#travel("past");
     this.#server.stop();
     this.#notices.clear();
-    this.#announce(change.withPending(this.#state, this.pending.slice(0, -1)));
+    this.#announce(change.withLastEntryUndone(this.#state));
     if (this.pending.length) await this.edit();
   }
 
   redo() {
-    return this.#travel("future");
+    const { future } = this.#state;
+    const entry = future.at(-1)?.entry;
+    return entry ? this.#solve([entry], future.slice(0, -1)) : this.#travel("future");
   }
 
   /** Stop the work under way, and take back the entries that it was solving. */
@@ -211,6 +256,11 @@ export class Session extends EventTarget {
     this.#show(change.withView(this.#state, { [kind]: items }));
   }
 
+  /** For the parts of the view that the plot does not show. */
+  setView(changes) {
+    this.#announce(change.withView(this.#state, changes));
+  }
+
   async #travel(from) {
     const step = this.#state[from].at(-1);
     if (!step) return;
@@ -232,11 +282,19 @@ export class Session extends EventTarget {
     if (!result || result.error) return result;
     for (const [id, curve] of result.curves) this.#curves.set(id, curve);
     this.#notices.clear();
-    const state = change.withoutItems(arrive(result), result.gone);
+    const state = this.#inItsPeriod(change.withoutItems(arrive(result), result.gone));
     this.#show(state, state.continues && this.isAlike(state.id));
     if (result.gone.length) this.#notices.expired();
     if (this.view.risk_free !== result.view.risk_free) await this.setMarks({});
     return null;
+  }
+
+  /** The risk-free rate is made yearly with the other figures, and back. */
+  #inItsPeriod(state) {
+    const [before, after] = [this.curve, this.#curves.get(state.id)];
+    const [from, to] = [before?.period?.inYear, after.period?.inYear];
+    if (!(state.continues && from && to && before.isRescaled(after))) return state;
+    return change.withView(state, { risk_free: (state.view.risk_free * from) / to });
   }
 
   #show(state, continues = true) {

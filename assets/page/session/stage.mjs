@@ -2,8 +2,8 @@
 import { Explorer, scene } from "../globals.mjs";
 
 export class Stage {
-  constructor(root, { onMove, onPin }) {
-    this.explorer = new Explorer(root, { onChange: () => onMove(this.cursor), onPin });
+  constructor(root, { onMove, ...actions }) {
+    this.explorer = new Explorer(root, { onChange: () => onMove(this.cursor), ...actions });
   }
 
   /** The parts of the view that the explorer sets. */

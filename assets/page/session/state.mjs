@@ -9,6 +9,8 @@ export const freshView = () => ({
   scenarios: [],
   pins: [],
   held: null,
+  horizon: 10,
+  value: null,
   dots: null,
   zoom: null,
   display: {},
@@ -54,8 +56,19 @@ export const opened = (state, frontier, reset = RESETS.nothing) => ({
 });
 
 /** Files that have given no frontier yet stay at hand through an edit. */
-export const edited = (state, frontier) =>
-  opened(state, state.reading?.failed ? { ...frontier, reading: state.reading } : frontier);
+export const edited = (state, frontier) => ({
+  ...opened(state, state.reading?.failed ? { ...frontier, reading: state.reading } : frontier),
+  future: state.future,
+});
+
+/** An entry that has no frontier is a step of redo by itself. */
+export const withLastEntryUndone = (state) => ({
+  ...state,
+  pending: state.pending.slice(0, -1),
+  future: [...state.future, { id: state.id, entry: state.pending.at(-1) }],
+});
+
+export const withFuture = (state, future) => ({ ...state, future });
 
 /** `from` is "past" for undo, and "future" for redo. */
 export function travelled(state, frontier, from) {
