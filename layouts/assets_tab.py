@@ -6,6 +6,7 @@ import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
+from frontier.reading.words import order_field
 from frontier.study.study import Study
 from layouts.controls import (
     Json,
@@ -16,6 +17,8 @@ from layouts.controls import (
     figure_column,
     grid,
     in_percent,
+    marked,
+    rows_of,
     select,
     text_field,
 )
@@ -23,30 +26,40 @@ from layouts.controls import (
 
 def panel() -> list[Component]:
     tools = [
-        text_field("Search", "asset-search", "Name or group", wide=True),
+        text_field("Search", "asset-search", "Names or groups, with commas", wide=True),
         html.Span(id="bulk-count"),
+        button("Keep only these", id="bulk-keep"),
         button("Include", id="bulk-include"),
-        button("Exclude", id="bulk-exclude"),
+        button("Exclude", id="bulk-exclude", title="Hold them at zero"),
+        button("Remove", id="bulk-remove", title="Take them out of the study"),
         select("Set", "bulk-field", {}),
         text_field("to", "bulk-value"),
         button("Apply", id="bulk-apply"),
+    ]
+    adding = [
+        text_field("New asset", "add-name", "Name", wide=True),
+        text_field("Return %", "add-return"),
+        text_field("Risk %", "add-risk"),
+        button("Add", id="add-asset"),
     ]
     table = grid(
         "assets-grid",
         options={
             "rowSelection": {"mode": "multiRow", "selectAll": "filtered"},
             "selectionColumnDef": {"pinned": "left", "width": 44},
-            "cacheQuickFilter": True,
+            "isExternalFilterPresent": {"function": "true"},
+            "doesExternalFilterPass": {"function": "isSought(params)"},
         },
         getRowId="params.data.name",
         rowClassRules={"is-excluded": "!params.data.included"},
         eventListeners={event: ["countChosen()"] for event in ("selectionChanged", "modelUpdated")},
     )
     hint = caption(
-        "Click a cell to edit it; an empty minimum or maximum is no limit. "
+        "Click a cell to edit it, or to paste a column or a block there. Figures typed over the "
+        "data's are marked; empty one to reset it. An empty minimum or maximum is no limit. "
         "The buttons act on the ticked assets or, with none ticked, on all that the search shows."
     )
-    return [html.Div(tools, className="row"), table, hint]
+    return [html.Div(tools, className="row"), table, hint, html.Div(adding, className="row")]
 
 
 def register(app: Dash) -> None:
@@ -58,12 +71,17 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: Json) -> tuple[list[Json], list[Json]]:
-    columns = _columns(drafted(source))
-    fields = [definition["field"] for definition, _ in columns]
-    rows = zip(*(cells for _, cells in columns), strict=True)
-    return [definition for definition, _ in columns], [
-        dict(zip(fields, row, strict=True)) for row in rows
-    ]
+    study = drafted(source)
+    columns = _columns(study)
+    rows, revised = rows_of(columns), study.revised
+    for field, typed, given in (
+        ("mu", study.method.returns, revised.data_mu),
+        ("volatility", study.method.revisions.volatilities, revised.data_volatilities),
+    ):
+        for name in typed.keys() & revised.place_of:
+            asset = revised.place_of[name]
+            rows[asset].setdefault("typed", {})[field] = in_percent(given[asset])
+    return [definition for definition, _ in columns], rows
 
 
 def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
@@ -72,12 +90,18 @@ def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
 
     def percentages(field: str, heading: str, values: np.ndarray | None) -> tuple[Json, list[Any]]:
         cells = [None] * count if values is None else list(map(in_percent, values.tolist()))
-        return figure_column(field, f"{heading} %", editable=field != "volatility"), cells
+        return marked(figure_column(field, f"{heading} %", editable=True)), cells
 
-    included = column("included", "Included", editable=True, cellDataType="boolean", maxWidth=105)
-    included["getQuickFilterText"] = {"function": "''"}
+    included = column(
+        "included",
+        "Included",
+        cellRenderer="Included",
+        suppressKeyboardEvent={"function": "includeOnKey(params)"},
+        minWidth=90,
+        maxWidth=90,
+    )
     return [
-        (column("name", "Asset", minWidth=190, flex=2), list(study.names)),
+        (column("name", "Asset", minWidth=190, flex=2, editable=True), list(study.names)),
         (included, study.included.tolist()),
         percentages("mu", "Return", study.mu),
         percentages("volatility", "Risk", study.volatilities),
@@ -96,11 +120,15 @@ def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
             []
             if study.price is None
             else [
-                (figure_column("price", "Price"), [price or None for price in study.price.tolist()])
+                (
+                    figure_column("price", "Price", editable=True),
+                    [price or None for price in study.price.tolist()],
+                )
             ]
         ),
         *(
             (figure_column(f"score:{name}", name, editable=True), values.tolist())
             for name, values in study.scores.items()
+            if study.price is None or order_field(name) != "price"
         ),
     ]

@@ -64,6 +64,7 @@ def grid(id: str, height: int = 280, options: Json | None = None, **props: Any) 
             "stopEditingWhenCellsLoseFocus": True,
             "suppressFieldDotNotation": True,
             "suppressScrollOnNewData": True,
+            "tooltipShowDelay": 400,
             "tabToNextCell": leave,
             "tabToNextHeader": leave,
             **(options or {}),
@@ -90,8 +91,22 @@ def figure_column(
         minWidth=min(max(100, 8 * len(heading) + 28), 190),
         cellClass=classes,
         valueFormatter={"function": formatter},
-        getQuickFilterText={"function": "''"},
     )
+
+
+def marked(definition: Json) -> Json:
+    """A row's `typed` has the data's figure for each field that was typed over."""
+    return definition | {
+        "cellClassRules": {"is-typed": "isTyped(params)"},
+        "tooltipValueGetter": {"function": "typedOver(params)"},
+    }
+
+
+def rows_of(columns: Sequence[tuple[Json, Sequence[Any]]]) -> list[Json]:
+    """From each column's definition and cells."""
+    fields = [definition["field"] for definition, _ in columns]
+    rows = zip(*(cells for _, cells in columns), strict=True)
+    return [dict(zip(fields, row, strict=True)) for row in rows]
 
 
 def in_percent(fraction: float | None) -> float | None:

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from frontier.service.settings import Settings
 from frontier.study.examples import EXAMPLES
-from layouts.controls import attributes, button, caption, dialog
+from layouts.controls import attributes, button, caption, dialog, select, text_field
 
 
 def panel(settings: Settings) -> Component:
@@ -31,10 +31,11 @@ def panel(settings: Settings) -> Component:
     examples = [
         button(label, **attributes(data_example=key)) for key, (label, _) in EXAMPLES.items()
     ]
-    new = button("New", id="new", className="link", title="Start afresh. Undo brings it all back.")
+    new = button("New", id="new", className="link", title="Type a small table, or start afresh")
     return html.Section(
         [
             html.Div([html.H2("Data"), new], className="links"),
+            html.Div(id="recent-offer", className="stack", hidden=True),
             zone,
             html.Div(links, className="links"),
             html.Div(id="reading", className="stack"),
@@ -52,5 +53,29 @@ def paste_dialog() -> Component:
             caption("Copy a table from a spreadsheet, with its names. Tables may come one by one."),
             html.Textarea(id="paste-cells", **attributes(aria_label="Cells")),
             html.Div(button("Read", id="paste-read", className="primary")),
+        ],
+    )
+
+
+def new_dialog() -> Component:
+    periods = {"annual": "Yearly", "quarterly": "Quarterly", "monthly": "Monthly"}
+    about = [
+        text_field("Name", "new-title", "optional"),
+        select("The figures are", "new-period", periods),
+    ]
+    actions = [
+        button("Draw the frontier", id="new-draw", className="primary"),
+        button("Add a row", id="new-row"),
+        button("Start afresh for files instead", id="new-empty", className="link"),
+    ]
+    return dialog(
+        "new-dialog",
+        "New",
+        [
+            caption("Type or paste your assumptions. Undo brings the present work back."),
+            html.Div(about, className="pair"),
+            html.Div(id="new-table", className="scroller"),
+            html.P(id="new-error", className="complaint", role="alert"),
+            html.Div(actions, className="row"),
         ],
     )

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.controls import button, caption, select, text_field
+from layouts.controls import attributes, button, caption, select, text_field
 
 SPACINGS = {
     "": "No dots",
@@ -20,7 +20,12 @@ def panels() -> list[Component]:
 
 def _limits() -> Component:
     weights = [text_field("Min weight %", "min-weight"), text_field("Max weight %", "max-weight")]
-    fields = html.Div([*weights, text_field("Risk-free rate %", "risk-free")], className="pair")
+    short = button(
+        "Short sales", id="short-sales", role="switch", **attributes(aria_checked="false")
+    )
+    fields = html.Div(
+        [*weights, text_field("Risk-free rate %", "risk-free"), short], className="pair"
+    )
     return html.Section([html.H2("Limits"), fields])
 
 

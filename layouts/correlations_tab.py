@@ -1,0 +1,71 @@
+"""The correlations, coloured and edited in place. Only those in view leave the server."""
+
+import numpy as np
+from dash import ClientsideFunction, Dash, Input, Output, html
+from dash.development.base_component import Component
+
+from layouts.controls import Json, caption, column, drafted, figure_column, grid, marked, text_field
+
+MOST_SHOWN = 80
+HINT = "Click a cell to edit it, or to paste a block. Yours are framed; empty one to reset it."
+
+
+def panel() -> list[Component]:
+    tools = [
+        text_field("Search", "correlation-search", "Names, with commas", wide=True),
+        caption(HINT, id="correlation-hint"),
+    ]
+    table = grid("correlations-grid", 330, {"headerHeight": 48}, getRowId="params.data.name")
+    return [html.Div(tools, className="row"), table]
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        Output("correlations-grid", "columnDefs"),
+        Output("correlations-grid", "rowData"),
+        Output("correlation-hint", "children"),
+        Input("correlations-source", "data"),
+    )(_fill)
+    app.clientside_callback(
+        ClientsideFunction("frontier", "correlationsEdited"),
+        Input("correlations-grid", "cellValueChanged"),
+    )
+
+
+def _fill(source: Json) -> tuple[list[Json], list[Json], str]:
+    """The rows are the assets sought. They lead the columns too, so that any pair can be found."""
+    revised, terms = drafted(source).revised, source["terms"] or [""]
+    names = revised.names
+    is_sought = np.array([any(term in name.lower() for term in terms) for name in names])
+    rows = np.flatnonzero(is_sought)[:MOST_SHOWN]
+    columns = np.argsort(~is_sought, kind="stable")[:MOST_SHOWN]
+    fields = [f"with:{names[asset]}" for asset in columns]
+    values = revised.correlations(rows, columns).round(12).tolist()
+    table = {
+        asset: {"name": names[asset], "typed": {}, **dict(zip(fields, own, strict=True))}
+        for asset, own in zip(rows.tolist(), values, strict=True)
+    }
+    for pair in revised.entries:
+        for i, j in pair, pair[::-1]:
+            if i in table:
+                given = revised.data_correlations(np.array([i]), np.array([j]))
+                table[i]["typed"][f"with:{names[j]}"] = float(given[0, 0])
+    definitions = [
+        column(
+            "name", "Asset", pinned="left", minWidth=150, width=220, flex=0, tooltipField="name"
+        ),
+        *(_column(field, names[asset]) for field, asset in zip(fields, columns, strict=True)),
+    ]
+    part = f" {MOST_SHOWN} of {len(names):,} assets are shown: search for others."
+    return definitions, list(table.values()), HINT + part * (len(names) > MOST_SHOWN)
+
+
+def _column(field: str, name: str) -> Json:
+    return marked(figure_column(field, name, editable=True)) | {
+        "type": None,
+        "minWidth": 76,
+        "maxWidth": 130,
+        "sortable": False,
+        "wrapHeaderText": True,
+        "cellStyle": {"function": "tinted(params)"},
+    }
