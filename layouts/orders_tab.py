@@ -1,0 +1,92 @@
+"""The trades to one portfolio, in money and in whole shares."""
+
+import numpy as np
+from dash import ClientsideFunction, Dash, Input, Output, html
+from dash.development.base_component import Component
+
+from frontier.analysis.trading import prices_of, study_orders
+from frontier.errors import InputError
+from frontier.notes import Note, warning
+from frontier.service.api import services
+from frontier.service.view import checked_view
+from frontier.writing import orders
+from layouts.controls import (
+    Json,
+    button,
+    caption,
+    column,
+    figure_column,
+    grid,
+    in_percent,
+    select,
+    text_field,
+)
+
+
+def panel() -> list[Component]:
+    tools = [
+        select("Orders for", "order-portfolio", {}, wide=True),
+        text_field("Portfolio value", "order-value", "250,000"),
+        button("Download CSV", id="order-csv"),
+        caption("Type or paste prices and lots below. Shares now follow from the current weights."),
+    ]
+    columns = [
+        column("name", "Asset", minWidth=170, flex=2),
+        figure_column("price", "Price", editable=True),
+        figure_column("lot", "Lot", 0, editable=True) | {"minWidth": 70},
+        figure_column("trade_shares", "Trade, shares", 0, signed=True),
+        figure_column("trade_value", "Trade, money", signed=True),
+        figure_column("current_shares", "Shares now", 0),
+        figure_column("shares", "Shares after", 0),
+        figure_column("target_weight", "Target %"),
+        figure_column("weight", "After %"),
+    ]
+    return [
+        html.Div(tools, className="row"),
+        html.Div(id="order-summary", role="status"),
+        grid("orders-grid", columnDefs=columns, getRowId="params.data.name"),
+    ]
+
+
+def register(app: Dash) -> None:
+    outputs = Output("orders-grid", "rowData"), Output("order-summary", "children")
+    app.callback(*outputs, Input("orders-source", "data"))(_fill)
+    app.clientside_callback(
+        ClientsideFunction("frontier", "ordersEdited"), Input("orders-grid", "cellValueChanged")
+    )
+
+
+def _fill(source: Json) -> tuple[list[Json], list[Component]]:
+    rows: dict[str, Json] = {}
+    try:
+        notes = _ordered(source, rows)
+    except InputError as error:
+        notes = [warning(str(error))]
+    lines = [html.P(note.text, className="is-warning" * note.warning) for note in notes]
+    return list(rows.values()), list(lines)
+
+
+def _ordered(source: Json, rows: dict[str, Json]) -> list[Note]:
+    """The rows are filled as far as they can be: the money needs no prices."""
+    repository, view = services().repository, checked_view(source["view"])
+    solved, value = repository.solved(source["id"]), view["value"]
+    if not view["pins"]:
+        return [Note("Click the frontier to hold a portfolio, or choose a pin.")]
+    study = solved.study
+    weights, prices = repository.pins(view)[0].weights_in(study), prices_of(study)[0]
+    current = np.zeros(len(weights)) if study.current is None else study.current
+    for asset in np.flatnonzero((weights != 0) | (current != 0)).tolist():
+        rows[study.names[asset]] = {
+            "name": study.names[asset],
+            "price": prices[asset] or None,
+            "lot": study.lot[asset],
+            "trade_value": value and value * (weights[asset] - current[asset]),
+            "target_weight": in_percent(weights[asset]),
+        }
+    if value is None:
+        return [Note("Type the portfolio's value.")]
+    table = study_orders(study, weights, value)
+    for name, own in orders.listed(table).drop(columns="target_weight").to_dict("index").items():
+        rows[str(name)] |= {str(key): cell for key, cell in own.items()}
+        rows[str(name)]["weight"] = in_percent(own["weight"])
+    return orders.summary(table, solved.curve.problem, weights)
