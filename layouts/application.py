@@ -11,7 +11,15 @@ from frontier.service.server import create_server
 from frontier.service.services import Services
 from frontier.service.settings import Settings, assets_directory
 from frontier.service.upkeep import keep_sweeping
-from layouts import assets_tab, constraints_tab, curve_tabs, page, pinned_tab
+from layouts import (
+    assets_tab,
+    compare_tab,
+    constraints_tab,
+    correlations_tab,
+    curve_tabs,
+    orders_tab,
+    page,
+)
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -47,7 +55,7 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
         add_log_handler=False,
     )
     app.layout = page.layout(services.settings, first_id)
-    for tab in (assets_tab, constraints_tab, curve_tabs, pinned_tab):
+    for tab in (assets_tab, correlations_tab, orders_tab, constraints_tab, curve_tabs, compare_tab):
         tab.register(app)
     app.clientside_callback(
         ClientsideFunction("frontier", "showError"), Input("callback-error", "data")

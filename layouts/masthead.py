@@ -1,14 +1,14 @@
-"""The top line, and the Export and Share dialogs."""
+"""The top line, and the dialogs that it opens."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from frontier.service.settings import Settings
-from layouts.controls import attributes, button, caption, dialog
+from layouts.controls import attributes, button, caption, dialog, text_field
 
 FILES = {
     "html": ("Interactive page (HTML)", "One file whose crosshair works offline, to send on"),
-    "xlsx": ("Workbook (xlsx)", "Corners, segments, dots and pins, with the inputs and limits"),
+    "xlsx": ("Workbook (xlsx)", "A chart, corners, pins and scenarios, with the inputs and limits"),
     "npz": ("Problem file", "Everything needed to load this frontier again"),
     "json": ("JSON", "Corners, segments, dots and pins, for a program"),
 }
@@ -21,11 +21,17 @@ def masthead() -> Component:
         button("Undo", id="undo", className="quiet"),
         button("Redo", id="redo", className="quiet"),
         button("◐", id="theme", className="quiet", title="Light or dark", **theme),
+        button("Report", id="report"),
         button("Export", id="export"),
         button("Share", id="share", className="primary"),
     ]
     return html.Header(
-        [html.H1("Frontier Explorer"), html.P(id="summary"), html.Div(actions, className="row")],
+        [
+            html.A("Skip to the plot", id="skip", href="#frontier-graph"),
+            html.H1("Frontier Explorer"),
+            html.Div(id="summary"),
+            html.Div(actions, className="row"),
+        ],
         className="masthead",
     )
 
@@ -72,3 +78,27 @@ def share_dialog(settings: Settings) -> Component:
         html.Section(own, id="own-links-section"),
     ]
     return dialog("share-dialog", "Share", parts)
+
+
+def report_dialog() -> Component:
+    tools = [
+        button("Print, or save as PDF", id="print-report", className="primary"),
+        button("Save as HTML", id="save-report"),
+        caption("Its title is the study's name, and its proposals are the pins."),
+    ]
+    parts = [html.Div(tools, className="row"), html.P(id="report-status", role="status")]
+    return dialog("report-dialog", "Report", [*parts, html.Div(id="report-view")])
+
+
+def work_dialog(settings: Settings) -> Component:
+    name = [text_field("This study's name", "study-name"), button("Rename", id="rename-study")]
+    parts = [
+        html.Div(name, className="keep"),
+        html.H3("Recent work in this browser"),
+        html.Ul(id="recent-work", className="recent"),
+        caption(
+            f"The server keeps unshared work for {settings.keep_days:g} days. Share keeps it for "
+            "good. This list is in your browser alone."
+        ),
+    ]
+    return dialog("work-dialog", "Your work", parts)

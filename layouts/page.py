@@ -6,26 +6,30 @@ from dash.development.base_component import Component
 from frontier.service.settings import Settings
 from layouts import (
     assets_tab,
+    compare_tab,
     constraints_tab,
+    correlations_tab,
     curve_tabs,
     data,
     limits,
     masthead,
-    pinned_tab,
+    orders_tab,
     source_tabs,
 )
 from layouts.controls import attributes, button
 
 TABS = {
     "assets": ("Assets and limits", assets_tab.panel),
+    "correlations": ("Correlations", correlations_tab.panel),
     "constraints": ("Constraints", constraints_tab.panel),
-    "pinned": ("Pinned", pinned_tab.panel),
+    "compare": ("Compare", compare_tab.panel),
+    "orders": ("Orders", orders_tab.panel),
     "corners": ("Corners", curve_tabs.corners_panel),
     "segments": ("Segments", curve_tabs.segments_panel),
     "history": ("History", source_tabs.history_panel),
     "cells": ("Cells", source_tabs.cells_panel),
 }
-ONLY_WHERE_THEY_APPLY = ("history", "cells")
+ONLY_WHERE_THEY_APPLY = ("orders", "history", "cells")
 
 
 def layout(settings: Settings, first_id: str | None) -> Component:
@@ -42,7 +46,10 @@ def layout(settings: Settings, first_id: str | None) -> Component:
             _notices(),
             masthead.export_dialog(),
             masthead.share_dialog(settings),
+            masthead.report_dialog(),
+            masthead.work_dialog(settings),
             data.paste_dialog(),
+            data.new_dialog(),
         ],
         id="page",
         **attributes(data_prefix=settings.url_prefix, data_first=first_id or ""),

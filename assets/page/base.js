@@ -34,12 +34,17 @@
   /** The functions that the grids' column definitions name. */
   Frontier.gridFunctions = window.dashAgGridFunctions = {
     figure: (value, digits, signed) =>
-      typeof value === "number" ? Frontier.fixed(value, digits, signed) : (value ?? ""),
+      typeof value === "number"
+        ? Frontier.fixed(value, digits, signed).replace(/(?<!\.\d*)\B(?=(\d{3})+(?!\d))/g, ",")
+        : (value ?? ""),
     // Tab leaves a grid of 3,000 rows; the arrow keys move within it.
     leaveGrid: (params) => (params.editing ? params.nextCellPosition : false),
   };
   // A grid looks its cell renderers up when it is first drawn, which may be before the page starts.
-  window.dashAgGridComponentFunctions = { RemoveLimit: (props) => Frontier.removeButton(props) };
+  window.dashAgGridComponentFunctions = {
+    RemoveLimit: (props) => Frontier.removeButton(props),
+    Included: (props) => Frontier.gridFunctions.includedSwitch(props),
+  };
 
   Frontier.status = {
     /** `tone` is "error", "warning" or "info". `controls` are ways out, shown beside the text. */

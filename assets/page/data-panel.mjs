@@ -6,6 +6,15 @@ import { button, byId, counted, element } from "./globals.mjs";
 const ESTIMATION = "start end drop interval frequency estimator means halflife split omit".split(
   " ",
 );
+const PERIODS = Object.entries({
+  "": "For a period not stated",
+  annual: "Yearly",
+  quarterly: "Quarterly",
+  monthly: "Monthly",
+  weekly: "Weekly",
+  daily: "Daily (252 a year)",
+  "calendar-daily": "Daily (365 a year)",
+});
 const MOST_FILES_LISTED = 8;
 const MOST_NOTES_LISTED = 6;
 
@@ -53,6 +62,19 @@ function methodFields(session) {
   );
 }
 
+/** An estimate's own settings say what it is for, and an example is as it is. */
+function periodFields(session) {
+  const { period, isExample } = session.curve;
+  if (period.isEstimated || isExample) return [];
+  const field = { key: "figures", label: "The figures given are", value: period.ofData ?? "" };
+  const state = (_, value) => session.edit({ period: value || null });
+  const isYearly = period.scale !== 1;
+  const attributes = { id: "yearly", role: "switch", "aria-checked": String(isYearly) };
+  const toggle = button("Make them yearly", () => session.edit({ yearly: !isYearly }), attributes);
+  const isShorter = period.ofData && period.ofData !== "annual";
+  return [choiceField({ ...field, options: PERIODS }, state), isShorter && toggle];
+}
+
 function readingField(session, choice) {
   return choiceField(choice, (key, value) => session.read({ options: { [key]: value } }));
 }
@@ -78,6 +100,7 @@ export function setUpDataPanel(session) {
       reading?.failed && element("p", { class: "caption" }, "These files are not on the plot yet."),
       notes.length && noteList(session, notes, section),
       reading?.files.length && showCellsButton(),
+      ...periodFields(session),
       section("Correct the reading", corrections),
       section("Estimation", methodFields(session)),
     ];
@@ -89,9 +112,14 @@ export function setUpDataPanel(session) {
   panel.addEventListener("change", () => (shown = null));
   session.addEventListener("change", () => {
     const { reading, curve, pending } = session;
-    const content = JSON.stringify([reading?.upload, curve.notes, curve.method, pending]);
+    const content = JSON.stringify([
+      reading?.upload,
+      curve.notes,
+      curve.method,
+      curve.period,
+      pending,
+    ]);
     if (content !== shown) keepingFocus(panel, draw);
     shown = content;
   });
-  byId("new").addEventListener("click", () => session.startAfresh());
 }

@@ -1,9 +1,11 @@
 // What modules use of the plain scripts, which have all run by now and share `window.Frontier`.
 const { Frontier } = window;
 
-export const { address, ask, Task } = Frontier;
+export const { address, ask, askPage, download, saveFile, Task } = Frontier;
 export const { button, byId, callbacks, counted, element, remembered, status } = Frontier;
-export const { percent, setField, setOptions } = Frontier;
+export const { percent, setField, setOptions, typedNumber } = Frontier;
+export const { gridFunctions, tabSources } = Frontier;
+export const refreshTab = () => Frontier.refreshTab();
 export const { Curve, Explorer, scene, setTheme, showSummary } = Frontier;
 
 /** The panels that are plain scripts. Each takes the session. */
@@ -12,7 +14,6 @@ export const plainPanels = [
   Frontier.setUpLimits,
   Frontier.setUpScenarios,
   Frontier.setUpTabs,
-  Frontier.setUpAssets,
   Frontier.setUpConstraints,
   Frontier.setUpExport,
   Frontier.setUpShare,

@@ -83,6 +83,10 @@
       session.edit({ track_benchmark: target.value === "tracking" });
     });
 
+    byId("short-sales").addEventListener("click", ({ currentTarget }) => {
+      session.edit({ short_sales: currentTarget.ariaChecked !== "true" });
+    });
+
     let shown;
     session.addEventListener("change", () => {
       const { curve, view, pending } = session;
@@ -91,6 +95,7 @@
         const placeholder = limits[key] === "varies" ? "by asset" : "no limit";
         fill(id, asTypedPercent(limits[key]), { placeholder });
       }
+      byId("short-sales").ariaChecked = String(limits.short_sales);
       fill("budget", asTypedBudget(limits.budget));
       fill("risk-free", asTypedPercent(view.risk_free));
       fill("dot-count", String(view.dots?.count ?? ""));

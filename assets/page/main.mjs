@@ -1,4 +1,12 @@
 // Wires the page together, once Dash has drawn its layout.
+import { setUpAssetsTab } from "./tables/assets-tab.mjs";
+import { setUpCompareTab } from "./tables/compare-tab.mjs";
+import { setUpCorrelationsTab } from "./tables/correlations-tab.mjs";
+import { setUpNewTable } from "./tables/new-table.mjs";
+import { setUpOrdersTab } from "./tables/orders-tab.mjs";
+import { setUpOverlays } from "./overlays.mjs";
+import { setUpRecentWork } from "./recent.mjs";
+import { setUpReport } from "./report.mjs";
 import { setUpCellsTab } from "./cells/tab.mjs";
 import { setUpDataPanel } from "./data-panel.mjs";
 import { byId, expose, plainPanels } from "./globals.mjs";
@@ -23,6 +31,14 @@ function start() {
     ...plainPanels,
     setUpCellsTab,
     setUpHistoryTab,
+    setUpAssetsTab,
+    setUpCorrelationsTab,
+    setUpCompareTab,
+    setUpOrdersTab,
+    setUpNewTable,
+    setUpOverlays,
+    setUpReport,
+    setUpRecentWork,
   ])
     setUp(session);
 

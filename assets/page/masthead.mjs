@@ -1,5 +1,5 @@
 // The top line: the summary, undo and redo, and the theme.
-import { byId, remembered, setTheme, showSummary } from "./globals.mjs";
+import { button, byId, remembered, setTheme, showSummary } from "./globals.mjs";
 
 const THEME = "frontier-theme";
 const STALE = "Your latest entries have no frontier. This is the last good one.";
@@ -15,6 +15,11 @@ export function setUpTheme() {
 }
 
 export function setUpMasthead(session) {
+  // A jump to an anchor would make a history entry, which has none of the tab's work.
+  byId("skip").addEventListener("click", (event) => {
+    event.preventDefault();
+    byId("frontier-graph").focus();
+  });
   byId("undo").addEventListener("click", () => session.undo());
   byId("redo").addEventListener("click", () => session.redo());
   document.addEventListener("keydown", (event) => {
@@ -27,6 +32,13 @@ export function setUpMasthead(session) {
   session.addEventListener("change", () => {
     const { id, curve, pending } = session;
     showSummary(byId("summary"), curve);
+    const title = byId("summary").firstChild;
+    const opener = button("", () => session.dispatchEvent(new Event("work")), {
+      id: "work",
+      title: "Rename it, or open recent work",
+    });
+    title.replaceWith(opener);
+    opener.append(title);
     document.title = `${curve.title} · Frontier Explorer`;
     byId("undo").disabled = !session.canUndo;
     byId("redo").disabled = !session.canRedo;

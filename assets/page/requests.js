@@ -31,6 +31,17 @@
     }
   };
 
+  /** `{ page }` for an answer that is a page, or else the refusal. */
+  Frontier.askPage = async (path, body) => {
+    try {
+      const response = await request("POST", path, body);
+      const isPage = response.ok && response.headers.get("Content-Type").startsWith("text/html");
+      return isPage ? { page: await response.text() } : await response.json();
+    } catch {
+      return UNREACHABLE;
+    }
+  };
+
   /** Saves the answer as a file, or returns the refusal. */
   Frontier.download = async (path, body) => {
     try {

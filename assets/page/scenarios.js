@@ -32,7 +32,7 @@
       const { scenarios } = session.view;
       const drawn = session.explorer.scene.scenarios.map(({ index }) => index);
       const item = ({ name, id }, index) => {
-        const whyHidden = session.isAlike(id) ? "other risk measure" : "other assets";
+        const whyHidden = session.isAlike(id) ? "other risk measure or period" : "other assets";
         const remove = () => session.setItems("scenarios", scenarios.toSpliced(index, 1));
         return element(
           "li",

@@ -4,6 +4,9 @@
 
   const HOLD_DELAY_MS = 200; // a held point that glides by key must not send a request per step
 
+  /** By tab, what its callback needs beside the id, where that is not the pending entries. */
+  Frontier.tabSources = {};
+
   Frontier.setUpTabs = (session) => {
     const tabs = [...document.querySelectorAll('[role="tab"]')];
     const sent = {};
@@ -11,11 +14,8 @@
     let timer;
 
     const publish = (force) => {
-      const { id, pending, view } = session;
-      const data =
-        open === "pinned"
-          ? { id, view: { pins: view.pins, held: view.held, risk_free: view.risk_free } }
-          : { id, changes: pending };
+      const { id, pending } = session;
+      const data = { id, ...(Frontier.tabSources[open]?.() ?? { changes: pending }) };
       const text = JSON.stringify(data);
       if (!id || !open || (sent[open] === text && force !== true)) return;
       sent[open] = text;
@@ -35,6 +35,7 @@
         document.getElementById(tab.getAttribute("aria-controls")).hidden = !isOpen;
       }
       publish();
+      if (name) tabs.find((tab) => tab.dataset.tab === name).scrollIntoView({ block: "nearest" });
     };
     tabs.forEach((tab) => {
       tab.addEventListener("click", () => select(tab.dataset.tab));
@@ -54,7 +55,7 @@
 
     session.addEventListener("change", () => {
       const counts = {
-        pinned: session.view.pins.length,
+        compare: session.view.pins.length,
         constraints: session.curve.limits.names.length,
       };
       for (const [name, count] of Object.entries(counts)) {
@@ -68,11 +69,5 @@
       timer = setTimeout(publish, HOLD_DELAY_MS);
     });
     Frontier.callbacks.cornerChosen = ({ rowId }) => void session.explorer.hold(Number(rowId));
-    session.addEventListener("pinned", () => select("pinned"));
-    document.getElementById("pinned-panel").addEventListener("click", ({ target }) => {
-      const index = target.closest("[data-unpin]")?.dataset.unpin;
-      if (index !== undefined)
-        session.setItems("pins", session.view.pins.toSpliced(Number(index), 1));
-    });
   };
 })((window.Frontier ??= {}));

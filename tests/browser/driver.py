@@ -65,6 +65,24 @@ class Driver:
             self.page.keyboard.press("Enter")
         self.settle()
 
+    def paste(self, rows):
+        """Where the focus is, through the real clipboard."""
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("ControlOrMeta+v")
+        self.settle()
+
+    def start_afresh(self):
+        self.page.click("#new")
+        self.click("#new-empty")
+
+    def table(self, name, inside=None):
+        """A table of a comparison, by its rows' labels."""
+        cells = "rows => rows.map(row => [...row.cells].map(c => c.querySelector('input')?.value ?? c.innerText.trim()))"
+        rows = (inside or self.page).locator(f'[data-table="{name}"] tr').evaluate_all(cells)
+        return {label: dict(zip(rows[0][1:], own, strict=False)) for label, *own in rows[1:]}
+
     def download(self, selector):
         with self.page.expect_download() as started:
             self.page.click(selector)

@@ -188,7 +188,7 @@ def test_a_frontier_with_no_top_and_one_that_is_a_point(app):
         frontier.solve(paper().replace(lower=None, upper=None))
     ).expected_return == pytest.approx(0.9)
     expect(app.page.locator("#segment")).to_contain_text("no top")
-    app.click("#new")
+    app.start_afresh()
     app.upload({"p.csv": as_csv(paper().replace(mu=0.05))})
     app.hover(*app.spot(0.5, 0.5))
     app.page.press("#frontier-graph", "ArrowUp")

@@ -72,7 +72,7 @@ def test_names_stay_text(app):
     app.enter("#scenario-name", "<em>s")
     app.enter("#target-return", 7)
     app.click("#pin")
-    expect(app.page.locator("#pinned-grid")).to_contain_text("Group <u>: <s>a")
+    expect(app.page.locator("#compare-grid")).to_contain_text("Group <u>: <s>a")
     for tab in ("corners", "assets"):
         app.click(f"#{tab}-tab")
         expect(app.page.locator(f"#{tab}-grid")).to_contain_text("<b>x")

@@ -78,12 +78,12 @@ def test_limits_stay_when_a_file_is_replaced_or_pasted_again_and_new_is_undone(a
     )
     held = app.assert_on(limited(MU, 20)).risk
 
-    for afresh in (lambda: app.click("#new")), (lambda: app.upload({"p.csv": as_csv(paper())})):
+    for afresh in app.start_afresh, (lambda: app.upload({"p.csv": as_csv(paper())})):
         afresh()
         expect(app.page.locator("#min-weight")).to_have_value("0")
         app.click("#message >> text=Undo")
         assert app.assert_on(limited(MU, 20)).risk == pytest.approx(held)
-        expect(app.page.locator("#pinned-tab")).to_have_attribute("data-count", "1")
+        expect(app.page.locator("#compare-tab")).to_have_attribute("data-count", "1")
 
 
 def test_a_bad_date_and_a_new_estimate_keep_the_cap_and_the_held_point(app):
@@ -104,7 +104,7 @@ def test_a_link_and_a_problem_file_can_be_estimated_again(app, visit):
     choose(colleague, "end", "2025-03-31")
     colleague.assert_on(estimated(PRICES[:"2025-03-31"], upper=0.4))
     saved = colleague.export("npz")
-    app.click("#new")
+    app.start_afresh()
     app.upload({"saved.npz": saved})
     choose(app, "frequency", "monthly")
     expect(app.page.locator("#notes .is-warning")).to_contain_text("The returns are daily")

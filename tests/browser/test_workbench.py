@@ -48,9 +48,9 @@ def test_the_whole_way(visit, tmp_path, write):
         assert cost > 1
 
         app.click("#pin")
-        for text in ("Tech ≤ 10%", f"−{cost:.1f} bp"):
-            expect(app.page.locator(".pin").nth(1)).to_contain_text(text)
-        expect(app.page.locator("#pinned-grid")).to_contain_text("Sector: Tech")
+        expect(app.page.locator(".pin").nth(1)).to_contain_text("Tech ≤ 10%")
+        assert app.table("Limits")["Tech at most 10%"]["Pin B"] == "binds 10.0%"
+        expect(app.page.locator("#compare-grid")).to_contain_text("Sector: Tech")
         book = openpyxl.load_workbook(io.BytesIO(app.export("xlsx")))
         assert book["Pinned"]["B3"].value == pytest.approx(point.expected_return)
         assert app.export("png").startswith(b"\x89PNG")
@@ -66,6 +66,8 @@ def test_the_whole_way(visit, tmp_path, write):
     colleague = visit(offline.as_uri(), offline=True)
     assert colleague.assert_on(capped).risk == pytest.approx(0.12)
     assert difference(colleague) == pytest.approx(cost, abs=1e-6)
+    assert colleague.table("Limits")["Tech at most 10%"]["Pin A"].startswith("breached")
+    assert colleague.table("Figures")["Risk, per period"]["Pin B"] == "12.00%"
     colleague.click("#hold")
     colleague.hover(*colleague.spot(0.8, 0.2))
     assert colleague.assert_on(capped).risk > 0.121
@@ -181,7 +183,7 @@ def test_a_reload_and_a_link_lose_nothing(app, visit):
     app.page.reload()
     other = visit(url)
     for opened in (app, other):
-        expect(opened.page.locator("#pinned-tab")).to_have_attribute("data-count", "1")
+        expect(opened.page.locator("#compare-tab")).to_have_attribute("data-count", "1")
         assert (opened.point, difference(opened)) == state
     other.enter("#max-weight", 50)
     assert other.page.url != url
@@ -198,7 +200,7 @@ def test_every_control_is_labelled_and_reachable_by_keyboard(app):
         app.click(selector)
     controls = "#page :is(button, input, select, textarea, summary, a):not(.grid *, :disabled, [role=tab]):visible"
     devtools = app.page.context.new_cdp_session(app.page)
-    for tab in ("pinned", "assets", "constraints"):
+    for tab in ("compare", "assets", "constraints"):
         app.click(f"#{tab}-tab")
         app.page.wait_for_selector(f"#{tab}-panel .ag-header-cell")
         nodes = devtools.send("Accessibility.getFullAXTree")["nodes"]
