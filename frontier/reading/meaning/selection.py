@@ -112,7 +112,7 @@ def settle_columns(
     for column in (column for column in columns if not column.is_pointed):
         default = column.role
         if default is None and column.table.heading(column.index):
-            lone = len(column.table.number_columns) == 1
+            lone = len(column.table.number_columns) == 1 and not words.order_field(column.label)
             default = (
                 None if lone or (needs_risk and not has_risk and len(unknown) == 1) else "score"
             )
