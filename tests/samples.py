@@ -91,3 +91,27 @@ def solver_sheet():
         "J11": [[None, *names], *([name, *row] for name, row in zip(names, cov, strict=True))],
     }
     return workbook(Notes={"A1": [["Read me"]]}, Model=blocks)
+
+
+def market_assumptions():
+    """Two tables of 59 classes, shaped as banks publish them. The figures are generated."""
+    rng = np.random.default_rng(3)
+    kinds = np.repeat(["Fixed Income", "Equity", "Alternative"], [22, 18, 19])
+    names = [f"{kind} class {number}" for number, kind in enumerate(kinds, 1)]
+    risks = np.concatenate(
+        [rng.uniform(3, 10, 22), rng.uniform(14, 24, 18), rng.uniform(8, 20, 19)]
+    )
+    means = 3 + 0.35 * risks + rng.normal(0, 0.5, 59)
+    loadings = rng.uniform(0.2, 0.55, (59, 2))
+    matrix = (loadings @ loadings.T).round(2)
+    np.fill_diagonal(matrix, 1)
+    figures = {
+        "Asset Class Type": kinds,
+        "Asset Class": names,
+        "Compound Return 2024": means - risks**2 / 200,
+        "Arithmetic Return 2024": means,
+        "Volatility": risks,
+    }
+    return pd.DataFrame(figures).round(2), pd.DataFrame(matrix, names, names).rename_axis(
+        "Asset Class"
+    )

@@ -86,7 +86,7 @@ def test_editing_in_place_and_in_bulk_then_undo(app):
     app.click("#bulk-exclude")
     app.assert_on(frontier.solve(edited.replace(upper=np.where(TECH, 0, 1))))
     with app.page.expect_request("**/edits"):
-        app.cell("assets-grid", "Asset 1", "included").locator("input").click()
+        app.cell("assets-grid", "Asset 1", "included").locator("button").click()
     app.settle()
     expect(app.page.locator("#summary")).to_contain_text("9 of 12 assets")
     for _ in range(4):

@@ -135,3 +135,27 @@ test("a tab that the first release saved opens with its undo list", async () => 
     future: [{ id: "a1" }],
   });
 });
+
+test("entries with no frontier are undone and redone one by one", async () => {
+  const { session, jobs } = await started([{ id: "a0" }, ...Array(5).fill(INFEASIBLE)]);
+  await session.edit({ upper: 0.01 });
+  await session.edit({ lower: 0.005 });
+  await session.undo();
+  await session.undo();
+  assert.deepEqual([session.pending, session.canRedo], [[], true]);
+  await session.redo();
+  await session.redo();
+  assert.deepEqual(jobs.at(-1).changes, [{ upper: 0.01 }, { lower: 0.005 }]);
+  assert.equal(session.canRedo, false);
+});
+
+test("a new entry ends what could be redone, unless it is refused", async () => {
+  const refused = { error: "Bad.", kind: "input" };
+  const { session } = await started([{ id: "a0" }, { id: "a1" }, refused, INFEASIBLE]);
+  await session.edit({ upper: 0.5 });
+  await session.undo();
+  await session.edit({ upper: "x" });
+  assert.equal(session.canRedo, true);
+  await session.edit({ upper: 0.01 });
+  assert.equal(session.canRedo, false);
+});

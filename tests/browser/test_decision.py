@@ -1,0 +1,202 @@
+"""Whole jobs, from assumptions to a report and to orders."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from samples import as_csv, market_assumptions, paper
+
+import frontier
+
+FIGURES, CORRELATIONS = market_assumptions()
+KEPT = list(FIGURES["Asset Class"][::4])
+
+
+def pages_of(pdf):
+    return len(re.findall(rb"/Type\s*/Page\b", pdf))
+
+
+def open_tab(app, name):
+    app.click(f"#{name}-tab")
+    app.page.wait_for_selector(f"#{name}-panel .ag-row")
+
+
+def test_a_pension_review(app, write):
+    app.upload(
+        {"figures.csv": FIGURES.to_csv(index=False), "correlation.csv": CORRELATIONS.to_csv()}
+    )
+    app.page.select_option('[data-choice="figures"]', "annual")
+    open_tab(app, "assets")
+    app.page.focus("#asset-search")
+    app.paste([[name] for name in KEPT])
+    app.click("#bulk-keep")
+    expect(app.page.locator("#summary")).to_contain_text("15 assets")
+
+    open_tab(app, "correlations")
+    app.edit_cell("correlations-grid", KEPT[1], f"with:{KEPT[0]}", 0.6)
+    expect(app.cell("correlations-grid", KEPT[0], f"with:{KEPT[1]}")).to_have_class(
+        re.compile("is-typed")
+    )
+    app.click("#constraints-tab")
+    caps = {"Equity": 0.45, "Alternative": 0.2}
+    for group, cap in caps.items():
+        app.page.select_option("#limit-target", label=f"Asset Class Type: {group}")
+        app.page.fill("#limit-upper", f"{100 * cap:g}")
+        app.click("#add-limit")
+        expect(app.cell("limits-grid", group, "upper")).to_be_visible()
+    open_tab(app, "assets")
+    current = np.arange(1, 16) / 120
+    app.cell("assets-grid", KEPT[0], "current").click()
+    app.paste([[name, f"{weight:.10%}"] for name, weight in zip(KEPT, current, strict=True)][::-1])
+
+    table, matrix = FIGURES.set_index("Asset Class").loc[KEPT], CORRELATIONS.loc[KEPT, KEPT].copy()
+    matrix.iloc[0, 1] = matrix.iloc[1, 0] = 0.6
+    mu, risks = table["Arithmetic Return 2024"] / 100, table["Volatility"] / 100
+    rows = [
+        frontier.Constraint(g, table["Asset Class Type"] == g, upper=cap) for g, cap in caps.items()
+    ]
+    cov = matrix * np.outer(risks, risks)
+    curve = frontier.solve(frontier.Problem(mu, cov, constraints=rows))
+    proposals = {"Cautious": 0.07, "Growth <b>": 0.11}
+    for index, (name, risk) in enumerate(proposals.items()):
+        app.enter("#target-risk", 100 * risk)
+        gain = app.assert_on(curve).expected_return - current @ mu
+        expect(app.page.locator("#gain")).to_contain_text(f"{abs(gain):.2%} return")
+        app.click("#pin")
+        expect(app.page.locator("[data-rename]")).to_have_count(index + 1)
+        app.enter(f'[data-rename="{index}"]', name)
+        expect(app.page.locator(".fans")).to_contain_text(name)
+    app.enter("#horizon", 20)
+    expect(app.page.locator("#comparison")).to_contain_text("After 20 years")
+    app.click("#work")
+    app.enter("#study-name", "Pension 2027")
+
+    app.click("#report")
+    frame = app.page.frame_locator("#report-view iframe")
+    expect(frame.locator("h1")).to_have_text("Pension 2027")
+    figures = app.table("Figures", frame)
+    assert figures["Risk, a year"]["Current"] == f"{np.sqrt(current @ cov @ current):.2%}"
+    for name, risk in proposals.items():
+        assert (
+            figures["Expected return, a year"][name] == f"{curve.at_risk(risk).expected_return:.2%}"
+        )
+    assert app.table("Limits", frame)["Alternative at most 20%"]["Growth <b>"] == "binds 20.0%"
+    expect(frame.locator("body")).to_contain_text("lognormal")
+    app.page.evaluate("frames[0].addEventListener('beforeprint', () => window.printed = true)")
+    app.click("#print-report")
+    app.page.wait_for_function("() => window.printed")
+    printed = app.page.context.new_page()
+    printed.goto(write("report.html", app.download("#save-report")).as_uri())
+    assert [pages_of(printed.pdf(format=paper)) for paper in ("A4", "Letter")] == [3, 3]
+
+    # A new tab offers the work, and it opens whole.
+    point = app.point
+    app.page.goto(app.page.url.partition("/f/")[0])
+    expect(app.page.locator("#recent-offer li")).to_contain_text("15 assets · 2 pins · expires")
+    app.click("#recent-offer >> text=Pension 2027")
+    assert app.point == point
+    expect(app.page.locator("#compare-tab")).to_have_attribute("data-count", "2")
+
+
+def test_three_assets_from_nothing_to_orders(app):
+    app.click("#new")
+    rows = [["A", 1, 8], ["B", 8, 7, -1 / 5.6], ["C", 10, 10, 0.5, 0.95]]
+    for row, cells in enumerate(rows):
+        for column, text in enumerate(cells):
+            app.page.locator("#new-table tbody tr").nth(row).locator("input").nth(column).fill(
+                str(text)
+            )
+    app.click("#new-draw")
+    expect(app.page.locator("#new-error")).to_contain_text("They allow")
+    app.enter('[aria-label="Row 3: Correlation with B"]', 3 / 7)
+    app.enter("#target-return", 7)
+    point = app.assert_on(frontier.solve(paper()))
+
+    app.click("#orders")
+    app.enter("#order-value", "25,000")
+    expect(app.page.locator("#order-summary")).to_contain_text('no price for "A", "B" and "C"')
+    expect(app.cell("orders-grid", "B", "trade_value")).to_have_text(
+        f"+{25_000 * point.weights['B']:,.2f}"
+    )
+    app.cell("orders-grid", "A", "price").click()
+    app.paste([["$41.70", 1], [9.85, 100], ["1,230.50", 1]])
+    want = point.orders([41.7, 9.85, 1230.5], 25_000, lots=[1, 100, 1])
+    expect(app.page.locator("#order-summary")).to_contain_text(
+        f"Cash left: {want.attrs['cash']:,.2f}"
+    )
+    saved = pd.read_csv(io.BytesIO(app.download("#order-csv")), index_col="asset")
+    assert list(saved["shares"]) == list(want["shares"])
+    assert saved["value"].sum() <= 25_000
+
+
+def test_an_invalid_correlation_stays_until_it_is_mended(app):
+    app.upload({"p.csv": as_csv(paper())})
+    open_tab(app, "correlations")
+    app.edit_cell("correlations-grid", "A", "with:B", -0.9)
+    assert "They allow -0.568 to 0.996" in app.message
+    expect(app.cell("correlations-grid", "B", "with:A")).to_have_text("−0.90")
+    app.click("#undo")
+    expect(app.cell("correlations-grid", "B", "with:A")).to_have_text("−0.18")
+    app.click("#redo")
+    app.click("#repair")
+    expect(app.page.locator("#notes")).to_contain_text("repaired")
+    app.edit_cell("correlations-grid", "B", "with:A", "")
+    app.assert_on(frontier.solve(paper()))
+
+
+def test_assets_are_added_renamed_and_removed_and_a_paste_is_one_edit(app):
+    app.upload({"p.csv": as_csv(paper())})
+    open_tab(app, "assets")
+    app.edit_cell("assets-grid", "A", "name", "B")
+    assert "already" in app.message
+    expect(app.cell("assets-grid", "A", "name")).to_have_text("A")
+    app.edit_cell("assets-grid", "A", "name", "Acme")
+    app.cell("assets-grid", "Acme", "name").click()
+    app.paste([["B", 6, 14], ["Gold", 4, 15]])
+    expect(app.cell("assets-grid", "B", "volatility")).to_have_class(re.compile("is-typed"))
+    cov = np.diag([0, 0, 0, 0.0225])
+    cov[:3, :3] = paper().cov * np.outer([1, 2, 1], [1, 2, 1])
+    names = ["Acme", "B", "C", "Gold"]
+    app.assert_on(frontier.solve(frontier.Problem([0.01, 0.06, 0.1, 0.04], cov, names=names)))
+    app.click("#undo")
+    app.assert_on(frontier.solve(paper().replace(names=names[:3])))
+
+    for selector, text in ("#add-name", "Cash"), ("#add-return", 2):
+        app.page.fill(selector, str(text))
+    app.enter("#add-risk", 0)
+    app.cell("assets-grid", "Acme", "ag-Grid-SelectionColumn").locator("input").check()
+    app.click("#bulk-remove")
+    app.click("#short-sales")
+    cov = np.zeros((3, 3))
+    cov[:2, :2] = paper().cov[1:, 1:]
+    app.assert_on(
+        frontier.solve(frontier.Problem([0.08, 0.1, 0.02], cov, -1, names=["B", "C", "Cash"]))
+    )
+
+
+@pytest.mark.parametrize("cells", [(20, 30, 50), (0.2, 0.3, 0.5), ("2,000", "3,000", "5,000")])
+def test_pasted_weights_may_be_percent_fractions_or_money(app, cells):
+    app.upload({"p.csv": as_csv(paper())})
+    open_tab(app, "assets")
+    app.cell("assets-grid", "A", "current").click()
+    app.paste([["Holding"], *([cell] for cell in cells)])
+    expect(app.page.locator("#gain")).to_contain_text("which has 7.60%")
+    assert ("read as" in app.message) == (cells[0] != 20)
+
+
+def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):
+    app.upload({"p.csv": as_csv(paper())})
+    app.enter("#risk-free", 0.25)
+    app.enter("#target-return", 7)
+    app.page.select_option('[data-choice="figures"]', "monthly")
+    expect(app.page.locator("#frontier-graph .ytitle")).to_have_text("Expected return, a month")
+    app.click("#yearly")
+    yearly = frontier.solve(paper().replace(mu=12 * paper().mu, cov=12 * paper().cov))
+    assert app.assert_on(yearly).expected_return == pytest.approx(0.84)
+    expect(app.page.locator("#frontier-graph .ytitle")).to_have_text("Expected return, a year")
+    expect(app.page.locator("#risk-free")).to_have_value("3")
+    app.click("#undo")
+    expect(app.page.locator("#risk-free")).to_have_value("0.25")
