@@ -44,7 +44,9 @@ def caption(text: str, **props: Any) -> Component:
 
 def dialog(id: str, title: str, children: Sequence[Component]) -> Component:
     close = button("Close", className="link", **attributes(data_close=""))
-    body = html.Div([html.Header([html.H2(title), close]), *children], className="stack")
+    body = html.Div(
+        [html.Div([html.H2(title), close], className="links"), *children], className="stack"
+    )
     return html.Dialog(body, id=id, **attributes(aria_label=title))
 
 

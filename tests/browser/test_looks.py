@@ -1,0 +1,113 @@
+"""What can be seen and reached: labels, axes, small screens, and axe-core's rules."""
+
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect
+from samples import as_csv, paper, prices
+from servers import ROOT
+
+AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
+FAULTS = """async () => (await axe.run({iframes: false, preload: false})).violations.flatMap(
+    ({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message}`))"""
+# The labels that any line of the plot runs through, leaders aside.
+STRUCK = """() => {
+    const plot = document.querySelector('#frontier-graph');
+    const points = [...plot.querySelectorAll('.scatterlayer .trace:not(.traceleaders) .js-line')].flatMap(line =>
+        Array.from({length: 600}, (_, k) =>
+            line.getPointAtLength(line.getTotalLength() * k / 600).matrixTransform(line.getScreenCTM())));
+    return [...plot.querySelectorAll('.textpoint text')].filter(text => {
+        const {left, right, top, bottom} = text.getBoundingClientRect();
+        return points.some(({x, y}) => x > left && x < right && y > top + 2 && y < bottom - 2);
+    }).map(text => text.textContent);
+}"""
+
+
+def labels(app):
+    return set(app.page.locator("#frontier-graph .textpoint").all_text_contents())
+
+
+def faults(app):
+    app.page.wait_for_function("() => !document.querySelector('[data-dash-is-loading]')")
+    app.settle()
+    return app.page.evaluate(FAULTS)
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_no_fault(visit, server, write, theme):
+    app = visit(server.url, color_scheme=theme)
+    app.page.evaluate(AXE.read_text())
+    found = faults(app)
+    app.upload(
+        {
+            "p.csv": prices().to_csv(),
+            "w.csv": "Asset,Sector,Current\nAAA,x,0.5\nNA,y,0.5\n0700,y,0\n",
+        }
+    )
+    for selector in ("#keep-scenario", "#pin", "#orders", "#mandate summary"):
+        app.click(selector)
+    app.enter("#order-value", 100_000)
+    for tab in app.page.locator("[role=tab]:visible").all():
+        tab.click()
+        if tab.get_attribute("data-tab") != "constraints":
+            app.page.wait_for_selector("[role=tabpanel]:visible :is(.ag-row, tbody tr)")
+        found += faults(app)
+    for opener in ("#work", "#certificate", "#new", "#export", "#share", "#report"):
+        app.click(opener)
+        found += faults(app)
+        app.page.keyboard.press("Escape")
+    report = app.page.request.get(app.page.url.replace("/f/", "/api/frontiers/") + "/report")
+    for content in (app.export("html"), report.body()):
+        app.page.goto(write("page.html", content).as_uri())
+        app.page.evaluate(AXE.read_text())
+        found += app.page.evaluate(FAULTS)
+    assert not found, "\n".join(sorted(set(found)))
+
+
+def test_the_first_stop_skips_to_the_plot_and_the_proof_is_there_for_the_asking(app):
+    app.page.keyboard.press("Tab")
+    app.page.keyboard.press("Enter")
+    expect(app.page.locator("#frontier-graph")).to_be_focused()
+    assert "e-1" not in app.page.inner_text("#summary")
+    app.click("#certificate")
+    expect(app.page.locator("#proof")).to_contain_text("Nothing proves them", use_inner_text=True)
+
+
+def test_every_held_asset_and_mark_is_named_and_no_line_strikes_a_label(app):
+    app.enter("#risk-free", 3)
+    for switch in ("marketLine", "lowerHalf", "references"):
+        app.click(f"[data-switch={switch}]")
+    expect(app.page.locator("#frontier-graph")).to_contain_text("Equal risk")
+    expect(app.page.locator("#frontier-graph .legend")).to_contain_text("Inefficient half")
+    held = app.page.evaluate(
+        "Frontier.session.curve.held.map(i => Frontier.session.curve.names[i])"
+    )
+    assert {*held, "Current", "Benchmark", "Equal weights", "Risk-free 3.00%"} <= labels(app)
+    assert app.page.evaluate(STRUCK) == []
+
+
+def test_the_axes_close_in_after_an_exclusion_and_so_does_the_picture(app):
+    app.upload({"p.csv": as_csv(paper())})
+    assert app.ranges[1][0] < 1
+    app.click("#assets-tab")
+    app.click('[aria-label="Include A"]')
+    assert app.ranges[1][0] > 7
+    assert "2%" not in ElementTree.fromstring(app.export("svg")).itertext()
+
+
+def test_a_small_laptop_shows_the_plot_and_five_rows(visit, server):
+    app = visit(server.url, width=1366, height=768)
+    app.click("#assets-tab")
+    expect(app.cell("assets-grid", "Corporate bonds", "name")).to_be_in_viewport(ratio=1)
+    expect(app.page.locator("#frontier-graph")).to_be_in_viewport(ratio=1)
+
+
+def test_nothing_overflows_a_phone(visit, server):
+    app = visit(server.url, width=390, height=844)
+    app.upload({f"{'a very long name ' * 5}.csv": prices(names=["x" * 70, "y", "z"]).to_csv()})
+    for selector in ("#keep-scenario", "#pin", "#orders", "#mandate summary"):
+        app.click(selector)
+    for tab in app.page.locator("[role=tab]:visible").all():
+        tab.click()
+        app.page.wait_for_function("() => !document.querySelector('[data-dash-is-loading]')")
+        assert app.page.evaluate("document.documentElement.scrollWidth") == 390, tab.inner_text()
