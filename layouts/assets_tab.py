@@ -41,6 +41,7 @@ def panel() -> list[Component]:
         text_field("Return %", "add-return"),
         text_field("Risk %", "add-risk"),
         button("Add", id="add-asset"),
+        select("Bring back", "bring-back", {}, wide=True),
     ]
     table = grid(
         "assets-grid",

@@ -22,13 +22,15 @@ from layouts.controls import (
     text_field,
 )
 
+FEW = 60
+
 
 def panel() -> list[Component]:
     tools = [
         select("Orders for", "order-portfolio", {}, wide=True),
         text_field("Portfolio value", "order-value", "250,000"),
         button("Download CSV", id="order-csv"),
-        caption("Type or paste prices and lots below. Shares now follow from the current weights."),
+        caption("Type prices and lots below, or paste a statement with its headings."),
     ]
     columns = [
         column("name", "Asset", minWidth=170, flex=2),
@@ -75,7 +77,8 @@ def _ordered(source: Json, rows: dict[str, Json]) -> list[Note]:
     study = solved.study
     weights, prices = repository.pins(view)[0].weights_in(study), prices_of(study)[0]
     current = np.zeros(len(weights)) if study.current is None else study.current
-    for asset in np.flatnonzero((weights != 0) | (current != 0)).tolist():
+    # Few assets are all listed, so that a column of prices can be pasted as it stands.
+    for asset in np.flatnonzero((weights != 0) | (current != 0) | (len(weights) <= FEW)).tolist():
         rows[study.names[asset]] = {
             "name": study.names[asset],
             "price": prices[asset] or None,

@@ -6,12 +6,18 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core.labels import ByAsset
 from frontier.core.orders import TIME_LIMIT, orders
+from frontier.errors import quoted
 from frontier.study.study import Study
 
 FROM_HISTORY = (
     "Where no price is given, the history's last is used{}. Adjusted or old prices are not those "
     "that you would pay: check them."
 )
+INEXACT = (
+    "At this value and these prices, the current weights of {} are no whole number of shares, so "
+    "the shares held now are rounded. Check them against your statement before you sell."
+)
+WHOLE = 0.01  # of a share
 
 
 def prices_of(study: Study) -> tuple[Floats, list[str]]:
@@ -38,5 +44,9 @@ def study_orders(
     prices, notes = prices_of(study) if prices is None else (prices, [])
     lots = study.lot if lots is None else lots
     table = orders(study.problem(), weights, prices, value, lots, time_limit)
+    if study.current is not None:
+        missed = (table["current_shares"] * table["price"] - study.current * value).abs()
+        if len(inexact := table.index[missed > WHOLE * table["price"]]):
+            notes = [*notes, INEXACT.format(quoted(inexact, 3))]
     table.attrs["notes"] = notes
     return table

@@ -215,6 +215,7 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "add_assets": roster_edits.add,
     "rename": roster_edits.rename,
     "remove_assets": roster_edits.remove,
+    "bring_back": roster_edits.bring_back,
     "keep_only": roster_edits.keep_only,
     "period": _period,
     "yearly": _yearly,

@@ -88,7 +88,8 @@ def _rescaled(before: Study, after: Study) -> list[Note]:
 def _departures(before: Study, after: Study) -> list[Note]:
     assets, limits = set(after.data.figures.names), {limit.name for limit in after.policy.limits}
     notes = []
-    if gone := [name for name in before.data.figures.names if name not in assets]:
+    gone = [name for name in before.data.figures.names if name not in assets]
+    if gone and not before.data.is_example:
         notes.append(Note(f"No longer among the assets: {quoted(gone)}."))
     ended = [f'"{limit.name}"' for limit in before.policy.limits if limit.name not in limits]
     ended += [

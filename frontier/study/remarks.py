@@ -79,12 +79,12 @@ def _revisions(study: Study) -> list[Note]:
     }
     for section, (words, figures) in by_asset.items():
         if typed := [name for name in study.names if name in figures]:
-            text = f"The {words} of {quoted(typed)} are your own, and stand over the data's."
+            text = f"Entered by hand, in place of the data's {words}: {quoted(typed)}."
             say(text, "Use the data's", section)
     pairs = [(study.names[i], study.names[j], value) for (i, j), value in revised.entries.items()]
     if pairs:
         entries = listed([f'"{a}" with "{b}" ({value:g})' for a, b, value in pairs], 3)
-        say(f"Your own correlations: {entries}.", "Use the data's", "correlations")
+        say(f"Correlations entered by hand: {entries}.", "Use the data's", "correlations")
     if revised.removed:
         count = counted(len(revised.removed), "asset")
         say(f"{count} removed: {quoted(revised.removed, 3)}.", "Bring back", "removed")

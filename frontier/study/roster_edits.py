@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from frontier.core import labels
 from frontier.errors import InputError
 from frontier.study.cell_edits import known_assets, own_figure
 from frontier.study.data import Columns
@@ -47,6 +48,21 @@ def remove(study: Study, edit: object) -> Study:
         settings = replace(settings, drop=(*settings.drop, *loaded))
         return study.changed(method=replace(study.method, estimation=settings))
     return study.with_revisions(removed=study.method.revisions.removed.union(loaded))
+
+
+def bring_back(study: Study, edit: object) -> Study:
+    names = [str(name) for name in as_list(edit, '"bring_back" takes a list of names.')]
+    labels.positions(names, set_aside(study), "The list to bring back", whole=False)
+    settings = study.method.estimation
+    settings = replace(settings, drop=tuple(name for name in settings.drop if name not in names))
+    study = study.changed(method=replace(study.method, estimation=settings))
+    return study.with_revisions(removed=study.method.revisions.removed.difference(names))
+
+
+def set_aside(study: Study) -> list[str]:
+    """The data's assets that the user removed or left out."""
+    gone = study.method.revisions.removed.union(study.method.estimation.drop)
+    return [name for name in study.data.figures.names if name in gone]
 
 
 def keep_only(study: Study, edit: object) -> Study:

@@ -15,7 +15,9 @@ MOST_PASSED = 5
 
 def listed(table: pd.DataFrame) -> pd.DataFrame:
     """The assets that are held or wanted."""
-    return table[(table[["current_shares", "shares", "target_weight"]] != 0).any(axis=1)]
+    return table[(table[["current_shares", "shares", "target_weight"]] != 0).any(axis=1)].round(
+        {"trade_value": 6, "value": 6}
+    )
 
 
 def as_json(table: pd.DataFrame) -> dict[str, Any]:

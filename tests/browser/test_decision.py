@@ -175,6 +175,8 @@ def test_assets_are_added_renamed_and_removed_and_a_paste_is_one_edit(app):
     app.assert_on(
         frontier.solve(frontier.Problem([0.08, 0.1, 0.02], cov, -1, names=["B", "C", "Cash"]))
     )
+    app.page.select_option("#bring-back", "Acme")
+    expect(app.page.locator("#summary")).to_contain_text("4 assets")
 
 
 @pytest.mark.parametrize("cells", [(20, 30, 50), (0.2, 0.3, 0.5), ("2,000", "3,000", "5,000")])
@@ -187,10 +189,36 @@ def test_pasted_weights_may_be_percent_fractions_or_money(app, cells):
     assert ("read as" in app.message) == (cells[0] != 20)
 
 
+def test_a_brokers_statement_gives_weights_prices_and_the_value(app):
+    app.upload({"p.csv": as_csv(paper())})
+    open_tab(app, "assets")
+    app.edit_cell("assets-grid", "A", "name", "Acme")
+    app.cell("assets-grid", "B", "name").click()
+    head = ["Symbol", "Quantity", "Last price ($)", "Gain"]
+    app.paste(
+        [
+            head,
+            ["A", 350, 72.11, 5],
+            ["B", "-", 10, 0],
+            ["C", "1,200", 19.5, 7],
+            ["Total", "", "", 12],
+        ]
+    )
+    assert 'Left out: "Gain"' in app.message
+    app.assert_on(frontier.solve(paper().replace(names=["Acme", "B", "C"])))
+    app.click("#orders")
+    expect(app.page.locator("#order-value")).to_have_value("48,638.5")
+    expect(app.cell("orders-grid", "Acme", "current_shares")).to_have_text("350")
+    expect(app.page.locator("#order-summary .is-warning")).to_have_count(0)
+    app.enter("#order-value", 48_750)
+    expect(app.page.locator("#order-summary")).to_contain_text("no whole number of shares")
+
+
 def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):
     app.upload({"p.csv": as_csv(paper())})
     app.enter("#risk-free", 0.25)
     app.enter("#target-return", 7)
+    app.click("#pin")
     app.page.select_option('[data-choice="figures"]', "monthly")
     expect(app.page.locator("#frontier-graph .ytitle")).to_have_text("Expected return, a month")
     app.click("#yearly")
@@ -198,5 +226,8 @@ def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):
     assert app.assert_on(yearly).expected_return == pytest.approx(0.84)
     expect(app.page.locator("#frontier-graph .ytitle")).to_have_text("Expected return, a year")
     expect(app.page.locator("#risk-free")).to_have_value("3")
+    expect(app.page.locator("#frontier-graph")).to_contain_text("Pin A")
+    expect(app.page.locator("#comparison")).to_contain_text("84.00%")
+    expect(app.page.locator("#comparison .is-warning")).to_have_count(0)
     app.click("#undo")
     expect(app.page.locator("#risk-free")).to_have_value("0.25")

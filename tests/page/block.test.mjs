@@ -34,13 +34,20 @@ test("names and headings count before the place", () => {
 });
 
 test("a name that is no asset is reported, and never moves the others", () => {
-  const block = blockOf("Gold\t4\nTotal\t4");
-  assert.deepEqual(placed(block, { ...TABLE, row: 0, column: 2 }).unknown, ["Total"]);
+  const block = blockOf("Gold\t4\nSilver\t4\nTotal\t8");
+  assert.deepEqual(placed(block, { ...TABLE, row: 0, column: 2 }).unknown, ["Silver"]);
 });
 
 test("a block that does not fit is refused whole", () => {
   assert.throws(() => pasted("1\n2\n3", 1, 0), /3 rows, and 2 fit/);
   assert.throws(() => pasted("1\t2", 0, 2), /2 columns, and 1 fit/);
   assert.throws(() => pasted("Gold\t1\ngold\t2", 0, 0), /twice/);
-  assert.throws(() => pasted("Current\tBeta\n1\t2", 0, 0), /no column "Beta"/);
+});
+
+test("headings that the table does not know never go by their place", () => {
+  assert.throws(() => pasted("Asset\tTarget\nGold\t4", 0, -1), /no column "Target"/);
+  assert.throws(() => pasted("Asset\tPolicy\tDrift\nGold\t4\t5", 0, 0), /no column "Policy"/);
+  const block = blockOf("Beta\tCurrent\n1\t2");
+  const { cells, unused } = placed(block, { ...TABLE, row: 0, column: 0 });
+  assert.deepEqual([cells, unused], [[{ name: "Gold", field: "current", text: "2" }], ["Beta"]]);
 });

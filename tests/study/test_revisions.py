@@ -36,7 +36,7 @@ def test_a_volatility_keeps_the_correlations_and_a_correlation_the_volatilities(
     want = correlations(paper().cov)
     want[1, 2] = want[2, 1] = -0.1
     np.testing.assert_allclose(study.problem().cov, want * np.outer(*[[0.2, 0.07, 0.1]] * 2))
-    assert 'volatilities of "A" are your own' in said(study)
+    assert 'volatilities: "A"' in said(study)
     for undo in (
         [{"reset": "volatility"}, {"reset": "correlations"}],
         [{"cells": {"volatility": {"A": None}}, "correlations": [["B", "C", None]]}],

@@ -89,6 +89,9 @@ export function setUpAssetsTab(session) {
   onClick("bulk-keep", () => narrow("keep_only"));
   onClick("bulk-remove", () => narrow("remove_assets"));
   onClick("add-asset", add);
+  byId("bring-back").addEventListener("change", ({ target }) =>
+    session.edit({ bring_back: [target.value] }),
+  );
   for (const id of ADDED) onEnter(id, add);
 
   Object.assign(gridFunctions, {
@@ -120,7 +123,9 @@ export function setUpAssetsTab(session) {
     }
   };
   session.addEventListener("change", () => {
-    const { groups, limits } = session.curve;
+    const { groups, limits, setAside } = session.curve;
+    setOptions(byId("bring-back"), [["", "Choose…"], ...setAside.map((name) => [name, name])]);
+    byId("bring-back").closest("label").hidden = !setAside.length;
     setOptions(byId("bulk-field"), [
       ...Object.entries(FIELDS),
       ...(groups.size ? [...groups.keys()] : ["Group"]).map((name) => [`group:${name}`, name]),

@@ -3,6 +3,8 @@
 /** A refusal, with its cause and its remedy. */
 export class EntryError extends Error {}
 
+const TOTAL = /^(grand |sub-?)?totals?:?$|^sum$/i;
+
 const key = (text) => text.replaceAll("%", "").trim().toLowerCase();
 const isText = (cell) => /\p{L}{2}/u.test(cell) && !/^[\d.,+-]+e/i.test(cell);
 
@@ -24,58 +26,76 @@ export function blockOf(text) {
   return rows.slice(0, -1);
 }
 
+/** For each column of values, the table's column, or undefined if it is to be left out. */
+function columnsFor(headings, inPlace, table) {
+  const own = (text) => table.columns.find((one) => key(one.heading) === key(text));
+  const found = headings.map((text) => own(text) ?? table.meaning?.(key(text), inPlace[0]));
+  // One column under a heading of the user's own goes where it is pasted. Of several, none can.
+  if (headings.length === 1 && table.column >= 0) return [found[0] ?? inPlace[0]];
+  if (!found.some(Boolean)) {
+    throw new EntryError(
+      `The table has no column ${quoted(headings)}. Paste one column at a time, on its own cells.`,
+    );
+  }
+  return found.map((one, k) =>
+    found.findIndex((x) => x?.field === one?.field) < k ? undefined : one,
+  );
+}
+
 /**
- * The cells as { name, field, text }, and the `unknown` names among them.
+ * The cells as { name, field, text }, the `unknown` names among them, and the headings of the
+ * columns that are `filled` and `unused`.
  *
  * A `table` has the `rows` in view, all `names`, the editable `columns` ({ field, heading,
- * isText }), and the `row` and `column` pasted at; a `column` of −1 is that of the names.
- * Names in the block's first column and headings in its first row count before its place.
+ * isText }), and the `row` and `column` pasted at; a `column` of −1 is that of the names. It may
+ * know `former` names, and the `meaning` of other headings. Names in the block's first column and
+ * headings in its first row count before its place.
  */
 export function placed(block, table) {
-  const spelt = new Map(table.names.map((name) => [key(name), name]));
+  const pairs = [...Object.entries(table.former ?? {}), ...table.names.map((name) => [name, name])];
+  const spelt = new Map(pairs.map(([given, name]) => [key(given), name]));
+  const isKnown = (name) => spelt.has(key(name));
   const hasNames =
-    table.column < 0 || (block[0].length > 1 && block.some(([first]) => spelt.has(key(first))));
-  const values = block.map((row) => row.slice(hasNames ? 1 : 0));
-  const headed = values[0].map((text) =>
-    table.columns.find((one) => key(one.heading) === key(text)),
-  );
-  const width = Math.max(...values.map((row) => row.length));
-  const inPlace = table.columns.slice(Math.max(table.column, 0)).slice(0, width);
-  const isHeading = (text, k) => !text || (isText(text) && !inPlace[k]?.isText);
-  const hasHeader =
-    block.length > 1 &&
-    (headed.some(Boolean) || (values[0].every(isHeading) && values[0].some(Boolean)));
-  const columns = hasHeader && headed.some(Boolean) ? headed : inPlace;
+    table.column < 0 || (block[0].length > 1 && block.some(([first]) => isKnown(first)));
+  const kept = block.filter(([first]) => !(hasNames && TOTAL.test(first) && !isKnown(first)));
+  const values = kept.map((row) => row.slice(hasNames ? 1 : 0));
+  const width = Math.max(0, ...values.map((row) => row.length));
   if (!width)
     throw new EntryError("These are names alone. Paste them into Search, to choose them.");
-  if (columns.includes(undefined)) {
-    const lost = values[0].filter((_, k) => !headed[k]);
-    throw new EntryError(`The table has no column ${quoted(lost)}. Paste without it.`);
-  }
+  const inPlace = table.columns.slice(Math.max(table.column, 0)).slice(0, width);
+  const isOwnHeading = (text) => table.columns.some((one) => key(one.heading) === key(text));
+  const isHeading = (text, k) => !text || (isText(text) && !(width === 1 && inPlace[k]?.isText));
+  const [top] = values;
+  const hasHeader =
+    kept.length > 1 &&
+    !(hasNames && isKnown(kept[0][0])) &&
+    (top.some(isOwnHeading) || (top.every(isHeading) && top.some(Boolean)));
+  const columns = hasHeader ? columnsFor(top, inPlace, table) : inPlace;
   if (columns.length < width) {
     throw new EntryError(
       `The block has ${width} columns, and ${columns.length} fit here. Paste further left.`,
     );
   }
   const lines = values.slice(Number(hasHeader));
-  const given = block.slice(Number(hasHeader)).map(([first]) => first);
   const names = hasNames
-    ? given.map((name) => spelt.get(key(name)) ?? name)
+    ? kept.slice(Number(hasHeader)).map(([name]) => spelt.get(key(name)) ?? name)
     : table.rows.slice(table.row).slice(0, lines.length);
   if (names.length < lines.length) {
     throw new EntryError(
-      `The block has ${lines.length} rows, and ${names.length} fit here. Paste higher up, or with the assets' names.`,
+      `The block has ${lines.length} rows, and ${names.length} fit from here. Paste it with the assets' names.`,
     );
   }
   const repeated = names.filter((name, k) => name && names.indexOf(name) < k);
   if (repeated.length) throw new EntryError(`The block names ${quoted(repeated)} twice. Keep one.`);
+  const cellsOf = (line, name) =>
+    line.flatMap((text, k) => (columns[k] ? [{ name, field: columns[k].field, text }] : []));
   const cells = lines.flatMap((line, k) =>
-    names[k] || line.some(Boolean)
-      ? line.map((text, place) => ({ name: names[k], field: columns[place].field, text }))
-      : [],
+    names[k] || line.some(Boolean) ? cellsOf(line, names[k]) : [],
   );
-  const unknown = [...new Set(cells.map(({ name }) => name))].filter(
-    (name) => !spelt.has(key(name)),
-  );
-  return { cells, unknown };
+  return {
+    cells,
+    unknown: [...new Set(cells.map(({ name }) => name))].filter((name) => !isKnown(name)),
+    filled: columns.filter(Boolean).map(({ heading }) => heading),
+    unused: top.filter((text, k) => text && !columns[k]),
+  };
 }

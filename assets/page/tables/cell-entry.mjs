@@ -1,6 +1,7 @@
 // A grid with a row an asset, whose columns are the fields of an edit.
-import { button, status } from "../globals.mjs";
-import { cellsChange } from "./figures.mjs";
+import { button, counted, status } from "../globals.mjs";
+import { quoted } from "./block.mjs";
+import { cellsChange, meaning } from "./figures.mjs";
 import { enter, onPaste } from "./grids.mjs";
 
 export const enterCells = (session, names, field, text) =>
@@ -9,17 +10,21 @@ export const enterCells = (session, names, field, text) =>
     return cellsChange(session.curve, { cells });
   });
 
+/** It always says where the cells went, since they may be out of view. */
 export function takePastedCells(session, id) {
-  onPaste(session, id, async (place) => {
-    const said = new Set();
-    const isTaken = await enter(session, () =>
-      cellsChange(session.curve, place(), (text) => said.add(text)),
-    );
-    if (isTaken && said.size)
-      status.say(
-        [...said].join(" "),
-        "info",
-        button("Undo", () => session.undo()),
-      );
-  });
+  const paste = async (place) => {
+    const found = { said: [] };
+    const isTaken = await enter(session, () => {
+      const block = place();
+      const assets = counted(new Set(block.cells.map(({ name }) => name)).size, "asset");
+      found.said.push(`Pasted ${[...new Set(block.filled)].join(", ")} for ${assets}.`);
+      if (block.unused.length) found.said.push(`Left out: ${quoted(block.unused)}.`);
+      return cellsChange(session.curve, block, found);
+    });
+    if (!isTaken) return;
+    if (found.value) session.setView({ value: found.value });
+    const undo = button("Undo", () => session.undo());
+    status.say([...new Set(found.said)].join(" "), "info", undo);
+  };
+  onPaste(session, id, paste, meaning);
 }

@@ -6,7 +6,23 @@ const WEIGHTS = ["current", "benchmark"];
 const PERCENTAGES = ["mu", "volatility", "lower", "upper", ...WEIGHTS];
 // What an emptied cell means, where it is not zero.
 const BLANK = { mu: null, volatility: null, lower: null, upper: null, lot: 1 };
-const LEAST_MARKET_VALUES = 10; // a total of 1,000%
+const LEAST_MARKET_VALUES = 1000; // in all
+const NEARLY_ONE = 0.2;
+const SMALL =
+  "The column is in percent, so 0.07 is 0.07%. If these are fractions, undo, and format them as percentages first.";
+// What spreadsheets head their columns with. "value" and "shares" become the current weights.
+const HEADINGS = [
+  ["benchmark", "Benchmark %", /^(benchmark|index)( weights?)?$/],
+  ["current", "Current %", /^((current|actual) )?(weights?|allocation)$|^(actual|current)$/],
+  ["value", "Current %", /^((market|mkt|current) )?(value|val)$|^(amount|mv)$/],
+  ["shares", "Current %", /^(shares( now| held)?|quantity|qty|units)$/],
+  ["mu", "Return %", /^((expected|arithmetic) )?return$|^mean$/],
+  ["volatility", "Risk %", /^(risk|vol|volatility|(std|st|standard)\.? ?dev(iation)?\.?)$/],
+  ["lower", "Min %", /^min(imum)?( weight)?$/],
+  ["upper", "Max %", /^max(imum)?( weight)?$/],
+  ["price", "Price", /^(last )?price$|^(last|close)$/],
+  ["lot", "Lot", /^lots?( size)?$/],
+];
 
 /** Money may come with its sign, and with marks between the thousands. */
 export function typedAmount(typed) {
@@ -24,7 +40,7 @@ export const typedSum = (typed) =>
   typedAmount(String(typed).replace(/^(\D*[1-9]\d{0,2}),(\d{3}\D*)$/, "$1$2"));
 
 export function numberIn({ name, text }, parse = typedNumber) {
-  const value = parse(text);
+  const value = parse(/^[-–]$/.test(text) ? "0" : text); // as accountants write zero
   if (!Number.isNaN(value)) return value;
   const place = name ? `, for "${name}",` : "";
   throw new EntryError(`"${text}"${place} is not a number. Type one such as 5 or 12.5.`);
@@ -39,43 +55,80 @@ function valueOf(cell) {
   return value ?? (field in BLANK ? BLANK[field] : 0);
 }
 
-/** Pasted weights may be fractions or market values. Their total tells, and `say` is told. */
-function asWeights(cells, say) {
-  const amounts = cells.map(({ text }) => typedSum(text) ?? 0);
-  const total = amounts.reduce((a, b) => a + b, 0);
-  if (cells.length < 2 || cells.some(({ text }) => text.includes("%"))) return null;
-  if (Math.abs(total - 1) < 0.02) {
-    say("The pasted weights add up to 1, so they are read as fractions.");
-    return amounts;
-  }
-  if (!(total > 100 * LEAST_MARKET_VALUES)) return null;
-  say(
-    `The pasted weights are read as market values, which add up to ${total.toLocaleString("en")}.`,
-  );
-  return amounts.map((amount) => amount / total);
+/** The column that a heading means. Plain weights are the benchmark's if they are pasted there. */
+export function meaning(heading, pastedAt) {
+  const plain = heading.replaceAll(/\(.*?\)|\p{Sc}/gu, "").trim();
+  const [field, words] = HEADINGS.find(([, , pattern]) => pattern.test(plain)) ?? [];
+  const isPlainWeight = field === "value" || /^(weights?|allocation)$/.test(plain);
+  if (isPlainWeight && pastedAt?.field === "benchmark") return pastedAt;
+  return field && { field, heading: words };
 }
 
-/** With `say`, the cells were pasted. An `unknown` name with a return and a risk is a new asset. */
-export function cellsChange(curve, { cells, unknown = [] }, say = null) {
+const total = (amounts) => amounts.reduce((a, b) => a + b, 0);
+const amountsIn = (cells) => cells.map((cell) => numberIn(cell, typedSum) ?? 0);
+
+/** Market values, or shares at the prices beside them. Null if the cells have neither. */
+function holdingsIn(columns) {
+  const [values, shares, prices] = ["value", "shares", "price"].map((field) => columns.get(field));
+  if (shares && prices) {
+    const amounts = amountsIn(shares).map((count, k) => count * valueOf(prices[k]));
+    return { cells: shares, amounts };
+  }
+  if (shares && !values) throw new EntryError("Shares need their prices. Paste the two together.");
+  return values ? { cells: values, amounts: amountsIn(values) } : null;
+}
+
+/** Pasted weights may be fractions or market values, which their total tells. */
+function asWeights(cells, found) {
+  if (cells.length < 2 || cells.some(({ text }) => text.includes("%"))) return null;
+  const amounts = amountsIn(cells);
+  if (total(amounts) > LEAST_MARKET_VALUES) return asShares(amounts, cells[0].field, found);
+  if (Math.abs(total(amounts) - 1) > NEARLY_ONE) return null;
+  found.said.push("The weights add up to about 1, so they are read as fractions.");
+  return amounts;
+}
+
+function asShares(amounts, field, found) {
+  const sum = total(amounts);
+  if (!(sum > 0))
+    throw new EntryError("The market values add up to nothing. Paste weights instead.");
+  found.said.push(`The weights are read as market values, of ${sum.toLocaleString("en")} in all.`);
+  if (field !== "benchmark") found.value = sum;
+  return amounts.map((amount) => amount / sum);
+}
+
+/**
+ * An `unknown` name with a return and a risk is a new asset. For pasted cells, `found` gathers
+ * what is to be `said` of them, and the portfolio's `value` if they tell it.
+ */
+export function cellsChange(curve, { cells, unknown = [] }, found = null) {
+  const columns = Map.groupBy(cells, (cell) => cell.field);
   const change = { add_assets: unknown.map((name) => ({ name })), cells: {} };
-  for (const [field, own] of Map.groupBy(cells, (cell) => cell.field)) {
-    const values = (say && WEIGHTS.includes(field) && asWeights(own, say)) || own.map(valueOf);
-    change.cells[field] = Object.fromEntries(own.map(({ name }, k) => [name, values[k]]));
+  const fill = (field, own, values) =>
+    (change.cells[field] = Object.fromEntries(own.map(({ name }, k) => [name, values[k]])));
+  const held = holdingsIn(columns);
+  for (const field of held ? ["value", "shares", "current"] : []) columns.delete(field);
+  if (held) fill("current", held.cells, asShares(held.amounts, "current", found));
+  for (const [field, own] of columns) {
+    const weights = found && WEIGHTS.includes(field) && asWeights(own, found);
+    const values = weights || own.map(valueOf);
+    fill(field, own, values);
     const isSmall = ({ text }, k) => !text.includes("%") && Math.abs(values[k]) <= 0.01;
-    if (say && PERCENTAGES.includes(field) && own.every(isSmall) && values.some(Boolean)) {
-      say(
-        "The column is in percent, so a pasted 0.07 is 0.07%. If these are fractions, undo, and format them as percentages first.",
-      );
+    if (
+      found &&
+      !weights &&
+      PERCENTAGES.includes(field) &&
+      own.every(isSmall) &&
+      values.some(Boolean)
+    ) {
+      found.said.push(SMALL);
     }
   }
   for (const asset of change.add_assets) {
-    [asset.mu, asset.volatility] = [
-      change.cells.mu?.[asset.name],
-      change.cells.volatility?.[asset.name],
-    ];
+    for (const field of ["mu", "volatility"]) asset[field] = change.cells[field]?.[asset.name];
     if (typeof asset.mu !== "number" || typeof asset.volatility !== "number") {
       throw new EntryError(
-        `${quoted(unknown)}: not among the assets. Correct or leave out those rows, or add them with a return and a risk.`,
+        `${quoted(unknown)}: not among the assets. Correct or leave out those rows, or add the assets first.`,
       );
     }
   }

@@ -36,7 +36,7 @@ export function onSearch(id, search) {
 }
 
 /** `paste` gets a function that gives the placed cells, or throws their refusal. */
-export function onPaste(session, id, paste) {
+export function onPaste(session, id, paste, meaning = null) {
   document.addEventListener("paste", (event) => {
     if (!event.target.closest?.(`#${id}`)) return;
     const api = gridApi(id);
@@ -59,7 +59,8 @@ export function onPaste(session, id, paste) {
         isText: field.startsWith("group:"),
       }));
     const column = columns.findIndex(({ field }) => field === focus.column.getColId());
-    const table = { rows, names: session.curve.names, columns, row: focus.rowIndex, column };
+    const { names, renamed: former } = session.curve;
+    const table = { rows, names, former, meaning, columns, row: focus.rowIndex, column };
     paste(() => placed(block, table));
   });
 }
