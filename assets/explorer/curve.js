@@ -40,8 +40,8 @@
       Object.assign(this, { title, names, openTop, farPlace, limits, certificate, seconds, notes });
       this.cautions = payload.cautions;
       this.method = payload.method;
-      this.period = payload.period;
-      this.isExample = payload.isExample;
+      const { period, isExample, setAside, renamed, figuresMark } = payload;
+      Object.assign(this, { period, isExample, setAside, renamed, figuresMark });
       // What a switch adds to the plot is kept with its curve, and so is never another's.
       this.overlays = {};
       this.groups = new Map(payload.groups);

@@ -10,8 +10,8 @@
   /** Plotly reads tags and entities in every label. */
   const asText = (text) =>
     text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-  const shortened = (text) =>
-    text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
+  const shortened = (text, most = LONGEST_LABEL) =>
+    text.length > most ? `${text.slice(0, most - 1)}…` : text;
 
   const trace = (Frontier.trace = (uid, points, style) => ({
     uid,
@@ -98,10 +98,14 @@
       marked.push({ x: 0, y, text, symbol: "circle-open", size: 8, always: true });
     }
     for (const pin of pins) {
+      const { x, y } = pin.curve.pointAt(pin.place);
+      const scale = pin.curve.isRescaled(curve) ? curve.period.scale / pin.curve.period.scale : 1;
+      const isStale = pin.curve.figuresMark !== curve.figuresMark;
       marked.push({
-        ...pin.curve.pointAt(pin.place),
-        text: pin.name,
-        symbol: "triangle-down",
+        x: x * Math.sqrt(scale),
+        y: y * scale,
+        text: isStale ? `${shortened(pin.name, 18)}, as pinned` : pin.name,
+        symbol: isStale ? "triangle-down-open" : "triangle-down",
         size: 11,
         always: true,
         isPin: true,

@@ -46,13 +46,12 @@
     const comparable = (items) =>
       items
         .map((item, index) => ({ ...item, index, curve: curveOf(item.id) }))
-        .filter((item) => item.curve && !item.curve.benchmark === !curve.benchmark)
-        .filter((item) => !item.curve.isRescaled(curve));
+        .filter((item) => item.curve && !item.curve.benchmark === !curve.benchmark);
     return {
       curve,
       marks,
       view,
-      scenarios: comparable(view.scenarios),
+      scenarios: comparable(view.scenarios).filter((item) => !item.curve.isRescaled(curve)),
       pins: comparable(view.pins),
     };
   };

@@ -21,17 +21,14 @@ NO_PARITY = (
 _KNOWN: WeakKeyDictionary[RiskModel, tuple[bytes, Floats | None]] = WeakKeyDictionary()
 
 
-def references(study: Study) -> dict[str, Floats]:
+def references(study: Study, with_equal: bool = True) -> dict[str, Floats]:
     """Those that exist, by name."""
     included, cov = study.included, study.covariance
-    if (known := _KNOWN.get(cov)) is None or known[0] != included.tobytes():
-        known = _KNOWN[cov] = included.tobytes(), equal_risk(cov, included)
-    found = {
-        "Current": study.current,
-        "Benchmark": study.benchmark,
-        "Equal weights": included / included.sum(),
-        "Equal risk": known[1],
-    }
+    found = {"Current": study.current, "Benchmark": study.benchmark}
+    if with_equal:
+        if (known := _KNOWN.get(cov)) is None or known[0] != included.tobytes():
+            known = _KNOWN[cov] = included.tobytes(), equal_risk(cov, included)
+        found |= {"Equal weights": included / included.sum(), "Equal risk": known[1]}
     return {name: weights for name, weights in found.items() if weights is not None}
 
 

@@ -12,12 +12,12 @@ from frontier.service.offline import explorer_files, offline_page
 from frontier.service.overlays import lower_half_line, reference_marks
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import NotFoundError
-from frontier.service.repository import Repository
+from frontier.service.repository import Repository, at_place
 from frontier.service.solved import Solved
 from frontier.service.view import View, with_ids
 from frontier.study import archive
 from frontier.writing import export, pages, workbook
-from frontier.writing.tables import Report, Scenario
+from frontier.writing.tables import Pin, Report, Scenario
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -84,11 +84,11 @@ class Export:
 
 def gathered(repository: Repository, name: str, view: View, with_held: bool = False) -> Report:
     """`with_held` counts the held point among the pins, unless it is one."""
-    solved, pins = repository.solved(name), view["pins"]
+    solved, pins = repository.solved(name), repository.pins(view)
     if with_held and view["held"]:
-        held = {"id": name, "place": view["held"]["place"]}
-        if not any(held.items() <= pin.items() for pin in pins):
-            pins = [*pins, held | {"name": "Held point"}]
+        held = Pin("Held point", at_place(solved, view["held"]["place"]), solved.study)
+        if not any(map(held.is_like, pins)):
+            pins.append(held)
     kept = [(item["name"], repository.solved(item["id"])) for item in view["scenarios"]]
     return Report(
         solved.study,
@@ -96,7 +96,7 @@ def gathered(repository: Repository, name: str, view: View, with_held: bool = Fa
         solved.remarks,
         view["risk_free"],
         solved.curve.dots(**view["dots"]) if view["dots"] else [],
-        repository.pins(view | {"pins": pins}),
+        pins,
         [Scenario(title, one.curve, one.study) for title, one in kept],
         solved.warnings,
         view["horizon"],
@@ -114,7 +114,8 @@ def report_page(repository: Repository, name: str, view: View) -> str:
     report = gathered(repository, name, view, with_held=not view["pins"])
     if not view["pins"]:
         report = replace(report, pins=[replace(report.pins[0], name="Proposal")])
-    return pages.report_html(report, explorer_files("base.css") + explorer_files("comparison.css"))
+    styles = explorer_files("base.css") + explorer_files("comparison.css")
+    return pages.report_html(report, styles, with_equal=bool(view["display"].get("references")))
 
 
 def _offline(

@@ -17,6 +17,7 @@ from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
 from frontier.study.remarks import method_choices
+from frontier.study.roster_edits import set_aside
 from frontier.study.study import Study
 from frontier.writing.export import finite
 from frontier.writing.tables import cautions
@@ -30,6 +31,9 @@ def curve_payload(solved: Solved) -> dict[str, Any]:
     return {
         "title": study.title,
         "names": study.names,
+        "setAside": set_aside(study),
+        "renamed": study.data.renamed,
+        "figuresMark": _fingerprint(study),
         "isExample": study.data.is_example,
         "period": _period(study),
         "excluded": np.flatnonzero(~study.included).tolist(),
@@ -71,6 +75,14 @@ def marks(curve: Frontier, view: View) -> dict[str, Any]:
         "whyNoBest": why_none,
         "dots": [dot.place for dot in dots],
     }
+
+
+def _fingerprint(study: Study) -> str:
+    """It differs where μ or Σ do, for the data's own period."""
+    cov, scale = study.covariance, study.revised.scale
+    probe = np.cos(np.arange(len(study.names)))
+    sums = [study.mu @ probe, cov.diagonal() @ probe, cov.times(probe) @ probe]
+    return " ".join(f"{total / scale:.9g}" for total in sums)
 
 
 def _period(study: Study) -> dict[str, Any]:

@@ -20,7 +20,11 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
     risks = np.concatenate([*(x for x, _ in lines), [one.plotted_risk for one in marks]])
     returns = np.concatenate([*(y for _, y in lines), [one.expected_return for one in marks]])
-    assets = np.flatnonzero(study.included)[:MOST_DRAWN]
+    # What is held most is named first, while there is room.
+    order = np.argsort(
+        -np.abs([one.vector for one in marks] or [problem.mu]).max(axis=0), kind="stable"
+    )
+    assets = order[study.included[order]][:MOST_DRAWN]
     own_risks, own_returns = problem.model.asset_risks()[assets], problem.mu[assets]
     if is_few := len(assets) <= MOST_NAMED:
         risks, returns = np.append(risks, own_risks), np.append(returns, own_returns)
@@ -37,7 +41,7 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
             texts += [(study.names[asset], "")] * is_few
     parts += [frame.line(*line, f"scenario scenario-{k % 4}") for k, line in enumerate(lines[1:])]
     parts.append(frame.line(*lines[0], "frontier"))
-    dots = frame.pixels(*np.array(points).T)
+    dots = frame.pixels(*np.reshape(points, (-1, 2)).T)
     for one, (x, y) in reversed(list(zip(marks, dots.tolist(), strict=False))):
         diamond = f"M{x:.1f} {y - 5.5:.1f}l5.5 5.5l-5.5 5.5l-5.5 -5.5z"
         style = "current" if one is shown[0] and study.current is not None else "reference"

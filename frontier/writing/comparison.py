@@ -99,8 +99,13 @@ class Column:
         if self.pin is None:
             return None
         if not self.is_present:
-            return f'"{self.name}" holds assets that are gone, so its figures are those it had.'
-        then = self.pin.portfolio.expected_return, self.pin.portfolio.total_risk
+            return (
+                f'"{self.name}" holds assets that are gone. Its figures are those it had, and '
+                "cannot be set against the others."
+            )
+        point, earlier, later = self.pin.portfolio, self.pin.study.revised, self.study.revised
+        scale = 1.0 if earlier.period == later.period else later.scale / earlier.scale
+        then = point.expected_return * scale, point.total_risk * math.sqrt(scale)
         now = self.expected_return, self.risk
         if all(math.isclose(*pair, abs_tol=1e-7) for pair in zip(then, now, strict=True)):
             return None
@@ -111,7 +116,8 @@ class Column:
         )
 
 
-def columns(report: Report) -> list[Column]:
+def columns(report: Report, with_equal: bool = True) -> list[Column]:
+    """`with_equal` adds equal weights and equal risk contributions."""
     study, problem = report.study, report.curve.problem
 
     def proposal(pin: Pin) -> Column:
@@ -121,15 +127,17 @@ def columns(report: Report) -> list[Column]:
             point = pin.portfolio
             return Column(pin.name, point.vector, pin.study, point.problem, report, pin)
 
-    others = [Column(name, x, study, problem, report) for name, x in references(study).items()]
+    others = [
+        Column(k, x, study, problem, report) for k, x in references(study, with_equal).items()
+    ]
     first = int(study.current is not None)
     return [*others[:first], *map(proposal, report.pins), *others[first:]]
 
 
 def remarks(shown: list[Column]) -> list[str]:
     found = [column.remark for column in shown if column.remark]
-    has_parity = "Equal risk" in (column.name for column in shown if column.pin is None)
-    return found + [NO_PARITY] * (not has_parity)
+    names = {column.name for column in shown if column.pin is None}
+    return found + [NO_PARITY] * ("Equal weights" in names and "Equal risk" not in names)
 
 
 def side_by_side(shown: list[Column], part: str, figure: str) -> pd.DataFrame:

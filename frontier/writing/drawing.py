@@ -79,7 +79,7 @@ class Frame:
             x = self.pixels(value, 0.0)[0, 0]
             parts.append(tag("line", x1=x, x2=x, y1=self.edge, y2=floor, style="rule"))
             parts.append(tag("text", x_text(value), x=x, y=floor + 14, text_anchor="middle"))
-        for value in ticks(*self.up, max(self.height // 40, 4)).tolist():
+        for value in ticks(*self.up, max(self.height // 40, 5)).tolist():
             y = self.pixels(0.0, value)[0, 1]
             parts.append(
                 tag("line", x1=self.left, x2=self.width - self.edge, y1=y, y2=y, style="rule")

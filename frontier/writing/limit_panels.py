@@ -59,9 +59,13 @@ def costs(pin: Pin, most: int) -> list[Row]:
         if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:
             sign = "="
         cells = [Cell(basis_points(step * limit[key])) for key in ("return_cost", "risk_cost")]
-        rows.append(Row(f"{limit['name']} {sign} {level(limit['limit'], is_share)}", cells))
+        text = f"{limit['name']} {sign} {level(limit['limit'], is_share)}"
+        is_floor = (limit["kind"], limit["side"], limit["limit"]) == ("weight", "lower", 0)
+        rows.append(Row(f"No short sale of {limit['name']}" if is_floor else text, cells))
     if len(table) > most:
-        rows.append(Row(f"And {counted(len(table) - most, 'more limit')}", style="is-detail"))
+        rows.append(
+            Row(f"{counted(len(table) - most, 'more limit')} at a bound", style="is-detail")
+        )
     return rows or [Row("No limit binds.", style="is-detail")]
 
 

@@ -30,8 +30,8 @@ def offline_html(report: Report) -> str:
     return _rendered("offline.html", shown, allocation=allocation, most_costs=6)
 
 
-def report_html(report: Report, styles: str) -> str:
-    shown, today = comparison.columns(report), datetime.date.today()
+def report_html(report: Report, styles: str, with_equal: bool) -> str:
+    shown, today = comparison.columns(report, with_equal), datetime.date.today()
     return _rendered(
         "report.html",
         shown,

@@ -42,7 +42,11 @@ def figures(shown: list[Column]) -> list[Row]:
     def change(name: str) -> Row:
         def text(one: Column) -> str:
             difference = getattr(one, name) - getattr(first, name)
-            return "" if one is first else basis_points(difference, signed=True)
+            return (
+                ""
+                if one is first or not (one.is_present and first.is_present)
+                else basis_points(difference, signed=True)
+            )
 
         return _row(f"against {first.name}", shown, text, "is-detail")
 
@@ -76,6 +80,8 @@ def headlines(shown: list[Column]) -> list[tuple[str, str]]:
         )
 
     def sentence(one: Column) -> str:
+        if not one.is_present:
+            return "holds assets that are no longer in the study, and cannot be judged by it."
         text = f"is expected to earn {share(one.expected_return)} {per_period(one.study)}, "
         text += f"at a risk of {share(one.risk)}"
         if current:
@@ -134,10 +140,15 @@ def _weights(
 ) -> list[Cell]:
     cells = []
     for column, weight in zip(shown, weights.tolist(), strict=True):
-        change = weight - weights[0] if column.pin and has_current else 0.0
+        change = weight - weights[0] if column.pin and column.is_present and has_current else 0.0
         aside = figure(100 * change, 1, signed=True) if abs(change) >= SHOWN_WEIGHT else ""
         cells.append(
-            Cell(share(weight, 1) if weight or aside else NONE, aside, bar=abs(weight) / most)
+            Cell(
+                share(weight, 1) if weight or aside else NONE,
+                aside,
+                "is-weight" * bool(column.pin and has_current),
+                bar=abs(weight) / most,
+            )
         )
     return cells
 

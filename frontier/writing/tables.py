@@ -17,6 +17,7 @@ from frontier.study.renaming import translation
 from frontier.study.study import Study
 
 FIGURES = ["return", "risk", "lambda"]
+SAME_WEIGHT = 1e-9
 HORIZON = 10.0  # years
 
 
@@ -32,6 +33,10 @@ class Pin:
         """Its holdings, by the names that a later study has for them."""
         weights = self.portfolio.weights
         return weights[weights != 0].rename(translation(self.study, study))
+
+    def is_like(self, earlier: "Pin") -> bool:
+        difference = self.portfolio.weights.sub(earlier.held_in(self.study), fill_value=0.0)
+        return bool(difference.abs().max() < SAME_WEIGHT)
 
     def weights_in(self, study: Study) -> Floats:
         held = self.held_in(study)

@@ -15,8 +15,7 @@ from frontier.errors import InputError
 from frontier.reading.formats.detection import EXPORT_MARK
 from frontier.risk.interface import ALL
 from frontier.study.study import Study
-from frontier.writing import tables
-from frontier.writing.comparison import columns
+from frontier.writing import comparison, tables
 from frontier.writing.tables import Report
 from frontier.writing.words import per_period
 
@@ -24,6 +23,7 @@ from frontier.writing.words import per_period
 LARGEST_MATRIX = 600
 EXCEL_COLUMNS = 16_384
 CHART_POINTS = 120
+COMPARED = ("Return", "Risk", "Sharpe ratio", "Compound return", "Loss after {:g} years", "Note")
 PERCENT, PLAIN = "0.00%", "General"
 
 
@@ -114,10 +114,12 @@ def _filled(book: Book, report: Report) -> Book:
         book.add("Dots", tables.portfolios(report.dots, "dot", held_only=True), lam)
     if report.pins:
         book.add("Pinned", tables.pinned(report.pins), lam)
+    _add_inputs(book, report.study)
     if report.scenarios:
         book.add("Scenarios", _scenarios(report), [0, 2 + lam[0]])
-    _add_chart(book, report)
-    _add_inputs(book, report.study)
+    shown = comparison.columns(report)
+    book.add("Compared", _compared(shown), [COMPARED.index("Sharpe ratio")])
+    _add_chart(book, report, shown)
     return book
 
 
@@ -136,7 +138,20 @@ def _scenarios(report: Report) -> pd.DataFrame:
     return pd.concat(parts).fillna(0.0).droplevel(0, axis=1).rename_axis("scenario")
 
 
-def _add_chart(book: Book, report: Report) -> None:
+def _compared(shown: list[comparison.Column]) -> pd.DataFrame:
+    """By the present assumptions, where the sheet of pins has the figures they were pinned with."""
+    years, rows = shown[0].report.horizon, []
+    for one in shown:
+        growth = one.growth
+        outcomes = [growth.compound_return, growth.chance_of_loss(years)] if growth else [None] * 2
+        rows.append([one.expected_return, one.risk, one.sharpe, *outcomes, one.remark])
+    figures = pd.DataFrame(rows, columns=[heading.format(years) for heading in COMPARED])
+    weights = comparison.side_by_side(shown, "by_asset", "weight").T
+    table = pd.concat([figures, weights], axis=1)
+    return table.set_axis([one.name for one in shown]).rename_axis("portfolio")
+
+
+def _add_chart(book: Book, report: Report, shown: list[comparison.Column]) -> None:
     curves = [("This frontier", report.curve), *((s.name, s.curve) for s in report.comparable)]
     is_total = report.curve.problem.benchmark is None
     axes = "Risk" if is_total else "Tracking error", "Expected return"
@@ -144,7 +159,7 @@ def _add_chart(book: Book, report: Report) -> None:
         pd.DataFrame(np.column_stack(outline(curve, CHART_POINTS)), columns=[axes[0], name])
         for name, curve in curves
     ]
-    marks = [(one.name, one.plotted_risk, one.expected_return) for one in columns(report)]
+    marks = [(one.name, one.plotted_risk, one.expected_return) for one in shown]
     parts.append(pd.DataFrame(marks, columns=["Portfolio", *axes]))
     table = pd.concat(parts, axis=1)
     book.add("Chart data", table.set_axis(pd.RangeIndex(1, len(table) + 1, name="point")))
@@ -179,6 +194,7 @@ def _summary(report: Report) -> Mapping[str, object]:
         "Feasibility residual": curve.certificate.feasibility,
         "Optimality residual": curve.certificate.optimality,
         "Segments": "Variance = a0 + a1 × return + a2 × return²",
+        "Pins": 'As they were pinned. "Compared" and the chart judge them by these assumptions.',
         "Weights": "Assets that are never held have no column",
     }
     if len(study.names) > LARGEST_MATRIX:

@@ -173,6 +173,8 @@ def test_names_stay_text_in_every_export(client):
         "Pinned",
         "Assets",
         "Covariance",
+        "Compared",
+        "Chart data",
     ]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
     assert book["Assets"]["A2"].value == "=1+1"
