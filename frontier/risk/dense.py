@@ -45,6 +45,19 @@ class Covariance:
         rounding = None if self.rounding is None else factor * self.rounding
         return replace(self, _matrix=frozen(factor * self._matrix), rounding=rounding)
 
+    def widened(self, tau: float, learnt: Floats) -> "Covariance":
+        """Σ + τ (Σ − L'L): with the doubt that remains about the means, once L is learnt."""
+        matrix = (1 + tau) * self._matrix - tau * (learnt.T @ learnt)
+        return replace(self, _matrix=frozen(matrix))
+
+    def root(self) -> Floats:
+        """R with R'R = Σ. It has a row for each direction that has any risk."""
+        risks = np.sqrt(self.diagonal())
+        scales = np.where(risks > 0, risks, 1.0)
+        values, vectors = np.linalg.eigh(self._matrix / scales / scales[:, None])
+        kept = values > len(values) * np.finfo(float).eps * values[-1]
+        return np.asarray((vectors[:, kept] * np.sqrt(values[kept])).T * risks)
+
     def among(self, assets: Indices) -> "Covariance":
         if np.array_equal(assets, np.arange(len(self._matrix))):
             return self
@@ -52,3 +65,8 @@ class Covariance:
         block = self._matrix.take(assets[:, None] * len(self._matrix) + assets)
         rounding = None if self.rounding is None else self.rounding[assets]
         return Covariance(frozen(block), rounding, self.repair, self.mending)
+
+
+def estimated(matrix: Floats) -> Covariance:
+    """An estimator's own result is semidefinite by the way it is made, and needs no check."""
+    return Covariance(frozen((matrix + matrix.T) / 2))

@@ -1,0 +1,142 @@
+"""Black and Litterman's expected returns: a start, such as the market's, moved by views."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.core import labels
+from frontier.core.labels import ByAsset
+from frontier.core.problem import Problem
+from frontier.errors import InputError, listed
+from frontier.risk.dense import Covariance
+
+RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
+REPEATED = 1e-11  # an eigenvalue of the views' correlations that counts as zero
+AGREEING = 1e-9  # of the size of their returns
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """The portfolio of these `weights` earns `value`. Assets that labelled weights omit are zero.
+
+    Its variance is τ p'Σp (1 − c) / c for the `confidence` c: 1 is certainty, and 0 has no effect.
+    """
+
+    weights: ByAsset
+    value: float
+    confidence: float = CONFIDENCE
+    name: str | None = None
+
+
+class Posterior(NamedTuple):
+    mu: Floats
+    covariance: Covariance
+
+
+def black_litterman(
+    problem: Problem,
+    market_weights: ByAsset | None,
+    views: Iterable[View] = (),
+    risk_aversion: float = RISK_AVERSION,
+    tau: float = TAU,
+    risk_free: float = 0.0,
+    update_cov: bool = False,
+) -> Problem:
+    """The problem with μ = π + ΣP'(PΣP' + Ω/τ)⁻¹(q − Pπ), for views Pμ = q of variance Ω.
+
+    π is risk_free + risk_aversion × Σw, for market weights or values w scaled to a total of 1.
+    With None for them it is the problem's own μ. `update_cov` adds the posterior's covariance to Σ.
+    """
+    start = problem.mu
+    if market_weights is not None:
+        market = labels.vector(market_weights, problem.names, "market_weights", absent=0.0)
+        start = implied(problem.risk_model, market, risk_aversion, risk_free)
+    views = [views] if isinstance(views, View) else list(views)
+    mu, cov = posterior(start, problem.risk_model, views, problem.names, tau, update_cov)
+    return problem.quietly(mu=mu, cov=cov)
+
+
+def implied(cov: Covariance, market: Floats, risk_aversion: float, risk_free: float) -> Floats:
+    """The returns under which the market's weights are the best."""
+    if not 0 < market.sum() < np.inf:
+        raise InputError(f"The market weights add up to {market.sum():g}. Give a total above zero.")
+    aversion = positive(risk_aversion, "The risk aversion")
+    return labels.number(risk_free, "risk_free") + aversion * cov.times(market / market.sum())
+
+
+def positive(value: object, what: str) -> float:
+    if not 0 < (number := labels.number(value, what)) < np.inf:
+        raise InputError(f"{what} is {number:g}. Give a number above zero.")
+    return number
+
+
+def as_confidence(value: object, what: str) -> float:
+    if not 0 <= (number := labels.number(value, f"The confidence of {what}")) <= 1:
+        raise InputError(f"The confidence of {what} is {100 * number:g}%. Give 0% to 100%.")
+    return number
+
+
+def posterior(
+    start: Floats,
+    cov: Covariance,
+    views: Sequence[View],
+    names: Sequence[str],
+    tau: float,
+    update_cov: bool,
+) -> Posterior:
+    tau, titles = positive(tau, "τ"), []
+    picks, values, trust = np.zeros((len(views), len(names))), *np.zeros((2, len(views)))
+    for row, view in enumerate(views):
+        if not isinstance(view, View):
+            raise InputError(f"views must hold View objects, not {type(view).__name__}.")
+        titles.append(title := f'"{view.name}"' if view.name else f"view {row + 1}")
+        picks[row] = labels.vector(view.weights, names, f"The weights of {title}", absent=0.0)
+        values[row] = labels.number(view.value, f"The return of {title}")
+        trust[row] = as_confidence(view.confidence, title)
+        if not (np.isfinite(picks[row]).all() and np.isfinite(values[row])):
+            raise InputError(f"A figure of {title} is infinite. Give a finite number.")
+    used = np.flatnonzero(trust)
+    picks, trust, titles = picks[used], trust[used], [titles[row] for row in used]
+    pulls = cov.times(picks)
+    variances = np.einsum("ij,ij->i", pulls, picks)
+    for row in np.flatnonzero(variances <= REPEATED * (picks**2 @ cov.diagonal()))[:1]:
+        raise InputError(
+            f"The portfolio of {titles[row]} has no risk, so no view can move its return. "
+            "Remove the view, and change that return itself."
+        )
+    # Scaled so that the matrix has a diagonal of ones, whatever the risks and the confidences.
+    scales = np.sqrt(trust / variances)
+    pulls, surprises = pulls * scales[:, None], (values[used] - picks @ start) * scales
+    matrix = (pulls @ picks.T) * scales
+    np.fill_diagonal(matrix, 1.0)
+    sizes = (np.abs(values[used]) + np.abs(picks) @ np.abs(start)) * scales
+    if (conflict := _contradiction(matrix, surprises, sizes)) is not None:
+        raise InputError(
+            f"These certain views contradict each other: {listed([titles[k] for k in conflict])}. "
+            "Change one, or give it a confidence below 100%."
+        )
+    roots, vectors = np.linalg.eigh(matrix)
+    whitening = vectors[:, roots > REPEATED] / np.sqrt(roots[roots > REPEATED])
+    learnt = whitening.T @ pulls
+    mu = start + (surprises @ whitening) @ learnt
+    return Posterior(mu, cov.widened(tau, learnt) if update_cov else cov)
+
+
+def _contradiction(matrix: Floats, surprises: Floats, sizes: Floats) -> list[int] | None:
+    """Views that cannot hold together, none of which could be spared from that."""
+
+    def clash(rows: list[int]) -> bool:
+        roots, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
+        unmet = surprises[rows] @ vectors[:, roots <= REPEATED]
+        return bool(np.linalg.norm(unmet) > AGREEING * np.linalg.norm(sizes[rows]))
+
+    rows = list(range(len(matrix)))
+    if not rows or not clash(rows):
+        return None
+    for row in rows.copy():
+        if clash(fewer := [other for other in rows if other != row]):
+            rows = fewer
+    return rows
