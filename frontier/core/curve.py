@@ -30,6 +30,8 @@ NOISE_IN_RETURN = 10
 class Frontier:
     """Corner portfolios joined by hyperbolic segments. `solve` makes it."""
 
+    is_averaged = False
+
     def __init__(
         self, problem: Problem, path: Path, shape: Hyperbolas, certificate: Certificate
     ) -> None:

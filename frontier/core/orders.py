@@ -82,11 +82,13 @@ def orders(
     return table
 
 
-def limits_passed(problem: Problem, weights: Floats, with_budget: bool) -> list[dict[str, Any]]:
+def limits_passed(
+    problem: Problem, weights: Floats, with_budget: bool, beyond: float = FEASIBLE
+) -> list[dict[str, Any]]:
     """Each with its `name`, `kind`, `side`, `limit` and the `value` that passes it."""
     model, found = problem.model, []
     values = np.append(model.limit_values(weights[None])[0], weights)
-    slack = FEASIBLE * np.append(model.limit_scales, np.ones(len(weights)))
+    slack = beyond * np.append(model.limit_scales, np.ones(len(weights)))
     for side, limits, sign in (
         ("lower", np.append(model.limit_lower, model.lower), -1),
         ("upper", np.append(model.limit_upper, model.upper), 1),

@@ -2,10 +2,10 @@
 
 import math
 import warnings
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,11 @@ NO_RETURNS = (
     "mu is missing. For the minimum variance portfolio alone, give every asset the same return: "
     "solve(Problem(0, cov)).min_variance()."
 )
+
+
+class HistorySource(Protocol):
+    def returns(self) -> pd.DataFrame | None:
+        """In asset order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,7 @@ class Problem:
     budget: Budget
     repair: Repair | None
     risk_model: Covariance
-    _history: Callable[[], pd.DataFrame] | None
+    source: HistorySource | None
 
     def __init__(
         self,
@@ -104,10 +109,17 @@ class Problem:
     @cached_property
     def _returns(self) -> pd.DataFrame | None:
         """Made only when asked for, since a change of limits has no need of it."""
-        return self._history().set_axis(list(self.names), axis=1) if self._history else None
+        returns = self.source.returns() if self.source else None
+        return None if returns is None else returns.set_axis(list(self.names), axis=1)
 
     def replace(self, **changes: Any) -> "Problem":
         """A problem with some arguments changed. Σ is neither copied nor checked again."""
+        problem = self.quietly(**changes)
+        problem._warn(changes)
+        return problem
+
+    def quietly(self, **changes: Any) -> "Problem":
+        """The same with no warnings, for the many problems of an analysis."""
         if unknown := set(changes) - {*ARGUMENTS, "repair"}:
             raise InputError(f"replace takes {quoted(ARGUMENTS, 12)}, not {quoted(unknown)}.")
         arguments = {name: getattr(self, name) for name in ARGUMENTS}
@@ -116,9 +128,7 @@ class Problem:
             changes["names"] = renamed = _asset_names(changes["names"], self.mu, None)
             if len(renamed) != len(self.names):
                 raise InputError(f"names has {len(renamed)} names for {len(self.names)} assets.")
-        problem = quiet_problem(**(arguments | changes), history=self._history)
-        problem._warn(changes)
-        return problem
+        return quiet_problem(**(arguments | changes), source=self.source)
 
     def _fill(self, given: Mapping[str, Any]) -> None:
         if given["mu"] is None:
@@ -145,9 +155,7 @@ class Problem:
             matrix = labels.square(cov, assets, "cov")
             cov = check_covariance(matrix, assets, given.get("repair", False))
         labels.refuse_where(cov.diagonal() > LARGEST, assets, "The variance is too large")
-        self.__dict__.update(
-            fields, repair=cov.repair, risk_model=cov, _history=given.get("history")
-        )
+        self.__dict__.update(fields, repair=cov.repair, risk_model=cov, source=given.get("source"))
 
     def _warn(self, new: Container[str]) -> None:
         """Of what is doubtful in these arguments. The rest has been warned of already."""
@@ -221,7 +229,7 @@ class LimitLabel:
 def quiet_problem(**arguments: Any) -> Problem:
     """With no warnings, for a caller that reports doubts itself. It gives all of `ARGUMENTS`.
 
-    It may add `history`, a function that gives the returns in asset order.
+    It may add the `source` of an estimate.
     """
     problem = Problem.__new__(Problem)
     problem._fill(arguments)

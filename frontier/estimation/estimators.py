@@ -25,12 +25,13 @@ def estimate(
     halflife: float | None = None,
     shrink_means: bool = False,
     names: Sequence[str] = (),
+    ages: Floats | None = None,
 ) -> Estimate:
-    """`returns` has a row a period, oldest first. `halflife` is in periods.
+    """`returns` has a row a period, oldest first or of these `ages`. `halflife` is in periods.
 
     Only maximum likelihood takes gaps, and it needs the `names` for its refusals.
     """
-    ages = np.arange(len(returns), dtype=float)[::-1]
+    ages = np.arange(len(returns), dtype=float)[::-1] if ages is None else ages - ages.min()
     weights = np.ones(len(returns)) if halflife is None else 0.5 ** (ages / halflife)
     weights /= weights.sum()
     concentration = float(weights @ weights)  # one over the effective number of periods

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import odd_total
 from frontier.core.problem import Constraint, Problem, quiet_problem
 from frontier.errors import InputError
+from frontier.estimation.source import Source
 from frontier.risk.dense import Covariance
 from frontier.study.data import Data, Order
 from frontier.study.derivation import Derivation, Inputs
@@ -162,11 +162,14 @@ class Study:
             max_turnover=policy.max_turnover,
             max_gross=policy.max_gross,
             budget=policy.budget,
-            history=self._returns if self.data.figures.history and not self.revised.added else None,
+            source=self.source,
         )
 
-    def _returns(self) -> pd.DataFrame:
-        return self.derivation.returns_used()[list(self.names)]
+    @property
+    def source(self) -> Source | None:
+        if (history := self.data.figures.history) is None:
+            return None
+        return Source(history, self.method.estimation, self.names, self.revised.scale)
 
     def _applies(self, limit: Limit) -> bool:
         if limit.group is not None:

@@ -1,0 +1,94 @@
+"""The history behind a problem, and its method: what it takes to estimate again."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from frontier.arrays import Floats, Mask
+from frontier.estimation.calendars import PERIODS_A_YEAR, count_a_year, resampled
+from frontier.estimation.estimators import Estimate, estimate
+from frontier.estimation.history import History, frequency_in
+from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
+from frontier.estimation.settings import Estimation
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """Every period's returns, a column an asset. Nothing in a row depends on a later one.
+
+    `known` is NaN where an asset has no return to estimate from. `earned` is what a holder gets:
+    nothing while there is no price, and the whole move once there is one again.
+    """
+
+    known: pd.DataFrame
+    earned: Floats
+    periods_a_year: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`names` are the problem's assets, of which an added one has no history.
+
+    The problem's figures are `scale` times those of the estimate.
+    """
+
+    history: History
+    settings: Estimation
+    names: tuple[str, ...]
+    scale: float = 1.0
+
+    @cached_property
+    def sample(self) -> Sample:
+        return sample(self.history, self.settings)
+
+    @property
+    def periods(self) -> float:
+        """The count of the history's periods in one of the problem's."""
+        return self.sample.periods_a_year * self.scale
+
+    def returns(self) -> pd.DataFrame | None:
+        used = self.sample.returns
+        return used[list(self.names)] if set(self.names).issubset(used.columns) else None
+
+    def estimate(
+        self, returns: Floats, assets: Mask | None = None, ages: Floats | None = None
+    ) -> Estimate:
+        """For one period, and of these `assets` alone."""
+        settings = self.settings
+        return estimate(
+            returns if assets is None else returns[:, assets],
+            estimator=settings.estimator,
+            halflife=settings.halflife,
+            shrink_means=settings.means == "shrunk",
+            names=self.names if assets is None else list(compress(self.names, assets)),
+            ages=ages,
+        )
+
+    @cached_property
+    def replay(self) -> Replay:
+        """With each asset's own dates, and not only those that all of them turn out to share."""
+        history, settings = self.history, self.settings
+        frame = chosen(history, settings, []).reindex(columns=list(self.names))
+        if settings.interval not in ("given", history.frequency):
+            frame = resampled(frame, settings.interval, history.holds_prices, each_alone=True)[0]
+        frame = frame.dropna(how="all")
+        frequency = frequency_in(frame)
+        # A market's own holidays are days on which its prices stand still.
+        is_daily = frequency in ("daily", "calendar-daily")
+        bridged = frame.ffill(limit=LONG_GAP // 2) if is_daily else frame
+        if history.holds_prices:
+            known, earned = ((own / own.shift() - 1).iloc[1:] for own in (bridged, frame.ffill()))
+        else:
+            known, earned = frame.fillna(0.0).where(bridged.notna()), frame
+        return Replay(known, np.nan_to_num(earned.to_numpy()), self._a_year(frame, frequency))
+
+    def _a_year(self, frame: pd.DataFrame, frequency: str | None) -> float | None:
+        if self.settings.frequency not in ("auto", "none"):
+            return self.sample.periods_a_year
+        if frequency is None:
+            return None
+        usual, real = PERIODS_A_YEAR[frequency], count_a_year(frame.index.to_numpy(), frequency)
+        return usual if abs(real / usual - 1) < SAME_COUNT else real
