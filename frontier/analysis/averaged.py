@@ -1,0 +1,89 @@
+"""The resampled frontier: averages of many frontiers' portfolios, joined by their mixes."""
+
+import math
+from dataclasses import fields, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from frontier.arrays import Floats
+from frontier.core.curve import Frontier
+from frontier.core.orders import limits_passed
+from frontier.core.portfolio import BINDING_COLUMNS, Portfolio
+from frontier.engine import tolerances
+from frontier.engine.certificate import Certificate
+from frontier.engine.hyperbolas import Hyperbolas
+from frontier.engine.model import Model
+from frontier.engine.path import Path
+from frontier.errors import InputError
+
+DUST = 1e-12  # of the scale of returns, and of variances
+
+
+class AveragedPortfolio(Portfolio):
+    """It minimises nothing, so its λ and the costs of its limits are NaN."""
+
+    @cached_property
+    def binding(self) -> pd.DataFrame:
+        is_range = not self.problem.model.has_fixed_budget
+        reached = limits_passed(self.problem, self.vector, is_range, -tolerances.FEASIBLE)
+        return pd.DataFrame(reached, columns=BINDING_COLUMNS[:4]).reindex(columns=BINDING_COLUMNS)
+
+
+class AveragedFrontier(Frontier):
+    """It meets every limit, and is not optimal: its certificate says by how much."""
+
+    is_averaged = True
+
+    def at_place(self, place: float, knot: float | None = None) -> Portfolio:
+        point = super().at_place(place, knot)
+        parts = {field.name: getattr(point, field.name) for field in fields(point)}
+        return replace(AveragedPortfolio(**parts), lam=math.nan)
+
+    def at_lambda(self, lam: float) -> Portfolio:
+        raise InputError("An averaged frontier has no λ. Ask by return or by risk.")
+
+
+def averaged_frontier(exact: Frontier, means: Floats) -> AveragedFrontier:
+    """`means` has a portfolio in each row."""
+    problem, model = exact.problem, exact.problem.model
+    track = _efficient(model, means)
+    moving, count = np.flatnonzero(np.ptp(track, axis=0)), len(track)
+    knots, multipliers = np.arange(float(count)), np.zeros((count, len(model.limit_lower)))
+    path = Path(track[-1], moving, track[:, moving], np.zeros(count), knots, multipliers, False)
+    measured = Hyperbolas.along(path, model, model.origin)
+    shape = measured.without_dust()
+    least = [
+        exact.shape.at(exact.shape.place_of_return(r, exact.unbounded))[1] for r in shape.returns
+    ]
+    values = model.limit_values(track)
+    breaches = [
+        np.maximum(model.lower - track, track - model.upper).max(),
+        (
+            np.maximum(model.limit_lower - values, values - model.limit_upper) / model.limit_scales
+        ).max(),
+    ]
+    certificate = Certificate(
+        float(max(0.0, *breaches)),
+        max(float((shape.variances - least).max()) / model.cov_scale, 0.0),
+        exact.certificate.tolerance,
+        float(np.abs(shape.variances - measured.variances).max()) / model.cov_scale,
+    )
+    return AveragedFrontier(problem, path, shape, certificate)
+
+
+def _efficient(model: Model, means: Floats) -> Floats:
+    """From the highest return down, towards each next average for as long as the risk falls."""
+    ranked = means[np.argsort(-(means @ model.mu), kind="stable")]
+    kept = [ranked[0]]
+    for weights in ranked[1:]:
+        step = weights - kept[-1]
+        pull = model.cov.times(step)
+        slope, curvature = float(pull @ (kept[-1] - model.origin)), float(pull @ step)
+        if slope < -DUST * model.cov_scale:
+            point = weights if curvature <= -slope else kept[-1] - slope / curvature * step
+            if step @ model.mu > -DUST * model.mu_scale:
+                kept.pop()  # the same return for less risk
+            kept.append(point)
+    return np.array(kept)

@@ -1,0 +1,134 @@
+"""The frontiers of inputs that might just as well have been estimated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from frontier.analysis.averaged import AveragedFrontier, averaged_frontier
+from frontier.analysis.stack import Stack, as_position, whole_number
+from frontier.arrays import Floats
+from frontier.core.curve import Frontier
+from frontier.core.problem import Problem
+from frontier.core.solver import solve
+from frontier.errors import InputError, NumericalError
+from frontier.estimation.estimators import estimate
+from frontier.estimation.source import Source
+from frontier.estimation.views import positive
+from frontier.risk.dense import Covariance, estimated
+
+DRAWS = 500
+POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summed up
+MOST_PERIODS = 100_000
+Draw = Callable[[np.random.Generator], tuple[Floats, Covariance]]
+Progress = Callable[[int, int], None]  # told how many are done, of how many; may raise to stop
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Draws:
+    """`failed` draws had no frontier, and are left out. `method` says how they were drawn."""
+
+    exact: Frontier
+    stack: Stack
+    failed: int
+    method: str
+
+    def __repr__(self) -> str:
+        return f"<Draws: {len(self.stack)} frontiers>"
+
+    def weights(self, position: float) -> pd.DataFrame:
+        """A row a draw, a column an asset."""
+        table = pd.DataFrame(self.stack.at(as_position(position)), columns=self.exact.problem.names)
+        return table.rename_axis("draw")
+
+    @cached_property
+    def averaged(self) -> AveragedFrontier:
+        """The resampled frontier, under the original inputs."""
+        means = [self.stack.at(position).mean(axis=0) for position in POSITIONS]
+        return averaged_frontier(self.exact, np.array(means))
+
+
+def resample(
+    problem: Problem,
+    draws: int = DRAWS,
+    seed: int = 0,
+    periods: int | None = None,
+    periods_per_year: float | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Draws:
+    """Draw μ and Σ again, and trace each frontier under the problem's limits.
+
+    With `periods`, they are estimated from that many normal returns of mean μ / periods_per_year
+    and covariance Σ / periods_per_year. Without, the problem's history is drawn with replacement.
+    """
+    count, seed = whole_number(draws, "The number of draws", 1), whole_number(seed, "The seed", 0)
+    done = 0
+    tick = (lambda _: progress(done, count)) if progress else None
+    exact = solve(problem, progress=tick)
+    draw, method = _way_to_draw(problem, periods, periods_per_year)
+    stack, rng, cause = Stack(len(problem.names)), np.random.default_rng(seed), ""
+    while done < count:
+        try:
+            mu, cov = draw(rng)
+            curve = solve(problem.quietly(mu=mu, cov=cov), progress=tick)
+        except (InputError, NumericalError) as error:
+            cause = str(error)
+        else:
+            stack.add(curve)
+        done += 1
+        if progress:
+            progress(done, count)
+    if 2 * len(stack) < count:
+        raise InputError(
+            f"{count - len(stack):,} of {count:,} draws have no frontier, so the rest mislead. "
+            f"Give more periods, or shrink the estimate. The last says: {cause}"
+        )
+    return Draws(exact, stack, count - len(stack), method)
+
+
+def _way_to_draw(problem: Problem, periods: int | None, a_year: float | None) -> tuple[Draw, str]:
+    source = problem.source if isinstance(problem.source, Source) else None
+    if periods is not None:
+        count = whole_number(periods, "The number of periods", 2, MOST_PERIODS)
+        usual = source.periods if source else 1.0
+        scale = usual if a_year is None else positive(a_year, "The number of periods in a year")
+        return _normal(problem, count, scale), f"as if estimated from {count:,} normal returns"
+    if source is None:
+        raise InputError(
+            'There is no history to draw from. Give "periods": the number of returns that these '
+            "figures are as good as."
+        )
+    count, history = len(source.sample.returns), problem.history
+    if history is not None:
+        returns = history.to_numpy()
+        own = source.estimate(returns)
+        scatter = np.abs(own.cov * source.periods - problem.cov).max()
+        if scatter <= 1e-9 * problem.model.cov_scale:
+            shift = problem.mu - own.mu * source.periods
+            return _bootstrap(source, returns, shift), f"from the history's {count:,} returns"
+    method = f"as if estimated from {count:,} normal returns, since the risks are not the history's"
+    return _normal(problem, count, source.periods), method
+
+
+def _bootstrap(source: Source, returns: Floats, shift: Floats) -> Draw:
+    """The errors are the history's, around the problem's own μ. A period keeps its age."""
+
+    def draw(rng: np.random.Generator) -> tuple[Floats, Covariance]:
+        rows = rng.integers(len(returns), size=len(returns))
+        found = source.estimate(returns[rows], ages=(len(returns) - rows).astype(float))
+        return found.mu * source.periods + shift, estimated(found.cov * source.periods)
+
+    return draw
+
+
+def _normal(problem: Problem, periods: int, scale: float) -> Draw:
+    root = problem.risk_model.root()
+
+    def draw(rng: np.random.Generator) -> tuple[Floats, Covariance]:
+        found = estimate(rng.standard_normal((periods, len(root))) @ root)
+        return problem.mu + np.sqrt(scale) * found.mu, estimated(found.cov)
+
+    return draw
