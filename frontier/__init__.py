@@ -1,5 +1,7 @@
 """The exact mean-variance efficient frontier. docs/library.md lists the public interface."""
 
+from frontier.analysis.resampling import resample
+from frontier.analysis.walk_forward import backtest
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
 from frontier.core.problem import Constraint, Problem
@@ -11,6 +13,7 @@ from frontier.errors import (
     InputError,
     NumericalError,
 )
+from frontier.estimation.views import View, black_litterman
 from frontier.reading import load
 
 __all__ = [
@@ -23,6 +26,10 @@ __all__ = [
     "NumericalError",
     "Portfolio",
     "Problem",
+    "View",
+    "backtest",
+    "black_litterman",
     "load",
+    "resample",
     "solve",
 ]

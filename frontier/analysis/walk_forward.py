@@ -1,0 +1,197 @@
+"""What a position on the frontier would have earned, chosen each time from the past alone."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from frontier.analysis.holding import Run, held_through
+from frontier.analysis.resampling import Progress
+from frontier.analysis.stack import Stack, as_position, weights_at, whole_number
+from frontier.arrays import Floats, Mask
+from frontier.core import labels
+from frontier.core.curve import Frontier
+from frontier.core.problem import Problem
+from frontier.core.solver import solve
+from frontier.errors import InfeasibleError, InputError, NumericalError
+from frontier.estimation.source import Source
+from frontier.risk.dense import estimated
+
+NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """For each position, its run, and the causes of its failures by the number of the trade."""
+
+    runs: list[Run]
+    failures: list[dict[int, str]]
+
+
+class Backtest:
+    """`backtest` makes it. Under a turnover limit each position has frontiers of its own."""
+
+    def __init__(
+        self, problem: Problem, window: int, every: int, cost: float, progress: Progress | None
+    ) -> None:
+        if not isinstance(source := problem.source, Source):
+            raise InputError("A walk-forward test needs a history. Load prices or returns.")
+        self.problem, self.replay, self._source = problem, source.replay, source
+        self._known = self.replay.known.to_numpy()
+        self.window = whole_number(window, "The window", 2)
+        self.every = whole_number(every, "The number of periods between trades", 1)
+        if not 0 <= (cost := labels.number(cost, "The cost")) < 0.5:
+            raise InputError(f"The cost is {cost:g}. Give a fraction of the trades, such as 0.001.")
+        if self.window >= len(self._known):
+            raise InputError(
+                f"A window of {self.window:,} periods leaves none of the history's "
+                f"{len(self._known):,} to test on. Choose a shorter one."
+            )
+        self.cost, self._progress = cost, progress or (lambda *_: None)
+        self.starts = np.arange(self.window, len(self._known), self.every)
+        gaps = np.vstack([np.zeros(len(problem.names)), np.isnan(self._known).cumsum(axis=0)])
+        self.eligible: Mask = gaps[self.starts] == gaps[self.starts - self.window]
+        self.expected = np.zeros(self.eligible.shape)  # each trade's μ, for one period
+        self._stack, self._failures = Stack(len(problem.names)), dict[int, str]()
+        self._walks: dict[float, Walk] = {}
+
+    def __repr__(self) -> str:
+        return f"<Backtest: {len(self.starts)} rebalancings>"
+
+    def returns(self, position: float) -> "pd.Series[float]":
+        """A return a period, after the first window and after costs."""
+        run = self._walk(position).runs[0]
+        return pd.Series(run.returns, self.replay.known.index[self.window :], name="return")
+
+    def weights(self, position: float) -> pd.DataFrame:
+        """What is held after each rebalancing."""
+        return pd.DataFrame(self._walk(position).runs[0].weights, self.dates, self.problem.names)
+
+    def turnover(self, position: float) -> "pd.Series[float]":
+        """One-way, at each rebalancing. The first purchase counts as none."""
+        return pd.Series(self._walk(position).runs[0].turnover, self.dates, name="turnover")
+
+    def failures(self, position: float = 0.0) -> "pd.Series[str]":
+        """Why a rebalancing had no portfolio, and kept its holdings."""
+        causes = self._walk(position).failures[0]
+        return pd.Series(list(causes.values()), self.dates[list(causes)], "str", name="cause")
+
+    @property
+    def dates(self) -> pd.Index:
+        """Of the periods at whose start it trades."""
+        return self.replay.known.index[self.starts]
+
+    def trace(self) -> None:
+        """Without a turnover limit, one frontier a date serves every position."""
+        if self.problem.max_turnover is not None:
+            return
+        for trade in range(len(self.starts)):
+            try:
+                curve = self._solved(self._problem_at(trade), trade)
+            except NO_PORTFOLIO as error:
+                self._failures[trade] = str(error)
+            else:
+                self._stack.add(curve)
+        self._require_some(self._failures)
+
+    def walk(self, positions: Sequence[float]) -> Walk:
+        if self.problem.max_turnover is not None:
+            return self._walk_within_turnover(positions)
+        traded = np.array([trade not in self._failures for trade in range(len(self.starts))])
+        runs = []
+        for position in positions:
+            targets = np.full(self.eligible.shape, np.nan)
+            targets[traded] = self._stack.at(position)
+            runs += self.following(targets, self.cost)
+        return Walk(runs, [self._failures] * len(runs))
+
+    def following(self, targets: Floats, cost: float) -> list[Run]:
+        """`targets` has a row a rebalancing, which is NaN where the holdings stay."""
+        return self._held(lambda trade, _: targets[trade, None], 1, cost)
+
+    def _walk(self, position: float) -> Walk:
+        if (position := as_position(position)) not in self._walks:
+            self._walks = {position: self.walk([position])}
+        return self._walks[position]
+
+    def _held(self, choose: Callable[[int, Floats], Floats], count: int, cost: float) -> list[Run]:
+        return held_through(self.replay.earned[self.window :], self.every, choose, count, cost)
+
+    def _walk_within_turnover(self, positions: Sequence[float]) -> Walk:
+        failures: list[dict[int, str]] = [{} for _ in positions]
+
+        def choose(trade: int, drifted: Floats) -> Floats:
+            targets, problem = np.full(drifted.shape, np.nan), None
+            for row, (position, held) in enumerate(zip(positions, drifted, strict=True)):
+                try:
+                    own = problem = problem or self._problem_at(trade)
+                    if held.any():  # the first purchase is free of the limit
+                        own = problem.quietly(current=held, max_turnover=self.problem.max_turnover)
+                    targets[row] = weights_at(self._solved(own, trade), position)
+                except NO_PORTFOLIO as error:
+                    failures[row][trade] = str(error)
+            return targets
+
+        runs = self._held(choose, len(positions), self.cost)
+        self._require_some(failures[0])
+        return Walk(runs, failures)
+
+    def _problem_at(self, trade: int) -> Problem:
+        """An asset without a whole window is held at zero, and has no part in the estimate."""
+        self._progress(trade, len(self.starts))
+        problem, start, eligible = self.problem, self.starts[trade], self.eligible[trade]
+        past = self._known[start - self.window : start]
+        changes: dict[str, object] = {"current": None, "max_turnover": None}
+        if eligible.all():
+            mu, cov, *_ = self._source.estimate(past)
+        elif not eligible.any():
+            raise InputError("No asset has a return in every period of the window.")
+        else:
+            mu, cov = np.zeros(len(eligible)), np.zeros((len(eligible),) * 2)
+            mu[eligible], cov[np.ix_(eligible, eligible)], *_ = self._source.estimate(
+                past, eligible
+            )
+            changes["lower"] = np.where(eligible, problem.lower, 0.0)
+            changes["upper"] = np.where(eligible, problem.upper, 0.0)
+            if problem.benchmark is not None:
+                changes["benchmark"] = benchmark = among(problem.benchmark, eligible)
+                if np.isnan(benchmark).any():
+                    raise InputError("No asset of the benchmark has a whole window of returns.")
+        self.expected[trade] = mu
+        return problem.quietly(mu=mu, cov=estimated(cov), **changes)
+
+    def _solved(self, problem: Problem, trade: int) -> Frontier:
+        return solve(problem, progress=lambda _: self._progress(trade, len(self.starts)))
+
+    def _require_some(self, failures: dict[int, str]) -> None:
+        if len(failures) == len(self.starts):
+            raise InputError(f"No date has a portfolio. On the last: {failures[len(failures) - 1]}")
+
+
+def among(weights: Floats, eligible: Mask) -> Floats:
+    """Scaled to the same total over the eligible assets, for one date or a row each; else NaN."""
+    own = weights * eligible
+    totals = own.sum(axis=-1, keepdims=True)
+    scales = np.divide(weights.sum(), totals, out=np.full(totals.shape, np.nan), where=totals > 0)
+    return np.where((own == weights).all(axis=-1, keepdims=True), weights, own * scales)
+
+
+def backtest(
+    problem: Problem,
+    window: int = 60,
+    every: int = 12,
+    cost: float = 0.0,
+    *,
+    progress: Progress | None = None,
+) -> Backtest:
+    """Trade at the start of every `every`-th period, on the `window` periods before it.
+
+    μ and Σ are estimated anew each time, by the history's method and under the problem's limits.
+    `cost` is paid on the sum of the trades' sizes, except for the first purchase.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"backtest takes a Problem, not {type(problem).__name__}.")
+    test = Backtest(problem, window, every, cost, progress)
+    test.trace()
+    return test
