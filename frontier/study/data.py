@@ -9,6 +9,7 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.estimation.history import History
 from frontier.risk.dense import Covariance
+from frontier.study.forecast import StatedView
 
 WEIGHTS = ("current", "benchmark")
 # By field, as an edit names it: "current", "benchmark", "price", "lot", "group:<name>" or
@@ -44,6 +45,8 @@ class Data:
     # The user's names for assets, by those that they came with.
     renamed: Mapping[str, str] = field(default_factory=dict)
     is_titled: bool = False  # by the user, so that new files leave the title alone
+    market: str | None = None  # the field whose implied returns the files start from
+    views: tuple[StatedView, ...] = ()
 
     @property
     def fields(self) -> list[str]:

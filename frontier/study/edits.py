@@ -12,7 +12,7 @@ from frontier.core.budget import as_budget
 from frontier.errors import InputError, quoted
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
-from frontier.study import cell_edits, roster_edits
+from frontier.study import cell_edits, forecast_edits, roster_edits
 from frontier.study.data import WEIGHTS
 from frontier.study.policy import SECTIONS, Bound, Limit, Policy
 from frontier.study.remarks import without_idle
@@ -186,10 +186,12 @@ def _reset(study: Study, what: object) -> Study:
     """Back to what the files gave."""
     if what == "idle":
         return without_idle(study)
+    if what == "views":
+        return study.with_forecast(views=None)
     if what == "mu":
         return study.changed(method=replace(study.method, returns={}))
     if not isinstance(what, str) or what not in (*SECTIONS, *REVISIONS):
-        known = quoted([*SECTIONS, "mu", *REVISIONS, "idle"], 12)
+        known = quoted([*SECTIONS, "mu", "views", *REVISIONS, "idle"], 12)
         raise InputError(f'"reset" takes one of {known}.')
     if what in REVISIONS:
         return study.with_revisions(**REVISIONS[what])
@@ -217,6 +219,8 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "remove_assets": roster_edits.remove,
     "bring_back": roster_edits.bring_back,
     "keep_only": roster_edits.keep_only,
+    "forecast": forecast_edits.settings,
+    "views": forecast_edits.views,
     "period": _period,
     "yearly": _yearly,
     "title": _title,

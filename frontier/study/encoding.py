@@ -1,7 +1,7 @@
 """A study's three parts as JSON and arrays, and back. Σ and the history's values stay apart."""
 
 import math
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
 from frontier.study.data import Columns, Data, Figures, Order
 from frontier.study.derivation import Inputs
+from frontier.study.forecast import Forecast, StatedView
 from frontier.study.method import Method
 from frontier.study.policy import MANDATES, Bound, Limit, Policy
 from frontier.study.revisions import Revisions, pair_of
@@ -53,10 +54,13 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
             "layouts": data.layouts,
             "renamed": data.renamed,
             "is_titled": data.is_titled,
+            "market": data.market,
+            "views": list(map(asdict, data.views)),
             "has_covariance": figures.covariance is not None,
         },
         "method": vars(study.method.estimation) | {"returns": dict(study.method.returns)},
         "revisions": _revisions(study.method.revisions),
+        "forecast": asdict(study.method.forecast),
         "policy": _policy(study.policy),
         "repair": covariance.repair and asdict(covariance.repair),
         "mending": covariance.mending and asdict(covariance.mending),
@@ -96,6 +100,8 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: Covariance) ->
         {key: {k: str(v) for k, v in own.items()} for key, own in described["layouts"].items()},
         {old: str(new) for old, new in described.get("renamed", {}).items()},
         bool(described.get("is_titled")),
+        described.get("market"),
+        _views_from(described.get("views", ())),
     )
     inputs = None
     if history:
@@ -107,7 +113,8 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: Covariance) ->
         inputs = Inputs(used, arrays["estimate"], covariance, notes)
     method, policy = _method_from(saved["method"]), _policy_from(saved["policy"])
     if "revisions" in saved:  # format 3 has none
-        method = replace(method, revisions=_revisions_from(saved["revisions"]))
+        revisions, forecast = _revisions_from(saved["revisions"]), _forecast_from(saved["forecast"])
+        method = replace(method, revisions=revisions, forecast=forecast)
     return Study.of(str(saved["title"]), data, method, policy, inputs)
 
 
@@ -184,6 +191,29 @@ def _revisions_from(saved: Json) -> Revisions:
     if own.period not in (None, *PERIODS_A_YEAR) or not all(0 <= r < math.inf for r in risks):
         raise ValueError("its typed figures are impossible")
     return own
+
+
+def _views_from(saved: Iterable[Json]) -> tuple[StatedView, ...]:
+    return tuple(
+        StatedView(
+            str(one["subject"]),
+            one["versus"] and str(one["versus"]),
+            float(one["value"]),
+            float(one["confidence"]),
+        )
+        for one in saved
+    )
+
+
+def _forecast_from(saved: Json) -> Forecast:
+    return Forecast(
+        saved["market"] and str(saved["market"]),
+        None if saved["views"] is None else _views_from(saved["views"]),
+        float(saved["risk_aversion"]),
+        float(saved["tau"]),
+        float(saved["risk_free"]),
+        bool(saved["update_cov"]),
+    )
 
 
 def _policy(policy: Policy) -> Json:

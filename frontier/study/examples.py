@@ -6,10 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.errors import InputError
+from frontier.estimation.history import History
 from frontier.risk.covariance import check_covariance
+from frontier.risk.interface import ALL
 from frontier.study.data import Columns, Data, Figures, as_columns
 from frontier.study.method import Method
 from frontier.study.policy import Bound, Policy
@@ -21,6 +24,7 @@ SECTORS = (
     *("Energy", "Materials", "Utilities"),
 )
 GENERATED_CAP = 0.04
+SIMULATED_YEARS = 25
 
 # Illustrative yearly figures, and no forecast: name, type, return, volatility, current weight,
 # benchmark weight, and loadings on four unit factors (growth, rates, credit, inflation).
@@ -101,6 +105,19 @@ def asset_classes() -> Study:
     )
 
 
+def simulated_history() -> Study:
+    """Monthly prices that are drawn from the figures of the asset classes."""
+    classes, months = asset_classes(), 12 * SIMULATED_YEARS
+    shocks = np.random.default_rng(4).standard_normal((months, len(classes.names)))
+    root = np.linalg.cholesky(classes.covariance.rows(ALL) / 12).T
+    growth = np.vstack([np.ones(len(root)), 1 + classes.mu / 12 + shocks @ root])
+    dates = pd.date_range("2000-12-31", periods=months + 1, freq="ME")
+    prices = pd.DataFrame(100 * growth.cumprod(axis=0), dates, classes.names).round(2)
+    history = History.of("The simulated history", prices, holds_prices=True)
+    data = replace(classes.data, figures=Figures(classes.names, None, None, history))
+    return Study.of("Ten asset classes (simulated history)", data, Method(), classes.policy)
+
+
 def generated(count: int) -> Study:
     mu, cov = dense_arrays(count, seed=0)
     names = tuple(f"S{number:04d}" for number in range(1, count + 1))
@@ -129,4 +146,5 @@ EXAMPLES: dict[str, tuple[str, Callable[[], Study]]] = {
     "classes": ("10 asset classes", asset_classes),
     "500": ("500 securities", partial(generated, 500)),
     "3000": ("3,000 securities", partial(generated, 3000)),
+    "history": ("25 simulated years", simulated_history),
 }

@@ -64,6 +64,7 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
         *notes,
         *more,
         *_uncovered(before, after),
+        *_overruled(before, after),
         *([] if same_files else _rescaled(before, after)),
     ]
 
@@ -83,6 +84,13 @@ def _rescaled(before: Study, after: Study) -> list[Note]:
         return []
     text = f"The new figures are taken as {after.revised.data_period} too, and made yearly."
     return [warning(text, Remedy("Leave them as they are", [{"yearly": False, "period": None}]))]
+
+
+def _overruled(before: Study, after: Study) -> list[Note]:
+    if after.data.views in ((), before.data.views, after.views):
+        return []
+    text = "The files give other views than those you entered. Yours stand."
+    return [warning(text, Remedy("Use the files'", [{"reset": "views"}]))]
 
 
 def _departures(before: Study, after: Study) -> list[Note]:
@@ -126,7 +134,8 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
                 warning(f"In {in_words(field)}, the file replaces your entry for {names}.")
             )
             typed[field] = typed[field][~yields]
-    return replace(read, loaded={**kept, **read.loaded}, typed=typed), notes
+    views = read.views if "views" in gone else before.views
+    return replace(read, loaded={**kept, **read.loaded}, typed=typed, views=views), notes
 
 
 def _policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[Note]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from frontier.estimation.settings import Estimation
+from frontier.study.forecast import Forecast
 from frontier.study.revisions import Revisions
 
 
@@ -14,3 +15,4 @@ class Method:
     estimation: Estimation = field(default_factory=Estimation)
     returns: Mapping[str, float] = field(default_factory=dict)
     revisions: Revisions = field(default_factory=Revisions)
+    forecast: Forecast = field(default_factory=Forecast)

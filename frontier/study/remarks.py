@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from frontier.errors import counted, listed, quoted
+from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.coverage import WORTHWHILE, common_without
 from frontier.notes import Choice, Note, Remedy, warning
-from frontier.study.data import WEIGHTS, Columns
+from frontier.study.data import WEIGHTS, Columns, in_words
+from frontier.study.forecast import PRESENT
 from frontier.study.policy import MANDATES, NEEDS, Bound, Limit
 from frontier.study.study import Study
 from frontier.study.yardsticks import yardstick_notes
@@ -15,9 +16,13 @@ from frontier.study.yardsticks import yardstick_notes
 
 def remarks(study: Study) -> list[Note]:
     notes = list(study.derivation.inputs.notes)
+    if study.data.is_example and study.data.figures.history:
+        notes.insert(0, warning("This history is simulated. No market ever had these prices."))
     mended = study.derivation.inputs.covariance.note, study.covariance.note
     notes += [warning(text) for text in dict.fromkeys(mended) if text]
-    notes += yardstick_notes(study) + _costly_exclusions(study) + _revisions(study)
+    notes += (
+        yardstick_notes(study) + _costly_exclusions(study) + _revisions(study) + _forecast(study)
+    )
     if idle := _idle(study):
         text = f"Kept, but not applying to these data: {listed(idle, 12)}."
         notes.append(warning(text, Remedy("Forget them", [{"reset": "idle"}])))
@@ -50,6 +55,12 @@ def without_idle(study: Study) -> Study:
             for field, cells in columns.items()
         }
 
+    if len(views := [v for v in study.views if study.subjects.weights(v) is not None]) < len(
+        study.views
+    ):
+        study = study.with_forecast(views=tuple(views))
+    if study.wanted_market and study.market is None:
+        study = study.with_forecast(market=PRESENT)
     data, typed, own = study.data, study.method.returns, study.method.revisions
     study = study.with_revisions(
         volatilities={name: risk for name, risk in own.volatilities.items() if name in present},
@@ -98,6 +109,29 @@ def _revisions(study: Study) -> list[Note]:
     return notes
 
 
+def _forecast(study: Study) -> list[Note]:
+    own, scale, notes = study.method.forecast, study.revised.scale, []
+    if study.market is not None and study.wanted_market:
+        text = (
+            f"Expected returns start from those implied by {in_words(study.wanted_market)}, at a "
+            f"risk aversion of {own.risk_aversion:g} and a risk-free rate of "
+            f"{percent(own.risk_free * scale, 4)}."
+        )
+        notes.append(Note(text))
+        if study.method.returns.keys() & study.revised.place_of or study.revised.added:
+            use = Remedy("Start from them", [{"forecast": {"market": PRESENT}}])
+            notes.append(warning("The returns that were entered by hand are not in use.", use))
+        if len(absent := np.flatnonzero(study.market == 0)) and study.wanted_market not in WEIGHTS:
+            notes.append(
+                warning(f"Not in the market's weights: {quoted(study.names[i] for i in absent)}.")
+            )
+    if count := sum(weights is not None for weights in study.view_weights):
+        notes.append(Note(f"Expected returns are moved by {counted(count, 'view')}."))
+    if study.has_forecast and own.update_cov:
+        notes.append(Note(f"Risks include the doubt about the expected returns (τ = {own.tau:g})."))
+    return notes
+
+
 def _costly_exclusions(study: Study) -> list[Note]:
     """An excluded asset stays in the estimate, and so do the dates that it costs."""
     estimation = study.method.estimation
@@ -136,6 +170,13 @@ def _idle(study: Study) -> list[str]:
         for what, names in by_asset.items()
         if (absent := names - present)
     ]
+    found += [
+        f'the view "{view.in_words(study.revised.scale)}"'
+        for view, weights in zip(study.views, study.view_weights, strict=True)
+        if weights is None
+    ]
+    if study.wanted_market and study.market is None:
+        found.append(f"the start from {in_words(study.wanted_market)}")
     applied = set(in_force.limits)
     for limit in policy.limits:
         if limit not in applied:

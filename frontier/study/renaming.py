@@ -6,6 +6,7 @@ from dataclasses import replace
 from frontier.estimation.corrections import FORMS, asset_of
 from frontier.estimation.settings import Estimation
 from frontier.study.data import Columns, Data
+from frontier.study.forecast import StatedView
 from frontier.study.method import Method
 from frontier.study.policy import Bound, Policy
 from frontier.study.revisions import pair_of
@@ -59,6 +60,7 @@ def _data(data: Data, spelt: Spelling) -> Data:
         names, strays = (tuple(map(spelt, own)) for own in (history.names, history.strays))
         history = replace(history, names=names, strays=strays)
     figures = replace(figures, names=tuple(map(spelt, figures.names)), history=history)
+    data = replace(data, views=_views(data.views, spelt))
     return replace(data, figures=figures, loaded=columns(data.loaded), typed=columns(data.typed))
 
 
@@ -71,7 +73,17 @@ def _method(method: Method, spelt: Spelling) -> Method:
         volatilities=_rekeyed(own.volatilities, spelt),
         correlations={pair_of(spelt(a), spelt(b)): r for (a, b), r in own.correlations.items()},
     )
-    return Method(_estimation(method.estimation, spelt), _rekeyed(method.returns, spelt), revisions)
+    stated = method.forecast.views
+    forecast = replace(method.forecast, views=stated and _views(stated, spelt))
+    returns = _rekeyed(method.returns, spelt)
+    return Method(_estimation(method.estimation, spelt), returns, revisions, forecast)
+
+
+def _views(views: tuple[StatedView, ...], spelt: Spelling) -> tuple[StatedView, ...]:
+    return tuple(
+        replace(view, subject=spelt(view.subject), versus=view.versus and spelt(view.versus))
+        for view in views
+    )
 
 
 def _estimation(settings: Estimation, spelt: Spelling) -> Estimation:

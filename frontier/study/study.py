@@ -12,9 +12,11 @@ from frontier.core.budget import odd_total
 from frontier.core.problem import Constraint, Problem, quiet_problem
 from frontier.errors import InputError
 from frontier.estimation.source import Source
+from frontier.estimation.views import Posterior, View, implied, posterior
 from frontier.risk.dense import Covariance
 from frontier.study.data import Data, Order
 from frontier.study.derivation import Derivation, Inputs
+from frontier.study.forecast import PRESENT, StatedView, Subjects
 from frontier.study.method import Method
 from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
 from frontier.study.revisions import Revised
@@ -50,6 +52,10 @@ class Study:
         revisions = replace(self.method.revisions, **fields)
         return self.changed(method=replace(self.method, revisions=revisions))
 
+    def with_forecast(self, **fields: Any) -> "Study":
+        forecast = replace(self.method.forecast, **fields)
+        return replace(self, method=replace(self.method, forecast=forecast))
+
     def with_policy(self, **fields: Any) -> "Study":
         return replace(self, policy=replace(self.policy, **fields))
 
@@ -62,16 +68,73 @@ class Study:
         return self.revised.names
 
     @property
+    def mu(self) -> Floats:
+        return self._posterior.mu
+
+    @property
     def covariance(self) -> Covariance:
-        return self.revised.covariance
+        return self._posterior.covariance
 
     @property
     def volatilities(self) -> Floats:
-        return self.revised.volatilities
+        is_revised = self.covariance is self.revised.covariance
+        return self.revised.volatilities if is_revised else np.sqrt(self.covariance.diagonal())
 
     @cached_property
-    def mu(self) -> Floats:
+    def present_mu(self) -> Floats:
+        """The data's expected returns, and those typed over them."""
         return self.revised.overlaid(self.revised.data_mu, self.method.returns, self.revised.scale)
+
+    @property
+    def wanted_market(self) -> str | None:
+        """The field whose implied returns are to be the start."""
+        field = self.method.forecast.market or self.data.market
+        return None if field == PRESENT else field
+
+    @cached_property
+    def market(self) -> Floats | None:
+        field = self.wanted_market
+        return self._cells(field, 0.0) if field and self.data.has(field) else None
+
+    @cached_property
+    def start(self) -> Floats:
+        """The expected returns before the views."""
+        if self.market is None:
+            return self.present_mu
+        own = self.method.forecast
+        rate = own.risk_free * self.revised.scale
+        return implied(self.revised.covariance, self.market, own.risk_aversion, rate)
+
+    @property
+    def views(self) -> tuple[StatedView, ...]:
+        own = self.method.forecast.views
+        return self.data.views if own is None else own
+
+    @cached_property
+    def subjects(self) -> Subjects:
+        return Subjects(self.names, self.groups, self.market)
+
+    @cached_property
+    def view_weights(self) -> list[Floats | None]:
+        """None for a view whose assets are not there."""
+        return [self.subjects.weights(view) for view in self.views]
+
+    @property
+    def has_forecast(self) -> bool:
+        return self.market is not None or any(one is not None for one in self.view_weights)
+
+    @cached_property
+    def _posterior(self) -> Posterior:
+        if not self.has_forecast:
+            return Posterior(self.present_mu, self.revised.covariance)
+        own, scale = self.method.forecast, self.revised.scale
+        views = [
+            View(weights, view.value * scale, view.confidence, view.in_words(scale))
+            for view, weights in zip(self.views, self.view_weights, strict=True)
+            if weights is not None
+        ]
+        cov = self.revised.covariance
+        return posterior(self.start, cov, views, self.names, own.tau, own.update_cov)
 
     @cached_property
     def lower(self) -> Floats:

@@ -76,4 +76,4 @@ def _rate(study: Study, name: str) -> float:
     # A yield falls as often as it rises. The value of a deposit does not.
     if history.holds_prices and levels.max() < HIGHEST_YIELD and (np.diff(levels) < 0).mean() > 0.2:
         return round(float(levels[-1]) / 100, 6)
-    return round(float(study.mu[study.names.index(name)]), 6)
+    return round(float(study.present_mu[study.names.index(name)]), 6)
