@@ -27,6 +27,8 @@ OPTIONS = {
     "return_units": "fraction or percent",
     "risk_units": "fraction or percent",
     "weight_units": "fraction or percent; amounts for market values",
+    "view_units": "fraction or percent",
+    "market": "start from the returns that this column's weights or market values imply",
     "period": "of returns or covariances beside a history: annual, monthly, weekly, daily, ...",
     "history": "prices, returns, log-returns or gross-returns",
     "field": "the column of a history to use, such as Close",

@@ -14,6 +14,7 @@ from frontier.reading.meaning.parts import (
     Matrix,
     NameList,
     Part,
+    ViewTable,
 )
 from frontier.reading.tables.references import span
 
@@ -69,6 +70,8 @@ def _roles(part: Part) -> Iterator[tuple[Sequence[int], str]]:
         yield sorted(part.columns.values()), part.role
     elif isinstance(part, NameList):
         yield range(len(table.columns)), "names"
+    elif isinstance(part, ViewTable):
+        yield sorted(part.columns.values()), "views"
     elif isinstance(part, LimitTable):
         yield table.number_columns, "limits"
     else:

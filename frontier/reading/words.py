@@ -154,6 +154,14 @@ def holding(header: str) -> str | None:
     return found or ("price" if field_rank(header) == 1 else None)
 
 
+def is_market(header: str) -> bool:
+    """Whether a column has a market's weights or capitalisations."""
+    sizes = (
+        r"(market|mkt) ?(weights?|caps?|capitali[sz]ations?|shares?|values?)\b.*|capitali[sz]ation"
+    )
+    return holding(header) == "weight" or _is(rf"{sizes}|mcaps?", header) or "市值" in header
+
+
 def order_field(header: str) -> str | None:
     """What a column of an asset table gives for orders."""
     if _is(r"(board |round )?lots?( size)?", header):

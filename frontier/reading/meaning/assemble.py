@@ -8,12 +8,14 @@ from functools import cache
 from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.errors import InputError, quoted
 from frontier.estimation.history import History
 from frontier.estimation.sample import Sample, in_range, sample
 from frontier.estimation.settings import Estimation
+from frontier.estimation.views import RISK_AVERSION, implied
 from frontier.reading.context import Context, IncompleteError
 from frontier.reading.meaning import constraints, periods, selection, units
 from frontier.reading.meaning.assets import AssetSheet, Roster
@@ -32,10 +34,13 @@ from frontier.reading.meaning.parts import (
     Names,
     Part,
     Stack,
+    ViewTable,
     roles,
 )
+from frontier.reading.meaning.views import market_among, read_views
 from frontier.reading.meaning.worked import without_workings
-from frontier.study.data import Data, Figures
+from frontier.study.data import WEIGHTS, Data, Figures, in_words
+from frontier.study.following import shares_assets
 from frontier.study.method import Method
 from frontier.study.study import Study
 
@@ -84,10 +89,13 @@ def assemble(
     selection.name_by_the_assets(columns, roster.names or ())
     limit_tables = [part for part in parts if isinstance(part, LimitTable)]
     columns = _set_limits_aside(columns, limit_tables, roster.names, before)
+    holdings = [part for part in parts if isinstance(part, Holdings)]
     needs_risk = square is not None and square.kind == "correlation"
     is_bare = any(c.role is None and not c.table.heading(c.index) for c in columns)
     needs_mu = history is None and (lent.mu is None or is_bare)
-    selection.settle_columns(columns, needs_mu, needs_risk, context)
+    may_guess = needs_mu and not is_bare and not _has_returns_for(before, roster.names)
+    market = market_among([*columns, *holdings], may_guess, context)
+    selection.settle_columns(columns, needs_mu and not market, needs_risk, context)
     lists = [part for part in parts if isinstance(part, NameList)]
     if under and under.data.has_names and not lists:
         _require_names(square, columns)
@@ -96,13 +104,36 @@ def assemble(
     if history:
         history = _as_the_sheet_names_them(history, settings, is_named, sheet)
     figures = _figures(sheet, square, history, settings, lent, title)
-    holdings = [part for part in parts if isinstance(part, Holdings)]
     loaded, policy = filed(sheet, holdings, limit_tables, before, is_added=under is not None)
-    data = Data(figures, loaded, stated=frozenset(loaded), has_names=sheet.has_names)
+    if market and figures.mu is None and figures.history is None:
+        figures = _with_implied_returns(figures, loaded[market], market, context)
+    elif under and not market and "mu" not in sheet.by_role:
+        market = under.data.market
+    views = [view for p in parts if isinstance(p, ViewTable) for view in read_views(p, context)]
+    data = Data(figures, loaded, has_names=sheet.has_names, market=market, views=tuple(views))
+    data = replace(data, stated=frozenset([*loaded, *["views"] * bool(views)]))
     if under is None:
         return Study.of(title, data, Method(settings), policy)
     data = replace(data, is_example=under.data.is_example, has_names=under.data.has_names)
     return under.changed(data=data, method=Method(settings), policy=policy)
+
+
+def _has_returns_for(before: Study | None, names: Names) -> bool:
+    """Then a new matrix joins those returns, whatever weights come with it."""
+    if before is None or before.data.market or before.data.is_example:
+        return False
+    return shares_assets(before.data.figures.names, names or ())
+
+
+def _with_implied_returns(
+    figures: Figures, market: pd.Series, field: str, context: Context
+) -> Figures:
+    assert figures.covariance is not None
+    if not context.given("market"):
+        text = f"No expected returns are given, so they are those implied by {in_words(field)}."
+        context.note(text, warning=field in WEIGHTS)
+    mu = implied(figures.covariance, market.to_numpy(float), RISK_AVERSION, 0.0)
+    return replace(figures, mu=mu)
 
 
 def _gives_figures(columns: list[Column]) -> bool:

@@ -94,6 +94,14 @@ class LimitTable(Part):
 
 
 @dataclass(eq=False)
+class ViewTable(Part):
+    """`columns` are those of "value", "versus" and "confidence" that it has."""
+
+    name_column: int
+    columns: dict[str, int]
+
+
+@dataclass(eq=False)
 class EdgeList(Part):
     """OR-Library: a count, a mean and a volatility for each asset, then "i j correlation"."""
 
@@ -131,6 +139,7 @@ def roles(part: Part) -> set[str]:
         HistoryTable: "history",
         NameList: "names",
         LimitTable: "limits",
+        ViewTable: "views",
     }
     return {kinds[type(part)]}
 

@@ -23,6 +23,7 @@ from frontier.reading.meaning.parts import (
     Part,
     Stack,
 )
+from frontier.reading.meaning.views import views_in
 from frontier.reading.tables import dates
 from frontier.reading.tables.layout import find_tables
 from frontier.reading.tables.table import Table, is_code
@@ -82,6 +83,8 @@ def _parts(table: Table, role: str, context: Context) -> list[Part]:
             return [LimitTable(table, column)]
     if table.header and table.label_columns and words.is_constraint(table.grid.sheet or ""):
         return [LimitTable(table, table.label_columns[0])]
+    if role == "auto" and (views := views_in(table)):
+        return [views]
     if not table.number_columns:
         return []
     is_told = any(f"column@{heading}" in context.options for heading in table.header or ())

@@ -56,7 +56,11 @@ def choose_sheet(file: File, context: Context) -> list[Part]:
     )
     context.note(f'{file.name}: the sheet "{chosen}" is read.')
     # A sheet of limits alone serves whichever problem is chosen.
-    shared = [name for name, found in supplies.items() if found == {"limits"} and name != chosen]
+    shared = [
+        name
+        for name, found in supplies.items()
+        if found in ({"limits"}, {"views"}) and name != chosen
+    ]
     return [part for name in [chosen, *shared] for part in sheets[name]]
 
 
@@ -112,7 +116,9 @@ def settle_columns(
     for column in (column for column in columns if not column.is_pointed):
         default = column.role
         if default is None and column.table.heading(column.index):
-            lone = len(column.table.number_columns) == 1 and not words.order_field(column.label)
+            lone = len(column.table.number_columns) == 1 and not (
+                words.order_field(column.label) or words.is_market(column.label)
+            )
             default = (
                 None if lone or (needs_risk and not has_risk and len(unknown) == 1) else "score"
             )
