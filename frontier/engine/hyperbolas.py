@@ -111,6 +111,17 @@ class Hyperbolas:
         divisor = slope + math.sqrt(slope**2 + self.curvatures[h] * extra)
         return _place(h, extra / divisor if divisor > 0 else float(extra > 0), open_top)
 
+    def returns_within(self, variances: Floats, open_top: bool) -> Floats:
+        """The highest return for each of many variances. One below the least counts as that."""
+        if self.bottom == 0:
+            return np.full_like(variances, self.returns[0])
+        h = np.clip(np.searchsorted(-self.variances, -variances) - 1, 0, self.bottom - 1)
+        extra, slopes = np.maximum(variances - self.variances[h + 1], 0.0), self.slopes[h]
+        divisors = slopes + np.sqrt(slopes**2 + self.curvatures[h] * extra)
+        t = np.divide(extra, divisors, out=(extra > 0).astype(float), where=divisors > 0)
+        t = np.where(open_top & (h == 0), t, np.minimum(t, 1.0))
+        return np.asarray(self.returns[h + 1] + t * (self.returns[h] - self.returns[h + 1]))
+
     def tangent_places(self, open_top: bool) -> Floats:
         """Where return / risk is stationary inside a segment."""
         lows, rises = self.returns[1:], -np.diff(self.returns)

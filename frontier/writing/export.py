@@ -52,7 +52,7 @@ def csv_pieces(report: Report, name: str) -> Iterator[str]:
         values = np.append([point.expected_return, point.risk, point.lam], point.vector)
         cells, used = ["0.0"] * len(values), np.flatnonzero(values)
         for column, value in zip(used.tolist(), values[used].tolist(), strict=True):
-            cells[column] = repr(value)
+            cells[column] = "" if math.isnan(value) else repr(value)
         yield f"{number},{','.join(cells)}\n"
 
 
@@ -74,7 +74,7 @@ def portfolio_json(point: Portfolio, held_only: bool = False) -> dict[str, Any]:
     return {
         "expected_return": point.expected_return,
         "risk": point.risk,
-        "lambda": point.lam,
+        "lambda": finite(point.lam),
         "weights": {names[asset]: weight for asset, weight in pairs},
     }
 

@@ -1,7 +1,8 @@
 """A frontier's results as tables, for the page, the command line and the exports."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from frontier.study.renaming import translation
 from frontier.study.study import Study
 
 FIGURES = ["return", "risk", "lambda"]
+AVERAGED = "This averages many frontiers. It meets the limits, but is not optimal for the inputs."
 SAME_WEIGHT = 1e-9
 HORIZON = 10.0  # years
 
@@ -67,6 +69,7 @@ class Report:
     scenarios: Sequence[Scenario] = ()
     warnings: Sequence[str] = ()
     horizon: float = HORIZON
+    trials: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # as JSON, by name
 
     @property
     def comparable(self) -> list[Scenario]:
@@ -83,6 +86,8 @@ class Report:
 
 def cautions(study: Study, curve: Frontier) -> list[str]:
     """What a reader of this frontier must know, wherever it is shown."""
+    if curve.is_averaged:
+        return [*study.doubts, AVERAGED]
     if not curve.is_riskless_by_singularity(curve.shape.bottom):
         return study.doubts
     looks = "riskless" if curve.problem.benchmark is None else "free of tracking error"
@@ -153,6 +158,36 @@ def assets(study: Study) -> pd.DataFrame:
         pd.DataFrame(dict(part)) for part in (given, study.groups, plain_columns(study)) if part
     ]
     return pd.concat(parts, axis=1).set_axis(list(study.names)).rename_axis("Asset")
+
+
+def expected_returns(study: Study) -> pd.DataFrame:
+    """The `present` ones, those that a market implies, views on single assets, and the result."""
+    alone = np.full(len(study.names), np.nan)
+    for view, weights in zip(study.views, study.view_weights, strict=True):
+        if weights is not None and np.count_nonzero(weights) == 1 and not view.versus:
+            alone[weights != 0] = view.value * study.revised.scale
+    market = np.nan if study.market is None else study.market / study.market.sum()
+    columns = {
+        "market_weight": market,
+        "present": study.present_mu,
+        "implied": np.nan if study.market is None else study.start,
+        "view": alone,
+        "resulting": study.mu,
+    }
+    return pd.DataFrame(columns, pd.Index(study.names, name="asset"))
+
+
+def views(study: Study) -> pd.DataFrame:
+    """Each view's portfolio earns `start` before all the views, and `resulting` after them."""
+    rows = [
+        (
+            *(view.subject, view.versus, view.value * study.revised.scale, view.confidence),
+            *(np.nan if weights is None else float(weights @ mu) for mu in (study.start, study.mu)),
+        )
+        for view, weights in zip(study.views, study.view_weights, strict=True)
+    ]
+    headings = ["subject", "versus", "value", "confidence", "start", "resulting"]
+    return pd.DataFrame(rows, columns=headings)
 
 
 def plain_columns(study: Study) -> dict[str, Floats]:

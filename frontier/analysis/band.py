@@ -1,0 +1,54 @@
+"""Draws summed up: where their portfolios lie under the original inputs, and what they hold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from frontier.analysis.resampling import POSITIONS, Draws
+from frontier.arrays import Floats
+
+EDGES = (0.05, 0.95)
+MOST_BINS, FEWEST_IN_A_BIN = 30, 100
+HELD = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """At each of the `risks`, nine in ten portfolios earn from `low` to `high`.
+
+    `holdings` are the 5th percentile, the mean, the 95th percentile and the share of the draws
+    that hold an asset: each with a row for one of the `POSITIONS`, and a column an asset.
+    """
+
+    risks: Floats
+    low: Floats
+    high: Floats
+    holdings: dict[str, Floats]
+
+
+def spread(weights: Floats) -> dict[str, Floats]:
+    """For each asset, over the draws in the rows."""
+    low, high = np.quantile(weights, EDGES, axis=0)
+    held = (np.abs(weights) > HELD).mean(axis=0)
+    return {"low": low, "mean": weights.mean(axis=0), "high": high, "held": held}
+
+
+def band_of(draws: Draws) -> Band:
+    model, shape = draws.exact.problem.model, draws.exact.shape
+    variances, returns, holdings = [], [], []
+    for position in POSITIONS.tolist():
+        weights = draws.stack.at(position)
+        active = weights - model.origin
+        variances.append(np.einsum("ij,ij->i", model.cov.times(active), active))
+        returns.append(weights @ model.mu)
+        holdings.append(spread(weights))
+    variance = np.maximum(np.concatenate(variances), 0.0)
+    # Measured from the curve, the spread within a bin is not that of the curve's own slope.
+    shortfalls = shape.returns_within(variance, draws.exact.unbounded) - np.concatenate(returns)
+    count = min(max(len(variance) // FEWEST_IN_A_BIN, 1), MOST_BINS)
+    bins = np.array_split(np.argsort(variance, kind="stable"), count)
+    middles = np.array([np.median(variance[own]) for own in bins])
+    least, most = np.array([np.quantile(shortfalls[own], EDGES) for own in bins]).T
+    best = shape.returns_within(middles, draws.exact.unbounded)
+    figures = {key: np.array([one[key] for one in holdings]) for key in holdings[0]}
+    return Band(np.sqrt(middles), best - most, best - least, figures)

@@ -1,0 +1,222 @@
+"""Resampling and a walk-forward test of a study, as JSON. docs/api.md lists the keys."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from frontier.analysis.band import band_of
+from frontier.analysis.holding import Run
+from frontier.analysis.lower_half import outline
+from frontier.analysis.resampling import POSITIONS, Draws, Progress, resample
+from frontier.analysis.walk_forward import Backtest, among, backtest
+from frontier.arrays import Floats
+from frontier.errors import counted, listed, quoted
+from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.estimation.corrections import row_labels
+from frontier.estimation.history import span_in_words
+from frontier.study.study import Study
+from frontier.writing.words import figure
+
+Json = dict[str, Any]
+USUAL_PERIODS = 60  # months, that figures with no history are taken to be as good as
+WALK_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
+MOST_POINTS = 300  # along the time axis
+MOST_USUAL_TRADES = 400
+OTHER_DATES = 0.9  # the share of the history below which the estimate is said to differ
+# By periods in a year: the usual window, and the periods between trades.
+USUAL_WALKS = ((200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
+
+
+def drawn(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Draws:
+    """With no history, five years of months are the default."""
+    periods, a_year = given.get("periods"), given.get("periods_per_year")
+    if study.source is None:
+        in_year = PERIODS_A_YEAR[study.revised.period or "annual"]
+        periods, a_year = periods or USUAL_PERIODS, a_year or (12 if in_year == 1 else 1)
+    wanted = {key: given[key] for key in ("draws", "seed") if given.get(key) is not None}
+    return resample(
+        study.problem(), periods=periods, periods_per_year=a_year, progress=progress, **wanted
+    )
+
+
+def draw_notes(draws: Draws) -> list[str]:
+    notes = [
+        f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
+    ]
+    if draws.failed:
+        notes.append(f"{counted(draws.failed, 'draw')} had no frontier, and are left out.")
+    return notes
+
+
+def uncertainty_json(study: Study, draws: Draws) -> Json:
+    band, count = band_of(draws), len(draws.stack)
+    risks, returns = outline(draws.averaged, 200)
+    return {
+        "draws": count,
+        "failed": draws.failed,
+        "meaning": (
+            "Had the estimates come out otherwise by chance, nine in ten of the portfolios chosen "
+            "would lie in the band, judged by the present inputs."
+        ),
+        "notes": draw_notes(draws),
+        "positions": _rounded(POSITIONS),
+        "band": {key: _rounded(getattr(band, key), 9) for key in ("risks", "low", "high")},
+        "averaged": {"risks": _rounded(risks, 9), "returns": _rounded(returns, 9)},
+        "holdings": {
+            study.names[asset]: {
+                key: _rounded(own[:, asset], 4) for key, own in band.holdings.items()
+            }
+            for asset in np.flatnonzero(band.holdings["held"].any(axis=0)).tolist()
+        },
+    }
+
+
+def walked(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Backtest:
+    """The defaults suit the history's frequency and length."""
+    problem, window, every = study.problem(), 2, 1
+    if (source := study.source) is not None:
+        count, a_year = len(source.replay.known), source.replay.periods_a_year or 12
+        window, every = next(rest for least, *rest in USUAL_WALKS if a_year > least)
+        window = max(min(window, count // 2), 2)
+        every *= -(-count // (every * MOST_USUAL_TRADES))
+    wanted = {"window": window, "every": every} | {k: v for k, v in given.items() if v is not None}
+    return backtest(problem, **wanted, progress=progress)
+
+
+def walk_json(study: Study, test: Backtest) -> Json:
+    """Figures count from the first purchase, and are for the study's own period."""
+    is_limited = test.problem.max_turnover is not None
+    positions = np.linspace(0, 1, POSITIONS_UNDER_TURNOVER if is_limited else WALK_POSITIONS)
+    walk = test.walk(positions.tolist())
+    first = next(trade for trade in range(len(test.starts)) if trade not in walk.failures[0])
+    others = {"Equal weights": (study.included / study.included.sum(), test.cost)}
+    others |= {} if study.benchmark is None else {"Benchmark": (study.benchmark, 0.0)}
+    rivals = {}
+    for name, (weights, cost) in others.items():
+        targets = among(weights, test.eligible)
+        targets[:first] = np.nan
+        rivals[name] = test.following(targets, cost)[0]
+    account = _Account(study, test, first)
+    base = rivals["Benchmark"].returns if test.problem.benchmark is not None else 0.0
+    realised = np.array([account.moments(run.returns - base) for run in walk.runs])
+    offset = 0.0 if test.problem.benchmark is None else float(test.problem.benchmark @ study.mu)
+    return {
+        "window": test.window,
+        "every": test.every,
+        "cost": test.cost,
+        "positions": _rounded(positions),
+        "dates": account.labels[account.ends].tolist(),
+        "trades": _rounded((test.starts[first:] - test.starts[first]) / (len(account.labels) - 1)),
+        "realised": {
+            "risks": _rounded(realised[:, 1], 9),
+            "returns": _rounded(realised[:, 0] + offset, 9),
+        },
+        "runs": [account.of(run) | {"promised": account.promised(run)} for run in walk.runs],
+        "others": {name: account.of(run) for name, run in rivals.items()},
+        "notes": _walk_notes(study, test, account),
+        "warnings": _failures(test, walk.failures, first) + _ruins(walk.runs),
+    }
+
+
+class _Account:
+    """Sums a run up, from the rebalancing of the `first` purchase on."""
+
+    def __init__(self, study: Study, test: Backtest, first: int) -> None:
+        self._test, self._first, self._skipped = test, first, first * test.every
+        self.labels = row_labels(test.replay.known)[test.starts[first] - 1 :]
+        count = len(self.labels) - 1
+        self.ends = np.unique(
+            np.linspace(0, count, min(count, MOST_POINTS) + 1).round().astype(int)
+        )
+        a_year = test.replay.periods_a_year or study.revised.scale
+        self._scale = a_year if study.revised.period == "annual" else 1.0
+
+    def moments(self, returns: Floats) -> tuple[float, float]:
+        own = returns[self._skipped :]
+        risk = own.std(ddof=1) if len(own) > 1 else 0.0
+        return float(own.mean() * self._scale), float(risk * np.sqrt(self._scale))
+
+    def of(self, run: Run) -> Json:
+        growth = np.append(1.0, np.cumprod(1 + run.returns[self._skipped :]))
+        falls, spans = growth / np.maximum.accumulate(growth) - 1, (len(growth) - 1) / self._scale
+        mean, risk = self.moments(run.returns)
+        return {
+            "return": mean,
+            "risk": risk,
+            "compound": float(growth[-1] ** (1 / spans) - 1),
+            "worst_drawdown": float(falls.min()),
+            "mean_turnover": float(run.turnover.sum() / spans),
+            "growth": [float(f"{value:.5g}") for value in growth[self.ends]],
+            # The deepest between two points, so that thinning them hides no fall.
+            "drawdown": _rounded(np.append(0.0, np.minimum.reduceat(falls, self.ends[:-1] + 1)), 4),
+            "turnover": _rounded(run.turnover[self._first :], 4),
+        }
+
+    def promised(self, run: Run) -> float:
+        """The mean of what each window expected of the weights then held."""
+        expected = (run.weights * self._test.expected).sum(axis=1)[self._first :]
+        return float(expected.mean() * self._scale)
+
+
+def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
+    figures, own = study.data.figures, study.method.revisions
+    left_out = {
+        "the views": any(weights is not None for weights in study.view_weights),
+        "the market's implied returns": study.market is not None,
+        "returns that were typed or loaded": study.method.returns or figures.mu is not None,
+        "risks that were typed or loaded": own.volatilities
+        or own.correlations
+        or figures.covariance,
+        "assets added by hand": study.revised.added,
+        "the current weights": study.current is not None,
+    }
+    notes = [
+        f"From {account.labels[0]} to {account.labels[-1]}, it trades every "
+        f"{counted(test.every, 'period').removeprefix('1 ')} on the {test.window:,} before, at a "
+        f"cost of {figure(1e4 * test.cost, 1).removesuffix('.0')} bp. Today's limits, groups, "
+        "benchmark and list of assets hold throughout, which is hindsight."
+    ]
+    if len(used := study.derivation.returns_used()) < OTHER_DATES * len(test.replay.known):
+        notes.append(
+            f"The curve itself rests on other dates: {len(used):,} periods{span_in_words(used)}."
+        )
+    if unused := [what for what, applies in left_out.items() if applies]:
+        notes.append(f"Not replayed: {listed(unused)}.")
+    sometimes = test.eligible.any(axis=0) & ~test.eligible.all(axis=0)
+    for assets, fate in (
+        (sometimes, "only while they have"),
+        (~test.eligible.any(axis=0), "never, lacking"),
+    ):
+        if assets.any():
+            names = quoted(np.array(study.names)[assets], 3)
+            notes.append(f"{names}: eligible {fate} a whole window of returns.")
+    return notes
+
+
+def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> list[str]:
+    causes = dict(sorted(pair for own in failures for pair in own.items()))
+    dates = row_labels(pd.DataFrame(index=test.replay.known.index))[test.starts - 1]
+    found = []
+    if first:
+        found.append(f"No portfolio was possible before {dates[first]}: {causes[first - 1]}")
+    if later := [trade for trade in causes if trade > first]:
+        some = "" if all(own.keys() == causes.keys() for own in failures) else " at some positions"
+        found.append(
+            f"On {listed(list(dates[later]), 4)} no portfolio was possible{some}, and the holdings "
+            f"were kept. On the first: {causes[later[0]]}"
+        )
+    return found
+
+
+def _ruins(runs: list[Run]) -> list[str]:
+    ruined = [number for number, run in enumerate(runs) if (run.returns <= -1).any()]
+    if not ruined:
+        return []
+    return [f"At {len(ruined)} of {len(runs)} positions all the money was lost, for good."]
+
+
+def _rounded(values: Floats, digits: int = 6) -> list[float]:
+    found: list[float] = (np.round(values, digits) + 0.0).tolist()
+    return found
