@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import TypeVar
 
 from frontier.service.refusals import (
@@ -22,6 +22,7 @@ from frontier.service.tasks import Report, Tasks
 # A task that looked small and is still running after this long starts again as a job.
 INLINE_SECONDS = 3.0
 BEAT_SECONDS = 0.3
+LONGEST_PAUSE = 1.0
 # A job whose worker has been silent this long has lost it.
 SILENCE_SECONDS = 12
 POLL_SECONDS = 0.025
@@ -37,6 +38,27 @@ class _Outgrown(BaseException):
     """Passes through a task's own error handling."""
 
 
+class _Urgent:
+    """Counts the work in this process that somebody's curve waits for."""
+
+    def __init__(self) -> None:
+        self._count, self._changed = 0, threading.Condition()
+
+    def __enter__(self) -> None:
+        with self._changed:
+            self._count += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._changed:
+            self._count -= 1
+            self._changed.notify_all()
+
+    def wait(self) -> None:
+        """Until there is none, but not so long that a cancel goes unseen."""
+        with self._changed:
+            self._changed.wait_for(lambda: not self._count, LONGEST_PAUSE)
+
+
 class Jobs:
     """A job's id is the user's secret. Workers know it only by its digest, the *ticket*."""
 
@@ -49,6 +71,7 @@ class Jobs:
         self._pool = ThreadPoolExecutor(settings.workers, "solver")
         self._own: set[str] = set()
         self._closing = False
+        self._urgent = _Urgent()
 
     def inline(self, work: Callable[[Report], T]) -> T | None:
         """Do it in this request. None if it turns out to be long."""
@@ -60,12 +83,14 @@ class Jobs:
                 raise _Outgrown
 
         try:
-            return work(report)
+            with self._urgent:
+                return work(report)
         except _Outgrown:
             return None
 
-    def free_slot(self) -> str:
-        for slot in map(str, range(self._settings.queue)):
+    def free_slot(self, yields: bool = False) -> str:
+        """Jobs that yield may take only half of the places."""
+        for slot in map(str, range(-(-self._settings.queue // (1 + yields)))):
             taken = self._store.read("slot", slot)
             if taken is None or "answer" in self._state(taken["ticket"]):
                 return slot
@@ -75,10 +100,10 @@ class Jobs:
         job = new_id()
         ticket, seconds = digest(job), self._settings.job_seconds
         with self._store.backend.lock():
-            slot = self.free_slot()
+            slot = self.free_slot(yields := bool(task.get("yields")))
             self._store.write("task", ticket, task, seconds)
             self._store.write("beat", ticket, {"stage": None}, SILENCE_SECONDS)
-            self._store.write("slot", slot, {"ticket": ticket}, seconds)
+            self._store.write("slot", slot, {"ticket": ticket, "yields": yields}, seconds)
         try:
             self._send(ticket)
         except StoreError:
@@ -106,41 +131,70 @@ class Jobs:
         self._closing = True
 
     def work(self, ticket: str) -> None:
-        """Run a job to its end. This is what a worker does."""
+        """Run a job to its end. This is what a worker does.
+
+        One that *yields* pauses for the others of its process, and runs any that finds no worker.
+        """
         store, task = self._store, self._store.read("task", ticket)
-        if task is None or store.read("result", ticket):
+        if task is None or store.read("result", ticket) or not self._claim(ticket):
             return
-        started, stage = time.monotonic(), "Starting"
+        started = looked = time.monotonic()
+        stage, yields = "Starting", task.get("yields")
         over, cancelled = threading.Event(), threading.Event()
 
         def beat() -> None:
-            is_marked = False
             while not over.is_set():
                 with suppress(StoreError):  # the store may be back in time for the result
                     for name in (ticket, ANY_JOB):
                         store.write("beat", name, {"stage": stage}, SILENCE_SECONDS)
-                    if not is_marked:  # after a beat: a started job without one is lost
-                        store.write("started", ticket, {}, self._settings.job_seconds)
-                        is_marked = True
                     if store.read("result", ticket):
                         cancelled.set()
                 over.wait(BEAT_SECONDS)
 
         def report(doing: str) -> None:
-            nonlocal stage
+            nonlocal stage, started, looked
             stage = doing
+            if yields:
+                paused = time.monotonic()
+                self._urgent.wait()
+                if paused - looked > BEAT_SECONDS:
+                    self._lend()
+                    looked = time.monotonic()
+                started += time.monotonic() - paused
             if cancelled.is_set() or self._closing:
                 raise StoppedError(CANCELLED)
             self._check_time(started)
 
         threading.Thread(target=beat, daemon=True).start()
         try:
-            answer = self._tasks.run(task, report)
+            with nullcontext() if yields else self._urgent:
+                answer = self._tasks.run(task, report)
             with suppress(StoreError):  # then the job's silence reports it
                 if not store.read("result", ticket):
                     self._finish(ticket, answer)
         finally:
             over.set()
+
+    def _claim(self, ticket: str) -> bool:
+        """Whether nobody has started it. The beat comes first, or it would count as lost."""
+        store = self._store
+        with suppress(StoreError), store.backend.lock():  # it may be back in time for the result
+            if store.read("started", ticket):
+                return False
+            store.write("beat", ticket, {"stage": "Starting"}, SILENCE_SECONDS)
+            store.write("started", ticket, {}, self._settings.job_seconds)
+        return True
+
+    def _lend(self) -> None:
+        with suppress(StoreError):
+            for slot in map(str, range(self._settings.queue)):
+                taken = self._store.read("slot", slot)
+                if (
+                    taken
+                    and not taken.get("yields")
+                    and not self._store.read("started", taken["ticket"])
+                ):
+                    self.work(taken["ticket"])
 
     def _run_here(self, ticket: str) -> None:
         self._own.add(ticket)
