@@ -1,9 +1,12 @@
 """The report's frontier, and the fans of wealth."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from markupsafe import Markup
 
 from frontier.analysis.lower_half import outline
+from frontier.arrays import Floats
 from frontier.writing.comparison import Column
 from frontier.writing.drawing import Frame, padded, tag
 from frontier.writing.tables import Report
@@ -12,6 +15,7 @@ from frontier.writing.words import level, per_period
 MOST_NAMED = 25  # assets
 MOST_DRAWN = 600
 FAN_STEPS = 40
+LEAST_SHOWN = 0.01  # of the first wealth, on a logarithmic scale
 
 
 def frontier_chart(report: Report, shown: list[Column]) -> Markup:
@@ -20,6 +24,9 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
     risks = np.concatenate([*(x for x, _ in lines), [one.plotted_risk for one in marks]])
     returns = np.concatenate([*(y for _, y in lines), [one.expected_return for one in marks]])
+    band, extras = _trial_lines(report)
+    risks = np.concatenate([risks, *(x for _, x, _ in extras), band[0]])
+    returns = np.concatenate([returns, *(y for _, _, y in extras), band[1]])
     # What is held most is named first, while there is room.
     order = np.argsort(
         -np.abs([one.vector for one in marks] or [problem.mu]).max(axis=0), kind="stable"
@@ -32,7 +39,8 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
 
     points = [(one.plotted_risk, one.expected_return) for one in marks]
     texts = [(one.name, "is-proposal" if one.pin else "is-named") for one in marks]
-    parts = frame.grid(_percent, _percent)
+    parts = [*frame.grid(_percent, _percent), frame.line(*band, "band", "polygon")]
+    parts += [frame.line(x, y, style) for style, x, y in extras]
     for asset, risk, mean in zip(assets.tolist(), own_risks, own_returns, strict=True):
         if frame.holds(risk, mean):
             x, y = frame.pixels(risk, mean)[0]
@@ -47,10 +55,37 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
         style = "current" if one is shown[0] and study.current is not None else "reference"
         mark = tag("circle", cx=x, cy=y, r=5.5, style="proposal")
         parts.append(mark if one.pin else tag("path", d=diamond, style=style))
-    parts += frame.labels(texts, dots, np.vstack([frame.pixels(*line) for line in lines]))
+    parts += frame.labels(
+        texts,
+        dots,
+        np.vstack([frame.pixels(*line) for line in [*lines, *(own[1:] for own in extras)]]),
+    )
     risk = "Risk (standard deviation)" if problem.benchmark is None else "Tracking error"
     parts += frame.titles(f"{risk}, {per_period(study)}", f"Expected return, {per_period(study)}")
     return frame.picture("The efficient frontier, with the portfolios compared", parts)
+
+
+def _trial_lines(report: Report) -> tuple[tuple[Floats, Floats], list[tuple[str, Floats, Floats]]]:
+    """The band's outline, which may be empty, and each further line with its class."""
+    band, lines = (np.zeros(0), np.zeros(0)), {}
+    if drawn := report.trials.get("resample"):
+        own, lines["averaged"] = drawn["band"], drawn["averaged"]
+        band = np.append(own["risks"], own["risks"][::-1]), np.append(own["low"], own["high"][::-1])
+    if walked := report.trials.get("backtest"):
+        lines["realised"] = walked["realised"]
+    return band, [(k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items()]
+
+
+def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float]]]) -> Markup:
+    """What 100 became, on a logarithmic scale. Each line comes with its class."""
+    logs = [np.log10(100 * np.maximum(own, LEAST_SHOWN)) for _, own in lines]
+    frame = Frame((0, len(dates) - 1), padded(np.ravel(logs)), 700, 160, 52, 18)
+    parts = frame.grid(
+        lambda at: dates[round(at)] if at % 1 == 0 else "", lambda y: f"{10**y:,.0f}"
+    )
+    steps = np.arange(float(len(dates)))
+    parts += [frame.line(steps, own, style) for (style, _), own in zip(lines, logs, strict=True)]
+    return frame.picture("What 100 became in the walk-forward test", parts)
 
 
 def fans(shown: list[Column]) -> list[tuple[str, Markup]]:

@@ -8,7 +8,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from frontier.writing import charts, comparison, limit_panels, panels, words
+from frontier.writing import charts, comparison, limit_panels, panels, trust, words
 from frontier.writing.comparison import Column
 from frontier.writing.tables import Report
 
@@ -74,6 +74,7 @@ def _rendered(template: str, shown: list[Column], **parts: Any) -> str:
         "remarks": comparison.remarks(shown),
         "outcomes": panels.outcomes(shown),
         "fans": charts.fans(shown),
+        "trust": trust.trust_of(shown),
         "limits": limit_panels.standing(shown),
     }
     return _templates().get_template(template).render(common | parts)

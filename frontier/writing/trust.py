@@ -1,0 +1,87 @@
+"""Views, ranges and walk-forward figures for a report's proposals, as text."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from frontier.analysis.stack import return_range
+from frontier.writing import charts, tables
+from frontier.writing.comparison import Column
+from frontier.writing.panels import Cell, Row
+from frontier.writing.words import per_period, share
+
+MOST_RANGES = 8  # holdings of a proposal
+MOST_WALKED = 4  # proposals
+
+
+@dataclass
+class Trust:
+    views: list[Row]
+    ranges: list[tuple[str, list[Row]]] = field(default_factory=list)
+    walk: list[Row] = field(default_factory=list)
+    walk_names: list[str] = field(default_factory=list)
+    walk_styles: list[str] = field(default_factory=list)
+    growth: Markup = field(default_factory=Markup)
+
+
+def trust_of(shown: list[Column]) -> Trust:
+    report = shown[0].report
+    study, (low, high) = report.study, return_range(report.curve)
+    stated = tables.views(study)[["confidence", "start", "resulting"]].to_numpy(float).tolist()
+    trust = Trust(
+        [
+            Row(
+                view.in_words(study.revised.scale),
+                [Cell(share(own[0], 0)), *(Cell(share(x)) for x in own[1:])],
+            )
+            for view, own in zip(study.views, stated, strict=True)
+            if not np.isnan(own[1])
+        ]
+    )
+    # A pin of other limits or figures may lie beyond an end, and then has no position.
+    shares = [(one, (one.expected_return - low) / (high - low or 1)) for one in shown if one.pin]
+    proposals = [(one, at) for one, at in shares if one.is_present and -1e-9 <= at <= 1 + 1e-9]
+    if drawn := report.trials.get("resample"):
+        trust.ranges = [(one.name, _ranges(one, at, drawn)) for one, at in proposals]
+    if walked := report.trials.get("backtest"):
+        _add_walk(trust, proposals[:MOST_WALKED], walked, per_period(study))
+    return trust
+
+
+def _ranges(proposal: Column, position: float, drawn: Mapping[str, Any]) -> list[Row]:
+    weights, rows = proposal.by_asset["weight"], []
+    for name in weights[weights != 0].abs().nlargest(MOST_RANGES).index:
+        own = drawn["holdings"].get(name)
+        low, high, held = (
+            float(np.interp(position, drawn["positions"], own[key])) if own else 0.0
+            for key in ("low", "high", "held")
+        )
+        texts = share(weights[name], 1), f"{share(low, 0)} to {share(high, 0)}", share(held, 0)
+        rows.append(Row(name, list(map(Cell, texts))))
+    return rows
+
+
+def _add_walk(
+    trust: Trust, proposals: list[tuple[Column, float]], walked: Mapping[str, Any], period: str
+) -> None:
+    own = [walked["runs"][round(at * (len(walked["runs"]) - 1))] for _, at in proposals]
+    runs = [*own, *walked["others"].values()]
+    trust.walk_names = [*(one.name for one, _ in proposals), *walked["others"]]
+    trust.walk_styles = [f"run run-{k}" for k in range(len(own))]
+    trust.walk_styles += [f"rival rival-{k}" for k in range(len(walked["others"]))]
+    figures = {
+        "promised": f"Promised at the time, {period}",
+        "return": f"Mean return, {period}",
+        "compound": f"Compound return, {period}",
+        "risk": f"Risk, {period}",
+        "worst_drawdown": "Worst drawdown",
+        "mean_turnover": f"Turnover, {period}",
+    }
+    trust.walk = [
+        Row(label, [Cell(share(run.get(key), 1)) for run in runs]) for key, label in figures.items()
+    ]
+    lines = [(style, run["growth"]) for style, run in zip(trust.walk_styles, runs, strict=True)]
+    trust.growth = charts.growth_chart(walked["dates"], lines)
