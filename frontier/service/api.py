@@ -16,14 +16,14 @@ from frontier.core.portfolio import Portfolio
 from frontier.errors import FrontierError, InputError
 from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.formats.sources import Source
-from frontier.service.downloads import Export, attachment, report_page
+from frontier.service.downloads import REPORT, Export, attachment
 from frontier.service.refusals import Answer, BusyError, NotFoundError
 from frontier.service.repository import Entry
 from frontier.service.services import Services
 from frontier.service.store import Document
-from frontier.service.view import View, checked_view
+from frontier.service.view import View, checked_settings, checked_view
 from frontier.study.values import finite_number
-from frontier.writing import export, orders, template
+from frontier.writing import export, orders, tables, template
 
 api = Blueprint("api", __name__)
 
@@ -152,9 +152,27 @@ def ordered(name: str, suffix: str = "") -> Response | Answer:
 
 
 @api.route("/api/frontiers/<name>/report", methods=["GET", "POST"])
-def report(name: str) -> Response:
-    repository = services().repository
-    return Response(report_page(repository, name, wanted_view(repository.find(name))))
+def report(name: str) -> Response | Answer:
+    answer = exported(name, REPORT)
+    if isinstance(answer, Response):
+        del answer.headers["Content-Disposition"]
+    return answer
+
+
+@api.post("/api/frontiers/<name>/<any(resample, backtest):trial>")
+def tried(name: str, trial: str) -> Answer:
+    settings = checked_settings(trial, json_body())
+    if kept := services().tasks.trials.kept(name, trial, settings):
+        return kept, 200
+    task = {"kind": "trial", "id": name, "name": trial, "settings": settings, "yields": True}
+    return perform(task, is_small=False)
+
+
+@api.get("/api/frontiers/<name>/views")
+def views(name: str) -> Answer:
+    study = services().repository.solved(name).study
+    stated, returns = tables.views(study), tables.expected_returns(study)
+    return {"views": export.records(stated), "returns": export.records(returns.reset_index())}, 200
 
 
 @api.route("/api/frontiers/<name>/export.<suffix>", methods=["GET", "POST"])
@@ -164,11 +182,15 @@ def exported(name: str, suffix: str) -> Response | Answer:
         name, wanted_view(repository.find(name)), suffix, request.args.get("table", "corners")
     )
     stem = wanted.stem(repository)
-    if wanted.is_small(repository):
-        content = services().jobs.inline(lambda report: b"".join(wanted.pieces(repository, report)))
+    trials = services().tasks.trials
+    is_long = not all(trials.kept(name, key, wanted.view[key]) for key in wanted.trials(repository))
+    if wanted.is_small(repository) and not is_long:
+        content = services().jobs.inline(
+            lambda tell: b"".join(wanted.pieces(repository, trials, tell))
+        )
         if content is not None:
             return attachment(content, stem, suffix)
-    made, status = _queued({"kind": "export"} | asdict(wanted), waits=True)
+    made, status = _queued({"kind": "export", "yields": is_long} | asdict(wanted), waits=True)
     if "blob" not in made:
         return made, status
 

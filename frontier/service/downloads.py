@@ -13,16 +13,18 @@ from frontier.service.overlays import lower_half_line, reference_marks
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import NotFoundError
 from frontier.service.repository import Repository, at_place
-from frontier.service.solved import Solved
-from frontier.service.view import View, with_ids
+from frontier.service.trials import Trials
+from frontier.service.view import TRIALS, View, with_ids
 from frontier.study import archive
 from frontier.writing import export, pages, workbook
 from frontier.writing.tables import Pin, Report, Scenario
 
+REPORT = "report"
 MEDIA_TYPES = {
     "csv": "text/csv",
     "html": "text/html",
     "json": "application/json",
+    REPORT: "text/html",
     "npz": "application/octet-stream",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
@@ -33,7 +35,7 @@ def attachment(content: bytes | Iterator[bytes], stem: str, suffix: str) -> Resp
     """The file's name is cut down to safe letters, since the stem is the user's text."""
     letters = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
     safe = re.sub(r"[^a-z0-9]+", "-", letters.lower()).strip("-")[-80:] or "frontier"
-    disposition = f'attachment; filename="{safe}.{suffix}"'
+    disposition = f'attachment; filename="{safe}.{"html" if suffix == REPORT else suffix}"'
     return Response(
         content, mimetype=MEDIA_TYPES[suffix], headers={"Content-Disposition": disposition}
     )
@@ -56,19 +58,35 @@ class Export:
         endings = {"npz": " problem", "csv": f" {self.table}"}
         return repository.solved(self.name).study.title + endings.get(self.suffix, "")
 
+    def trials(self, repository: Repository) -> list[str]:
+        """The long analyses that it shows."""
+        solved = repository.solved(self.name)
+        if self.suffix not in ("html", REPORT) or solved.curve.is_averaged:
+            return []
+        applies = {"resample": True, "backtest": solved.study.source is not None}
+        return [name for name in TRIALS if self.view["display"].get(name) and applies[name]]
+
     def is_small(self, repository: Repository) -> bool:
         """The problem file is only a copy, and must be had even from a full store."""
         curve, dots = repository.solved(self.name).curve, self.view["dots"]
         rows = len(curve.segments) + (dots["count"] if dots else 0)
-        return self.suffix == "npz" or rows * len(curve.problem.names) <= SMALL_EXPORT
+        return self.suffix in ("npz", REPORT) or rows * len(curve.problem.names) <= SMALL_EXPORT
 
-    def pieces(self, repository: Repository, tell: Callable[[str], None]) -> Iterator[bytes]:
+    def pieces(
+        self, repository: Repository, trials: Trials, tell: Callable[[str], None]
+    ) -> Iterator[bytes]:
         solved, view = repository.solved(self.name), self.view
         if self.suffix == "npz":
             yield archive.problem_file(solved.study)
             return
+        results = {
+            key: trials.result(self.name, key, view[key], tell) for key in self.trials(repository)
+        }
+        if self.suffix == REPORT:
+            yield _report(repository, self.name, view, results).encode()
+            return
         if self.suffix == "html":
-            yield _offline(repository, self.name, solved, view, tell).encode()
+            yield _offline(repository, self.name, view, results, tell).encode()
             return
         report = gathered(repository, self.name, view)
         if self.suffix == "xlsx":
@@ -103,7 +121,7 @@ def gathered(repository: Repository, name: str, view: View, with_held: bool = Fa
     )
 
 
-def report_page(repository: Repository, name: str, view: View) -> str:
+def _report(repository: Repository, name: str, view: View, trials: dict[str, Any]) -> str:
     """The proposals are the pins; with none, the held point; or else two landmarks."""
     if not (view["pins"] or view["held"]):
         curve = repository.solved(name).curve
@@ -111,7 +129,7 @@ def report_page(repository: Repository, name: str, view: View) -> str:
         places = {"Least risk": curve.shape.bottom, best: marks(curve, view)["best"]}
         pins = [{"name": k, "id": name, "place": at} for k, at in places.items() if at is not None]
         view = view | {"pins": pins}
-    report = gathered(repository, name, view, with_held=not view["pins"])
+    report = replace(gathered(repository, name, view, with_held=not view["pins"]), trials=trials)
     if not view["pins"]:
         report = replace(report, pins=[replace(report.pins[0], name="Proposal")])
     styles = explorer_files("base.css") + explorer_files("comparison.css")
@@ -119,17 +137,24 @@ def report_page(repository: Repository, name: str, view: View) -> str:
 
 
 def _offline(
-    repository: Repository, name: str, solved: Solved, view: View, tell: Callable[[str], None]
+    repository: Repository,
+    name: str,
+    view: View,
+    trials: dict[str, Any],
+    tell: Callable[[str], None],
 ) -> str:
     """Ids are replaced by numbers: the file must not open anything on the server."""
+    solved = repository.solved(name)
+    if "resample" in trials:
+        del trials["resample"]["averaged"]["id"]
     names = list(dict.fromkeys([name, *(item["id"] for item in view["scenarios"] + view["pins"])]))
     data: dict[str, Any] = {
         "curves": [curve_payload(repository.solved(one)) for one in names],
         "marks": marks(solved.curve, view),
         "view": with_ids(view, names.index),
-        "overlays": {"references": reference_marks(solved)},
+        "overlays": {"references": reference_marks(solved), **trials},
     }
     if view["display"].get("lowerHalf"):
         data["overlays"]["lowerHalf"] = lower_half_line(solved, tell)
-    tables = pages.offline_html(gathered(repository, name, view))
+    tables = pages.offline_html(replace(gathered(repository, name, view), trials=trials))
     return offline_page(solved.study.title, data, tables)

@@ -35,7 +35,9 @@ def page_marks(name: str) -> Answer:
 @page.post("/page/frontiers/<name>/overlays/<any(references, lowerHalf):overlay>")
 def page_overlay(name: str, overlay: str) -> Answer:
     count = len(services().repository.solved(name).study.names)
-    return perform({"kind": "overlay", "id": name, "name": overlay}, count <= SMALL_PROBLEM)
+    return perform(
+        {"kind": "overlay", "id": name, "name": overlay, "yields": True}, count <= SMALL_PROBLEM
+    )
 
 
 @page.post("/page/frontiers/<name>/history")

@@ -14,13 +14,16 @@ from frontier.core.problem import is_share
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.reading.words import order_field
 from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
+from frontier.study.forecast import PRESENT
+from frontier.study.forecast_edits import market_columns
 from frontier.study.remarks import method_choices
 from frontier.study.roster_edits import set_aside
 from frontier.study.study import Study
-from frontier.writing.export import finite
-from frontier.writing.tables import cautions
+from frontier.writing.export import finite, records
+from frontier.writing.tables import cautions, views
 from frontier.writing.words import per_period
 
 
@@ -34,6 +37,8 @@ def curve_payload(solved: Solved) -> dict[str, Any]:
         "setAside": set_aside(study),
         "renamed": study.data.renamed,
         "figuresMark": _fingerprint(study),
+        "isAveraged": curve.is_averaged,
+        "forecast": _forecast(study),
         "isExample": study.data.is_example,
         "period": _period(study),
         "excluded": np.flatnonzero(~study.included).tolist(),
@@ -74,6 +79,21 @@ def marks(curve: Frontier, view: View) -> dict[str, Any]:
         "best": best and best.place,
         "whyNoBest": why_none,
         "dots": [dot.place for dot in dots],
+    }
+
+
+def _forecast(study: Study) -> dict[str, Any]:
+    """As the edits take it."""
+    own, scale = study.method.forecast, study.revised.scale
+    return vars(own) | {
+        "market": PRESENT if study.market is None else study.wanted_market,
+        "markets": [
+            (field, title)
+            for field, title in market_columns(study).items()
+            if not order_field(title)
+        ],
+        "risk_free": own.risk_free * scale,
+        "views": records(views(study)) if study.views else [],
     }
 
 

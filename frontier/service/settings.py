@@ -29,6 +29,7 @@ class Settings:
     time_limit: float = 300
     workers: int = 2
     queue: int = 8
+    most_frontiers: int = 5_000
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
@@ -49,6 +50,7 @@ class Settings:
             time_limit=number("FRONTIER_TIME_LIMIT", cls.time_limit),
             workers=max(int(number("FRONTIER_WORKERS", cls.workers)), 1),
             queue=max(int(number("FRONTIER_QUEUE", cls.queue)), 1),
+            most_frontiers=int(number("FRONTIER_MAX_DRAWS", cls.most_frontiers)),
         )
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, fields
 
 import numpy as np
 
+from frontier.analysis.averaged import AveragedFrontier
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.engine.certificate import Certificate
@@ -85,6 +86,7 @@ def encode(solved: Solved) -> bytes:
         "seconds": solved.seconds,
         "certificate": asdict(curve.certificate),
         "open_top": curve.unbounded,
+        "is_averaged": curve.is_averaged,
     }
     arrays |= {name: getattr(curve.shape, name) for name in SHAPE_ARRAYS}
     arrays |= {name: getattr(curve.path, name) for name in PATH_ARRAYS}
@@ -106,7 +108,8 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> Solved:
     path = Path(weights, moving, track, lambdas, places, multipliers, header["open_top"])
     # Format 1 left its dust for each look-up to clear.
     shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_dust()
-    curve = Frontier(study.problem(), path, shape, Certificate(**header["certificate"]))
+    kind = AveragedFrontier if header.get("is_averaged") else Frontier
+    curve = kind(study.problem(), path, shape, Certificate(**header["certificate"]))
     notes = [Note.from_json(note) for note in header["notes"]]
     if header["version"] == 1 and not _is_consistent(study, path, shape):
         notes.append(Note(INCONSISTENT, warning=True))

@@ -22,6 +22,7 @@ from frontier.service.settings import Settings
 from frontier.service.sheets import sheet_view
 from frontier.service.solved import Solved
 from frontier.service.store import Document, Store, new_id
+from frontier.service.trials import Trials
 from frontier.study.edits import apply_changes, leaves_the_problem
 from frontier.study.examples import EXAMPLES
 from frontier.study.study import Study
@@ -45,6 +46,7 @@ class Tasks:
 
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
+        self.trials = Trials(store, repository, settings)
 
     def keep_files(self, sources: Iterable[Source]) -> Document:
         """The fields of a task that reads them. They are kept until it has run."""
@@ -63,6 +65,7 @@ class Tasks:
             "export": self._export,
             "cells": self._cells,
             "overlay": self._overlay,
+            "trial": self._trial,
         }
         try:
             answer = kinds[task["kind"]](task, report)
@@ -92,7 +95,7 @@ class Tasks:
         """Through a temporary file, so that a large one is never in memory whole."""
         wanted, name = Export(task["name"], task["view"], task["suffix"], task["table"]), new_id()
         with tempfile.TemporaryFile() as file:
-            for piece in wanted.pieces(self._repository, report):
+            for piece in wanted.pieces(self._repository, self.trials, report):
                 file.write(piece)
                 self._settings.limits.check_bytes(file.tell(), "This export")
             file.flush()
@@ -113,6 +116,9 @@ class Tasks:
         if task["name"] == "references":
             return {"overlay": reference_marks(solved)}, 200
         return {"overlay": lower_half_line(solved, report)}, 200
+
+    def _trial(self, task: Document, report: Report) -> Answer:
+        return self.trials.result(task["id"], task["name"], task["settings"], report), 200
 
     def _example(self, task: Document, report: Report) -> Answer:
         if task["name"] not in EXAMPLES:

@@ -6,14 +6,19 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from frontier.core.curve import SPACINGS
-from frontier.errors import InputError
-from frontier.study.values import as_optional, finite_number
+from frontier.errors import InputError, quoted
+from frontier.study.values import as_object, as_optional, finite_number
 from frontier.writing.tables import HORIZON
 
 MOST_ITEMS = 12  # of scenarios, and of pins
 LONGEST_NAME = 120
 LARGEST_DISPLAY = 4000
 LONGEST_HORIZON = 100
+# The settings of each long analysis. Its name is that of its route, its switch and its key here.
+TRIALS = {
+    "resample": ("draws", "seed", "periods", "periods_per_year"),
+    "backtest": ("window", "every", "cost"),
+}
 View = dict[str, Any]
 
 
@@ -27,6 +32,7 @@ def checked_view(given: object) -> View:
         "held": None if given.get("held") is None else {"place": _place(given["held"])},
         "horizon": finite_number(given.get("horizon", HORIZON), "The horizon"),
         "value": as_optional(given.get("value"), "The portfolio's value"),
+        **{name: checked_settings(name, given.get(name)) for name in TRIALS},
         "dots": None,
         "zoom": None,
         "display": _object(given.get("display") or {}, "display"),
@@ -48,6 +54,14 @@ def checked_view(given: object) -> View:
     if not plain or len(json.dumps(view["display"])) > LARGEST_DISPLAY:
         raise InputError("The display settings are a few words and switches. Send fewer.")
     return view
+
+
+def checked_settings(name: str, given: object) -> dict[str, float]:
+    form = f'"{name}" takes an object with any of {quoted(TRIALS[name])}.'
+    if not set(entries := as_object(given or {}, form)) <= set(TRIALS[name]):
+        raise InputError(form)
+    found = {key: as_optional(entries.get(key), key) for key in TRIALS[name]}
+    return {key: value for key, value in found.items() if value is not None}
 
 
 def with_ids(view: View, translate: Callable[[Any], object]) -> View:

@@ -1,0 +1,82 @@
+"""The long analyses of a stored frontier. Each is kept for a day, for links and the report."""
+
+import json
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+
+from frontier.errors import InputError
+from frontier.notes import Note
+from frontier.reading.context import TooLargeError
+from frontier.service.refusals import StoreError
+from frontier.service.repository import Entry, Repository
+from frontier.service.settings import DAY, Settings
+from frontier.service.solved import Solved
+from frontier.service.store import Document, Store
+from frontier.writing import trials
+
+
+class Trials:
+    def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
+        self._store, self._repository, self._settings = store, repository, settings
+
+    def kept(self, frontier: str, name: str, given: Mapping[str, float]) -> Document | None:
+        found = self._store.read("trial", self._key(frontier, name, given))
+        return found and found["result"]
+
+    def result(
+        self, frontier: str, name: str, given: Mapping[str, float], tell: Callable[[str], None]
+    ) -> Document:
+        if result := self.kept(frontier, name, given):
+            return result
+        solved = self._repository.open(entry := self._repository.find(frontier))
+        if solved.curve.is_averaged:
+            raise InputError("This frontier is an average already. Go back to the exact one.")
+        words = "Draw" if name == "resample" else "Rebalancing"
+
+        def progress(done: int, count: int) -> None:
+            if count > self._settings.most_frontiers:
+                raise _TooManyError
+            tell(f"{words} {min(done + 1, count):,} of {count:,}")
+
+        try:
+            if name == "resample":
+                result = self._resampled(entry, solved, given, progress)
+            else:
+                result = trials.walk_json(
+                    solved.study, trials.walked(solved.study, given, progress)
+                )
+        except _TooManyError:
+            raise TooLargeError(
+                f"That is beyond the limit of {self._settings.most_frontiers:,} {words.lower()}s. "
+                "Ask for fewer, or raise FRONTIER_MAX_DRAWS."
+            ) from None
+        with suppress(StoreError):  # it can be made again
+            seconds = min(DAY, self._settings.keep_seconds)
+            self._store.write(
+                "trial", self._key(frontier, name, given), {"result": result}, seconds
+            )
+        return result
+
+    def _resampled(
+        self,
+        entry: Entry,
+        solved: Solved,
+        given: Mapping[str, float],
+        progress: Callable[[int, int], None],
+    ) -> Document:
+        """The averaged frontier is saved like any other."""
+        started, draws = time.perf_counter(), trials.drawn(solved.study, given, progress)
+        result = trials.uncertainty_json(solved.study, draws)
+        seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
+        averaged = Solved(solved.study, draws.averaged, solved.notes, seconds, news=notes)
+        result["averaged"]["id"] = self._repository.save(averaged, None, [], (entry, solved.study))
+        return result
+
+    def _key(self, frontier: str, name: str, given: Mapping[str, float]) -> str:
+        """By content, so that a link finds what its maker had."""
+        return json.dumps([self._repository.find(frontier).blobs, name, given], sort_keys=True)
+
+
+class _TooManyError(Exception):
+    """No `InputError`, which would count as the failure of one draw."""
