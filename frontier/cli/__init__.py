@@ -5,12 +5,18 @@ import os
 import sys
 from collections.abc import Sequence
 
+from frontier.cli import commands
 from frontier.cli.arguments import flag, parser, with_signs_attached
-from frontier.cli.commands import orders_command, solve_command, store_command
 from frontier.errors import FrontierError, IndefiniteError
 from frontier.notes import QuestionError
 
-COMMANDS = {"solve": solve_command, "orders": orders_command, "store": store_command}
+COMMANDS = {
+    "solve": commands.solve_command,
+    "orders": commands.orders_command,
+    "resample": commands.resample_command,
+    "backtest": commands.backtest_command,
+    "store": commands.store_command,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

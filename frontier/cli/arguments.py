@@ -4,8 +4,10 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
+from frontier.analysis.resampling import DRAWS
 from frontier.core.curve import SPACINGS
 from frontier.core.orders import TIME_LIMIT
+from frontier.estimation.views import RISK_AVERSION, TAU
 from frontier.reading.context import OPTIONS
 
 FORMATS = ("table", "csv", "json")
@@ -43,6 +45,7 @@ def parser() -> argparse.ArgumentParser:
     output.add_argument("--dots", type=int, metavar="N", help="list N evenly spaced portfolios")
     output.add_argument("--spacing", choices=SPACINGS, default="return", help="of the dots")
     _add_orders(commands)
+    _add_trials(commands)
     store = commands.add_parser(
         "store", help="show what a server's store holds, and reclaim space", allow_abbrev=False
     )
@@ -71,6 +74,22 @@ def _add_orders(commands: Any) -> None:
     point.add_argument("--min-variance", action="store_true")
 
 
+def _add_trials(commands: Any) -> None:
+    resample = _with_files(commands, "resample", "how far the weights move when inputs are redrawn")
+    resample.add_argument("--draws", type=int, metavar="N", help=f"default: {DRAWS}")
+    resample.add_argument("--seed", type=int, metavar="N")
+    resample.add_argument("--periods", type=int, metavar="N", help="draw this many normal returns")
+    resample.add_argument("--periods-per-year", type=float, metavar="N", help="of those returns")
+    backtest = _with_files(commands, "backtest", "what the frontier earned, walking forward")
+    backtest.add_argument("--window", type=int, metavar="N", help="periods to estimate from")
+    backtest.add_argument("--every", type=int, metavar="N", help="periods between trades")
+    backtest.add_argument("--cost", type=_share, metavar="X", help="as a share of the trades")
+    for command, shown in (resample, "weights"), (backtest, "returns"):
+        text = f"list the {shown} here, from 0 at the least risk to 1 at the top"
+        command.add_argument("--position", type=_share, metavar="X", help=text)
+        command.add_argument("--format", choices=FORMATS, default="table")
+
+
 def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
     """A command that reads a problem."""
     command: argparse.ArgumentParser = commands.add_parser(name, help=purpose, allow_abbrev=False)
@@ -82,6 +101,13 @@ def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentPars
         limits.add_argument(flag(key), type=_share, metavar="X", help=description)
     limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
     limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
+    views = command.add_argument_group("Black-Litterman, with --market or a table of views")
+    views.add_argument("--risk-aversion", type=float, metavar="X", help=f"default: {RISK_AVERSION}")
+    views.add_argument("--risk-free", type=_share, metavar="X", help="added to implied returns")
+    views.add_argument("--tau", type=float, metavar="X", help=f"default: {TAU}")
+    views.add_argument(
+        "--update-cov", action="store_const", const=True, help="add the means' doubt to the risks"
+    )
     reading = command.add_argument_group("reading; NAME=VALUE sets one for one file or column")
     for key, description in OPTIONS.items():
         if key == "repair":
@@ -104,7 +130,8 @@ def with_signs_attached(arguments: Sequence[str]) -> list[str]:
     for argument in arguments:
         if (
             joined
-            and joined[-1] in ("--lower", "--upper", "--budget", "--at-return", "--max-sharpe")
+            and joined[-1]
+            in ("--lower", "--upper", "--budget", "--at-return", "--max-sharpe", "--risk-free")
             and not argument.startswith("--")
         ):
             joined[-1] += f"={argument}"

@@ -8,18 +8,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import pandas as pd
+
+from frontier.analysis.band import spread
 from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import reading_options
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
+from frontier.estimation.corrections import row_labels
 from frontier.reading import OVERRIDES, read
 from frontier.reading.context import Context, Limits
 from frontier.reading.formats.sources import opened
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
-from frontier.writing import export, orders, tables
+from frontier.writing import export, orders, tables, trials
 from frontier.writing.tables import Report
 
+FORECAST = ("risk_aversion", "risk_free", "tau", "update_cov")
 WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
 
@@ -38,7 +43,8 @@ def _solved(given: argparse.Namespace) -> Report:
         study = read([opened(file, context) for file in files], context)
         overrides = {key: value for key in OVERRIDES if (value := getattr(given, key)) is not None}
         total_risk = {"track_benchmark": False} if given.total_risk else {}
-        study = apply_changes(study, [overrides, total_risk])
+        forecast = {key: value for key in FORECAST if (value := getattr(given, key)) is not None}
+        study = apply_changes(study, [overrides, total_risk, {"forecast": forecast}])
         context.notes += remarks(study)
     finally:
         for note in context.notes:
@@ -82,8 +88,47 @@ def orders_command(given: argparse.Namespace) -> str:
         return _json(orders.as_json(table))
     for line in orders.summary(table, curve.problem, point.vector):
         print(f"{'warning' if line.warning else 'note'}: {line.text}", file=sys.stderr)
-    traded = orders.listed(table)
-    return export.to_csv(traded) if given.format == "csv" else f"{traded.round(4).to_string()}\n"
+    return _table(orders.listed(table), given)
+
+
+def resample_command(given: argparse.Namespace) -> str:
+    """The averaged frontier's corners or, at a position, the range of each weight."""
+    report = _solved(given)
+    draws = trials.drawn(report.study, vars(given), None)
+    if given.format == "json":
+        return _json(trials.uncertainty_json(report.study, draws))
+    for text in trials.draw_notes(draws):
+        print(f"note: {text}", file=sys.stderr)
+    if given.position is None:
+        return _table(tables.corners(draws.averaged, held_only=True).drop(columns="lambda"), given)
+    figures = spread(draws.weights(given.position).to_numpy())
+    table = pd.DataFrame(figures, pd.Index(report.study.names, name="asset"))
+    return _table(table[table["held"] > 0], given)
+
+
+def backtest_command(given: argparse.Namespace) -> str:
+    """Figures along the frontier or, at a position, each period's return."""
+    study = _solved(given).study
+    test = trials.walked(
+        study, {key: getattr(given, key) for key in ("window", "every", "cost")}, None
+    )
+    result = trials.walk_json(study, test)
+    for kind in ("note", "warning"):
+        for text in result[f"{kind}s"]:
+            print(f"{kind}: {text}", file=sys.stderr)
+    if given.format == "json":
+        return _json(result)
+    if given.position is not None:
+        returns = test.returns(given.position).to_frame()
+        labels = row_labels(test.replay.known)[test.window :]
+        return _table(returns.set_axis(labels).rename_axis("period"), given)
+    runs = {**dict(zip(result["positions"], result["runs"], strict=True)), **result["others"]}
+    table = pd.DataFrame(list(runs.values()), pd.Index(list(runs), name="position"))
+    return _table(table.select_dtypes("number"), given)
+
+
+def _table(table: pd.DataFrame, given: argparse.Namespace) -> str:
+    return export.to_csv(table) if given.format == "csv" else f"{table.round(4).to_string()}\n"
 
 
 @contextmanager
