@@ -7,7 +7,7 @@
 
   Frontier.Crosshair = class {
     constructor(container) {
-      for (const part of ["across", "down", "ghost", "dot", "riskTag", "returnTag", "assetTag"]) {
+      for (const part of ["across", "down", "ghost", "realised", "dot", "riskTag", "returnTag", "assetTag"]) {
         this[part] = element("div", { class: `crosshair-${part}`, hidden: true });
       }
       this.others = element("div");
@@ -20,6 +20,7 @@
         down,
         ghost,
         others,
+        this.realised,
         dot,
         riskTag,
         returnTag,
@@ -40,13 +41,14 @@
     }
 
     /** `point` is in data. Returns its pixel across, or null if it is out of view. */
-    show(point, scale, { isHeld, digits, others }) {
+    show(point, scale, { isHeld, digits, others, realised }) {
       const pixel = scale.toPixels(point);
       const inView = scale.holds(pixel);
       for (const part of [this.across, this.down, this.dot, this.riskTag, this.returnTag])
         part.hidden = !inView;
       this.node.classList.toggle("is-held", isHeld);
       others.forEach((other, k) => this.#mark(this.others.children[k], other, scale));
+      this.#mark(this.realised, realised, scale);
       if (!inView) return null;
       this.across.style.width = `${scale.width}px`;
       this.down.style.height = `${scale.height}px`;

@@ -40,8 +40,9 @@
       Object.assign(this, { title, names, openTop, farPlace, limits, certificate, seconds, notes });
       this.cautions = payload.cautions;
       this.method = payload.method;
-      const { period, isExample, setAside, renamed, figuresMark } = payload;
-      Object.assign(this, { period, isExample, setAside, renamed, figuresMark });
+      const { isAveraged, forecast, period, isExample, setAside, renamed, figuresMark } = payload;
+      Object.assign(this, { isAveraged, forecast, period, isExample, setAside, renamed });
+      this.figuresMark = figuresMark;
       // What a switch adds to the plot is kept with its curve, and so is never another's.
       this.overlays = {};
       this.groups = new Map(payload.groups);
@@ -97,6 +98,12 @@
         into[i] = share ? above + share * (this.corners[row + width + i] - above) : above;
       }
       return into;
+    }
+
+    /** From 0 at the least risk to 1 at the top, evenly in return. It matches other frontiers. */
+    positionAt(place) {
+      const [low, high] = [this.returnAt(this.bottom), this.returnAt(this.farPlace)];
+      return high > low ? Math.min((this.returnAt(place) - low) / (high - low), 1) : 0;
     }
 
     /** Whether one of the two was made yearly, and the other is for a shorter period. */

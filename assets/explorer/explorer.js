@@ -8,12 +8,15 @@
   const SWITCHES = [
     ["corners", "Corners", true],
     ["hideAssets", "Assets", false],
-    ["marketLine", "Capital market line", true],
+    ["marketLine", "Market line", true],
     ["lowerHalf", "Lower half", true],
     ["references", "References", true],
+    ["resample", "Uncertainty", true],
   ];
   const SWITCH_TITLES = {
+    marketLine: "The capital market line, from the risk-free rate",
     lowerHalf: "The inefficient half: the least risk for lower returns",
+    resample: "Draw the inputs again, to see how far the weights can be trusted",
     references: "Mark the benchmark, equal weights and equal risk contributions",
   };
   const NEAR_PIXELS = 8;
@@ -42,6 +45,8 @@
       this.plot = new Frontier.Plot(this.graph, (ranges) => this.setZoom(ranges));
       this.crosshair = new Frontier.Crosshair(this.graph);
       this.cautions = element("p", { id: "cautions", class: "notice is-warning", role: "status" });
+      this.meaning = element("p", { id: "band-meaning", class: "caption" });
+      this.notes = element("div", { class: "plot-notes" }, this.meaning);
       this.map = new Frontier.TransitionMap((column) => this.setDisplay("mapBy", column));
       this.readout = new Frontier.Readout({
         hold: (place) => this.hold(place),
@@ -56,6 +61,7 @@
         "div",
         { class: "chart card" },
         this.#toolbar(),
+        this.notes,
         this.graph,
         element("div", { class: "below-graph" }, this.cautions),
         this.map.node,
@@ -229,13 +235,16 @@
       this.switches.marketLine.hidden = !!scene.curve.benchmark;
       this.switches.marketLine.disabled = scene.marks.best === null;
       // With no server, only what came with the page can be shown.
-      this.switches.lowerHalf.hidden = !this.readout.actions.pin && !scene.curve.overlays.lowerHalf;
+      const lacks = (key) => !this.readout.actions.pin && !scene.curve.overlays[key];
+      this.switches.lowerHalf.hidden = lacks("lowerHalf") || scene.curve.isAveraged;
+      this.switches.resample.hidden = lacks("resample") || scene.curve.isAveraged;
+      Frontier.setText(this.meaning, Frontier.overlay(scene, "resample")?.meaning ?? "");
       this.readout.prepare(scene);
       this.crosshair.setScenarios(scene.scenarios);
       this.#drawnSize = this.#size;
       const outside = this.plot.draw(scene, this.#palette);
       this.outside.hidden = outside === 0 || !!scene.view.zoom;
-      Frontier.setText(this.outside, `Show ${outside.toLocaleString("en")} off the plot`);
+      Frontier.setText(this.outside, `${outside.toLocaleString("en")} off the plot`);
       this.map.draw(scene, this.plot.scale, this.#palette);
       this.#render();
     }
@@ -261,6 +270,7 @@
         others,
         digits: { x: digitsFor(x1 - x0), y: digitsFor(y1 - y0) },
         palette: this.#palette,
+        ...Frontier.trustAt(scene, this.place),
       };
       this.map.moveCursor(this.crosshair.show(point, scale, state));
       this.map.point(pointed, pointer?.surface === "map" ? pointer.y : null);
@@ -268,6 +278,7 @@
       const onAssets = pointer?.surface === "plot" && !view.display.hideAssets;
       this.crosshair.nameAsset(onAssets ? this.#assetUnder(pointer, scale) : null, scale);
       this.readout.show(scene, this.place, state);
+      this.graph.dispatchEvent(new Event("cursor"));
       this.graph.ariaValueMin = 100 * curve.pointAt(curve.bottom).y;
       this.graph.ariaValueMax = 100 * Math.max(curve.pointAt(curve.farPlace).y, point.y);
       this.graph.ariaValueNow = 100 * point.y;
@@ -346,7 +357,7 @@
       this.outside = button("", showAll, {
         class: "link",
         hidden: true,
-        title: "Some assets lie outside the plot",
+        title: "Show the assets that lie outside the plot",
       });
       const zoom = element(
         "div",

@@ -6,6 +6,8 @@
   const LONGEST_LABEL = 30;
   const SCENARIO_DASHES = ["dash", "dot", "dashdot", "longdash"];
   const LABEL_SIZE = 11.5;
+  const KEY = { row: 20, sample: 48, letter: 6.5 }; // pixels, in Plotly's legend
+  const [MARKET_LINE, THIS_FRONTIER] = ["Capital market line", "This frontier"];
 
   /** Plotly reads tags and entities in every label. */
   const asText = (text) =>
@@ -72,8 +74,14 @@
   Frontier.currentPoint = ({ current, offset }) =>
     current && { x: current.risk, y: current.return - offset };
 
+  /** Where the capital market line starts, if it is drawn. */
+  Frontier.riskFreePoint = ({ curve, marks, view }) =>
+    view.display.marketLine && marks.best !== null && !curve.benchmark
+      ? { x: 0, y: view.risk_free * curve.netAt(marks.best) }
+      : null;
+
   function markedPoints(scene) {
-    const { curve, pins, marks, view } = scene;
+    const { curve, pins, view } = scene;
     const symbols = { least: "square", best: "star" };
     const marked = Frontier.landmarks(scene).map(({ key, place, text }) => ({
       ...curve.pointAt(place),
@@ -92,10 +100,10 @@
         always: true,
       });
     }
-    if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
-      const y = view.risk_free * curve.netAt(marks.best);
+    const riskFree = Frontier.riskFreePoint(scene);
+    if (riskFree) {
       const text = `Risk-free ${Frontier.percent(view.risk_free)}`;
-      marked.push({ x: 0, y, text, symbol: "circle-open", size: 8, always: true });
+      marked.push({ ...riskFree, text, symbol: "circle-open", size: 8, always: true });
     }
     for (const pin of pins) {
       const { x, y } = pin.curve.pointAt(pin.place);
@@ -130,16 +138,16 @@
 
   function guides({ curve, marks, view }, scale, colour) {
     const lines = [];
-    if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
+    const start = Frontier.riskFreePoint({ curve, marks, view });
+    if (start) {
       const [slope, far] = [curve.ratioAt(marks.best, view.risk_free), 3 * scale.ranges[1]];
-      const start = view.risk_free * curve.netAt(marks.best);
-      const ends = [0, far].map((x) => ({ x, y: start + slope * x }));
+      const ends = [0, far].map((x) => ({ x, y: start.y + slope * x }));
       const line = { color: colour, width: 1.2, dash: "dash" };
       lines.push(
         trace("market-line", ends, {
           mode: "lines",
           line,
-          name: "Capital market line",
+          name: MARKET_LINE,
           showlegend: true,
         }),
       );
@@ -153,6 +161,20 @@
     }
     return lines;
   }
+
+  /** The legend stands above the plot, where it hides nothing. This is the room that it needs. */
+  Frontier.legendHeight = (scene, width) => {
+    const { scenarios } = scene;
+    const names = [
+      ...Frontier.overlayNames(scene),
+      ...(Frontier.riskFreePoint(scene) ? [MARKET_LINE] : []),
+      ...scenarios.map(({ name }) => shortened(name)),
+      ...(scenarios.length ? [THIS_FRONTIER] : []),
+    ];
+    const widths = names.map((name) => KEY.sample + KEY.letter * name.length);
+    if (widths.reduce((a, b) => a + b, 0) < width) return names.length ? KEY.row : 0;
+    return KEY.row * Math.ceil(names.length / Math.max(Math.floor(width / Math.max(...widths)), 1));
+  };
 
   Frontier.figure = (scene, scale, palette) => {
     const { curve, scenarios, marks, view } = scene;
@@ -188,12 +210,7 @@
       ...wanted.map(scale.toPixels),
       ...marks.dots.map((place) => scale.toPixels(curve.pointAt(place))),
     ];
-    const keys = [
-      ...lines.filter((one) => one.showlegend).map(({ name }) => name),
-      ...scenarios.map(({ name }) => shortened(name)),
-      ...(scenarios.length ? ["This frontier"] : []),
-    ];
-    const labels = Frontier.placeLabels(wanted, obstacles, keys, scale, `${LABEL_SIZE}px ${family}`);
+    const labels = Frontier.placeLabels(wanted, obstacles, scale, `${LABEL_SIZE}px ${family}`);
     const leaders = labels.flatMap(({ leader }) => (leader ? [...leader, { x: NaN, y: NaN }] : []));
     const onCurve = (places) => places.map((place) => curve.pointAt(place));
     const corners = view.display.corners ? [...curve.returns.keys()].slice(curve.firstCorner) : [];
@@ -226,7 +243,7 @@
       ),
       trace("frontier", outlines[0], {
         mode: "lines",
-        name: "This frontier",
+        name: THIS_FRONTIER,
         showlegend: scenarios.length > 0,
         opacity: marks.dots.length ? 0.25 : 1,
         line: { color: accent, width: 2.5, simplify: false },
@@ -286,9 +303,11 @@
       dragmode: "zoom",
       showlegend: data.some((one) => one.showlegend),
       legend: {
-        x: 0.01,
-        y: 0.99,
-        bgcolor: surface,
+        orientation: "h",
+        x: 0,
+        y: 1,
+        yanchor: "bottom",
+        bgcolor: "rgba(0,0,0,0)",
         itemclick: false,
         itemdoubleclick: false,
         font: { color: ink },

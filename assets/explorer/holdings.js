@@ -18,13 +18,21 @@
       });
     }
 
-    /** `base` is subtracted from the weights, to show active weights or trades. */
-    show({ curve, weights, base, whole, palette }) {
+    /** `base` is subtracted from the weights, to show active weights or trades.
+     * `ranges` gives, for an asset's name, how the draws hold it. */
+    show({ curve, weights, base, whole, palette, ranges }) {
       const values = base
         ? weights.map((weight, column) => weight - base[curve.held[column]])
         : weights;
       const { columns, count, total } = largest(values, whole ? Infinity : FOLDED_ROWS);
       let [low, high, shown] = [0, 0, 0];
+      const spreads = columns.map((column) => {
+        const [own, from] = [ranges?.(curve.names[curve.held[column]]), base?.[curve.held[column]] ?? 0];
+        return own && { low: own.low - from, high: own.high - from, held: own.held };
+      });
+      for (const spread of spreads)
+        [low, high] = [Math.min(low, spread?.low ?? 0), Math.max(high, spread?.high ?? 0)];
+      this.list.classList.toggle("has-ranges", !!ranges);
       for (const column of columns) {
         [low, high] = [Math.min(low, values[column]), Math.max(high, values[column])];
         shown += values[column];
@@ -35,9 +43,10 @@
         const [start, length] = [Math.min(value, 0) - low, Math.abs(value)].map(
           (part) => part / (high - low),
         );
-        if (row.node.title !== curve.names[asset]) {
+        if (row.node.dataset.name !== curve.names[asset]) {
           row.node.title = row.node.dataset.name = row.name.textContent = curve.names[asset];
         }
+        if (ranges) showSpread(row, spreads[rank], low, high);
         row.node.dataset.weight = weights[column];
         row.node.classList.toggle("is-negative", value < 0);
         row.bar.style.cssText = `left:${100 * start}%;width:${100 * length}%;--bar:${palette.ofAsset(asset)}`;
@@ -57,14 +66,24 @@
     }
 
     #addRow() {
-      const [name, bar, value] = ["name", "bar", "value"].map((part) =>
-        element("span", { class: `holding-${part}` }),
+      const [name, bar, value, whisker, range] = ["name", "bar", "value", "whisker", "range"].map(
+        (part) => element("span", { class: `holding-${part}` }),
       );
-      const node = element("li", {}, name, element("span", { class: "holding-track" }, bar), value);
-      this.rows.push({ node: this.list.appendChild(node), name, bar, value });
+      const track = element("span", { class: "holding-track" }, bar, whisker);
+      const node = element("li", {}, name, track, value, range);
+      this.rows.push({ node: this.list.appendChild(node), name, bar, value, whisker, range });
       return this.rows.at(-1);
     }
   };
+
+  function showSpread(row, spread, low, high) {
+    const [start, length] = [spread.low - low, spread.high - spread.low].map(
+      (part) => (100 * part) / (high - low),
+    );
+    row.whisker.style.cssText = `left:${start}%;width:${length}%`;
+    const [from, to, held] = [spread.low, spread.high, spread.held].map((one) => percent(one, 0));
+    setText(row.range, `${from} to ${to} · held in ${held} of draws`);
+  }
 
   /** The columns of the `most` largest values by size, without sorting a long tail. */
   function largest(values, most) {

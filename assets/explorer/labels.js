@@ -5,7 +5,6 @@
   const LINE_HEIGHT = 14;
   const GAP = 8;
   const REACHES = [0, 14, 28, 44, 62, 84];
-  const KEY = { inset: 0.01, row: 20, sample: 48 }; // Plotly's legend
   const POSITIONS = [
     ["middle right", 1, 0],
     ["middle left", -1, 0],
@@ -47,20 +46,11 @@
     }
   }
 
-  function keyBox(keys, scale) {
-    const [left, top] = [scale.left + KEY.inset * scale.width, scale.top];
-    const width = Math.max(...keys.map((text) => ruler.measureText(text).width)) + KEY.sample;
-    return { left, top, right: left + width, bottom: top + KEY.row * (keys.length + 0.5) };
-  }
-
-  /**
-   * Gives each label, in order, the first spot that covers none of the `obstacles` (pixels) and
-   * not the legend, whose lines are `keys`. One that has no such spot is left out.
-   */
-  Frontier.placeLabels = (labels, obstacles, keys, scale, font) => {
+  /** Gives each label, in order, the first spot clear of the `obstacles`, or leaves it out. */
+  Frontier.placeLabels = (labels, obstacles, scale, font) => {
     ruler.font = font;
     const dots = labels.map(scale.toPixels);
-    const taken = keys.length ? [keyBox(keys, scale)] : [];
+    const taken = [];
     const avoided = obstacles.filter(scale.holds);
     const suits = ({ box, leader }, own) =>
       scale.holds({ x: box.left, y: box.top }) &&

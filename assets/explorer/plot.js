@@ -41,14 +41,12 @@
 
     /** With `steady`, the axes stay as they are if the new curves still suit them. */
     fit(scene, steady) {
-      const { curve, scenarios, view, marks } = scene;
+      const { curve, scenarios, view } = scene;
       const essential = [curve, ...scenarios.map((one) => one.curve)].flatMap((one) =>
         [one.farPlace, one.bottom].map((place) => one.pointAt(place)),
       );
       if (curve.current) essential.push(Frontier.currentPoint(curve));
-      if (view.display.marketLine && marks.best !== null && !curve.benchmark) {
-        essential.push({ x: 0, y: view.risk_free * curve.netAt(marks.best) });
-      }
+      if (Frontier.riskFreePoint(scene)) essential.push(Frontier.riskFreePoint(scene));
       essential.push(...Frontier.overlayPoints(scene));
       const assets = view.display.hideAssets ? [] : Frontier.assetPoints(curve);
       this.#snug = Frontier.fittedRanges(essential, assets);
@@ -62,7 +60,9 @@
       const width = Math.max(this.container.clientWidth, 200);
       const height = Math.max(this.container.clientHeight, 150);
       const isFirst = !this.#figureFor;
-      this.#figureFor = (size, margin, fitted = this.fitted) => {
+      this.#figureFor = (size, bare, fitted = this.fitted) => {
+        const legend = Frontier.legendHeight(scene, size.width - bare.l - bare.r);
+        const margin = { ...bare, t: bare.t + Math.min(legend, size.height / 3) };
         const inner = {
           width: size.width - margin.l - margin.r,
           height: size.height - margin.t - margin.b,
@@ -105,7 +105,7 @@
       const ink = { font: { color: Frontier.cssColour("ink") }, bgcolor: layout.paper_bgcolor };
       const caution = { ...corner, ...ink, text: cautions.join("<br>") };
       layout.annotations = cautions.length ? [caution] : [];
-      layout.title = { text: title, x: 0.06, font: { size: 16, color: Frontier.cssColour("ink") } };
+      layout.title = { text: title, x: 0.06, y: 0.96, font: { size: 16, ...ink.font } };
       const options = { format, imageDataOnly: true, scale: format === "png" ? 2 : 1, ...size };
       const content = await Plotly.toImage({ data, layout }, options);
       if (format === "svg") return new Blob([content], { type: "image/svg+xml" });

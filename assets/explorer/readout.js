@@ -20,6 +20,7 @@
       );
       this.where = element("p", { id: "segment", class: "caption" });
       this.totals = element("p", { id: "totals", class: "caption" });
+      this.trust = element("p", { id: "trust", class: "caption" });
       this.gain = element("p", { id: "gain", class: "caption" });
       this.scenarios = element("table", { id: "scenario-readout" });
       const figures = Object.values(this.figures).map(({ term, value }) =>
@@ -32,6 +33,7 @@
         this.totals,
         this.where,
         this.gain,
+        this.trust,
         this.scenarios,
       );
 
@@ -139,7 +141,7 @@
     }
 
     /** `others` has each scenario's point at this risk, or null where it has none. */
-    show({ curve, view }, place, { isHeld, digits, others, palette }) {
+    show({ curve, view }, place, { isHeld, digits, others, palette, ranges, shortfall, realised }) {
       const point = curve.pointAt(place);
       const ratio = curve.ratioAt(place, view.risk_free);
       const weights = curve.weightsAt(place);
@@ -165,6 +167,11 @@
       ];
       setText(this.totals, totals.filter(Boolean).join(" · "));
       setText(this.gain, curve.current ? gainOnCurrent(curve, point) : "");
+      const trust = [
+        shortfall && `Band: ${shortfall.map((gap) => percent(gap)).join(" to ")} below the curve`,
+        realised && `Realised: ${percent(realised.y)} at ${percent(realised.x)}`,
+      ];
+      setText(this.trust, trust.filter(Boolean).join("\n"));
       setText(this.holdButton, isHeld ? "Release" : "Hold");
       setText(this.count, this.#tally(curve, weights));
       others.forEach((other, k) => {
@@ -174,7 +181,7 @@
         setText(level, other ? percent(other.y, digits.y) + (other.isTop ? " (its top)" : "") : "");
         setText(difference, other ? `${fixed(basisPoints, 1, true)} bp` : "out of reach");
       });
-      this.holdings.show({ curve, weights, base: this.base, whole: isHeld, palette });
+      this.holdings.show({ curve, weights, base: this.base, whole: isHeld, palette, ranges });
     }
 
     complain(text) {

@@ -14,13 +14,15 @@
       element(
         "p",
         {},
-        "For the returns, risks and limits given, every portfolio on this curve meets the limits, " +
-          "and none that does has less risk for its return.",
+        curve.isAveraged
+          ? "Every portfolio on this curve meets the limits. It is an average, and others have less risk for the same return."
+          : "For the returns, risks and limits given, every portfolio on this curve meets the limits, " +
+              "and none that does has less risk for its return.",
       ),
       element("p", {}, "The returns and risks themselves are estimates. Nothing proves them."),
       element(
         "p",
-        { class: "caption" },
+        { class: "caption", hidden: curve.isAveraged },
         `Checked along the whole frontier. Worst residuals: ${brief(feasibility)} in the limits, and ` +
           `${brief(optimality)} in the optimality conditions (${brief(tolerance)} is allowed). ` +
           `Returns and risks match their weights to ${brief(consistency)}. ` +
