@@ -1,11 +1,13 @@
 """The asset table, edited in place or in bulk."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
+from frontier.errors import InputError
 from frontier.reading.words import order_field
 from frontier.study.study import Study
 from layouts.controls import (
@@ -104,8 +106,9 @@ def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
     return [
         (column("name", "Asset", minWidth=190, flex=2, editable=True), list(study.names)),
         (included, study.included.tolist()),
-        percentages("mu", "Return", study.mu),
-        percentages("volatility", "Risk", study.volatilities),
+        percentages("mu", "Return", study.present_mu),
+        *_resulting(study),
+        percentages("volatility", "Risk", study.revised.volatilities),
         percentages("lower", "Min", study.lower),
         percentages("upper", "Max", study.upper),
         *(
@@ -133,3 +136,13 @@ def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
             if study.price is None or order_field(name) != "price"
         ),
     ]
+
+
+def _resulting(study: Study) -> list[tuple[Json, list[Any]]]:
+    """Where a market or views make other returns of those that can be typed."""
+    with suppress(InputError):  # the entries so far may have none
+        if study.has_forecast:
+            return [
+                (figure_column("resulting", "In use %"), list(map(in_percent, study.mu.tolist())))
+            ]
+    return []

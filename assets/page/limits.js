@@ -67,7 +67,11 @@
     }
     const budgets = '0, or a range: "90 to 110", "up to 100" or "from 50"';
     onEntry("budget", typedBudget, (budget) => session.edit({ budget }), budgets);
-    onEntry("risk-free", typedPercent, (value) => session.setMarks({ risk_free: value ?? 0 }));
+    onEntry("risk-free", typedPercent, async (value) => {
+      await session.setMarks({ risk_free: value ?? 0 });
+      // Implied returns are excess returns over the same rate.
+      if (session.curve.forecast.market !== "present") session.edit({ forecast: { risk_free: value } });
+    });
     const setDots = (count) => {
       const spacing = byId("dot-spacing").value;
       session.setMarks({

@@ -1,0 +1,64 @@
+"""Where the expected returns start from, the views, and what results. A module draws the views."""
+
+from dash import Dash, Input, Output, html
+from dash.development.base_component import Component
+
+from frontier.service.api import services
+from frontier.writing import export, tables
+from layouts.controls import (
+    Json,
+    attributes,
+    button,
+    caption,
+    column,
+    figure_column,
+    grid,
+    in_percent,
+    select,
+    text_field,
+)
+
+HEADINGS = {
+    "market_weight": "Market weight %",
+    "present": "Present %",
+    "implied": "Implied %",
+    "view": "View %",
+    "resulting": "Resulting %",
+}
+
+
+def panel() -> list[Component]:
+    unchecked = attributes(aria_checked="false")
+    tools = [
+        select("Expected returns start from", "forecast-market", {}, wide=True),
+        text_field("Risk aversion", "forecast-risk_aversion"),
+        button(
+            "Add their doubt to the risks", id="forecast-update_cov", role="switch", **unchecked
+        ),
+        text_field("τ", "forecast-tau"),
+    ]
+    return [
+        html.Div(tools, className="row"),
+        html.Div(id="views", className="scroller"),
+        caption(
+            "At 50% a view and the start count equally, and 100% is certainty. A group is weighted "
+            "as in the market, or else equally.",
+        ),
+        grid("returns-grid", getRowId="params.data.asset"),
+    ]
+
+
+def register(app: Dash) -> None:
+    outputs = Output("returns-grid", "columnDefs"), Output("returns-grid", "rowData")
+    app.callback(*outputs, Input("views-source", "data"))(_fill)
+
+
+def _fill(source: Json) -> tuple[list[Json], list[Json]]:
+    table = tables.expected_returns(services().repository.solved(source["id"]).study)
+    keys = [key for key in HEADINGS if key == "view" or table[key].notna().any()]
+    rows = [
+        {"asset": row["asset"], **{key: in_percent(row[key]) for key in keys}}
+        for row in export.records(table.reset_index())
+    ]
+    columns = [figure_column(key, HEADINGS[key]) for key in keys]
+    return [column("asset", "Asset", minWidth=170, flex=2), *columns], rows
