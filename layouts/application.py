@@ -19,6 +19,7 @@ from layouts import (
     curve_tabs,
     orders_tab,
     page,
+    views_tab,
 )
 
 INDEX = """<!DOCTYPE html>
@@ -55,7 +56,15 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
         add_log_handler=False,
     )
     app.layout = page.layout(services.settings, first_id)
-    for tab in (assets_tab, correlations_tab, orders_tab, constraints_tab, curve_tabs, compare_tab):
+    for tab in (
+        views_tab,
+        assets_tab,
+        correlations_tab,
+        orders_tab,
+        constraints_tab,
+        curve_tabs,
+        compare_tab,
+    ):
         tab.register(app)
     app.clientside_callback(
         ClientsideFunction("frontier", "showError"), Input("callback-error", "data")

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from frontier.service.api import services
 from frontier.writing import tables
+from frontier.writing.export import finite
 from layouts.controls import Json, caption, column, figure_column, grid, in_percent
 
 MOST_WEIGHT_COLUMNS = 60
@@ -60,7 +61,7 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
             "number": number,
             "return": in_percent(point.expected_return),
             "risk": in_percent(point.risk),
-            "lambda": point.lam,
+            "lambda": finite(point.lam),
             "count": np.count_nonzero(weights),
             **{str(asset): in_percent(weights[asset]) or None for asset in shown},
         }

@@ -15,12 +15,15 @@ from layouts import (
     masthead,
     orders_tab,
     source_tabs,
+    trials,
+    views_tab,
 )
 from layouts.controls import attributes, button
 
 TABS = {
     "assets": ("Assets and limits", assets_tab.panel),
     "correlations": ("Correlations", correlations_tab.panel),
+    "views": ("Views", views_tab.panel),
     "constraints": ("Constraints", constraints_tab.panel),
     "compare": ("Compare", compare_tab.panel),
     "orders": ("Orders", orders_tab.panel),
@@ -48,6 +51,7 @@ def layout(settings: Settings, first_id: str | None) -> Component:
             masthead.share_dialog(settings),
             masthead.report_dialog(),
             masthead.work_dialog(settings),
+            trials.uncertainty_dialog(),
             data.paste_dialog(),
             data.new_dialog(),
         ],

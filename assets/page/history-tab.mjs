@@ -1,16 +1,9 @@
 // The History tab: each asset's coverage in time, and its growth.
 import { ask, button, byId, counted, element, percent } from "./globals.mjs";
 import { optionalTab } from "./optional-tab.mjs";
+import { shape } from "./svg.mjs";
 
-const SVG = "http://www.w3.org/2000/svg";
 const TYPING_MS = 200;
-
-function shape(tag, attributes, ...children) {
-  const node = document.createElementNS(SVG, tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
 
 /** Growth on the asset's own logarithmic scale, over the band of the dates that are used. */
 function timeline({ line }, [from, to]) {

@@ -4,6 +4,9 @@ import { setUpCompareTab } from "./tables/compare-tab.mjs";
 import { setUpCorrelationsTab } from "./tables/correlations-tab.mjs";
 import { setUpNewTable } from "./tables/new-table.mjs";
 import { setUpOrdersTab } from "./tables/orders-tab.mjs";
+import { setUpUncertainty } from "./trust/uncertainty.mjs";
+import { setUpViewsTab } from "./trust/views-tab.mjs";
+import { setUpWalkForward } from "./trust/walk-forward.mjs";
 import { setUpOverlays } from "./overlays.mjs";
 import { setUpRecentWork } from "./recent.mjs";
 import { setUpReport } from "./report.mjs";
@@ -36,7 +39,10 @@ function start() {
     setUpCompareTab,
     setUpOrdersTab,
     setUpNewTable,
+    setUpViewsTab,
     setUpOverlays,
+    setUpUncertainty,
+    setUpWalkForward,
     setUpReport,
     setUpRecentWork,
   ])

@@ -1,31 +1,86 @@
 // Fetches what the plot's switches ask for, beside the session's own work and never ahead of it.
-import { status, Task } from "./globals.mjs";
+import { button, element, Task } from "./globals.mjs";
 
-const NAMES = ["references", "lowerHalf"];
+const LONG_DELAY_MS = 300; // a run of edits starts one long job, and not one each
+const simple = (name, doing) => ({ doing, path: (id) => `/page/frontiers/${id}/overlays/${name}` });
+const long = (name, doing) => ({
+  doing,
+  path: (id) => `/api/frontiers/${id}/${name}`,
+  isLong: true,
+});
+const KINDS = {
+  references: simple("references", "Working out the references"),
+  lowerHalf: simple("lowerHalf", "Tracing the lower half"),
+  resample: long("resample", "Drawing the inputs again"),
+  backtest: long("backtest", "Walking forward"),
+};
 
-export function setUpOverlays(session) {
-  const running = new Map();
+const applies = (name, curve) =>
+  name === "references" || (!curve.isAveraged && (name !== "backtest" || curve.method.length > 0));
 
-  async function bring(name) {
-    const { id, curve, view, explorer } = session;
-    const isWanted = view.display[name] && !(name in curve.overlays);
-    if (isWanted && running.get(name)?.curve === curve) return;
-    running.get(name)?.task.cancel();
-    running.delete(name);
-    if (!isWanted) return;
-    const task = new Task(() => {});
-    running.set(name, { task, curve });
-    const { overlay, error } = await task.post(`/page/frontiers/${id}/overlays/${name}`);
-    if (task.cancelled) return;
-    running.delete(name);
-    if (error) {
-      explorer.setDisplay(name, false);
-      return status.say(error);
-    }
-    curve.overlays[name] = overlay;
-    explorer.refresh();
+/** Tells the `session` of each change with the event "overlay". */
+class Overlay {
+  #asked = null; // the curve and settings that are shown, under way, or have failed
+  #task = null;
+
+  constructor(session, name) {
+    Object.assign(this, {
+      session,
+      name,
+      line: element("p", { class: "caption", "data-overlay": name }),
+    });
+    session.explorer.notes.append(this.line);
   }
 
-  for (const event of ["change", "hold"])
-    session.addEventListener(event, () => NAMES.forEach(bring));
+  update() {
+    const { curve, view } = this.session;
+    const settings = JSON.stringify(view[this.name] ?? {});
+    const isWanted = view.display[this.name] && applies(this.name, curve);
+    if (isWanted && this.#asked?.curve === curve && this.#asked.settings === settings) return;
+    if (!isWanted && !this.#asked) return;
+    this.#task?.cancel();
+    this.#asked = isWanted ? { curve, settings } : null;
+    // One for other settings must go at once, and not when the next has come.
+    if (curve.overlays[this.name]?.settings !== settings) delete curve.overlays[this.name];
+    this.#show();
+    if (isWanted && !curve.overlays[this.name]) this.#fetch(this.#asked);
+  }
+
+  async #fetch({ curve, settings }) {
+    const [{ doing, path, isLong }, { id, explorer }] = [KINDS[this.name], this.session];
+    const stage = element("span", {}, `${doing}…`);
+    const task = (this.#task = new Task((text) => (stage.textContent = `${doing}: ${text}`)));
+    const stop = button("Stop", () => explorer.setDisplay(this.name, false), { class: "link" });
+    const timer = setTimeout(
+      () => task.cancelled || this.line.replaceChildren(stage, stop),
+      isLong ? 0 : 400,
+    );
+    if (isLong) await new Promise((done) => setTimeout(done, LONG_DELAY_MS));
+    const answer = task.cancelled || (await task.post(path(id), JSON.parse(settings)));
+    clearTimeout(timer);
+    if (task.cancelled) return;
+    if (answer.error) {
+      const again = button("Try again", () => this.#fetch({ curve, settings }), { class: "link" });
+      this.line.replaceChildren(
+        element("span", { class: "complaint", role: "alert" }, answer.error),
+        again,
+      );
+      return;
+    }
+    curve.overlays[this.name] = Object.assign(answer.overlay ?? answer, { settings });
+    this.#show();
+  }
+
+  #show() {
+    this.line.replaceChildren();
+    this.session.explorer.refresh();
+    this.session.dispatchEvent(new Event("overlay"));
+  }
+}
+
+export function setUpOverlays(session) {
+  const overlays = Object.keys(KINDS).map((name) => new Overlay(session, name));
+  for (const event of ["change", "hold"]) {
+    session.addEventListener(event, () => overlays.forEach((overlay) => overlay.update()));
+  }
 }

@@ -4,7 +4,12 @@ import { optionalTab } from "../optional-tab.mjs";
 import { optionsFor, parsed, written } from "./ranges.mjs";
 import { Sheet } from "./sheet.mjs";
 
-const OTHER_ROLES = { history: "A history", score: "Scores", limits: "Constraints" };
+const OTHER_ROLES = {
+  history: "A history",
+  score: "Scores",
+  limits: "Constraints",
+  views: "Views",
+};
 const HINT =
   "Drag over the figures, or click a column's letter. Names and dates beside them are found.";
 // The refusals that the cells can explain.

@@ -11,6 +11,8 @@ export const freshView = () => ({
   held: null,
   horizon: 10,
   value: null,
+  resample: {},
+  backtest: {},
   dots: null,
   zoom: null,
   display: {},
