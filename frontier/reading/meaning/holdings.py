@@ -43,7 +43,8 @@ def _is_list(table: Table) -> bool:
     roles = {words.column_role(table.heading(column)) for column in table.number_columns}
     names = [table.texts(c, SAMPLE) for c in table.label_columns]
     is_named = any(2 * len(set(texts)) > len(texts) for texts in names)
-    return is_named and not roles & {"mu", "volatility", "lower", "upper"}
+    has_matrix = any(set(texts) <= set(table.header or ()) for texts in names)
+    return is_named and not has_matrix and not roles & {"mu", "volatility", "lower", "upper"}
 
 
 def _could_be_other(table: Table, found: dict[str, int]) -> bool:
