@@ -47,12 +47,24 @@ def test_axe_finds_no_fault(visit, server, write, theme):
     for selector in ("#keep-scenario", "#pin", "#orders", "#mandate summary"):
         app.click(selector)
     app.enter("#order-value", 100_000)
+    for selector in ("#history-tab", "#walk", "[data-switch=resample]"):
+        app.click(selector)
+    for words in ("Band of", "Realised"):
+        expect(app.page.locator("#frontier-graph")).to_contain_text(words, timeout=60_000)
     for tab in app.page.locator("[role=tab]:visible").all():
         tab.click()
         if tab.get_attribute("data-tab") != "constraints":
             app.page.wait_for_selector("[role=tabpanel]:visible :is(.ag-row, tbody tr)")
         found += faults(app)
-    for opener in ("#work", "#certificate", "#new", "#export", "#share", "#report"):
+    for opener in (
+        "#work",
+        "#certificate",
+        "#uncertainty-settings",
+        "#new",
+        "#export",
+        "#share",
+        "#report",
+    ):
         app.click(opener)
         found += faults(app)
         app.page.keyboard.press("Escape")
