@@ -248,6 +248,30 @@ def test_a_link_and_a_problem_file_in_format_3_open_whole(serve, tmp_path):
         assert (list(problem.current), problem.constraints[0].upper) == ([0.5, 0.3, 0.2], 0.6)
 
 
+@pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
+def test_a_link_and_a_problem_file_in_format_4_open_whole(serve, tmp_path):
+    samples = SAMPLES.with_name("format-4")
+    shutil.copytree(samples / "store", tmp_path / "data" / "store")
+    client, link = serve(), (samples / "link.txt").read_text().strip()
+    client.services.store.sweep()
+    risks = np.array([0.08, 0.1, 0.15])
+    cov = 12 * np.outer(risks, risks) * [[1, -1 / 5.6, 0.2], [-1 / 5.6, 1, 0], [0.2, 0, 1]]
+    view = frontier.View([1, -1, 0], 0.12, 0.7)
+    want = frontier.black_litterman(frontier.Problem(0, cov), [2, 5, 0], [view], 3, risk_free=0.024)
+    solved, averaged = (client.services.repository.solved(name) for name in (link, f"{link}.1"))
+    for problem in solved.curve.problem, frontier.load(samples / "problem.npz"):
+        assert problem.names == ("Acme", "B", "Gold")
+        np.testing.assert_allclose(problem.cov, cov, atol=1e-15)
+        np.testing.assert_allclose(problem.mu, want.mu)
+    assert (solved.study.title, solved.study.lot[1], averaged.curve.is_averaged) == (
+        "Kept",
+        10,
+        True,
+    )
+    view = client.post(f"/page/frontiers/{link}/curve").json["view"]
+    assert (view["horizon"], view["value"], view["resample"]) == (5, 1000, {"draws": 10})
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_older_problem_file_is_the_same_once_saved_again(client, write, version):
     path = SAMPLES.with_name(f"format-{version}") / "problem.npz"
