@@ -101,6 +101,8 @@ def assemble(
         _require_names(square, columns)
     sheet = AssetSheet(roster, columns, lists, context)
 
+    for column in (column for column in columns if market == f"score:{column.label}"):
+        sheet.numbers(column, 0.0)  # a fault in any other score need not stop the reading
     if history:
         history = _as_the_sheet_names_them(history, settings, is_named, sheet)
     figures = _figures(sheet, square, history, settings, lent, title)

@@ -99,6 +99,7 @@ class ViewTable(Part):
 
     name_column: int
     columns: dict[str, int]
+    unused: list[str]  # headings
 
 
 @dataclass(eq=False)

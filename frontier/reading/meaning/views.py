@@ -17,43 +17,69 @@ from frontier.study.data import WEIGHTS
 from frontier.study.forecast import StatedView
 
 HEADINGS = {
-    "versus": r"versus|vs|beats?|over|against|outperforms?|relative to",
+    "versus": r"versus|vs|beats?|over|against|outperforms?|relative to|short|underperformer"
+    r"|asset (2|b)|(second|other|benchmark|versus) asset",
     "confidence": r"conf(idence)?( level)?|certainty",
     "value": r"(views?|expected|excess)? ?(returns?|value)|views?|by|q|earns|outperformance|spread",
     "remark": r"notes?|comments?|reason|rationale|description|source|type",
 }
+LAYOUT = (
+    'Give a row a view, headed "Asset", "Versus", "Return" and "Confidence": who beats whom (or '
+    "nobody) by how much, with a confidence from 0% to 100%."
+)
+VIEW = {"view", "views"}
+LARGEST_MARK = 10
+WIDEST = 100  # columns
 SURELY_FRACTION, SURELY_PERCENT = 0.3, 1.0  # for the largest view
 
 
 def views_in(table: Table) -> ViewTable | None:
-    """Its first column names the subjects. An asset table may have a "Confidence" too."""
-    if not table.header or not 2 <= len(table.columns) <= 2 + len(HEADINGS):
+    """An asset table may have a "Confidence" or a "View" too. Views in another form are refused."""
+    if not table.header or len(table.columns) > WIDEST:
         return None
-    plain = [re.sub(r" ?\b(pct|percent|p ?a)$", "", words.plain(text)) for text in table.header]
+    plain = [
+        re.sub(r" ?\b(pct|percent|p ?a|bps?)$", "", words.plain(text)) for text in table.header
+    ]
     kinds = [
         next((kind for kind, pattern in HEADINGS.items() if re.fullmatch(pattern, text)), None)
-        for text in plain[1:]
+        for text in plain
     ]
-    if None in kinds or kinds.count("value") != 1:
+    values = [column for column in table.number_columns if kinds[column] == "value"]
+    others = [plain[column] for column in table.number_columns if kinds[column] is None]
+    if len(values) > 1 or any(map(words.column_role, others)):
         return None
+    doubts = [column for column, text in enumerate(plain) if text.startswith("confidence")]
     titles = [word for title in table.titles for word in words.plain(title).split()]
-    is_headed = bool({"view", "views"}.intersection(" ".join(plain).split()))
-    is_titled = bool({"view", "views"}.intersection(titles))
-    if not ("versus" in kinds or is_headed or (is_titled and "confidence" in kinds)):
+    is_headed = any({*VIEW, "q"}.intersection(plain[c].split()) for c in (0, *values))
+    is_paired = any(kinds[c] == "versus" for c in table.label_columns)
+    says_views = is_headed or is_paired or bool(VIEW.intersection(titles) and doubts)
+    if not says_views or not (doubts or (values and not others)):
         return None
-    return ViewTable(table, 0, {str(kind): column for column, kind in enumerate(kinds, 1)})
+    names = [c for c in table.label_columns if kinds[c] is None or plain[c] in VIEW]
+    is_plain = all(kinds[c] for c in doubts) and not {"direction", "sign"}.intersection(plain)
+    if not (names and values and is_plain) or (plain[values[0]] == "q" and len(others) > 1):
+        raise InputError(f"{table.name} looks like views, in a form that is not read. {LAYOUT}")
+    subject = next((c for c in names if words.name_rank(plain[c]) is not None), names[0])
+    columns = {kind: c for c, kind in enumerate(kinds) if kind} | {"value": values[0]}
+    is_line = np.array([not words.is_total(name) for name in table.texts(subject)])
+    unused = [table.heading(c) for c, kind in enumerate(kinds) if not kind and c != subject]
+    return ViewTable(table.only_rows(is_line), subject, columns, unused)
 
 
 def read_views(part: ViewTable, context: Context) -> list[StatedView]:
     table, columns, count = part.table, part.columns, len(part.table.rows)
     part.is_used, subjects = True, table.texts(part.name_column)
     if "" in subjects:
-        raise InputError(f"{table.where(subjects.index(''), 0)}: the name is missing. Add it.")
+        raise InputError(
+            f"{table.where(subjects.index(''), part.name_column)}: the name is missing. Add it."
+        )
     others = table.texts(columns["versus"]) if "versus" in columns else [""] * count
     values, trust = _values(table, columns["value"], context), np.full(count, CONFIDENCE)
     if "confidence" in columns:
         trust = _confidences(table, columns["confidence"])
     context.note(f"{table.name}: {counted(count, 'view')}.")
+    if part.unused:
+        context.note(f"{table.name}: {quoted(part.unused)} not used. {LAYOUT}", warning=True)
     rows = zip(subjects, others, values.tolist(), trust.tolist(), strict=True)
     return [
         StatedView(one, other if other.strip("-–") else None, *rest) for one, other, *rest in rows
@@ -64,6 +90,8 @@ def _values(table: Table, column: int, context: Context) -> Floats:
     values, is_plain = table.numbers([column])[:, 0], ~table.percent_cells(column)
     if not (largest := float(np.abs(values[is_plain]).max(initial=0.0))):
         return values
+    if re.search(r"\bbps?$", words.plain(table.heading(column))):
+        return np.where(is_plain, units.hundredths(values, 2), values)
     is_stated = words.says_percent(table.heading(column)) or not is_plain.all()
     default = "percent" if largest >= SURELY_PERCENT else None
     if largest <= SURELY_FRACTION and not is_stated:
@@ -78,7 +106,14 @@ def _values(table: Table, column: int, context: Context) -> Floats:
 def _confidences(table: Table, column: int) -> Floats:
     values = table.numbers([column], gaps=[cells.EMPTY])[:, 0]
     is_plain = ~table.percent_cells(column)
-    if np.nanmax(values[is_plain], initial=0.0) > 1:
+    if (largest := np.nanmax(values[is_plain], initial=0.0)) > 1:
+        if largest <= LARGEST_MARK and not words.says_percent(table.heading(column)):
+            raise InputError(f"{table.name}: the confidences look like marks. Give 0% to 100%.")
+        for row in np.flatnonzero(is_plain & (values > 0) & (values < 1))[:1].tolist():
+            raise InputError(
+                f"{table.where(row, column)}: {values[row]:g} stands among percentages. "
+                "Give every confidence a % sign."
+            )
         values = np.where(is_plain, units.hundredths(values), values)
     for row in np.flatnonzero((values < 0) | (values > 1))[:1].tolist():
         raise InputError(f"{table.where(row, column)}: a confidence is 0% to 100%. Correct it.")
@@ -99,7 +134,8 @@ def market_among(parts: list[Part], may_guess: bool, context: Context) -> str | 
         weights = [wanted]
     else:
         named = [column for column in unknown if words.is_market(column.label)]
-        if not may_guess or "mu" in held or len(named) < len(unknown):
+        others = [c for c in unknown if c not in named and not words.order_field(c.label)]
+        if not may_guess or "mu" in held or others:
             return None
     for column in named:
         column.role = "score"

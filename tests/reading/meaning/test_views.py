@@ -26,7 +26,9 @@ VIEWS = [View({"A": 1}, 0.03, 0.8), View({"B": 0.5, "C": 0.5, "A": -1}, 0.02)]
 def test_a_matrix_and_weights_are_a_whole_problem(write, heading, values):
     weights = pd.Series(values.split(), COV.index, name=heading)
     apart = frontier.load(write("cov.csv", COV.to_csv()), write("w.csv", weights[::-1].to_csv()))
-    together = frontier.load(write("p.csv", weights.to_frame().join(COV).to_csv()))
+    together = frontier.load(
+        write("p.csv", weights.to_frame().assign(Price=9.5).join(COV).to_csv())
+    )
     for problem in apart, together:
         assert dict(zip(problem.names, problem.mu, strict=True)) == pytest.approx(
             dict(zip("ABC", IMPLIED, strict=True))
@@ -46,6 +48,9 @@ def test_returns_that_are_given_stand_unless_the_option_names_a_market(write):
     [
         "View,Versus,Return,Confidence\nA,,3%,80%\nPaper,A,2%,\n",
         "Asset or group;Beats;By %;Confidence;Comment\na;-;3,0;80;sure\nType: Paper;A;2,0;50;so so\n",
+        "Confidence,Return,Versus,View,Id,Analyst\n0.8,0.03,,A,1,x\n0.5,0.02,A,Paper,2,y\n1.3,0.05,,Total,,\n",
+        "Long,Short,Outperformance (bps),Confidence\nA,,300,80%\nPaper,A,200,50%\n",
+        "View,Type,Asset,Asset 2,Return,Confidence\nOne,absolute,A,,3%,80%\nTwo,relative,Paper,A,2%,50%\n",
         "Asset,Over,View,Confidence\nA,,0.03,0.8\npaper,A,0.02,0.5\n",
     ],
 )
@@ -86,3 +91,25 @@ def test_refusals(write, row, words):
 def test_a_view_on_an_unknown_name_is_warned_of(write):
     with pytest.warns(frontier.FrontierWarning, match='not applying.*"Z earns 3%"'):
         frontier.load(write("p.csv", as_csv(paper())), write("v.csv", "View,Return\nZ,3%\nA,2%\n"))
+
+
+@pytest.mark.parametrize(("row", "words"), [("A,n/a", "not a number"), ("Ab,2", '"Ab"')])
+def test_a_fault_among_the_market_caps_is_named(write, row, words):
+    caps = write("w.csv", f"Asset,Market cap\n{row}\nB,5\nC,3\n")
+    with pytest.raises(frontier.InputError, match=words):
+        frontier.load(write("cov.csv", COV.to_csv()), caps)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Asset,Versus,View,Confidence (1-5)\nA,B,2%,4\nB,C,1%,2\n",
+        "Asset,Versus,View,Confidence\nA,B,2%,4\nB,C,1%,2\n",
+        "Asset,Versus,Direction,View,Confidence\nA,B,under,2%,50%\nB,C,over,1%,50%\n",
+        "View,A,B,C,Q,Confidence\nOne,1,-1,0,0.02,0.5\nTwo,0,0,1,0.05,0.5\n",
+        "View,Confidence\nA beats B by 2%,50%\nC earns 4%,60%\n",
+    ],
+)
+def test_views_in_another_form_are_refused_with_the_form(write, text):
+    with pytest.raises(frontier.InputError, match="0% to 100%"):
+        frontier.load(write("p.csv", as_csv(paper())), write("mine.csv", text))
