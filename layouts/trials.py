@@ -11,13 +11,16 @@ def uncertainty_dialog() -> Component:
     fields = [
         text_field("Draws", "resample-draws", str(DRAWS)),
         text_field("Seed", "resample-seed", "0"),
-        text_field("The figures are as good as this many returns", "resample-periods"),
-        text_field("Such returns in one of their periods", "resample-periods_per_year"),
+        text_field("Sample size, in returns", "resample-periods"),
+        text_field("Returns a year", "resample-periods_per_year"),
     ]
     parts = [
         html.P(id="resample-notes"),
         html.Div(fields, className="pair"),
-        caption("With a number of returns, the inputs are drawn from a normal distribution."),
+        caption(
+            "With a sample size, each draw is an estimate from that many normal returns. For "
+            "figures that are not yearly, give the returns in one of their own periods."
+        ),
         html.Div(button("Draw", className="primary", **attributes(data_close=""))),
     ]
     return dialog("uncertainty-dialog", "Uncertainty", parts)
@@ -27,7 +30,7 @@ def walk_forward() -> list[Component]:
     tools = [
         button("Walk-forward test", id="walk", role="switch", **attributes(aria_checked="false")),
         text_field("Window, in periods", "backtest-window"),
-        text_field("Periods a trade", "backtest-every"),
+        text_field("Rebalance every", "backtest-every"),
         text_field("Cost, in bp", "backtest-cost", "0"),
     ]
     return [html.Div(tools, className="row"), html.Div(id="walk-view", className="stack")]

@@ -33,7 +33,10 @@ def panel() -> list[Component]:
         select("Expected returns start from", "forecast-market", {}, wide=True),
         text_field("Risk aversion", "forecast-risk_aversion"),
         button(
-            "Add their doubt to the risks", id="forecast-update_cov", role="switch", **unchecked
+            "Add the uncertainty of returns to risk",
+            id="forecast-update_cov",
+            role="switch",
+            **unchecked,
         ),
         text_field("τ", "forecast-tau"),
     ]
@@ -42,7 +45,8 @@ def panel() -> list[Component]:
         html.Div(id="views", className="scroller"),
         caption(
             "At 50% a view and the start count equally, and 100% is certainty. A group is weighted "
-            "as in the market, or else equally.",
+            "as in the market, or else equally. A file of views has the headings Asset, Versus, "
+            "Return and Confidence.",
         ),
         grid("returns-grid", getRowId="params.data.asset"),
     ]

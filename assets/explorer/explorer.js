@@ -238,7 +238,8 @@
       const lacks = (key) => !this.readout.actions.pin && !scene.curve.overlays[key];
       this.switches.lowerHalf.hidden = lacks("lowerHalf") || scene.curve.isAveraged;
       this.switches.resample.hidden = lacks("resample") || scene.curve.isAveraged;
-      Frontier.setText(this.meaning, Frontier.overlay(scene, "resample")?.meaning ?? "");
+      const drawn = Frontier.overlay(scene, "resample");
+      Frontier.setText(this.meaning, drawn ? `${drawn.meaning} ${drawn.notes[0]}` : "");
       this.readout.prepare(scene);
       this.crosshair.setScenarios(scene.scenarios);
       this.#drawnSize = this.#size;

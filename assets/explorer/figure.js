@@ -243,7 +243,7 @@
       ),
       trace("frontier", outlines[0], {
         mode: "lines",
-        name: THIS_FRONTIER,
+        name: curve.isAveraged ? "Averaged" : THIS_FRONTIER,
         showlegend: scenarios.length > 0,
         opacity: marks.dots.length ? 0.25 : 1,
         line: { color: accent, width: 2.5, simplify: false },

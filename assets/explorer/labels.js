@@ -57,7 +57,9 @@
       scale.holds({ x: box.right, y: box.bottom }) &&
       !taken.some((one) => overlap(one, box) || leader.some((pixel) => covers(one, pixel))) &&
       !avoided.some((pixel) => covers(box, pixel)) &&
-      !leader.some((pixel) => dots.some((dot) => Math.hypot(dot.x - pixel.x, dot.y - pixel.y) < 4)) &&
+      !leader.some((pixel) =>
+        dots.some((dot) => Math.hypot(dot.x - pixel.x, dot.y - pixel.y) < 4),
+      ) &&
       // With no leader, a label that another dot is as near to would be read as that dot's.
       (leader.length > 0 ||
         !dots.some((dot, k) => k !== own && distanceTo(box, dot) < distanceTo(box, dots[own]) + 4));

@@ -26,15 +26,25 @@
   function lines(scene) {
     const { curve } = scene;
     const [accent, alert] = ["accent", "alert"].map(Frontier.cssColour);
-    const [lower, drawn, walked] = ["lowerHalf", "resample", "backtest"].map((name) => shown(scene, name));
-    const line = (name, color, dash) => ({ name, line: { color, width: 1.7, dash, simplify: false } });
+    const [lower, drawn, walked] = ["lowerHalf", "resample", "backtest"].map((name) =>
+      shown(scene, name),
+    );
+    const line = (name, color, dash) => ({
+      name,
+      line: { color, width: 1.7, dash, simplify: false },
+    });
     const edge = (returns) => pointsOf(curve, { risks: drawn.band.risks, returns });
-    const area = { name: "Band of 9 in 10", fill: "toself", fillcolor: `${accent}26`, line: { width: 0 } };
+    const area = {
+      name: "Band of 9 in 10",
+      fill: "toself",
+      fillcolor: `${accent}26`,
+      line: { width: 0 },
+    };
     return [
       drawn && ["band", [...edge(drawn.band.low), ...edge(drawn.band.high).reverse()], area],
       drawn && ["averaged", pointsOf(curve, drawn.averaged), line("Averaged", accent, "dash")],
       lower && ["lower-half", pointsOf(curve, lower), line("Inefficient half", accent, "dot")],
-      walked && ["realised", pointsOf(curve, walked.realised), line("Realised", alert, "solid")],
+      walked && ["realised", pointsOf(curve, walked.realised), line(walked.label, alert, "solid")],
     ].filter(Boolean);
   }
 
@@ -75,7 +85,9 @@
     const position = curve.positionAt(place);
     const ranges = (name) => {
       const own = Object.hasOwn(drawn.holdings, name) && drawn.holdings[name];
-      const [low, high, held] = ["low", "high", "held"].map((key) => (own ? between(own[key], position) : 0));
+      const [low, high, held] = ["low", "high", "held"].map((key) =>
+        own ? between(own[key], position) : 0,
+      );
       return { low, high, held };
     };
     // The nearest of the positions that were walked, as in the History tab.
@@ -83,7 +95,11 @@
     return {
       ranges: drawn && ranges,
       shortfall: drawn && shortfallAt(curve, drawn.band, place),
-      realised: walked && { x: walked.realised.risks[run], y: walked.realised.returns[run] - curve.offset },
+      realised: walked && {
+        label: walked.label,
+        x: walked.realised.risks[run],
+        y: walked.realised.returns[run] - curve.offset,
+      },
     };
   };
 })((window.Frontier ??= {}));

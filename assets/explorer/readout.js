@@ -169,7 +169,7 @@
       setText(this.gain, curve.current ? gainOnCurrent(curve, point) : "");
       const trust = [
         shortfall && `Band: ${shortfall.map((gap) => percent(gap)).join(" to ")} below the curve`,
-        realised && `Realised: ${percent(realised.y)} at ${percent(realised.x)}`,
+        realised && `${realised.label}: ${percent(realised.y)} at ${percent(realised.x)}`,
       ];
       setText(this.trust, trust.filter(Boolean).join("\n"));
       setText(this.holdButton, isHeld ? "Release" : "Hold");

@@ -37,7 +37,7 @@
     node.replaceChildren(
       element("strong", { title: curve.title }, curve.title),
       element("span", {}, assets),
-      element("span", {}, counted(curve.cornerCount, "corner")),
+      element("span", {}, curve.isAveraged ? "averaged" : counted(curve.cornerCount, "corner")),
       element("span", {}, element("button", ask, "What is proven?")),
       proof,
     );

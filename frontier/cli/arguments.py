@@ -83,7 +83,9 @@ def _add_trials(commands: Any) -> None:
     backtest = _with_files(commands, "backtest", "what the frontier earned, walking forward")
     backtest.add_argument("--window", type=int, metavar="N", help="periods to estimate from")
     backtest.add_argument("--every", type=int, metavar="N", help="periods between trades")
-    backtest.add_argument("--cost", type=_share, metavar="X", help="as a share of the trades")
+    backtest.add_argument(
+        "--cost", type=_share, metavar="X", help="of each trade: 0.001 or 0.1%% is 10 bp"
+    )
     for command, shown in (resample, "weights"), (backtest, "returns"):
         text = f"list the {shown} here, from 0 at the least risk to 1 at the top"
         command.add_argument("--position", type=_share, metavar="X", help=text)
@@ -92,7 +94,9 @@ def _add_trials(commands: Any) -> None:
 
 def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
     """A command that reads a problem."""
-    command: argparse.ArgumentParser = commands.add_parser(name, help=purpose, allow_abbrev=False)
+    command: argparse.ArgumentParser = commands.add_parser(
+        name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False
+    )
     command.add_argument(
         "files", nargs="+", metavar="FILE", help="in any order; - is standard input"
     )

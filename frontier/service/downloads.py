@@ -56,7 +56,9 @@ class Export:
 
     def stem(self, repository: Repository) -> str:
         endings = {"npz": " problem", "csv": f" {self.table}"}
-        return repository.solved(self.name).study.title + endings.get(self.suffix, "")
+        solved = repository.solved(self.name)
+        is_averaged = solved.curve.is_averaged and self.suffix != "npz"
+        return solved.study.title + " averaged" * is_averaged + endings.get(self.suffix, "")
 
     def trials(self, repository: Repository) -> list[str]:
         """The long analyses that it shows."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from frontier.core.solver import solve
 from frontier.errors import FrontierError, InputError, counted, quoted
-from frontier.notes import Note
+from frontier.notes import Note, warning
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
 from frontier.service.downloads import Export
@@ -29,6 +29,7 @@ from frontier.study.study import Study
 from frontier.study.typed import typed_study
 
 Report = Callable[[str], None]  # told what is going on; may raise, to stop the task
+EXACT_AGAIN = "This is the exact frontier again. Uncertainty averages it anew."
 EXPORT_SECONDS = 3600
 READ_DEFAULTS: Document = {
     "options": {},
@@ -139,6 +140,7 @@ class Tasks:
             solved = replace(before, study=study, news=())
         else:
             solved = _solved(study, before.lasting_notes, report)
+            solved = replace(solved, news=(warning(EXACT_AGAIN),) * before.curve.is_averaged)
         changes = entry.changes + task["changes"] if entry.reading else []
         name = self._repository.save(solved, entry.reading, changes, (entry, before.study))
         return {"id": name}, 201

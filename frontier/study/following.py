@@ -90,7 +90,7 @@ def _overruled(before: Study, after: Study) -> list[Note]:
     if after.data.views in ((), before.data.views, after.views):
         return []
     text = "The files give other views than those you entered. Yours stand."
-    return [warning(text, Remedy("Use the files'", [{"reset": "views"}]))]
+    return [warning(text, Remedy("Use the files' views", [{"reset": "views"}]))]
 
 
 def _departures(before: Study, after: Study) -> list[Note]:

@@ -81,7 +81,8 @@ def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float
     logs = [np.log10(100 * np.maximum(own, LEAST_SHOWN)) for _, own in lines]
     frame = Frame((0, len(dates) - 1), padded(np.ravel(logs)), 700, 160, 52, 18)
     parts = frame.grid(
-        lambda at: dates[round(at)] if at % 1 == 0 else "", lambda y: f"{10**y:,.0f}"
+        lambda at: dates[round(at)] if at % 1 == 0 and at < 0.95 * len(dates) else "",
+        lambda y: f"{10**y:,.0f}",
     )
     steps = np.arange(float(len(dates)))
     parts += [frame.line(steps, own, style) for (style, _), own in zip(lines, logs, strict=True)]

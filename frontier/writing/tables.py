@@ -169,7 +169,7 @@ def expected_returns(study: Study) -> pd.DataFrame:
     market = np.nan if study.market is None else study.market / study.market.sum()
     columns = {
         "market_weight": market,
-        "present": study.present_mu,
+        "present": np.nan if study.data.market and study.market is not None else study.present_mu,
         "implied": np.nan if study.market is None else study.start,
         "view": alone,
         "resulting": study.mu,

@@ -12,7 +12,7 @@ from frontier.analysis.lower_half import outline
 from frontier.analysis.resampling import POSITIONS, Draws, Progress, resample
 from frontier.analysis.walk_forward import Backtest, among, backtest
 from frontier.arrays import Floats
-from frontier.errors import counted, listed, quoted
+from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.corrections import row_labels
 from frontier.estimation.history import span_in_words
@@ -20,10 +20,12 @@ from frontier.study.study import Study
 from frontier.writing.words import figure
 
 Json = dict[str, Any]
+VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not narrow them."
 USUAL_PERIODS = 60  # months, that figures with no history are taken to be as good as
 WALK_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
 MOST_POINTS = 300  # along the time axis
 MOST_USUAL_TRADES = 400
+HIGHEST_USUAL_COST = 0.02
 OTHER_DATES = 0.9  # the share of the history below which the estimate is said to differ
 # By periods in a year: the usual window, and the periods between trades.
 USUAL_WALKS = ((200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
@@ -60,7 +62,7 @@ def uncertainty_json(study: Study, draws: Draws) -> Json:
             "Had the estimates come out otherwise by chance, nine in ten of the portfolios chosen "
             "would lie in the band, judged by the present inputs."
         ),
-        "notes": draw_notes(draws),
+        "notes": draw_notes(draws) + [VIEWS_CENTRE] * study.has_forecast,
         "positions": _rounded(POSITIONS),
         "band": {key: _rounded(getattr(band, key), 9) for key in ("risks", "low", "high")},
         "averaged": {"risks": _rounded(risks, 9), "returns": _rounded(returns, 9)},
@@ -115,8 +117,11 @@ def walk_json(study: Study, test: Backtest) -> Json:
         },
         "runs": [account.of(run) | {"promised": account.promised(run)} for run in walk.runs],
         "others": {name: account.of(run) for name, run in rivals.items()},
+        "label": "Realised, by other rules" if is_limited or _not_replayed(study) else "Realised",
         "notes": _walk_notes(study, test, account),
-        "warnings": _failures(test, walk.failures, first) + _ruins(walk.runs),
+        "warnings": _departures(study, test)
+        + _failures(test, walk.failures, first)
+        + _ruins(walk.runs),
     }
 
 
@@ -160,7 +165,7 @@ class _Account:
         return float(expected.mean() * self._scale)
 
 
-def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
+def _not_replayed(study: Study) -> list[str]:
     figures, own = study.data.figures, study.method.revisions
     left_out = {
         "the views": any(weights is not None for weights in study.view_weights),
@@ -170,20 +175,39 @@ def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
         or own.correlations
         or figures.covariance,
         "assets added by hand": study.revised.added,
-        "the current weights": study.current is not None,
     }
+    return [what for what, applies in left_out.items() if applies]
+
+
+def _departures(study: Study, test: Backtest) -> list[str]:
+    """Where what is tested is not the curve on the plot."""
+    found = []
+    if unused := _not_replayed(study):
+        found.append(
+            f"Not replayed: {listed(unused)}. This tests the history's own estimates, and so other "
+            "portfolios than the curve's."
+        )
+    if test.problem.max_turnover is not None:
+        found.append(
+            "The turnover limit counts from a first purchase that is free of it, and not from your "
+            "current weights. So a position here is not the same portfolio as on the curve."
+        )
+    if test.cost > HIGHEST_USUAL_COST:
+        found.append(f"A cost of {percent(test.cost)} of each trade is unusual. Check its unit.")
+    return found
+
+
+def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
     notes = [
         f"From {account.labels[0]} to {account.labels[-1]}, it trades every "
         f"{counted(test.every, 'period').removeprefix('1 ')} on the {test.window:,} before, at a "
-        f"cost of {figure(1e4 * test.cost, 1).removesuffix('.0')} bp. Today's limits, groups, "
-        "benchmark and list of assets hold throughout, which is hindsight."
+        f"cost of {figure(1e4 * test.cost, 1).removesuffix('.0')} bp after the first purchase. "
+        "Today's limits, groups, benchmark and list of assets hold throughout, which is hindsight."
     ]
     if len(used := study.derivation.returns_used()) < OTHER_DATES * len(test.replay.known):
         notes.append(
             f"The curve itself rests on other dates: {len(used):,} periods{span_in_words(used)}."
         )
-    if unused := [what for what, applies in left_out.items() if applies]:
-        notes.append(f"Not replayed: {listed(unused)}.")
     sometimes = test.eligible.any(axis=0) & ~test.eligible.all(axis=0)
     for assets, fate in (
         (sometimes, "only while they have"),
@@ -192,6 +216,8 @@ def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
         if assets.any():
             names = quoted(np.array(study.names)[assets], 3)
             notes.append(f"{names}: eligible {fate} a whole window of returns.")
+    if (test.eligible[:-1] & ~test.eligible[1:]).any():
+        notes.append("A holding whose prices end earns nothing more, and is sold at its last.")
     return notes
 
 
@@ -199,13 +225,17 @@ def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> lis
     causes = dict(sorted(pair for own in failures for pair in own.items()))
     dates = row_labels(pd.DataFrame(index=test.replay.known.index))[test.starts - 1]
     found = []
+
+    def cause(trade: int) -> str:
+        return f"With {counted(int(test.eligible[trade].sum()), 'asset')} eligible: {causes[trade]}"
+
     if first:
-        found.append(f"No portfolio was possible before {dates[first]}: {causes[first - 1]}")
+        found.append(f"No portfolio was possible before {dates[first]}. {cause(first - 1)}")
     if later := [trade for trade in causes if trade > first]:
         some = "" if all(own.keys() == causes.keys() for own in failures) else " at some positions"
         found.append(
             f"On {listed(list(dates[later]), 4)} no portfolio was possible{some}, and the holdings "
-            f"were kept. On the first: {causes[later[0]]}"
+            f"were kept. {cause(later[0])}"
         )
     return found
 

@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from frontier.analysis.stack import return_range
+from frontier.errors import counted
 from frontier.writing import charts, tables
 from frontier.writing.comparison import Column
 from frontier.writing.panels import Cell, Row
@@ -61,6 +62,8 @@ def _ranges(proposal: Column, position: float, drawn: Mapping[str, Any]) -> list
         )
         texts = share(weights[name], 1), f"{share(low, 0)} to {share(high, 0)}", share(held, 0)
         rows.append(Row(name, list(map(Cell, texts))))
+    if (more := np.count_nonzero(weights) - len(rows)) > 0:
+        rows.append(Row(counted(int(more), "smaller holding"), style="is-detail"))
     return rows
 
 

@@ -60,7 +60,7 @@ def test_each_view_moves_the_curve(app):
     app.click("#views >> text=Remove")
     expected(View({"A": 1}, 0.03, 1))
     app.click("#undo")
-    expect(app.page.locator('[aria-label="View 1: beats (optional)"]')).to_have_value("A")
+    expect(app.page.locator('[aria-label="View 1: Beats (optional)"]')).to_have_value("A")
 
 
 def test_the_band_is_never_stale_and_its_average_is_a_frontier(app, visit):
@@ -94,7 +94,7 @@ def test_the_band_is_never_stale_and_its_average_is_a_frontier(app, visit):
     colleague.assert_on(frontier.resample(capped, 40).averaged)
     expect(colleague.page.locator("#cautions")).to_contain_text("not optimal")
     colleague.click("#pin")
-    expect(colleague.page.locator("#comparison")).to_contain_text("Pin A")
+    expect(colleague.page.locator("#comparison")).to_contain_text("Averaged A")
 
 
 def test_the_walk_forward_test_follows_the_crosshair_and_asks_nothing(app, visit, write):

@@ -128,7 +128,7 @@ def test_the_walk_forward_figures_are_those_of_its_returns(client, name):
     assert result["others"]["Benchmark"]["growth"] == pytest.approx(
         list(PRICES["NA"][40:] / PRICES["NA"].iloc[40]), rel=1e-4
     )
-    assert (result["dates"][0], "Not replayed: the views." in result["notes"]) == (
+    assert (result["dates"][0], "Not replayed: the views." in result["warnings"][0]) == (
         str(PRICES.index[40].date()),
         True,
     )

@@ -5,7 +5,7 @@ const { RESETS } = change;
 // After these the user's entries stay, to be solved together with the next edit.
 const ENTRIES_STAY = ["infeasible", "indefinite", "numerical", "busy", "stopped", "unavailable"];
 const FIRST_EXAMPLE = "classes";
-const PIN_NAMES = [..."ABCDEFGHIJKL"].map((letter) => `Pin ${letter}`);
+const PIN_LETTERS = [..."ABCDEFGHIJKL"];
 
 /** Fires "change" when anything but the cursor has changed, and "hold" when that has. */
 export class Session extends EventTarget {
@@ -241,8 +241,11 @@ export class Session extends EventTarget {
 
   pin(place) {
     const { pins } = this.view;
-    const name = PIN_NAMES.find((one) => !pins.some((pin) => pin.name === one));
-    if (!name) {
+    const names = PIN_LETTERS.map(
+      (letter) => `${this.curve.isAveraged ? "Averaged" : "Pin"} ${letter}`,
+    );
+    const name = names.find((one) => !pins.some((pin) => pin.name === one));
+    if (pins.length >= names.length) {
       return this.#notices.refuse(
         "Twelve portfolios are pinned, which is the most. Remove one first.",
       );

@@ -3,7 +3,7 @@ import { button, byId, element, percent, setField, setOptions, status } from "..
 import { EntryError } from "../tables/block.mjs";
 import { numberIn, percentIn } from "../tables/figures.mjs";
 
-const HEADINGS = ["Asset or group", "beats (optional)", "by, or earns, %", "Confidence %"];
+const HEADINGS = ["Asset or group", "Beats (optional)", "Return, or lead, %", "Confidence %"];
 const RESULTS = ["Before the views", "Resulting", "Action"];
 const NUMBERS = ["risk_aversion", "tau"];
 

@@ -13,6 +13,9 @@ const FIGURES = {
   mean_turnover: "Turnover",
 };
 
+const nameOf = (position) =>
+  ["The least risk", "The top"][position] ?? `${percent(position, 1)} of the way up`;
+
 function figureRow(style) {
   const sample = shape("svg", { class: "drawing", viewBox: "0 0 26 8", "aria-hidden": true });
   sample.append(shape("path", { d: "M0 4h26", class: style }));
@@ -60,7 +63,7 @@ function draw(host, result, period) {
     if (nearest === shown) return;
     shown = nearest;
     host.dataset.position = result.positions[nearest];
-    own.show(`${percent(result.positions[nearest], 1)} of the way up`, result.runs[nearest]);
+    own.show(nameOf(result.positions[nearest]), result.runs[nearest]);
     for (const chart of charts) chart.show(result.runs[nearest]);
   };
 }
