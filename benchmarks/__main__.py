@@ -5,9 +5,9 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import experiment, load, page, ratios
+from benchmarks import analyses, experiment, load, page, ratios
 
-PARTS = ["ratios", "harder", "memory", "experiment", "page", "load"]
+PARTS = ["ratios", "harder", "memory", "analyses", "experiment", "page", "load"]
 
 
 def main():
@@ -30,6 +30,7 @@ def main():
         "experiment": lambda: experiment.run(
             sizes, problems, 10 if given.quick else 120, given.plot
         ),
+        "analyses": analyses.run,
         "page": page.run,
         "load": load.run,
     }
