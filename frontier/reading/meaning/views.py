@@ -45,6 +45,7 @@ def views_in(table: Table) -> ViewTable | None:
         for text in plain
     ]
     values = [column for column in table.number_columns if kinds[column] == "value"]
+    values = [column for column in values if plain[column] not in VIEW] or values  # or its number
     others = [plain[column] for column in table.number_columns if kinds[column] is None]
     if len(values) > 1 or any(map(words.column_role, others)):
         return None

@@ -50,7 +50,7 @@ def test_returns_that_are_given_stand_unless_the_option_names_a_market(write):
         "Asset or group;Beats;By %;Confidence;Comment\na;-;3,0;80;sure\nType: Paper;A;2,0;50;so so\n",
         "Confidence,Return,Versus,View,Id,Analyst\n0.8,0.03,,A,1,x\n0.5,0.02,A,Paper,2,y\n1.3,0.05,,Total,,\n",
         "Long,Short,Outperformance (bps),Confidence\nA,,300,80%\nPaper,A,200,50%\n",
-        "View,Type,Asset,Asset 2,Return,Confidence\nOne,absolute,A,,3%,80%\nTwo,relative,Paper,A,2%,50%\n",
+        "View,Type,Asset,Asset 2,Return,Confidence\n1,absolute,A,,3%,80%\n2,relative,Paper,A,2%,50%\n",
         "Asset,Over,View,Confidence\nA,,0.03,0.8\npaper,A,0.02,0.5\n",
     ],
 )
