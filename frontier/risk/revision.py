@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ NEW = -1  # the place in the base of an asset that it does not have
 Entries = Mapping[tuple[int, int], float]  # correlations, by their two assets; the newest last
 MOST_RANGES_TRIED = 4
 FLAT = 1e-10  # an eigenvalue of the correlations that counts as zero
+CLEAR_PIVOT = 1e-3
 RANGE_DIGITS = 3
 
 
@@ -68,16 +70,28 @@ def revised(
 def valid_range(correlations: Floats, i: int, j: int) -> tuple[float, float] | None:
     """Regress both on the others: what is left of them may be correlated from −1 to 1."""
     others = np.delete(np.arange(len(correlations)), [i, j])
-    values, vectors = np.linalg.eigh(correlations[np.ix_(others, others)])
-    loadings, spans = vectors.T @ correlations[np.ix_(others, np.array([i, j]))], values > FLAT
-    if (values < -FLAT).any() or (loadings[~spans] ** 2 > FLAT).any():
+    rest, pair = (correlations[np.ix_(others, own)] for own in (others, np.array([i, j])))
+    if (loadings := _whitened(rest, pair)) is None:
         return None
-    explained = loadings[spans].T @ (loadings[spans] / values[spans, None])
+    explained = loadings.T @ loadings
     left = 1 - explained.diagonal()
     if (left < -FLAT).any():
         return None
     reach = math.sqrt(np.maximum(left, 0.0).prod())
     return float(explained[0, 1] - reach), float(explained[0, 1] + reach)
+
+
+def _whitened(rest: Floats, pair: Floats) -> Floats | None:
+    """The pair's loadings on uncorrelated mixes of the rest. None if no valid matrix has both."""
+    with suppress(np.linalg.LinAlgError):
+        factor = np.linalg.cholesky(rest)  # far quicker, where the rest is clearly definite
+        if factor.diagonal().min(initial=1.0) > CLEAR_PIVOT:
+            return np.asarray(np.linalg.solve(factor, pair), dtype=float)
+    values, vectors = np.linalg.eigh(rest)
+    loadings, spans = vectors.T @ pair, values > FLAT
+    if (values < -FLAT).any() or (loadings[~spans] ** 2 > FLAT).any():
+        return None
+    return np.asarray(loadings[spans] / np.sqrt(values[spans, None]))
 
 
 def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> InvalidEntryError:

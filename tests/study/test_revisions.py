@@ -66,6 +66,16 @@ def test_the_range_offered_is_where_the_least_eigenvalue_crosses_zero(seed):
     assert "repaired" in said(repaired)
 
 
+def test_beside_assets_that_repeat_each_other():
+    twice = [0, 1, 2, 2]
+    problem = frontier.Problem(
+        np.arange(4) / 50, paper().cov[np.ix_(twice, twice)], names=list("ABCD")
+    )
+    for pair, words in (["A", "B"], "allow -0.568 to 0.996"), (["A", "C"], "fix it at 0.500"):
+        with pytest.raises(IndefiniteError, match=words):
+            edited({"correlations": [[*pair, -0.9]]}, problem=problem).problem()
+
+
 def test_the_range_is_for_the_entry_at_fault_and_not_for_a_later_one():
     entries = [["Asset 1", "Asset 2", -1], ["Asset 3", "Asset 4", 0.1]]
     with pytest.raises(IndefiniteError) as caught:
