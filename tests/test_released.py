@@ -39,6 +39,25 @@ SIGNATURES = {
     frontier.Frontier.at_risk: {"self": REQUIRED, "target": REQUIRED},
     frontier.Frontier.at_lambda: {"self": REQUIRED, "lam": REQUIRED},
     frontier.Frontier.max_sharpe: {"self": REQUIRED, "risk_free": 0.0},
+    frontier.Portfolio.orders: {"self": REQUIRED, "prices": REQUIRED, "value": REQUIRED, "lots": 1},
+    frontier.View: {"weights": REQUIRED, "value": REQUIRED, "confidence": 0.5},
+    frontier.black_litterman: {
+        "problem": REQUIRED,
+        "market_weights": REQUIRED,
+        "views": (),
+        "risk_aversion": 2.5,
+        "tau": 0.05,
+        "risk_free": 0.0,
+        "update_cov": False,
+    },
+    frontier.resample: {
+        "problem": REQUIRED,
+        "draws": 500,
+        "seed": 0,
+        "periods": None,
+        "periods_per_year": None,
+    },
+    frontier.backtest: {"problem": REQUIRED, "window": 60, "every": 12, "cost": 0.0},
     frontier.Frontier.dots: {"self": REQUIRED, "count": REQUIRED, "spacing": "return"},
 }
 FLAGS = """lower upper max-turnover max-gross max-active total-risk format segments dots spacing

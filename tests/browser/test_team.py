@@ -70,6 +70,19 @@ def test_a_link_opens_on_another_replica_and_after_everything_restarts(team):
     )
 
 
+def test_a_long_analysis_runs_on_the_worker_and_lends_it_to_an_edit(team):
+    api, soon = f"{team.replicas[0].url}/api", {"Prefer": "respond-async"}
+    name = requests.post(f"{api}/examples/500").json()["id"]
+    job = requests.post(f"{api}/frontiers/{name}/resample", json={"draws": 5000}, headers=soon)
+    state = f"{team.replicas[1].url}/api/jobs/{job.json()['job']}"
+    wait_until(lambda: requests.get(state).json()["stage"].startswith("Draw"))
+    assert (
+        requests.post(f"{api}/examples/3000").status_code == 201
+    )  # a job, and there is one worker
+    assert requests.get(state).json()["stage"].startswith("Draw")
+    requests.delete(state)
+
+
 def test_cancelling_and_killing_the_worker_leave_no_page_spinning(team, visit):
     link, app = make_link(team.replicas[0]), visit(team.replicas[0].url)
     start_long_solve(app)
