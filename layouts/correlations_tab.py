@@ -63,7 +63,7 @@ def _fill(source: Json) -> tuple[list[Json], list[Json], str]:
 def _column(field: str, name: str) -> Json:
     return marked(figure_column(field, name, editable=True)) | {
         "type": None,
-        "minWidth": 76,
+        "minWidth": 88,
         "maxWidth": 130,
         "sortable": False,
         "wrapHeaderText": True,

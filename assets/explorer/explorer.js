@@ -20,9 +20,9 @@
     references: "Mark the benchmark, equal weights and equal risk contributions",
   };
   const NEAR_PIXELS = 8;
-  const HINT = "Click to hold · drag to zoom";
+  const HINT = "Click to hold";
   const KEYS =
-    "Shift and drag pans. Arrow keys glide, and with Shift go from corner to corner. Enter holds. Plus, minus and 0 zoom.";
+    "Drag to zoom, and with Shift to pan. Arrow keys glide, and with Shift go from corner to corner. Enter holds. Plus, minus and 0 zoom.";
 
   Frontier.Explorer = class {
     scene = null;
