@@ -16,8 +16,6 @@
       this.node = element(
         "div",
         attributes,
-        across,
-        down,
         ghost,
         others,
         this.realised,
@@ -26,6 +24,9 @@
         returnTag,
         assetTag,
       );
+      // The lines run under the plot, so that they strike no label.
+      this.lines = element("div", attributes, across, down);
+      container.prepend(this.lines);
       container.append(this.node);
     }
 
@@ -46,7 +47,7 @@
       const inView = scale.holds(pixel);
       for (const part of [this.across, this.down, this.dot, this.riskTag, this.returnTag])
         part.hidden = !inView;
-      this.node.classList.toggle("is-held", isHeld);
+      for (const layer of [this.lines, this.node]) layer.classList.toggle("is-held", isHeld);
       others.forEach((other, k) => this.#mark(this.others.children[k], other, scale));
       this.#mark(this.realised, realised, scale);
       if (!inView) return null;

@@ -274,7 +274,7 @@
         textfont: {
           size: LABEL_SIZE,
           color: labels.map(({ symbol }) => (symbol ? ink : muted)),
-          shadow: `0 0 2px ${surface}, 0 0 2px ${surface}`, // hides the grid behind it
+          shadow: Array(4).fill(`0 0 3px ${surface}`).join(), // hides the lines behind it
         },
       }),
     ];
