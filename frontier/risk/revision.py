@@ -105,7 +105,7 @@ def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> In
             math.floor(valid[1] * step + FLAT) / step,
         )
         start = f"A correlation of {entries[i, j]:g} for {quoted(pair)} does not fit the others"
-        if low > high:
+        if low >= high:
             return InvalidEntryError(
                 f"{start}: {cause}. The matrix is singular, so they fix it at {valid[0]:.3f}. "
                 "Remove assets that you do not need, or repair the matrix.",
