@@ -71,7 +71,12 @@ class Book:
 
         for line in range(lines):
             add((0, 2 * line + 2), 1, rows, 2 * line + 1, line={"width": 1.5 if line else 2.5})
-        mark = {"line": {"none": True}, "marker": {"type": "diamond", "size": 9}}
+        mark = {
+            "line": {"none": True},
+            "marker": {"type": "diamond", "size": 9, "fill": {"color": "#1A2330"}},
+            "data_labels": {"series_name": True, "position": "below"},
+        }
+        chart.set_legend({"delete_series": list(range(lines, lines + points))})
         for row in range(1, points + 1):
             add((row, 2 * lines + 1), row, row, 2 * lines + 2, **mark)
         grid = {"visible": True, "line": {"color": "#E6EAEF"}}
