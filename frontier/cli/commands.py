@@ -21,8 +21,10 @@ from frontier.reading.context import Context, Limits
 from frontier.reading.formats.sources import opened
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
-from frontier.writing import export, orders, tables, trials
+from frontier.writing import export, orders, tables
+from frontier.writing.draws import draw_notes, drawn, uncertainty_json
 from frontier.writing.tables import Report
+from frontier.writing.walk import walk_json, walked
 
 FORECAST = ("risk_aversion", "risk_free", "tau", "update_cov")
 WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
@@ -94,10 +96,10 @@ def orders_command(given: argparse.Namespace) -> str:
 def resample_command(given: argparse.Namespace) -> str:
     """The averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given)
-    draws = trials.drawn(report.study, vars(given), None)
+    draws = drawn(report.study, vars(given), None)
     if given.format == "json":
-        return _json(trials.uncertainty_json(report.study, draws))
-    for text in trials.draw_notes(draws):
+        return _json(uncertainty_json(report.study, draws))
+    for text in draw_notes(draws):
         print(f"note: {text}", file=sys.stderr)
     if given.position is None:
         return _table(tables.corners(draws.averaged, held_only=True).drop(columns="lambda"), given)
@@ -109,10 +111,8 @@ def resample_command(given: argparse.Namespace) -> str:
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
     study = _solved(given).study
-    test = trials.walked(
-        study, {key: getattr(given, key) for key in ("window", "every", "cost")}, None
-    )
-    result = trials.walk_json(study, test)
+    test = walked(study, {key: getattr(given, key) for key in ("window", "every", "cost")}, None)
+    result = walk_json(study, test)
     for kind in ("note", "warning"):
         for text in result[f"{kind}s"]:
             print(f"{kind}: {text}", file=sys.stderr)

@@ -13,7 +13,8 @@ from frontier.service.repository import Entry, Repository
 from frontier.service.settings import DAY, Settings
 from frontier.service.solved import Solved
 from frontier.service.store import Document, Store
-from frontier.writing import trials
+from frontier.writing.draws import drawn, uncertainty_json
+from frontier.writing.walk import walk_json, walked
 
 
 class Trials:
@@ -43,9 +44,7 @@ class Trials:
             if name == "resample":
                 result = self._resampled(entry, solved, given, progress)
             else:
-                result = trials.walk_json(
-                    solved.study, trials.walked(solved.study, given, progress)
-                )
+                result = walk_json(solved.study, walked(solved.study, given, progress))
         except _TooManyError:
             raise TooLargeError(
                 f"That is beyond the limit of {self._settings.most_frontiers:,} {words.lower()}s. "
@@ -66,8 +65,8 @@ class Trials:
         progress: Callable[[int, int], None],
     ) -> Document:
         """The averaged frontier is saved like any other."""
-        started, draws = time.perf_counter(), trials.drawn(solved.study, given, progress)
-        result = trials.uncertainty_json(solved.study, draws)
+        started, draws = time.perf_counter(), drawn(solved.study, given, progress)
+        result = uncertainty_json(solved.study, draws)
         seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
         averaged = Solved(solved.study, draws.averaged, solved.notes, seconds, news=notes)
         result["averaged"]["id"] = self._repository.save(averaged, None, [], (entry, solved.study))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from frontier.arrays import Floats
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.writing import tables
@@ -65,6 +66,11 @@ def _csv_cell(cell: object) -> object:
 def finite(value: float) -> float | None:
     """JSON has no infinity."""
     return float(value) if math.isfinite(value) else None
+
+
+def rounded(values: Floats, digits: int = 6) -> list[float]:
+    found: list[float] = (np.round(values, digits) + 0.0).tolist()
+    return found
 
 
 def portfolio_json(point: Portfolio, held_only: bool = False) -> dict[str, Any]:

@@ -11,8 +11,7 @@ from samples import as_csv, paper, prices
 from servers import wait_until
 
 import frontier
-from frontier.service import api
-from frontier.writing import trials
+from frontier.service import api, trials
 
 ASYNC = {"Prefer": "respond-async"}
 PRICES = prices(120)

@@ -1,4 +1,4 @@
-"""Resampling and a walk-forward test of a study, as JSON. docs/api.md lists the keys."""
+"""A walk-forward test of a study, as JSON. docs/api.md lists the keys."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,22 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.band import band_of
 from frontier.analysis.holding import Run
-from frontier.analysis.lower_half import outline
-from frontier.analysis.resampling import POSITIONS, Draws, Progress, resample
+from frontier.analysis.resampling import Progress
 from frontier.analysis.walk_forward import Backtest, among, backtest
 from frontier.arrays import Floats
 from frontier.errors import counted, listed, percent, quoted
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.corrections import row_labels
 from frontier.estimation.history import span_in_words
 from frontier.study.study import Study
+from frontier.writing.export import rounded
 from frontier.writing.words import figure
 
 Json = dict[str, Any]
-VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not narrow them."
-USUAL_PERIODS = 60  # months, that figures with no history are taken to be as good as
 WALK_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
 MOST_POINTS = 300  # along the time axis
 MOST_USUAL_TRADES = 400
@@ -29,50 +25,6 @@ HIGHEST_USUAL_COST = 0.02
 OTHER_DATES = 0.9  # the share of the history below which the estimate is said to differ
 # By periods in a year: the usual window, and the periods between trades.
 USUAL_WALKS = ((200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
-
-
-def drawn(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Draws:
-    """With no history, five years of months are the default."""
-    periods, a_year = given.get("periods"), given.get("periods_per_year")
-    if study.source is None:
-        in_year = PERIODS_A_YEAR[study.revised.period or "annual"]
-        periods, a_year = periods or USUAL_PERIODS, a_year or (12 if in_year == 1 else 1)
-    wanted = {key: given[key] for key in ("draws", "seed") if given.get(key) is not None}
-    return resample(
-        study.problem(), periods=periods, periods_per_year=a_year, progress=progress, **wanted
-    )
-
-
-def draw_notes(draws: Draws) -> list[str]:
-    notes = [
-        f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
-    ]
-    if draws.failed:
-        notes.append(f"{counted(draws.failed, 'draw')} had no frontier, and are left out.")
-    return notes
-
-
-def uncertainty_json(study: Study, draws: Draws) -> Json:
-    band, count = band_of(draws), len(draws.stack)
-    risks, returns = outline(draws.averaged, 200)
-    return {
-        "draws": count,
-        "failed": draws.failed,
-        "meaning": (
-            "Had the estimates come out otherwise by chance, nine in ten of the portfolios chosen "
-            "would lie in the band, judged by the present inputs."
-        ),
-        "notes": draw_notes(draws) + [VIEWS_CENTRE] * study.has_forecast,
-        "positions": _rounded(POSITIONS),
-        "band": {key: _rounded(getattr(band, key), 9) for key in ("risks", "low", "high")},
-        "averaged": {"risks": _rounded(risks, 9), "returns": _rounded(returns, 9)},
-        "holdings": {
-            study.names[asset]: {
-                key: _rounded(own[:, asset], 4) for key, own in band.holdings.items()
-            }
-            for asset in np.flatnonzero(band.holdings["held"].any(axis=0)).tolist()
-        },
-    }
 
 
 def walked(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Backtest:
@@ -108,12 +60,12 @@ def walk_json(study: Study, test: Backtest) -> Json:
         "window": test.window,
         "every": test.every,
         "cost": test.cost,
-        "positions": _rounded(positions),
+        "positions": rounded(positions),
         "dates": account.labels[account.ends].tolist(),
-        "trades": _rounded((test.starts[first:] - test.starts[first]) / (len(account.labels) - 1)),
+        "trades": rounded((test.starts[first:] - test.starts[first]) / (len(account.labels) - 1)),
         "realised": {
-            "risks": _rounded(realised[:, 1], 9),
-            "returns": _rounded(realised[:, 0] + offset, 9),
+            "risks": rounded(realised[:, 1], 9),
+            "returns": rounded(realised[:, 0] + offset, 9),
         },
         "runs": [account.of(run) | {"promised": account.promised(run)} for run in walk.runs],
         "others": {name: account.of(run) for name, run in rivals.items()},
@@ -155,8 +107,8 @@ class _Account:
             "mean_turnover": float(run.turnover.sum() / spans),
             "growth": [float(f"{value:.5g}") for value in growth[self.ends]],
             # The deepest between two points, so that thinning them hides no fall.
-            "drawdown": _rounded(np.append(0.0, np.minimum.reduceat(falls, self.ends[:-1] + 1)), 4),
-            "turnover": _rounded(run.turnover[self._first :], 4),
+            "drawdown": rounded(np.append(0.0, np.minimum.reduceat(falls, self.ends[:-1] + 1)), 4),
+            "turnover": rounded(run.turnover[self._first :], 4),
         }
 
     def promised(self, run: Run) -> float:
@@ -245,8 +197,3 @@ def _ruins(runs: list[Run]) -> list[str]:
     if not ruined:
         return []
     return [f"At {len(ruined)} of {len(runs)} positions all the money was lost, for good."]
-
-
-def _rounded(values: Floats, digits: int = 6) -> list[float]:
-    found: list[float] = (np.round(values, digits) + 0.0).tolist()
-    return found

@@ -1,0 +1,62 @@
+"""The resampling of a study, as JSON. docs/api.md lists the keys."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from frontier.analysis.band import band_of
+from frontier.analysis.lower_half import outline
+from frontier.analysis.resampling import POSITIONS, Draws, Progress, resample
+from frontier.errors import counted
+from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.study.study import Study
+from frontier.writing.export import rounded
+
+Json = dict[str, Any]
+VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not narrow them."
+USUAL_PERIODS = 60  # months, that figures with no history are taken to be as good as
+
+
+def drawn(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Draws:
+    """With no history, five years of months are the default."""
+    periods, a_year = given.get("periods"), given.get("periods_per_year")
+    if study.source is None:
+        in_year = PERIODS_A_YEAR[study.revised.period or "annual"]
+        periods, a_year = periods or USUAL_PERIODS, a_year or (12 if in_year == 1 else 1)
+    wanted = {key: given[key] for key in ("draws", "seed") if given.get(key) is not None}
+    return resample(
+        study.problem(), periods=periods, periods_per_year=a_year, progress=progress, **wanted
+    )
+
+
+def draw_notes(draws: Draws) -> list[str]:
+    notes = [
+        f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
+    ]
+    if draws.failed:
+        notes.append(f"{counted(draws.failed, 'draw')} had no frontier, and are left out.")
+    return notes
+
+
+def uncertainty_json(study: Study, draws: Draws) -> Json:
+    band, count = band_of(draws), len(draws.stack)
+    risks, returns = outline(draws.averaged, 200)
+    return {
+        "draws": count,
+        "failed": draws.failed,
+        "meaning": (
+            "Had the estimates come out otherwise by chance, nine in ten of the portfolios chosen "
+            "would lie in the band, judged by the present inputs."
+        ),
+        "notes": draw_notes(draws) + [VIEWS_CENTRE] * study.has_forecast,
+        "positions": rounded(POSITIONS),
+        "band": {key: rounded(getattr(band, key), 9) for key in ("risks", "low", "high")},
+        "averaged": {"risks": rounded(risks, 9), "returns": rounded(returns, 9)},
+        "holdings": {
+            study.names[asset]: {
+                key: rounded(own[:, asset], 4) for key, own in band.holdings.items()
+            }
+            for asset in np.flatnonzero(band.holdings["held"].any(axis=0)).tolist()
+        },
+    }
