@@ -3,6 +3,8 @@ BIN := .venv/bin
 # Node.js comes with the Python tools, so a machine needs none of its own.
 NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+# In their own order the slow browser files come early, and no worker is left alone with one.
+IN_PARALLEL := -q -n 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run test test-lowest lint bench bench-quick pin
 
@@ -12,7 +14,7 @@ run: .venv/.run
 test: .venv/.test lint
 	$(NODE) node --test tests/page/*.test.mjs
 	scripts/system-packages $(BIN)/python
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest $(IN_PARALLEL)
 
 # The same tests, with every direct dependency at the lowest version that pyproject.toml allows.
 test-lowest: .venv/.test
@@ -20,7 +22,7 @@ test-lowest: .venv/.test
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip compile pyproject.toml --quiet --extra team --resolution lowest-direct -o .venv/lowest/pins.txt >/dev/null
 	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/pins.txt -e ".[team,dev]"
-	.venv/lowest/bin/pytest -q -n 2 --dist loadfile --ignore tests/test_install.py $(ARGS)
+	.venv/lowest/bin/pytest $(IN_PARALLEL) --ignore tests/test_install.py $(ARGS)
 
 lint: .venv/.test node_modules
 	$(BIN)/ruff check .

@@ -179,14 +179,16 @@ def test_assets_are_added_renamed_and_removed_and_a_paste_is_one_edit(app):
     expect(app.page.locator("#summary")).to_contain_text("4 assets")
 
 
-@pytest.mark.parametrize("cells", [(20, 30, 50), (0.2, 0.3, 0.5), ("2,000", "3,000", "5,000")])
-def test_pasted_weights_may_be_percent_fractions_or_money(app, cells):
+def test_pasted_weights_may_be_percent_fractions_or_money(app):
     app.upload({"p.csv": as_csv(paper())})
     open_tab(app, "assets")
-    app.cell("assets-grid", "A", "current").click()
-    app.paste([["Holding"], *([cell] for cell in cells)])
-    expect(app.page.locator("#gain")).to_contain_text("which has 7.60%")
-    assert ("read as" in app.message) == (cells[0] != 20)
+    pastes = {"7.60%": (20, 30, 50), "4.90%": (0.5, 0.3, 0.2), "6.90%": ("3,000", "2,000", "5,000")}
+    for mean, cells in pastes.items():
+        app.cell("assets-grid", "A", "current").click()
+        app.paste([["Holding"], *([cell] for cell in cells)])
+        expect(app.page.locator("#gain")).to_contain_text(f"which has {mean}")
+        assert ("read as" in app.message) == (cells[0] != 20)
+        expect(app.cell("assets-grid", "B", "current")).to_have_text(re.compile("[23]0.00"))
 
 
 def test_a_brokers_statement_gives_weights_prices_and_the_value(app):

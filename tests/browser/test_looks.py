@@ -8,7 +8,7 @@ from samples import as_csv, paper, prices
 from servers import ROOT
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
-FAULTS = """async () => (await axe.run({iframes: false, preload: false})).violations.flatMap(
+FAULTS = """async part => (await axe.run(part ?? document, {iframes: false, preload: false})).violations.flatMap(
     ({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message}`))"""
 # The labels that any line of the plot runs through, leaders aside.
 STRUCK = """() => {
@@ -27,10 +27,10 @@ def labels(app):
     return set(app.page.locator("#frontier-graph .textpoint").all_text_contents())
 
 
-def faults(app):
+def faults(app, part=None):
     app.page.wait_for_function("() => !document.querySelector('[data-dash-is-loading]')")
     app.settle()
-    return app.page.evaluate(FAULTS)
+    return app.page.evaluate(FAULTS, part)
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
@@ -55,7 +55,8 @@ def test_axe_finds_no_fault(visit, server, write, theme):
         tab.click()
         if tab.get_attribute("data-tab") != "constraints":
             app.page.wait_for_selector("[role=tabpanel]:visible :is(.ag-row, tbody tr)")
-        found += faults(app)
+        found += faults(app, "[role=tabpanel]:not([hidden])")
+    found += faults(app)
     for opener in (
         "#work",
         "#certificate",
@@ -66,7 +67,7 @@ def test_axe_finds_no_fault(visit, server, write, theme):
         "#report",
     ):
         app.click(opener)
-        found += faults(app)
+        found += faults(app, "dialog[open], :popover-open")
         app.page.keyboard.press("Escape")
     report = app.page.request.get(app.page.url.replace("/f/", "/api/frontiers/") + "/report")
     for content in (app.export("html"), report.body()):
