@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from frontier.analysis.stack import return_range
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.solver import solve
@@ -13,7 +14,8 @@ POINTS = 600
 def outline(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
     """Risks and returns from the top down: evenly in return, and at the corners if they are few."""
     shape = curve.shape
-    returns = np.linspace(shape.at(curve.far_place)[0], shape.returns[-1], count)
+    low, high = return_range(curve)
+    returns = np.linspace(high, low, count)
     places = [shape.place_of_return(target, curve.unbounded) for target in returns.tolist()]
     corners = np.arange(curve.top_place, shape.bottom + 1 if shape.bottom < count else 0)
     returns, variances = np.array([shape.at(place) for place in np.union1d(places, corners)]).T

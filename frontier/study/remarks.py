@@ -55,9 +55,9 @@ def without_idle(study: Study) -> Study:
             for field, cells in columns.items()
         }
 
-    if len(views := [v for v in study.views if study.subjects.weights(v) is not None]) < len(
-        study.views
-    ):
+    weighed = zip(study.views, study.view_weights, strict=True)
+    views = [view for view, weights in weighed if weights is not None]
+    if len(views) < len(study.views):
         study = study.with_forecast(views=tuple(views))
     if study.wanted_market and study.market is None:
         study = study.with_forecast(market=PRESENT)
