@@ -40,6 +40,18 @@ class Path:
             weights[run, self.moving] = interpolate(self.track, places[run])
         return weights
 
+    def knot_of_place(self, place: float) -> float:
+        """A corner can hold over a range of λ, and takes the lowest."""
+        return _fractional_index(self.places, place)
+
+    def knot_of_lambda(self, lam: float) -> float:
+        return _fractional_index(-self.lambdas, -lam)
+
+    def prices(self, knot: float) -> tuple[float, Floats]:
+        """λ and the multipliers."""
+        at = np.array([knot])
+        return float(interpolate(self.lambdas, at)[0]), interpolate(self.multipliers, at)[0]
+
     def down_to(self, corner: int) -> "Path":
         """The path that ends at this corner, which then holds down to λ = 0."""
         count = np.count_nonzero(self.places <= corner)
@@ -107,6 +119,14 @@ def from_knots(
     bottom = _snapped(bottom, model.lower, model.upper)
     track = track[: len(kept)]
     return Path(bottom, moving, track, lambdas, places[groups], y, open_top=bool(groups[1]))
+
+
+def _fractional_index(rising: Floats, value: float) -> float:
+    """The last index at which a sorted array has the value; before the start, it extrapolates."""
+    index = max(int(np.searchsorted(rising, value, side="right")) - 1, 0)
+    if index == len(rising) - 1:
+        return float(index)
+    return index + float((value - rising[index]) / (rising[index + 1] - rising[index]))
 
 
 def _lengths(rows: Floats) -> Floats:

@@ -5,7 +5,7 @@ import pytest
 from samples import random_problem
 
 import frontier
-from frontier.core import solver
+from frontier.engine import certified
 from frontier.engine.certificate import certify
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.trace import trace
@@ -105,8 +105,8 @@ def test_a_failed_trace_is_repeated_carefully_and_then_refused(monkeypatch):
         path = trace(model, progress, careful)
         return path if careful else without(path, 3)
 
-    monkeypatch.setattr(solver, "trace", faulty_unless_careful)
+    monkeypatch.setattr(certified, "trace", faulty_unless_careful)
     np.testing.assert_allclose(frontier.solve(problem).corners, right, atol=1e-12)
-    monkeypatch.setattr(solver, "trace", lambda *arguments: without(trace(*arguments), 3))
+    monkeypatch.setattr(certified, "trace", lambda *arguments: without(trace(*arguments), 3))
     with pytest.raises(frontier.NumericalError, match="could not be certified"):
         frontier.solve(problem)
