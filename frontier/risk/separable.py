@@ -1,0 +1,89 @@
+"""Variances d that assets have to themselves: Σ − diag(d) is still positive semidefinite."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.sparse.linalg import eigsh
+
+from frontier.arrays import Floats
+
+MOST_ASSETS = 5000  # beyond which an inverse takes longer than it is worth
+MOST_TUNED = 400
+SAFETY = 1e-3  # of d is left in Σ, so that what remains is clearly definite
+LEAST_OWN = 1e-9  # of a variance; below it Σ counts as singular
+BARRIERS = (0.1, 0.01, 0.002)
+NEWTON_STEPS = 12
+
+
+def own_variances(matrix: Floats, worth: Floats, tick: Callable[[], None]) -> Floats:
+    """As large as it finds them, by Σ worth √d. They are zero if Σ is singular."""
+    variances, own = matrix.diagonal(), np.zeros(len(matrix))
+    risky = np.flatnonzero(variances > 0)
+    if not 1 < len(risky) <= MOST_ASSETS:
+        return own
+    risks = np.sqrt(variances[risky])
+    correlations = matrix[np.ix_(risky, risky)] / risks / risks[:, None]
+    if (shares := _in_proportion(correlations, tick)) is None:
+        return own
+    if len(risky) <= MOST_TUNED:
+        shares = _tuned(correlations, shares, worth[risky] * risks, tick)
+    tick()
+    # This factorisation is the proof.
+    if _factor(correlations, shares * (1 - SAFETY / 2)) is not None:
+        own[risky] = shares * (1 - SAFETY) * variances[risky]
+    return own
+
+
+def _factor(correlations: Floats, shares: Floats) -> Floats | None:
+    rest = correlations.copy()
+    rest[np.diag_indices(len(rest))] -= shares
+    factor, failed = lapack.dpotrf(rest.T, overwrite_a=True)
+    return None if failed else np.asarray(factor)
+
+
+def _inverse(factor: Floats) -> Floats:
+    upper = lapack.dpotri(factor, overwrite_c=True)[0]
+    return np.asarray(upper + np.triu(upper, 1).T)
+
+
+def _in_proportion(correlations: Floats, tick: Callable[[], None]) -> Floats | None:
+    """The largest multiple of what a regression on all the others leaves of each asset."""
+    if (factor := _factor(correlations, np.zeros(len(correlations)))) is None:
+        return None
+    tick()
+    scaled = _inverse(factor)
+    if (left := 1 / scaled.diagonal()).min() < LEAST_OWN:
+        return None
+    tick()
+    scaled *= np.sqrt(left)
+    scaled *= np.sqrt(left)[:, None]
+    if len(left) <= MOST_TUNED:
+        return np.asarray(left / np.linalg.eigvalsh(scaled)[-1])
+    start = np.cos(np.arange(len(left)))
+    largest = eigsh(scaled, 1, which="LA", v0=start, tol=10 * SAFETY, return_eigenvectors=False)
+    return np.asarray(left / (largest[0] * (1 + 10 * SAFETY)))
+
+
+def _tuned(correlations: Floats, shares: Floats, worth: Floats, tick: Callable[[], None]) -> Floats:
+    """Newton's method on Σ worth √d + barrier × log det(C − diag d), for ever lower barriers."""
+    shares = shares / 2
+    worth = worth / (worth @ np.sqrt(shares))
+    if (factor := _factor(correlations, shares)) is None:
+        return shares
+    inverse = _inverse(factor)
+    for barrier in np.array(BARRIERS) / len(shares):
+        for _ in range(NEWTON_STEPS):
+            tick()
+            pull = worth / (2 * np.sqrt(shares))
+            slope = pull - barrier * inverse.diagonal()
+            step = np.linalg.solve(barrier * inverse**2 + np.diag(pull / (2 * shares)), slope)
+            if slope @ step < barrier:
+                break
+            moved = np.maximum(step, -0.8 * shares)
+            while _factor(correlations, shares + 1.25 * moved) is None:
+                moved = np.maximum(step := step / 2, -0.8 * shares)
+            if (factor := _factor(correlations, shares + moved)) is None:
+                return shares
+            shares, inverse = shares + moved, _inverse(factor)
+    return shares
