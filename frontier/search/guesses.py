@@ -1,0 +1,93 @@
+"""Sets of legs that are worth a trace: a portfolio rounded, and a good set with one leg swapped."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from frontier.arrays import Floats, Indices
+from frontier.engine.tolerances import CERTIFIED, FEASIBLE
+from frontier.search.envelope import Piece
+from frontier.search.legs import Legs
+
+# In units of the largest variance: what the estimate of a swap charges for breaking a limit, and
+# adds to every variance so that a singular Σ has an inverse.
+STIFFNESS, RIDGE = 1e3, 1e-8
+
+
+def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
+    """The largest legs: those of half the least size, and as many more as the budget needs."""
+    order = np.lexsort((-next_best, -sizes, ~legs.required))
+    order = order[np.sort(np.unique(legs.owners[order], return_index=True)[1])][: legs.most]
+    wanted = legs.required | (sizes + next_best > 0) & (sizes >= legs.least / 2)
+    count = int(np.count_nonzero(wanted[order]))
+    too_small = np.cumsum(legs.upper[order]) < legs.whole.row_lower[0] - FEASIBLE
+    too_large = np.cumsum(legs.lower[order]) > legs.whole.row_upper[0] + FEASIBLE
+    fitting = np.flatnonzero(~(too_small | too_large)) + 1
+    if count and len(fitting := fitting[fitting >= np.count_nonzero(legs.required)]):
+        count = fitting[np.abs(fitting - count).argmin()]
+    return np.sort(order[:count])
+
+
+def swaps(legs: Legs, piece: Piece, target: float) -> Iterator[Indices]:
+    """The sets one leg away that promise less variance at this return, best first."""
+    held = piece.held
+    changes = _changes(legs, piece, target)
+    changes[:, held] = np.inf
+    changes[np.append(legs.required[held], len(held) >= legs.most)] = np.inf
+    twins, own = legs.twins[held], np.arange(len(held))
+    turned = changes[own, twins]
+    changes[:, twins] = np.inf
+    changes[own, twins] = turned
+    changes[-1, -1] = np.inf
+    while changes.flat[best := changes.argmin()] < 0:
+        changes.flat[best] = np.inf
+        leaving, entering = divmod(int(best), legs.count + 1)
+        others = held[own != leaving]
+        yield np.sort(np.append(others, entering)) if entering < legs.count else others
+
+
+def _changes(legs: Legs, piece: Piece, target: float) -> Floats:
+    """Of the variance, to second order, if the leg of a row leaves and that of a column enters.
+
+    The last row and the last column are for no leg. The others held adjust, at the same return.
+    """
+    (path, shape, _), held, whole = piece.traced, piece.held, legs.whole
+    count, linear, scale = len(held), len(whole.rows), whole.cov_scale
+    place = shape.place_of_return(target, path.open_top)
+    lam, prices = path.prices(path.knot_of_place(place))
+    weights = path.weights(np.array([place]))[0]
+    rows = np.empty((count + 1, legs.count + 1))
+    legs.risk.copy_rows(np.append(held, legs.count), rows)
+    slopes = (2 * weights @ rows - lam * legs.mu + prices[:linear] @ legs.rows) / scale
+    x, tolls = weights[:-1], prices[linear:] / scale
+
+    binding = np.append(whole.has_fixed_budget or prices[0] != 0, prices[1:linear] != 0)
+    kept = [legs.rows[binding] / whole.limit_scales[:linear][binding, None]]
+    kept += [legs.mu[None] / whole.mu_scale] * (lam > 0)
+    columns = np.vstack([rows[:-1] / scale, *kept])[:, :-1]
+    variances = legs.risk.diagonal()[:-1] / scale + RIDGE
+    # A weight on a bound gives way less readily.
+    is_stuck = np.minimum(x - legs.lower[held], legs.upper[held] - x) < CERTIFIED
+    drag = is_stuck * variances[held]
+    kkt = np.diag(np.append(drag + RIDGE, np.full(len(columns) - count, -1 / STIFFNESS)))
+    kkt[:, :count] += columns[:, held]
+    kkt[:count, count:] = columns[count:, held].T
+    inverse = np.linalg.inv(kkt)
+    moves = inverse @ columns
+    bends = np.maximum(variances - np.einsum("ij,ij->j", columns, moves), RIDGE)
+
+    stiff, x = np.append(1 / inverse.diagonal()[:count], 0.0)[:, None], np.append(x, 0.0)[:, None]
+    moves = np.pad(moves[:count], ((0, 1), (0, 0)))
+    centres = legs.centres[:, :-1]
+    entry = slopes[:-1] + tolls @ np.where(centres != 0, -legs.signs, legs.signs)
+    sizes = (moves * x * stiff - entry / 2) / (bends + moves**2 * stiff)
+    np.clip(sizes, legs.lower, legs.upper, out=sizes)
+    changes = np.empty((count + 1, legs.count + 1))
+    changes[:, :-1] = sizes * (slopes[:-1] + bends * sizes) + stiff * (x - moves * sizes) ** 2
+    changes[:, -1:] = stiff * x**2
+    x = x[:-1, 0]
+    changes[:-1] -= (x * (slopes[held] + drag * x))[:, None]
+    for toll, centre in zip(tolls, centres, strict=True):
+        changes[:, :-1] += toll * (np.abs(sizes - centre) - np.abs(centre))
+        changes[:-1] += toll * (np.abs(centre[held]) - np.abs(x - centre[held]))[:, None]
+    return changes

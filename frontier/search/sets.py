@@ -1,0 +1,86 @@
+"""Traces sets of legs, each once, and keeps the best of them."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from frontier.arrays import Floats, Indices
+from frontier.engine.certified import Traced, certified
+from frontier.engine.start import ArbitrageError
+from frontier.engine.trace import Progress
+from frontier.engine.vertex import NoVertexError
+from frontier.errors import NumericalError
+from frontier.search.envelope import Envelope, Piece
+from frontier.search.guesses import rounded, swaps
+from frontier.search.legs import Legs
+from frontier.search.profile import FAR, SLIVER, Units
+
+SWAPS_TRIED = 4  # at one return, before it counts as the best nearby
+
+
+class Sets:
+    def __init__(self, legs: Legs, units: Units, progress: Progress) -> None:
+        self.legs, self.best = legs, Envelope(units)
+        self._progress = progress
+        self._settled: dict[bytes, bool] = {}
+        self._probed: set[tuple[bytes, float]] = set()
+        self._probed_until = 0
+
+    def attempt(self, held: Indices) -> bool:
+        """Whether it is new, and better somewhere."""
+        if (key := held.tobytes()) in self._settled:
+            return False
+        try:
+            piece = Piece(held, certified(self.legs.of_set(held), self._progress))
+        except (NoVertexError, NumericalError, ArbitrageError) as error:
+            self._settled[key] = isinstance(error, NoVertexError)
+            return False
+        self._settled[key] = True
+        return self.best.offer(piece)
+
+    def settle(self, held: Indices) -> bool:
+        """Whether the envelope is now nowhere above this set. False if it was not certified."""
+        self.attempt(held)
+        return self._settled[held.tobytes()]
+
+    def roundings(self, plain: Traced, returns: Floats) -> Iterator[Indices]:
+        """Of the frontier without these limits, and of the portfolios to stay close to."""
+        legs, (path, shape, _) = self.legs, plain
+        corners = np.arange(float(len(path.track)))
+        for target in returns.tolist():
+            place = shape.place_of_return(target, path.open_top)
+            sizes = legs.sizes(path.weights(np.array([place]))[0])
+            # Spare places go to what is held nearby.
+            closeness = 1 / (1 + np.abs(corners - place)) ** 4
+            nearby = path.bottom.copy()
+            nearby[path.moving] = closeness @ path.track / closeness.sum()
+            yield rounded(legs, sizes, legs.sizes(nearby))
+        for centre in legs.whole.centres:
+            yield rounded(legs, legs.sizes(centre), sizes)
+
+    @property
+    def may_improve(self) -> bool:
+        return self.best.changes > self._probed_until
+
+    def improvements(self) -> Iterator[None]:
+        """One round of swaps, along every stretch that is new. It yields after each trace."""
+        best, self._probed_until = self.best, self.best.changes
+        probes = []
+        for piece, low, high in best.runs():
+            bottom = piece.traced.shape.returns[-1] / best.units.returns
+            low = min(max(low, bottom), high)
+            high = high if high < FAR else 2 * abs(low) + 1
+            middle, inside = (low + high) / 2, min(low + 2 * SLIVER, high)
+            probes += [(high - low, middle), (0.0, inside), (0.0, high)]
+        for _, level in sorted(probes, reverse=True):
+            while (found := best.piece_at(level)) and (
+                probe := (found.held.tobytes(), level)
+            ) not in self._probed:
+                self._probed.add(probe)
+                near = swaps(self.legs, found, level * best.units.returns)
+                for held in islice(near, SWAPS_TRIED):
+                    self.attempt(held)
+                    yield
+                    if best.piece_at(level) is not found:
+                        break
