@@ -1,0 +1,115 @@
+"""Rounding first, then swaps and the tree in turns. It can stop, and go on, at any moment."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.engine.certified import Traced
+from frontier.engine.model import Model
+from frontier.risk.interface import ALL
+from frontier.risk.separable import own_variances
+from frontier.search.legs import Holdings, Legs
+from frontier.search.profile import FAR, Profile, Units
+from frontier.search.relaxation import Relaxation
+from frontier.search.sets import Sets
+from frontier.search.tree import Tree
+
+FIRST_ROUNDINGS = 13
+# Swaps have the first second to themselves, so that a small search takes the same course on any
+# machine. After that the tree gets this share of the time, for as long as swaps still gain.
+HEAD_START, TREE_SHARE = 1.0, 0.3
+LEAST_WORTH = 0.02  # of the largest, for an asset that the plain frontier does not hold
+
+
+class _TimeIsUp(Exception):
+    pass
+
+
+class Search:
+    """`plain` is the model's frontier without the limits on holdings. `tick` may raise to stop."""
+
+    def __init__(
+        self, model: Model, holdings: Holdings, plain: Traced, tick: Callable[[], None]
+    ) -> None:
+        self.legs, self._plain, self._tick = Legs(model, holdings), plain, tick
+        self._deadline = math.inf
+        units = Units(float(np.abs(model.mu).max()) or 1.0, model.cov_scale)
+        self.sets = Sets(self.legs, units, self._check)
+        path, shape, _ = plain
+        low, high = float(shape.returns[-1]), float(shape.returns[0])
+        if path.open_top:
+            high = max(float(shape.returns[1]), low + model.mu_scale)
+        # The ends first, and closer together at the bottom, where most is held.
+        shares = np.roll(np.linspace(0, 1, FIRST_ROUNDINGS) ** 1.5, 1)
+        self._returns = low + (high - low) * shares
+        span = max(high - low, 1e-3 * model.mu_scale) / units.returns
+        relaxation = Relaxation(self.legs, np.zeros(self.legs.count))
+        self.tree = Tree(self.sets, relaxation, span, self._check)
+        self.tree.plant(Profile.of(shape, path.open_top, units), plain)
+        self._guesses = list(self.sets.roundings(plain, self._returns))
+        self._swaps: Iterator[None] | None = None
+        self._spent = {"swaps": 0.0, "tree": 0.0}
+        self._is_tuned = False
+
+    @property
+    def has_curve(self) -> bool:
+        return self.sets.best.top > -FAR
+
+    @property
+    def has_first_curve(self) -> bool:
+        return self.has_curve and (not self._guesses or self.tree.is_done)
+
+    def start_from(self, portfolios: Iterable[Floats]) -> None:
+        """Try their sets before any other."""
+        self._guesses[:0] = [np.flatnonzero(self.legs.sizes(weights)) for weights in portfolios]
+
+    def steps(self, deadline: float) -> Iterator[None]:
+        """Until it is proven, or the clock of `time.monotonic` reaches the deadline."""
+        self._deadline = deadline
+        try:
+            while not self.tree.is_done:
+                self._step()
+                yield
+        except _TimeIsUp:
+            self._swaps = None
+
+    def _step(self) -> None:
+        self._check(0)
+        if self._guesses:
+            self.sets.attempt(self._guesses[0])
+            del self._guesses[0]
+            return
+        if self._swaps is None and self.sets.may_improve:
+            self._swaps = self.sets.improvements()
+        spent, started = self._spent, time.monotonic()
+        is_due = spent["tree"] < TREE_SHARE * (spent["swaps"] + spent["tree"] - HEAD_START)
+        if self._swaps is None or is_due:
+            self._tune()
+            self.tree.step()
+            spent["tree"] += time.monotonic() - started
+        else:
+            if next(self._swaps, True):
+                self._swaps = None
+            spent["swaps"] += time.monotonic() - started
+
+    def _tune(self) -> None:
+        """Own variances count for most where the plain frontier holds much, near its bottom."""
+        legs, (path, _, _) = self.legs, self._plain
+        if self._is_tuned or legs.most >= len(legs.whole.mu):
+            return
+        assets = np.unique(legs.owners)
+        worth = np.abs(path.weights(np.linspace(0.7, 1, 4) * (len(path.track) - 1))).mean(axis=0)
+        worth = np.sqrt(worth + LEAST_WORTH * (worth.max() or 1.0))
+        own = np.zeros(len(worth))
+        matrix = legs.whole.cov.among(assets).rows(ALL)
+        own[assets] = own_variances(matrix, worth[assets], lambda: self._check(0))
+        self.tree.relaxation, self._is_tuned = Relaxation(legs, own[legs.owners]), True
+
+    def _check(self, _: int) -> None:
+        self._tick()
+        # However short the time, it has a first guess at an answer.
+        if time.monotonic() > self._deadline and (self.has_curve or not self._guesses):
+            raise _TimeIsUp
