@@ -25,12 +25,17 @@ class Certificate:
     `feasibility` is the largest breach of any limit. `optimality` is the largest breach of the
     Karush-Kuhn-Tucker conditions, and may reach `tolerance`. `consistency` is the furthest that a
     return is out of order, or that a reported return or variance is from that of its weights.
+
+    Under a limit on holdings those hold for each piece's own set of assets. No risk is then more
+    than 1 + `gap` times the least of any set, and the top is short of the highest return by at most
+    `gap` times the range of returns. Only a proof makes it 0.
     """
 
     feasibility: float
     optimality: float
     tolerance: float
     consistency: float = 0.0
+    gap: float = 0.0
 
     @property
     def passed(self) -> bool:
