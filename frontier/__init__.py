@@ -12,6 +12,7 @@ from frontier.errors import (
     InfeasibleError,
     InputError,
     NumericalError,
+    TimeLimitError,
 )
 from frontier.estimation.views import View, black_litterman
 from frontier.reading import load
@@ -26,6 +27,7 @@ __all__ = [
     "NumericalError",
     "Portfolio",
     "Problem",
+    "TimeLimitError",
     "View",
     "backtest",
     "black_litterman",

@@ -27,6 +27,10 @@ class NumericalError(FrontierError):
     """The frontier could not be certified, so none is returned."""
 
 
+class TimeLimitError(FrontierError):
+    """A search found no portfolio in its time. One may still exist."""
+
+
 class FrontierWarning(UserWarning):
     """The input was used, but was changed or looks doubtful."""
 

@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
 
-from frontier.arrays import Floats
+from frontier.arrays import Floats, Indices
 from frontier.core.portfolio import Portfolio
 from frontier.core.problem import Problem
 from frontier.engine.certificate import Certificate
@@ -25,12 +26,15 @@ NO_EXCESS = 1e-9  # of the range of returns
 SMALLEST_MIX = 1e-12
 # Noise of some share in a mix's variance puts at most this many times that share in its return.
 NOISE_IN_RETURN = 10
+NO_BREAKS = np.zeros(0, np.intp)
 
 
 class Frontier:
     """Corner portfolios joined by hyperbolic segments. `solve` makes it."""
 
     is_averaged = False
+    # Each h for which the corners h and h + 1 belong to different pieces, and are not to be mixed.
+    breaks: Indices = NO_BREAKS
 
     def __init__(
         self, problem: Problem, path: Path, shape: Hyperbolas, certificate: Certificate
@@ -64,6 +68,25 @@ class Frontier:
         Row h joins corners h and h + 1. If the frontier is `unbounded`, one more row comes last:
         the segment that rises from corner 0 without end.
         """
+        return self._segment_table()
+
+    @cached_property
+    def pieces(self) -> pd.DataFrame:
+        """The stretches whose corners may be mixed. Only a limit on holdings gives several."""
+        tops, bottoms = np.append(0, self.breaks + 1), np.append(self.breaks, self.shape.bottom)
+        highs = np.where(tops < self.top_place, np.inf, self.shape.returns[tops])
+        columns = {
+            "first_corner": np.maximum(tops - self.top_place, 0),
+            "last_corner": bottoms - self.top_place,
+            "mu_lower": self.shape.returns[bottoms],
+            "mu_upper": highs,
+        }
+        return pd.DataFrame(columns).rename_axis("piece")
+
+    def is_break(self, place: float) -> bool:
+        return place % 1 != 0 and math.floor(place) in self.breaks
+
+    def _segment_table(self) -> pd.DataFrame:
         returns = self.shape.returns
         rows = np.column_stack([returns[1:], returns[:-1], self.shape.coefficients()])
         rows[: self.top_place, 1] = np.inf
@@ -74,30 +97,33 @@ class Frontier:
 
     def at_return(self, target: float) -> Portfolio:
         """The portfolio of least risk that has this expected return."""
-        slack = END_SLACK * float(np.abs(self.shape.returns[self.top_place :]).max())
-        slack = max(slack, END_SLACK * self.problem.model.mu_scale)
-        target = self._within("return", target, self.shape.returns, slack)
+        target = self._within("return", target, self.shape.returns, self._return_slack)
         return self.at_place(self.shape.place_of_return(target, self.unbounded))
 
     def at_risk(self, target: float) -> Portfolio:
         """The portfolio of highest return that has this risk (a standard deviation)."""
+        variance = self._checked_risk(target) ** 2
+        return self.at_place(self.shape.place_of_variance(variance, self.unbounded))
+
+    @cached_property
+    def _return_slack(self) -> float:
+        largest = float(np.abs(self.shape.returns[self.top_place :]).max())
+        return END_SLACK * max(largest, self.problem.model.mu_scale)
+
+    def _checked_risk(self, target: float) -> float:
         risks = np.sqrt(self.shape.variances)
         if self.shape.variances[-1] <= self.noise_floor(self.shape.bottom):
             risks[-1] = 0.0
         slack = END_SLACK * max(math.sqrt(self.problem.model.cov_scale), risks[self.top_place])
         if len(risks) == 1:
             slack += math.sqrt(self.shape.variances[0]) - risks[0]
-        target = self._within("risk", target, risks, slack)
-        return self.at_place(self.shape.place_of_variance(target**2, self.unbounded))
+        return self._within("risk", target, risks, slack)
 
     def at_lambda(self, lam: float) -> Portfolio:
         """The minimiser of x'Σx − λ μ'x."""
-        lam = _real(lam, "λ")
-        if lam < 0:
-            raise InputError(f"λ is {lam:g}. The frontier runs from λ = 0 to infinity.")
-        if lam == math.inf:
+        if (lam := as_lambda(lam)) == math.inf:
             return self.max_return()
-        knot = _fractional_index(-self.path.lambdas, -lam)
+        knot = self.path.knot_of_lambda(lam)
         return self.at_place(float(interpolate(self.path.places, np.array([knot]))[0]), knot)
 
     def min_variance(self) -> Portfolio:
@@ -141,7 +167,7 @@ class Frontier:
             raise InputError(f"Ask for a whole number of dots from 1 to {MOST_DOTS:,}.")
         top, bottom = self.at_place(self.far_place), self.min_variance()
         if spacing == "lambda":
-            return [self.at_lambda(lam) for lam in np.linspace(top.lam, 0, count)]
+            return self._even_lambdas(count)
         if spacing == "risk":
             return [self.at_risk(risk) for risk in np.linspace(top.risk, bottom.risk, count)]
         if spacing == "arc":
@@ -152,18 +178,10 @@ class Frontier:
     def at_place(self, place: float, knot: float | None = None) -> Portfolio:
         """A place of h + s lies s of the way from corner h to corner h + 1."""
         path = self.path
-        if knot is None:
-            # A corner can hold over a range of λ. It takes the lowest, and that one's multipliers.
-            knot = _fractional_index(path.places, place)
+        lam, multipliers = path.prices(path.knot_of_place(place) if knot is None else knot)
         expected_return, variance = self.shape.at(place)
         return Portfolio(
-            expected_return,
-            math.sqrt(variance),
-            float(interpolate(path.lambdas, np.array([knot]))[0]),
-            self.problem,
-            path,
-            interpolate(path.multipliers, np.array([knot]))[0],
-            float(place),
+            expected_return, math.sqrt(variance), lam, self.problem, path, multipliers, float(place)
         )
 
     @cached_property
@@ -179,6 +197,10 @@ class Frontier:
             return 0.0
         variance = max(4 * self.shape.variances[1], 1.5 * self.problem.model.cov_scale)
         return self.shape.place_of_variance(variance, open_top=True)
+
+    def _even_lambdas(self, count: int) -> list[Portfolio]:
+        highest = self.at_place(self.far_place).lam
+        return [self.at_lambda(lam) for lam in np.linspace(highest, 0, count)]
 
     def _even_arcs(self, count: int) -> Floats:
         first, bottom = self.far_place, self.shape.bottom
@@ -202,7 +224,7 @@ class Frontier:
         slack = NO_EXCESS * self.problem.model.mu_scale
         corners = np.arange(self.top_place, shape.bottom + 1)
         best, best_place, is_riskless = 0.0, None, False
-        for place in [*corners, *shape.tangent_places(self.unbounded)]:
+        for place in [*corners, *filterfalse(self.is_break, shape.tangent_places(self.unbounded))]:
             excess, variance = shape.at(place)
             if excess <= slack or excess**2 <= best**2 * variance:
                 continue
@@ -261,9 +283,13 @@ class Frontier:
         weights: Floats = self.path.weights(np.array([float(place)]))[0]
         return weights - self.problem.model.origin if active else weights
 
-    def _within(self, what: str, target: float, falling: Floats, slack: float) -> float:
+    def _within(
+        self, what: str, target: float, falling: Floats, slack: float, is_floor: bool = False
+    ) -> float:
+        """The bottom meets a target that `is_floor`, and lies below it."""
         target = _real(target, f"The target {what}")
         low, high = float(falling[-1]), math.inf if self.unbounded else float(falling[0])
+        target = max(target, low) if is_floor else target
         if not (low - slack <= target <= high + slack and math.isfinite(target)):
             ends = f"from {low:.10g} " + ("upward" if self.unbounded else f"to {high:.10g}")
             raise InputError(
@@ -273,12 +299,10 @@ class Frontier:
         return min(max(target, low), high)
 
 
-def _fractional_index(rising: Floats, value: float) -> float:
-    """The last index at which a sorted array has the value; before the start, it extrapolates."""
-    index = max(int(np.searchsorted(rising, value, side="right")) - 1, 0)
-    if index == len(rising) - 1:
-        return float(index)
-    return index + float((value - rising[index]) / (rising[index + 1] - rising[index]))
+def as_lambda(value: float) -> float:
+    if (lam := _real(value, "λ")) < 0:
+        raise InputError(f"λ is {lam:g}. The frontier runs from λ = 0 to infinity.")
+    return lam
 
 
 def _real(value: float, what: str) -> float:

@@ -83,10 +83,10 @@ def _budget_message(problem: Problem, bounds: np.ndarray, due: float, is_upper: 
     verb, total = "Raise" if is_upper else "Lower", float(bounds.sum())
     goal = f"adds up to {budget_in_words(problem.budget)}"
     if np.ptp(bounds) == 0:
-        share = percent(_rounded_outward(due / len(bounds), is_upper))
+        share = percent(rounded_outward(due / len(bounds), is_upper))
         remedy = f"{verb} them to at {'least' if is_upper else 'most'} {share} each."
     else:
-        remedy = f"{verb} them by {percent(_rounded_outward(abs(due - total), True))} in all."
+        remedy = f"{verb} them by {percent(rounded_outward(abs(due - total), True))} in all."
     return (
         f"The {_word(is_upper)} weights add up to {percent(total, 12)}, "
         f"so no portfolio {'is fully invested' if problem.budget == 1 else goal}. {remedy}"
@@ -95,7 +95,7 @@ def _budget_message(problem: Problem, bounds: np.ndarray, due: float, is_upper: 
 
 def _remedy(problem: Problem, side: Side, value: float) -> str:
     label = problem.limit_labels[side.number]
-    value = _rounded_outward(value * label.factor, side.is_upper) / label.factor
+    value = rounded_outward(value * label.factor, side.is_upper) / label.factor
     move = _shown(problem, side, abs(value - _limit(problem, side)))
     verb, bound = ("raise", "least") if side.is_upper else ("lower", "most")
     remedy = (
@@ -106,7 +106,7 @@ def _remedy(problem: Problem, side: Side, value: float) -> str:
     return remedy
 
 
-def _rounded_outward(value: float, up: bool) -> float:
+def rounded_outward(value: float, up: bool) -> float:
     """To five digits, on the side that works when the user types it in."""
     if abs(value) < tolerances.FEASIBLE:
         return 0.0

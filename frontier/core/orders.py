@@ -76,7 +76,7 @@ def orders(
         "cash": value - float(shares @ price),
         "expected_return": float(after @ problem.mu),
         "risk": problem.model.risk(after - problem.model.origin),
-        "passed": limits_passed(problem, after, with_budget=False),
+        "passed": limits_passed(problem, after, with_budget=False) + _too_small(problem, after),
         "gap": 2 * gap,
     }
     return table
@@ -99,6 +99,17 @@ def limits_passed(
                 limit, value = (float(one[number] * label.factor) for one in (limits, values))
                 named = {"name": label.name, "kind": label.kind, "side": side}
                 found.append(named | {"limit": limit, "value": value})
+    return found
+
+
+def _too_small(problem: Problem, weights: Floats) -> list[dict[str, Any]]:
+    """The positions below the minimum. Rounding opens none, so their number needs no check."""
+    least, found = problem.min_position or 0.0, []
+    for asset in np.flatnonzero((weights != 0) & (np.abs(weights) < least - FEASIBLE)).tolist():
+        value = float(weights[asset])
+        side, limit = ("lower", least) if value > 0 else ("upper", -least)
+        named = {"name": problem.names[asset], "kind": "weight", "side": side}
+        found.append(named | {"limit": limit, "value": value})
     return found
 
 

@@ -11,6 +11,7 @@ from frontier.core.costs import costs_at
 from frontier.core.labels import ByAsset
 from frontier.core.orders import TIME_LIMIT, orders
 from frontier.core.problem import Problem
+from frontier.engine.model import Model
 from frontier.engine.path import Path
 
 BINDING_COLUMNS = ["name", "kind", "side", "limit", "multiplier", "risk_cost", "return_cost"]
@@ -66,7 +67,10 @@ class Portfolio:
         A cost is NaN where it has no finite rate (at zero risk, and for return at λ = 0), and
         where it is not unique and its true rate was not found.
         """
-        problem, model = self.problem, self.problem.model
+        return self._costs_within(self.problem.model)
+
+    def _costs_within(self, model: Model) -> pd.DataFrame:
+        problem = self.problem
         costs = costs_at(model, self.vector, self.lam, self._multipliers)
         lower, upper = (
             np.append(model.limit_lower, model.lower),

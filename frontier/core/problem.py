@@ -25,6 +25,7 @@ from frontier.risk.repair import Repair
 ARGUMENTS = (
     *("mu", "cov", "lower", "upper", "names", "constraints"),
     *("current", "benchmark", "max_turnover", "max_gross", "budget"),
+    *("max_holdings", "min_position"),
 )
 # Squares and products of the data must stay within double precision.
 LARGEST = 1e100
@@ -55,7 +56,8 @@ class Problem:
 
     Weights add up to `budget`, a number or a range (low, high), within bounds that may be
     infinite. With a `benchmark` b, risk is the tracking error √((x − b)'Σ(x − b)). `max_turnover`
-    limits ½ Σ|x − current|, and `max_gross` limits Σ|x|.
+    limits ½ Σ|x − current|, and `max_gross` limits Σ|x|. At most `max_holdings` weights are not
+    zero, and each of those is at least `min_position` in size.
 
     A Σ that is singular but for rounding is mended, with a warning. With `repair`, any other that
     is not positive semidefinite is moved to the nearest correlation matrix, with a warning;
@@ -72,6 +74,8 @@ class Problem:
     max_turnover: float | None
     max_gross: float | None
     budget: Budget
+    max_holdings: int | None
+    min_position: float | None
     repair: Repair | None
     risk_model: Covariance
     source: HistorySource | None
@@ -91,15 +95,22 @@ class Problem:
         *,
         repair: bool = False,
         budget: float | Sequence[float | None] = 1.0,
+        max_holdings: int | None = None,
+        min_position: float | None = None,
     ) -> None:
         given = mu, cov, lower, upper, names, constraints, current, benchmark
-        limits = max_turnover, max_gross, budget
+        limits = max_turnover, max_gross, budget, max_holdings, min_position
         self._fill(dict(zip(ARGUMENTS, (*given, *limits), strict=True), repair=repair))
         self._warn(ARGUMENTS)
 
     @property
     def cov(self) -> Floats:
         return self.risk_model.rows(ALL)
+
+    @property
+    def limits_holdings(self) -> bool:
+        """Whether its frontier takes a search."""
+        return self.max_holdings is not None or bool(self.min_position)
 
     @property
     def history(self) -> pd.DataFrame | None:
@@ -121,7 +132,7 @@ class Problem:
     def quietly(self, **changes: Any) -> "Problem":
         """The same with no warnings, for the many problems of an analysis."""
         if unknown := set(changes) - {*ARGUMENTS, "repair"}:
-            raise InputError(f"replace takes {quoted(ARGUMENTS, 12)}, not {quoted(unknown)}.")
+            raise InputError(f"replace takes {quoted(ARGUMENTS, 20)}, not {quoted(unknown)}.")
         arguments = {name: getattr(self, name) for name in ARGUMENTS}
         arguments["cov"] = self.risk_model
         if "names" in changes:
@@ -150,6 +161,8 @@ class Problem:
             "max_turnover": _ceiling(given["max_turnover"], "max_turnover"),
             "max_gross": _ceiling(given["max_gross"], "max_gross"),
             "budget": budget,
+            "max_holdings": as_max_holdings(given["max_holdings"]),
+            "min_position": _min_position(given["min_position"]),
         }
         if not isinstance(cov, Covariance):
             matrix = labels.square(cov, assets, "cov")
@@ -294,6 +307,20 @@ def _ceiling(value: float | None, what: str) -> float | None:
     if number < 0:
         raise InputError(f"{what} is {number:g}. Give a limit of zero or more.")
     return number
+
+
+def as_max_holdings(value: object) -> int | None:
+    if value is None or (number := labels.number(value, "max_holdings")) == math.inf:
+        return None
+    if isinstance(value, bool) or number < 1 or number % 1:
+        raise InputError(f"The number of holdings is {number:g}. Give a whole number, 1 or more.")
+    return int(number)
+
+
+def _min_position(value: object) -> float | None:
+    if value is not None and not 0 <= (size := labels.number(value, "min_position")) < math.inf:
+        raise InputError(f"min_position is {size:g}. Give a size of zero or more, such as 0.01.")
+    return None if value is None else size
 
 
 def _aligned(row: Constraint, names: Sequence[str]) -> Constraint:

@@ -1,31 +1,53 @@
 """Trace a problem's frontier, and return it only with a certificate."""
 
 import os
+import time
+from collections import deque
 
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core import infeasible
+from frontier.core import infeasible, labels
 from frontier.core.curve import Frontier
 from frontier.core.environment import positive_setting
+from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
 from frontier.core.problem import Problem
 from frontier.engine import noise
-from frontier.engine.certificate import certify
-from frontier.engine.hyperbolas import Hyperbolas
+from frontier.engine.certified import Traced, certified
 from frontier.engine.start import ArbitrageError
-from frontier.engine.trace import Progress, trace
+from frontier.engine.trace import Progress
 from frontier.engine.vertex import NoVertexError
-from frontier.errors import InputError, NumericalError, quoted, too_many_constraints
+from frontier.errors import InputError, quoted, too_many_constraints
 
 # Memory grows with the square of their number. Files and edits have a lower limit of their own.
 MOST_CONSTRAINTS = 10_000
 
 
-def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
+def solve(
+    problem: Problem, *, progress: Progress | None = None, time_limit: float = TIME_LIMIT
+) -> Frontier:
     """The exact efficient frontier.
 
-    `progress` is called at every step with the number of corners so far. It may raise to stop.
+    `progress` is called at every step with the number of steps so far. It may raise to stop.
+    A limit on holdings takes a search, which gives the best that it has after `time_limit` seconds.
     """
+    deadline = time.monotonic() + as_time_limit(time_limit)
+    plain = plain_frontier(problem, progress)
+    if not problem.limits_holdings:
+        return Frontier(problem, *plain)
+    search = HoldingsSearch(problem, plain, progress)
+    deque(search.steps(deadline), maxlen=0)
+    return search.frontier()
+
+
+def as_time_limit(value: object) -> float:
+    if (seconds := labels.number(value, "time_limit")) < 0:
+        raise InputError(f"time_limit is {seconds:g}. Give a number of seconds.")
+    return seconds
+
+
+def plain_frontier(problem: Problem, progress: Progress | None) -> Traced:
+    """Without any limit on holdings."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
     most = max(int(positive_setting(os.environ, "FRONTIER_MAX_CONSTRAINTS", 1)), MOST_CONSTRAINTS)
@@ -33,30 +55,14 @@ def solve(problem: Problem, *, progress: Progress | None = None) -> Frontier:
         raise InputError(too_many_constraints("The problem", most))
     infeasible.refuse_plain_conflicts(problem)
     model = noise.without_repeats(problem.model)
-    for careful in (False, True):
-        try:
-            with np.errstate(all="ignore"):  # the certificate rejects whatever overflowed
-                path = trace(model, progress, careful)
-                shape = Hyperbolas.along(path, model, model.origin).without_dust()
-                noise.refuse_hidden_arbitrage(model, path, shape)
-                certificate = certify(model, path, shape)
-        except NoVertexError:
-            raise infeasible.explain(problem, lambda: progress(0) if progress else None) from None
-        except ArbitrageError as error:
-            raise InputError(_arbitrage_message(problem, error.trade)) from None
-        except (NumericalError, np.linalg.LinAlgError) as error:
-            cause = str(error).rstrip(".").lower()
-            continue
-        if certificate.passed:
-            path, shape = noise.without_dominated_tail(model, path, shape)
-            shape = noise.with_riskless_bottom(model, path, shape)
-            return Frontier(problem, path, shape, certificate)
-        residuals = certificate.feasibility, certificate.optimality, certificate.consistency
-        cause = f"a residual of {np.max(residuals):.1e}"
-    raise NumericalError(
-        f"The frontier could not be certified ({cause}), so none is given. The data are too "
-        "close to singular: remove assets or constraints that nearly repeat others."
-    )
+    try:
+        path, shape, certificate = certified(model, progress)
+    except NoVertexError:
+        raise infeasible.explain(problem, lambda: progress(0) if progress else None) from None
+    except ArbitrageError as error:
+        raise InputError(_arbitrage_message(problem, error.trade)) from None
+    path, shape = noise.without_dominated_tail(model, path, shape)
+    return Traced(path, noise.with_riskless_bottom(model, path, shape), certificate)
 
 
 def _arbitrage_message(problem: Problem, trade: Floats) -> str:
@@ -70,7 +76,8 @@ def _arbitrage_message(problem: Problem, trade: Floats) -> str:
     if problem.model.resolution.any():
         within = " beyond the rounding of the covariances"
         remedy = "Bound these weights, remove an asset that repeats others, or give more digits."
+    start = " for the search for holdings to start from" * problem.limits_holdings
     return (
         f"There is a riskless arbitrage: {' and '.join(moves)} earns a return with no risk{within}"
-        f", in any amount, so there is no frontier. {remedy}"
+        f", in any amount, so there is no frontier{start}. {remedy}"
     )

@@ -18,7 +18,7 @@ from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
 from frontier.study.study import Study
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 HEADER = "frontier_explorer"  # the name of the array that holds the JSON
 
 

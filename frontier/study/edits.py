@@ -9,6 +9,7 @@ import pandas as pd
 
 from frontier.core import labels
 from frontier.core.budget import as_budget
+from frontier.core.problem import as_max_holdings
 from frontier.errors import InputError, quoted
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
@@ -205,6 +206,10 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "max_turnover": partial(_mandate, "max_turnover"),
     "max_gross": partial(_mandate, "max_gross"),
     "max_active": partial(_mandate, "max_active"),
+    "max_holdings": lambda study, count: study.with_policy(
+        max_holdings=as_max_holdings(as_optional(count, "max_holdings"))
+    ),
+    "min_position": partial(_mandate, "min_position"),
     "budget": _budget,
     "track_benchmark": lambda study, on: study.with_policy(
         track_benchmark=as_flag(on, "track_benchmark")

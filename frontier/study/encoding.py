@@ -252,5 +252,5 @@ def _policy_from(saved: Json) -> Policy:
         track_benchmark=bool(saved["track_benchmark"]),
         filed=saved["filed"] and _policy_from(saved["filed"]),
         stated=frozenset(saved["stated"]),
-        **{key: saved[key] for key in MANDATES},
+        **{key: saved.get(key) for key in MANDATES},  # format 4 has none on holdings
     )

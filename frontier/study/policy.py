@@ -13,6 +13,8 @@ MANDATES = {
     "max_turnover": "the turnover limit",
     "max_gross": "the limit on gross exposure",
     "max_active": "the limit on active weights",
+    "max_holdings": "the limit on holdings",
+    "min_position": "the minimum position",
 }
 # The weights that a mandate is measured from.
 NEEDS = {"max_turnover": "current", "max_active": "benchmark"}
@@ -77,6 +79,8 @@ class Policy:
     max_active: float | None = None
     budget: Budget = 1.0
     track_benchmark: bool = True
+    max_holdings: int | None = None
+    min_position: float | None = None
     filed: "Policy | None" = None
     stated: frozenset[str] = frozenset()
 

@@ -225,6 +225,8 @@ class Study:
             max_turnover=policy.max_turnover,
             max_gross=policy.max_gross,
             budget=policy.budget,
+            max_holdings=policy.max_holdings,
+            min_position=policy.min_position,
             source=self.source,
         )
 
