@@ -4,6 +4,7 @@ import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output
 from dash.development.base_component import Component
 
+from frontier.core.curve import Frontier
 from frontier.service.api import services
 from frontier.writing import tables
 from frontier.writing.export import finite
@@ -21,20 +22,15 @@ def corners_panel() -> list[Component]:
 
 
 def segments_panel() -> list[Component]:
-    columns = [
-        column("number", "Segment"),
-        figure_column("mu_lower", "From return %", 4),
-        figure_column("mu_upper", "To return %", 4),
-        *(figure_column(name, name, 6) for name in ("a0", "a1", "a2")),
-    ]
     hint = caption("On a segment, risk = √(a0 + a1 μ + a2 μ²), with the return μ as a fraction.")
-    return [grid("segments-grid", columnDefs=columns), hint]
+    return [grid("segments-grid"), hint]
 
 
 def register(app: Dash) -> None:
     outputs = Output("corners-grid", "columnDefs"), Output("corners-grid", "rowData")
     app.callback(*outputs, Input("corners-source", "data"))(_corners)
-    app.callback(Output("segments-grid", "rowData"), Input("segments-source", "data"))(_segments)
+    outputs = Output("segments-grid", "columnDefs"), Output("segments-grid", "rowData")
+    app.callback(*outputs, Input("segments-source", "data"))(_segments)
     app.clientside_callback(
         ClientsideFunction("frontier", "cornerChosen"), Input("corners-grid", "cellClicked")
     )
@@ -46,6 +42,7 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
     shown = held if len(held) <= MOST_WEIGHT_COLUMNS else []
     columns = [
         column("number", "Corner", pinned="left", minWidth=85, width=85),
+        *[column("piece", "Piece", minWidth=70)] * curve.problem.limits_holdings,
         figure_column("return", "Return %", 4),
         figure_column(
             "risk", "Risk %" if curve.problem.benchmark is None else "Tracking error %", 4
@@ -59,6 +56,7 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
         {
             "place": str(round(point.place)),
             "number": number,
+            "piece": _piece(curve, point.place),
             "return": in_percent(point.expected_return),
             "risk": in_percent(point.risk),
             "lambda": finite(point.lam),
@@ -72,10 +70,23 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
     return columns, rows
 
 
-def _segments(source: Json) -> list[Json]:
+def _piece(curve: Frontier, corner: float) -> str:
+    number = curve.breaks.searchsorted(corner) + 1
+    return f"{number} ends" if corner in curve.breaks else str(number)
+
+
+def _segments(source: Json) -> tuple[list[Json], list[Json]]:
     table = tables.segments(services().repository.solved(source["id"]).curve)
-    return [
+    columns = [
+        column("number", "Segment"),
+        *[column("piece", "Piece")] * ("piece" in table),
+        figure_column("mu_lower", "From return %", 4),
+        figure_column("mu_upper", "To return %", 4),
+        *(figure_column(name, name, 6) for name in ("a0", "a1", "a2")),
+    ]
+    return columns, [
         {
+            "piece": row.get("piece"),
             **{name: float(row[name]) for name in ("a0", "a1", "a2")},
             "number": number,
             "mu_lower": in_percent(row["mu_lower"]),

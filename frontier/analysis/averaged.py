@@ -69,8 +69,15 @@ def averaged_frontier(exact: Frontier, means: Floats) -> AveragedFrontier:
         max(float((shape.variances - least).max()) / model.cov_scale, 0.0),
         exact.certificate.tolerance,
         float(np.abs(shape.variances - measured.variances).max()) / model.cov_scale,
+        _gap(shape.variances, np.array(least)),
     )
     return AveragedFrontier(problem, path, shape, certificate)
+
+
+def _gap(variances: Floats, least: Floats) -> float:
+    """At its corners."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.sqrt(np.fmax(variances / least, 1.0).max()) - 1)
 
 
 def _efficient(model: Model, means: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The inefficient half of the curve: the least risk for returns below the minimum variance's."""
 
+from itertools import filterfalse
+
 import numpy as np
 
 from frontier.analysis.stack import return_range
@@ -7,23 +9,32 @@ from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.solver import solve
 from frontier.engine.trace import Progress
+from frontier.errors import InputError
 
 POINTS = 600
 
 
 def outline(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
-    """Risks and returns from the top down: evenly in return, and at the corners if they are few."""
+    """Risks and returns from the top down: evenly in return, and at the corners if they are few.
+
+    NaN stands between two pieces.
+    """
     shape = curve.shape
     low, high = return_range(curve)
     returns = np.linspace(high, low, count)
     places = [shape.place_of_return(target, curve.unbounded) for target in returns.tolist()]
     corners = np.arange(curve.top_place, shape.bottom + 1 if shape.bottom < count else 0)
-    returns, variances = np.array([shape.at(place) for place in np.union1d(places, corners)]).T
+    ends = np.append(curve.breaks, curve.breaks + 1)
+    drawn = np.unique([*filterfalse(curve.is_break, places), *corners, *ends])
+    figures = np.array([shape.at(place) for place in drawn])
+    returns, variances = np.insert(figures, drawn.searchsorted(curve.breaks + 1), np.nan, axis=0).T
     return np.sqrt(variances), returns
 
 
 def lower_half(curve: Frontier, progress: Progress | None = None) -> tuple[Floats, Floats]:
     """It is the frontier of −μ. Where several mixes share the least risk, a line joins the two."""
+    if curve.problem.limits_holdings:
+        raise InputError("The lower half would need another search. Remove the limit on holdings.")
     risks, losses = outline(solve(curve.problem.replace(mu=-curve.problem.mu), progress=progress))
     bottom = curve.min_variance()
     return np.append(risks, bottom.risk), np.append(-losses, bottom.expected_return)

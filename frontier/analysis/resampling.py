@@ -11,6 +11,7 @@ from frontier.analysis.averaged import AveragedFrontier, averaged_frontier
 from frontier.analysis.stack import Stack, as_position, whole_number
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
+from frontier.core.holdings import refuse_many_searches
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InputError, NumericalError
@@ -65,6 +66,7 @@ def resample(
     and covariance Σ / periods_per_year. Without, the problem's history is drawn with replacement.
     """
     count, seed = whole_number(draws, "The number of draws", 1), whole_number(seed, "The seed", 0)
+    refuse_many_searches(problem, "Drawing the inputs again")
     done = 0
     tick = (lambda _: progress(done, count)) if progress else None
     exact = solve(problem, progress=tick)

@@ -12,6 +12,7 @@ from frontier.analysis.stack import Stack, as_position, weights_at, whole_number
 from frontier.arrays import Floats, Mask
 from frontier.core import labels
 from frontier.core.curve import Frontier
+from frontier.core.holdings import refuse_many_searches
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InfeasibleError, InputError, NumericalError
@@ -37,6 +38,7 @@ class Backtest:
     ) -> None:
         if not isinstance(source := problem.source, Source):
             raise InputError("A walk-forward test needs a history. Load prices or returns.")
+        refuse_many_searches(problem, "A walk-forward test")
         self.problem, self.replay, self._source = problem, source.replay, source
         self._known = self.replay.known.to_numpy()
         self.window = whole_number(window, "The window", 2)

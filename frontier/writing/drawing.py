@@ -39,7 +39,7 @@ def ticks(low: float, high: float, most: int) -> Floats:
 
 
 def padded(values: Sequence[float] | Floats, share: float = 0.06) -> tuple[float, float]:
-    low, high = float(np.min(values)), float(np.max(values))
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
     extent = high - low if high - low > 1e-9 * abs(high) else abs(high) or 0.01
     return low - share * extent, high + share * extent
 
@@ -70,8 +70,13 @@ class Frame:
         return self.across[0] <= x <= self.across[1] and self.up[0] <= y <= self.up[1]
 
     def line(self, x: Floats, y: Floats, style: str, shape: str = "polyline") -> Markup:
-        points = " ".join(f"{a:.1f},{b:.1f}" for a, b in self.pixels(x, y).tolist())
-        return tag(shape, points=points, style=style)
+        """It breaks off at NaN. A lone point is given twice, and shows as a dot."""
+        runs = np.split(self.pixels(x, y), np.flatnonzero(np.isnan(x)))
+        texts = [[f"{a:.1f},{b:.1f}" for a, b in run.tolist() if not math.isnan(a)] for run in runs]
+        return Markup().join(
+            tag(shape, points=" ".join(own * 2 if len(own) == 1 else own), style=style)
+            for own in texts
+        )
 
     def grid(self, x_text: Callable[[float], str], y_text: Callable[[float], str]) -> list[Markup]:
         parts, floor = [], self.height - self.below

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats
+from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.writing import tables
@@ -47,14 +48,14 @@ def csv_pieces(report: Report, name: str) -> Iterator[str]:
     if name not in ("dots", "corners") or not points:
         yield to_csv(table(report, name))
         return
-    columns = [*tables.FIGURES, *report.study.names]
+    columns = [*tables.figures_of(points[0]), *report.study.names]
     yield to_csv(pd.DataFrame(columns=columns).rename_axis(name.removesuffix("s")))
     for number, point in enumerate(points, 1):
-        values = np.append([point.expected_return, point.risk, point.lam], point.vector)
+        values, figures = point.vector, map(_csv_cell, tables.figures_of(point).values())
         cells, used = ["0.0"] * len(values), np.flatnonzero(values)
         for column, value in zip(used.tolist(), values[used].tolist(), strict=True):
-            cells[column] = "" if math.isnan(value) else repr(value)
-        yield f"{number},{','.join(cells)}\n"
+            cells[column] = repr(value)
+        yield ",".join([str(number), *map(str, figures), *cells]) + "\n"
 
 
 def _csv_cell(cell: object) -> object:
@@ -71,6 +72,10 @@ def finite(value: float) -> float | None:
 def rounded(values: Floats, digits: int = 6) -> list[float]:
     found: list[float] = (np.round(values, digits) + 0.0).tolist()
     return found
+
+
+def certificate_json(curve: Frontier) -> dict[str, Any]:
+    return asdict(curve.certificate) | {"gap": finite(curve.certificate.gap)}
 
 
 def portfolio_json(point: Portfolio, held_only: bool = False) -> dict[str, Any]:
@@ -119,10 +124,11 @@ def _members(report: Report) -> dict[str, Any]:
         "notes": list(report.notes),
         "risk_measure": "volatility" if curve.problem.benchmark is None else "tracking error",
         "unbounded": curve.unbounded,
-        "certificate": asdict(curve.certificate),
+        "certificate": certificate_json(curve),
         "limits": records(tables.limits(study).reset_index()),
         "corners": (portfolio_json(point, True) for point in tables.corner_portfolios(curve)),
         "segments": records(curve.segments),
+        "pieces": records(curve.pieces),
         "dots": (portfolio_json(point, True) for point in report.dots),
         "pins": [{"name": pin.name} | portfolio_json(pin.portfolio, True) for pin in report.pins],
     }

@@ -38,7 +38,7 @@ def standing(shown: list[Column]) -> list[Row]:
             Cell(share(t, 1), "breached", "is-breached") if t else Cell(share(t, 1)) for t in totals
         ]
         rows.append(Row(f"Excluded: {quoted(excluded, 3)}", cells, "0%"))
-    return rows + _bounds(shown)
+    return rows + _holdings(shown) + _bounds(shown)
 
 
 def costs(pin: Pin, most: int) -> list[Row]:
@@ -67,6 +67,22 @@ def costs(pin: Pin, most: int) -> list[Row]:
             Row(f"{counted(len(table) - most, 'more limit')} at a bound", style="is-detail")
         )
     return rows or [Row("No limit binds.", style="is-detail")]
+
+
+def _holdings(shown: list[Column]) -> list[Row]:
+    problem, rows = shown[0].report.curve.problem, []
+    held = [np.abs(c.vector[c.vector != 0]) if c.is_present else None for c in shown]
+    if problem.max_holdings is not None:
+        ends = np.array([-np.inf, problem.max_holdings])
+        counts = [None if sizes is None else len(sizes) for sizes in held]
+        cells = [_cell(c, count, ends, False) for c, count in zip(shown, counts, strict=True)]
+        rows.append(Row("Number of holdings", cells, span(ends, False)))
+    if problem.min_position:
+        ends = np.array([problem.min_position, np.inf])
+        least = [sizes.min() if sizes is not None and len(sizes) else None for sizes in held]
+        cells = [_cell(c, size, ends, True) for c, size in zip(shown, least, strict=True)]
+        rows.append(Row("Smallest position", cells, span(ends, True)))
+    return rows
 
 
 def _cell(column: Column, value: float | None, ends: Floats, is_share: bool) -> Cell:

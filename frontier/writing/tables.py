@@ -1,5 +1,6 @@
 """A frontier's results as tables, for the page, the command line and the exports."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,12 +11,15 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core.budget import budget_ends
 from frontier.core.curve import Frontier
+from frontier.core.holdings import holdings_in_words
+from frontier.core.pieces import SetPortfolio
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.reading.words import order_field
 from frontier.study.data import Order
 from frontier.study.renaming import translation
 from frontier.study.study import Study
+from frontier.writing.words import standing
 
 FIGURES = ["return", "risk", "lambda"]
 AVERAGED = "This averages many frontiers. It meets the limits, but is not optimal for the inputs."
@@ -86,6 +90,20 @@ class Report:
 
 def cautions(study: Study, curve: Frontier) -> list[str]:
     """What a reader of this frontier must know, wherever it is shown."""
+    return [*lasting_cautions(study, curve), *filter(None, [unproven(curve)])]
+
+
+def unproven(curve: Frontier) -> str | None:
+    if not (curve.problem.limits_holdings and curve.certificate.gap):
+        return None
+    found = f"This is the best frontier found with {holdings_in_words(curve.problem)}"
+    if math.isinf(curve.certificate.gap):
+        return f"{found}. The search ended with no bound on how much better another may be."
+    return f"{found}. It is not proven the best, but its risks are {standing(curve)} of the least."
+
+
+def lasting_cautions(study: Study, curve: Frontier) -> list[str]:
+    """Those that a longer search would not end."""
     if curve.is_averaged:
         return [*study.doubts, AVERAGED]
     if not curve.is_riskless_by_singularity(curve.shape.bottom):
@@ -102,11 +120,17 @@ def corner_portfolios(curve: Frontier) -> list[Portfolio]:
     return [curve.at_place(place) for place in range(curve.top_place, curve.shape.bottom + 1)]
 
 
+def figures_of(point: Portfolio) -> dict[str, float]:
+    """Under a limit on holdings the piece is among them, numbered from 1."""
+    figures = dict(zip(FIGURES, (point.expected_return, point.risk, point.lam), strict=True))
+    return figures | ({"piece": point.piece + 1} if isinstance(point, SetPortfolio) else {})
+
+
 def portfolios(points: Sequence[Portfolio], label: str, held_only: bool = False) -> pd.DataFrame:
     """A row a portfolio, numbered from 1: its figures, then its weights."""
     if not points:
         return pd.DataFrame(columns=FIGURES).rename_axis(label)
-    figures = pd.DataFrame([(p.expected_return, p.risk, p.lam) for p in points], columns=FIGURES)
+    figures = pd.DataFrame(map(figures_of, points))
     names = points[0].weights.index
     shown = np.full(len(names), not held_only)
     for point in points if held_only else ():
@@ -123,7 +147,9 @@ def corners(curve: Frontier, held_only: bool = False) -> pd.DataFrame:
 
 
 def segments(curve: Frontier) -> pd.DataFrame:
-    return _numbered(curve.segments, "segment")
+    """Segment k lies between the corners k and k + 1."""
+    table = curve.segments.set_axis(curve.segments.index + 1)
+    return table.assign(piece=table["piece"] + 1) if "piece" in table else table
 
 
 def pinned(pins: Sequence[Pin]) -> pd.DataFrame:
@@ -210,8 +236,11 @@ def limits(study: Study) -> pd.DataFrame:
         "Turnover (one-way)": study.in_force.max_turnover,
         "Gross exposure": study.in_force.max_gross,
         "Active weight": study.in_force.max_active,
+        "Number of holdings": study.in_force.max_holdings,
     }
     rows += [(name, "", None, limit) for name, limit in mandates.items() if limit is not None]
+    if study.in_force.min_position is not None:
+        rows.append(("Minimum position", "", study.in_force.min_position, None))
     if study.in_force.budget != 1:
         rows.append(("Net exposure", "", *budget_ends(study.in_force.budget)))
     return pd.DataFrame(rows, columns=["Constraint", "Applies to", "Min", "Max"]).set_index(

@@ -3,6 +3,7 @@
 import math
 
 from frontier.arrays import Floats
+from frontier.core.curve import Frontier
 from frontier.study.study import Study
 
 PERIODS = {
@@ -49,3 +50,13 @@ def span(ends: Floats, is_share: bool) -> str:
     if math.isinf(upper):
         return f"at least {low}"
     return low if lower == upper else f"{low} to {high}"
+
+
+def standing(curve: Frontier) -> str:
+    """How far a search has come. The gap is rounded up, to two digits."""
+    if not (gap := curve.certificate.gap):
+        return "proven"
+    if math.isinf(gap):
+        return "not proven"
+    unit = 10.0 ** max(math.floor(math.log10(100 * gap)) - 1, -3)
+    return f"within {math.ceil(100 * gap / unit) * unit:g}%"

@@ -11,13 +11,14 @@ import pandas as pd
 import xlsxwriter
 
 from frontier.analysis.lower_half import outline
+from frontier.core.holdings import holdings_in_words
 from frontier.errors import InputError
 from frontier.reading.formats.detection import EXPORT_MARK
 from frontier.risk.interface import ALL
 from frontier.study.study import Study
 from frontier.writing import comparison, tables
 from frontier.writing.tables import Report
-from frontier.writing.words import per_period
+from frontier.writing.words import per_period, standing
 
 # Beyond this a matrix takes minutes to write, and Excel is slow to open it.
 LARGEST_MATRIX = 600
@@ -111,33 +112,37 @@ def to_xlsx(report: Report, tick: Callable[[], None]) -> bytes:
 
 def _filled(book: Book, report: Report) -> Book:
     lam = [tables.FIGURES.index("lambda")]
+    plain = [*lam, lam[0] + 1] if report.curve.problem.limits_holdings else lam  # and the piece
     summary = pd.Series(_summary(report), name="Value").rename_axis(EXPORT_MARK).to_frame()
     book.add("Summary", summary, None)
-    book.add("Corners", tables.corners(report.curve, held_only=True), lam)
-    book.add("Segments", tables.segments(report.curve), [2, 3, 4])
+    book.add("Corners", tables.corners(report.curve, held_only=True), plain)
+    book.add("Segments", tables.segments(report.curve), [2, 3, 4, 5])
     if report.dots:
-        book.add("Dots", tables.portfolios(report.dots, "dot", held_only=True), lam)
+        book.add("Dots", tables.portfolios(report.dots, "dot", held_only=True), plain)
     if report.pins:
         book.add("Pinned", tables.pinned(report.pins), lam)
     _add_inputs(book, report.study)
     if report.scenarios:
-        book.add("Scenarios", _scenarios(report), [0, 2 + lam[0]])
+        has_pieces = any(one.curve.problem.limits_holdings for one in report.scenarios)
+        book.add("Scenarios", _scenarios(report, has_pieces), [0, 4, *[5] * has_pieces])
     shown = comparison.columns(report)
     book.add("Compared", _compared(shown), [COMPARED.index("Sharpe ratio")])
     _add_chart(book, report, shown)
     return book
 
 
-def _scenarios(report: Report) -> pd.DataFrame:
+def _scenarios(report: Report, has_pieces: bool) -> pd.DataFrame:
     """Every corner of each."""
     parts = []
     for scenario in report.scenarios:
         corners = tables.corners(scenario.curve, held_only=True).reset_index(allow_duplicates=True)
         is_total = scenario.curve.problem.benchmark is None
         corners.insert(1, "risk is", "volatility" if is_total else "tracking error", True)
+        if has_pieces and not scenario.curve.problem.limits_holdings:
+            corners.insert(5, "piece", 1, True)
         # An asset may share its name with a figure.
         corners.columns = pd.MultiIndex.from_arrays(
-            [np.arange(corners.shape[1]) < 5, corners.columns]
+            [np.arange(corners.shape[1]) < 5 + has_pieces, corners.columns]
         )
         parts.append(corners.set_axis([scenario.name] * len(corners)))
     return pd.concat(parts).fillna(0.0).droplevel(0, axis=1).rename_axis("scenario")
@@ -202,6 +207,9 @@ def _summary(report: Report) -> Mapping[str, object]:
         "Pins": 'As they were pinned. "Compared" and the chart judge them by these assumptions.',
         "Weights": "Assets that are never held have no column",
     }
+    if curve.problem.limits_holdings:
+        rows["Search"] = f"For {holdings_in_words(curve.problem)}: {standing(curve)}"
+        rows["Pieces"] = "Mix two corners only if they are of one piece"
     if len(study.names) > LARGEST_MATRIX:
         rows["Covariance"] = f"Left out above {LARGEST_MATRIX} assets; the problem file has it"
     return rows | {f"Note {number}": note for number, note in enumerate(report.notes, 1)}
