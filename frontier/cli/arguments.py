@@ -6,6 +6,7 @@ from typing import Any
 
 from frontier.analysis.resampling import DRAWS
 from frontier.core.curve import SPACINGS
+from frontier.core.holdings import TIME_LIMIT as SEARCH_TIME
 from frontier.core.orders import TIME_LIMIT
 from frontier.estimation.views import RISK_AVERSION, TAU
 from frontier.reading.context import OPTIONS
@@ -17,6 +18,7 @@ LIMIT_HELP = {
     "max_turnover": "limit on one-way turnover from the current weights",
     "max_gross": "limit on the sum of absolute weights; 130/30 is 1.6",
     "max_active": "limit on each weight's distance from the benchmark's",
+    "min_position": "each weight is zero, or at least this in size",
 }
 BUDGET_HELP = (
     "what the weights add up to: 1 by default, 0 for dollar neutral, or a range as 0.9,1.1"
@@ -44,6 +46,7 @@ def parser() -> argparse.ArgumentParser:
     )
     output.add_argument("--dots", type=int, metavar="N", help="list N evenly spaced portfolios")
     output.add_argument("--spacing", choices=SPACINGS, default="return", help="of the dots")
+    _add_search_time(command, "--time-limit", "--search-time")
     _add_orders(commands)
     _add_trials(commands)
     store = commands.add_parser(
@@ -59,9 +62,17 @@ def parser() -> argparse.ArgumentParser:
     return whole
 
 
+def _add_search_time(command: argparse.ArgumentParser, *flags: str) -> None:
+    text = f"for the search under --max-holdings or --min-position; default: {SEARCH_TIME:g}"
+    command.add_argument(
+        *flags, dest="search_time", type=float, default=SEARCH_TIME, metavar="SECONDS", help=text
+    )
+
+
 def _add_orders(commands: Any) -> None:
     command = _with_files(commands, "orders", "the trades to one portfolio, in whole shares")
     command.add_argument("--value", type=float, required=True, help="of the portfolio, in money")
+    _add_search_time(command, "--search-time")
     command.add_argument("--lot", type=int, metavar="N", help="shares in every asset's lot")
     command.add_argument(
         "--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="for the rounding"
@@ -103,6 +114,7 @@ def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentPars
     limits = command.add_argument_group("limits, which override the files'")
     for key, description in LIMIT_HELP.items():
         limits.add_argument(flag(key), type=_share, metavar="X", help=description)
+    limits.add_argument("--max-holdings", type=int, metavar="N", help="hold at most N assets")
     limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
     limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
     views = command.add_argument_group("Black-Litterman, with --market or a table of views")

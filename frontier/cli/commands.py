@@ -13,6 +13,7 @@ import pandas as pd
 from frontier.analysis.band import spread
 from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import reading_options
+from frontier.core.holdings import holdings_in_words, refuse_many_searches
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
 from frontier.estimation.corrections import row_labels
@@ -21,16 +22,18 @@ from frontier.reading.context import Context, Limits
 from frontier.reading.formats.sources import opened
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
+from frontier.study.study import Study
 from frontier.writing import export, orders, tables
 from frontier.writing.draws import draw_notes, drawn, uncertainty_json
 from frontier.writing.tables import Report
 from frontier.writing.walk import walk_json, walked
+from frontier.writing.words import standing
 
 FORECAST = ("risk_aversion", "risk_free", "tau", "update_cov")
 WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
 
-def _solved(given: argparse.Namespace) -> Report:
+def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
     """Notes go to standard error."""
     limits = Limits.from_environment()
     if given.max_assets:
@@ -51,11 +54,19 @@ def _solved(given: argparse.Namespace) -> Report:
     finally:
         for note in context.notes:
             print(f"{'warning' if note.warning else 'note'}: {note.text}", file=sys.stderr)
-    curve = solve(study.problem())
+    return study, [note.text for note in context.notes]
+
+
+def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
+    study, notes = _read(given)
+    problem = study.problem()
+    if analysis:
+        refuse_many_searches(problem, analysis)
+    curve = solve(problem, time_limit=getattr(given, "search_time", 0.0))
     cautions = tables.cautions(study, curve)
     for caution in cautions:
         print(f"warning: {caution}", file=sys.stderr)
-    return Report(study, curve, [*(note.text for note in context.notes), *cautions])
+    return Report(study, curve, [*notes, *cautions])
 
 
 def solve_command(given: argparse.Namespace) -> str:
@@ -95,7 +106,7 @@ def orders_command(given: argparse.Namespace) -> str:
 
 def resample_command(given: argparse.Namespace) -> str:
     """The averaged frontier's corners or, at a position, the range of each weight."""
-    report = _solved(given)
+    report = _solved(given, "Drawing the inputs again")
     draws = drawn(report.study, vars(given), None)
     if given.format == "json":
         return _json(uncertainty_json(report.study, draws))
@@ -110,7 +121,7 @@ def resample_command(given: argparse.Namespace) -> str:
 
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
-    study = _solved(given).study
+    study = _solved(given, "A walk-forward test").study
     test = walked(study, {key: getattr(given, key) for key in ("window", "every", "cost")}, None)
     result = walk_json(study, test)
     for kind in ("note", "warning"):
@@ -174,9 +185,13 @@ def store_command(given: argparse.Namespace) -> str:
 def _text(report: Report, name: str) -> str:
     curve, table = report.curve, export.table(report, name)
     residual = max(curve.certificate.feasibility, curve.certificate.optimality)
+    proof, count = "optimal for these inputs", len(tables.figures_of(curve.min_variance()))
+    if curve.problem.limits_holdings:
+        pieces = counted(len(curve.pieces), "piece")
+        proof = f"{pieces} with {holdings_in_words(curve.problem)}, {standing(curve)}"
     heading = (
         f"{counted(len(report.study.names), 'asset')}, {counted(len(curve.corners), 'corner')}, "
-        f"optimal for these inputs (residual {residual:.0e})"
+        f"{proof} (residual {residual:.0e})"
         + ("; risk is tracking error" if curve.problem.benchmark is not None else "")
         + ("; the frontier rises from corner 1 without end" if curve.unbounded else "")
     )
@@ -185,10 +200,10 @@ def _text(report: Report, name: str) -> str:
             f"{heading}\n{table.to_string() if len(table) else 'A single point has no segments.'}\n"
         )
     shown = table.map("{:.3%}".format)
-    shown.iloc[:, 2] = table.iloc[:, 2].map("{:.5g}".format)
-    weights = table.iloc[:, len(tables.FIGURES) :]
+    shown.iloc[:, 2:count] = table.iloc[:, 2:count].map("{:.5g}".format)
+    weights = table.iloc[:, count:]
     if weights.shape[1] > WIDEST_TABLE:
-        shown = shown.iloc[:, : len(tables.FIGURES)]
+        shown = shown.iloc[:, :count]
         shown["held"] = (weights != 0).sum(axis=1)
         shown["largest"] = [
             ", ".join(

@@ -23,12 +23,12 @@ from frontier.reading.meaning.parts import File
 from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
 from frontier.study.edits import apply_changes
-from frontier.study.policy import NEEDS
+from frontier.study.policy import MANDATES, NEEDS
 from frontier.study.remarks import remarks
 from frontier.study.study import Study
 
 # Limits that may be given beside the files, and that override theirs.
-OVERRIDES = ("lower", "upper", "max_turnover", "max_gross", "max_active", "budget")
+OVERRIDES = ("lower", "upper", *MANDATES, "budget")
 
 
 def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Problem:

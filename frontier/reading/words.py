@@ -229,6 +229,8 @@ def mandate(label: str) -> str | None:
         "max_turnover": r"(one way )?turnover( one way)?",
         "max_gross": r"gross( exposure)?",
         "max_active": r"active( weights?)?",
+        "max_holdings": r"(number of |no of )?holdings|cardinality",
+        "min_position": r"(min|minimum) (position|holding)( size)?|buy in( threshold)?",
         "budget": r"budget|net exposure",
     }
     core = re.sub(r"^(max|maximum) | limit$", "", plain(label))

@@ -33,7 +33,7 @@ def grids(file: str, content: object, context: Context) -> list[Grid]:
             limits += _budget(file, key, value, context)
         elif _is_nested(value):
             found += _members(file, str(key), value, context)
-        elif words.column_role(key) in ("lower", "upper") or words.mandate(key):
+        elif words.column_role(key) in ("lower", "upper") or _is_mandate(key):
             limits.append(_scalar_limit(key, value))
         elif isinstance(value, int | float) and words.hinted_role([key]):
             found.append(_grid(file, key, [value], context))
@@ -125,6 +125,14 @@ def _scalar_limit(key: str, value: object) -> list[object]:
     if words.column_role(key) == "lower":
         return [words.EVERY_ASSET, "-inf" if value is None else value, None]
     return [words.EVERY_ASSET, None, "inf" if value is None else value]
+
+
+def _is_mandate(key: str) -> bool:
+    """A bare number of holdings may only say how many there are."""
+    is_count = words.mandate(key) == "max_holdings"
+    return bool(words.mandate(key)) and not (
+        is_count and not key.lower().startswith(("max", "card"))
+    )
 
 
 def _budget(file: str, key: str, value: Any, context: Context) -> Rows:

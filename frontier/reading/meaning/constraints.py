@@ -8,6 +8,7 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.core.budget import Budget, as_budget
+from frontier.core.problem import as_max_holdings
 from frontier.errors import InputError, counted
 from frontier.reading import words
 from frontier.reading.context import Context
@@ -18,6 +19,7 @@ from frontier.study.policy import Limit
 
 # An exposure without a % sign that is smaller than this is a fraction.
 LEAST_PERCENT = {"max_gross": 20, "budget": 3}
+LARGEST_LIKELY_POSITION = 0.2  # as a minimum, and as a fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,8 @@ class Draft:
     max_gross: float | None = None
     max_active: float | None = None
     budget: Budget = 1.0
+    max_holdings: int | None = None
+    min_position: float | None = None
 
 
 def names_limits(row_labels: list[str], assets: tuple[str, ...], groups: set[str]) -> bool:
@@ -69,7 +73,7 @@ def with_limits(draft: Draft, part: LimitTable, context: Context) -> Draft:
     scores[:, places] = coefficients
     is_share = np.array([bool(words.mandate(n)) or n == words.EVERY_ASSET for n in names])
     sizes = np.abs(scores).max(axis=1)
-    is_share &= sizes == 0
+    is_share &= (sizes == 0) & np.array([words.mandate(n) != "max_holdings" for n in names])
     for row, (target, asset) in enumerate(
         zip(targets, naming.lookup(names, draft.names), strict=True)
     ):
@@ -166,6 +170,12 @@ def _as_fractions(
     if units.weights_in_percent(bounds[plain], stated, table.grid.file, label, context, None):
         bounds[plain] = units.hundredths(bounds[plain])
         context.note(f"{table.name}: limits on weights are read as percent.")
+        plain[:] = False
+    for row, side in np.argwhere(plain & (bounds > LARGEST_LIKELY_POSITION)):
+        if words.mandate(name := table.texts(part.name_column)[row]) == "min_position":
+            doubt = f"{table.name}: a minimum position of {bounds[row, side]:g} may be in percent."
+            if _is_percent(name, doubt, context):
+                bounds[row, side] = units.hundredths(bounds[row, [side]])[0]
     # No portfolio comes near a limit of 60 on coefficients of 1.
     for row in np.flatnonzero(sizes > 0):
         unsigned = [side for side, column in sides.items() if not table.percent_cells(column)[row]]
@@ -175,10 +185,14 @@ def _as_fractions(
             doubt = (
                 f'{table.name}: a limit of {largest:g} on "{name}" is far beyond its coefficients.'
             )
-            key, label = f"weight_units@{name}", f"Units of the limit on {name}"
-            if context.choose(key, label, units.UNITS, None, doubt) == "percent":
+            if _is_percent(name, doubt, context):
                 bounds[row, unsigned] = units.hundredths(bounds[row, unsigned])
     return bounds
+
+
+def _is_percent(name: str, doubt: str, context: Context) -> bool:
+    key, label = f"weight_units@{name}", f"Units of the limit on {name}"
+    return context.choose(key, label, units.UNITS, None, doubt) == "percent"
 
 
 def _add(draft: Draft, limit: Limit, where: str) -> Draft:
@@ -212,10 +226,19 @@ def _with_mandate(
             fields = {key: as_budget((lower, upper))}
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
+    elif key == "min_position":
+        if (lower is None) == (upper is None) or not 0 <= (lower or upper or 0) < np.inf:
+            raise InputError(f'{where}: "{name}" takes one size, of zero or more. Correct the row.')
+        fields = {key: lower if upper is None else upper}
     elif key:
         if upper is None or (lower and not (key == "max_active" and lower == -upper)):
             raise InputError(f'{where}: "{name}" takes a maximum, and no minimum. Correct the row.')
         fields = {key: None if upper == np.inf else upper}
+        if key == "max_holdings":
+            try:
+                fields = {key: as_max_holdings(upper)}
+            except InputError as error:
+                raise InputError(f"{where}: {error}") from None
     else:
         known = [*draft.scores, *(group for members in draft.groups.values() for group in members)]
         raise InputError(
