@@ -13,6 +13,7 @@ from flask import Blueprint, Response, current_app, request
 from frontier.analysis.trading import study_orders
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
+from frontier.core.solver import as_time_limit
 from frontier.errors import FrontierError, InputError
 from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.formats.sources import Source
@@ -31,7 +32,7 @@ api = Blueprint("api", __name__)
 SMALL_UPLOAD = 8_000_000
 SMALL_PROBLEM = 1200
 LONG_POLL_SECONDS = 0.4
-FORM_FIELDS = ("options", "after", "remove", "edits_of", "onto", "entries")
+FORM_FIELDS = ("options", "after", "remove", "edits_of", "onto", "entries", "time_limit")
 
 
 def services() -> Services:
@@ -69,7 +70,7 @@ def create() -> Answer:
     task |= services().tasks.keep_files(_uploads())
     try:
         return perform(task, is_small)
-    except BusyError:
+    except (BusyError, InputError):
         services().tasks.forget_files(task)
         raise
 
@@ -87,6 +88,12 @@ def edit(name: str) -> Answer:
     services().jobs.inline(lambda report: services().tasks.changed(study, changes, report))
     task = {"kind": "edit", "id": name, "changes": changes}
     return perform(task, len(study.names) <= SMALL_PROBLEM)
+
+
+@api.post("/api/frontiers/<name>/search")
+def search(name: str) -> Answer:
+    services().repository.find(name)
+    return perform({"kind": "search", "id": name, "yields": True}, is_small=False)
 
 
 @api.get("/api/jobs/<job>")
@@ -111,9 +118,10 @@ def summary(name: str) -> Answer:
         "names": solved.study.names,
         "corner_count": len(curve.corners),
         "segments": export.records(curve.segments),
+        "pieces": export.records(curve.pieces),
         "min_return": lowest.expected_return,
         "max_return": None if curve.unbounded else curve.max_return().expected_return,
-        "certificate": asdict(curve.certificate),
+        "certificate": export.certificate_json(curve),
         "notes": solved.remarks,
     }
     return _located((body, 200))
@@ -231,6 +239,12 @@ def unknown(_: str) -> Answer:
 
 def perform(task: Document, is_small: bool) -> Answer:
     jobs = services().jobs
+    # The page draws the first curve of a search, and then asks for better ones.
+    task = task | {"is_hurried": "X-Frontier-Page" in request.headers}
+    if given := request.values.get("time_limit"):
+        task["time_limit"] = as_time_limit(
+            finite_number(_number(given, "time_limit"), "time_limit")
+        )
     if is_small and (answer := jobs.inline(partial(services().tasks.run, task))):
         return _located(answer)
     return _located(_queued(task, "respond-async" not in request.headers.get("Prefer", "")))

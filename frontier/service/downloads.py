@@ -63,7 +63,8 @@ class Export:
     def trials(self, repository: Repository) -> list[str]:
         """The long analyses that it shows."""
         solved = repository.solved(self.name)
-        if self.suffix not in ("html", REPORT) or solved.curve.is_averaged:
+        is_plain = not (solved.curve.is_averaged or solved.curve.problem.limits_holdings)
+        if not (self.suffix in ("html", REPORT) and is_plain):
             return []
         applies = {"resample": True, "backtest": solved.study.source is not None}
         return [name for name in TRIALS if self.view["display"].get(name) and applies[name]]
@@ -156,7 +157,7 @@ def _offline(
         "view": with_ids(view, names.index),
         "overlays": {"references": reference_marks(solved), **trials},
     }
-    if view["display"].get("lowerHalf"):
+    if view["display"].get("lowerHalf") and not solved.curve.problem.limits_holdings:
         data["overlays"]["lowerHalf"] = lower_half_line(solved, tell)
     tables = pages.offline_html(replace(gathered(repository, name, view), trials=trials))
     return offline_page(solved.study.title, data, tables)

@@ -16,8 +16,9 @@ from frontier.service.refusals import (
     refusal,
 )
 from frontier.service.settings import Settings
+from frontier.service.solving import Report
 from frontier.service.store import Document, Store, digest, new_id
-from frontier.service.tasks import Report, Tasks
+from frontier.service.tasks import Tasks
 
 # A task that looked small and is still running after this long starts again as a job.
 INLINE_SECONDS = 3.0
@@ -28,6 +29,7 @@ SILENCE_SECONDS = 12
 POLL_SECONDS = 0.025
 RESULT_SECONDS = 3600
 ANY_JOB = "any"
+SHOWN = ("stage", "found")
 T = TypeVar("T")
 LOST = "The job was lost: its worker stopped, or none is running. Your work is safe; try again."
 WAITING = "Waiting for a worker"
@@ -77,7 +79,7 @@ class Jobs:
         """Do it in this request. None if it turns out to be long."""
         started = time.monotonic()
 
-        def report(_: str) -> None:
+        def report(_: str, /, **state: object) -> None:
             self._check_time(started)
             if time.monotonic() - started > INLINE_SECONDS:
                 raise _Outgrown
@@ -117,7 +119,7 @@ class Jobs:
         deadline = time.monotonic() + seconds
         while "answer" not in (state := self._state(digest(job))):
             if time.monotonic() >= deadline:
-                return {"job": job, "stage": state["stage"]}, 202
+                return {"job": job, **state}, 202
             time.sleep(POLL_SECONDS)
         body, status = state["answer"]
         return body, status
@@ -139,21 +141,22 @@ class Jobs:
         if task is None or store.read("result", ticket) or not self._claim(ticket):
             return
         started = looked = time.monotonic()
-        stage, yields = "Starting", task.get("yields")
+        shown: Document = {"stage": "Starting"}
+        yields = task.get("yields")
         over, cancelled = threading.Event(), threading.Event()
 
         def beat() -> None:
             while not over.is_set():
                 with suppress(StoreError):  # the store may be back in time for the result
                     for name in (ticket, ANY_JOB):
-                        store.write("beat", name, {"stage": stage}, SILENCE_SECONDS)
+                        store.write("beat", name, shown, SILENCE_SECONDS)
                     if store.read("result", ticket):
                         cancelled.set()
                 over.wait(BEAT_SECONDS)
 
-        def report(doing: str) -> None:
-            nonlocal stage, started, looked
-            stage = doing
+        def report(doing: str, /, **state: object) -> None:
+            nonlocal shown, started, looked
+            shown = {**shown, "stage": doing, **state}
             if yields:
                 paused = time.monotonic()
                 self._urgent.wait()
@@ -221,7 +224,8 @@ class Jobs:
         is_own, beat = ticket in self._own, self._store.read("beat", ticket)
         if result := self._store.read("result", ticket):
             return result
-        return {"stage": (beat or {}).get("stage") or WAITING} if is_own or beat else None
+        shown = {key: value for key in SHOWN if (value := (beat or {}).get(key))}
+        return {"stage": WAITING} | shown if is_own or beat else None
 
     def _finish(self, ticket: str, answer: Answer) -> None:
         self._store.write("result", ticket, {"answer": answer}, RESULT_SECONDS)

@@ -10,6 +10,8 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core.budget import budget_as_json
 from frontier.core.curve import Frontier
+from frontier.core.holdings import holdings_in_words
+from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import is_share
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
@@ -22,9 +24,9 @@ from frontier.study.forecast_edits import market_columns
 from frontier.study.remarks import method_choices
 from frontier.study.roster_edits import set_aside
 from frontier.study.study import Study
-from frontier.writing.export import finite, records
-from frontier.writing.tables import cautions, views
-from frontier.writing.words import per_period
+from frontier.writing.export import certificate_json, finite, records
+from frontier.writing.tables import lasting_cautions, unproven, views
+from frontier.writing.words import per_period, standing
 
 
 def curve_payload(solved: Solved) -> dict[str, Any]:
@@ -58,8 +60,9 @@ def curve_payload(solved: Solved) -> dict[str, Any]:
         "benchmark": _portfolio(curve, curve.problem.benchmark),
         "current": _portfolio(curve, study.current),
         "limits": _limits(study),
-        "cautions": cautions(study, curve),
-        "certificate": asdict(curve.certificate),
+        "cautions": lasting_cautions(study, curve),
+        "search": _search(curve),
+        "certificate": certificate_json(curve),
         "seconds": solved.seconds,
         "notes": [asdict(note) for note in solved.all_notes],
         "method": [choice.as_json() for choice in method_choices(study)],
@@ -79,6 +82,19 @@ def marks(curve: Frontier, view: View) -> dict[str, Any]:
         "best": best and best.place,
         "whyNoBest": why_none,
         "dots": [dot.place for dot in dots],
+    }
+
+
+def _search(curve: Frontier) -> dict[str, Any] | None:
+    if not isinstance(curve, PiecedFrontier):
+        return None
+    return {
+        "limits": holdings_in_words(curve.problem),
+        "standing": standing(curve),
+        "caution": unproven(curve),
+        "breaks": curve.breaks.tolist(),
+        "unlimited": _shape(curve.unlimited),
+        "isUnlimitedOpen": curve.is_unlimited_open,
     }
 
 
@@ -125,6 +141,8 @@ def _limits(study: Study) -> dict[str, Any]:
         "max_turnover": study.policy.max_turnover,
         "max_gross": study.policy.max_gross,
         "max_active": study.policy.max_active,
+        "max_holdings": study.policy.max_holdings,
+        "min_position": study.policy.min_position,
         "budget": budget_as_json(study.policy.budget),
         "track_benchmark": study.policy.track_benchmark,
         "hasBenchmark": study.benchmark is not None,

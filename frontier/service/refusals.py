@@ -7,7 +7,13 @@ import traceback
 from functools import lru_cache
 from typing import Any
 
-from frontier.errors import FrontierError, IndefiniteError, InfeasibleError, NumericalError
+from frontier.errors import (
+    FrontierError,
+    IndefiniteError,
+    InfeasibleError,
+    NumericalError,
+    TimeLimitError,
+)
 from frontier.notes import QuestionError
 from frontier.reading.context import IncompleteError, TooLargeError
 from frontier.risk.revision import InvalidEntryError
@@ -42,6 +48,7 @@ KINDS: tuple[tuple[type[FrontierError], str, int], ...] = (
     (ForbiddenError, "forbidden", 403),
     (BusyError, "busy", 429),
     (StoppedError, "stopped", 409),
+    (TimeLimitError, "stopped", 409),
     (StoreError, "unavailable", 503),
     (TooLargeError, "too-large", 413),
     (QuestionError, "question", 422),

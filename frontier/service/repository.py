@@ -160,7 +160,7 @@ def _key(blobs: dict[str, str]) -> str:
 
 def at_place(solved: Solved, place: float) -> Portfolio:
     curve = solved.curve
-    if place > curve.shape.bottom or (place < 0 and not curve.unbounded):
+    if place > curve.shape.bottom or (place < 0 and not curve.unbounded) or curve.is_break(place):
         raise InputError("That point is not on this frontier. Choose it again.")
     return curve.at_place(place)
 

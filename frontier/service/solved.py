@@ -1,5 +1,6 @@
 """A solved study, and its stored form."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 
@@ -8,6 +9,7 @@ import numpy as np
 from frontier.analysis.averaged import AveragedFrontier
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
+from frontier.core.pieces import PiecedFrontier
 from frontier.engine.certificate import Certificate
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path
@@ -16,6 +18,7 @@ from frontier.notes import Note
 from frontier.study import archive, encoding
 from frontier.study.remarks import as_it_stands, remarks
 from frontier.study.study import Study
+from frontier.writing.export import certificate_json
 from frontier.writing.tables import cautions
 
 SHAPE_ARRAYS = [field.name for field in fields(Hyperbolas)]
@@ -84,12 +87,15 @@ def encode(solved: Solved) -> bytes:
         "notes": [asdict(note) for note in solved.notes],
         "news": [asdict(note) for note in solved.news],
         "seconds": solved.seconds,
-        "certificate": asdict(curve.certificate),
+        "certificate": certificate_json(curve),
         "open_top": curve.unbounded,
         "is_averaged": curve.is_averaged,
     }
     arrays |= {name: getattr(curve.shape, name) for name in SHAPE_ARRAYS}
     arrays |= {name: getattr(curve.path, name) for name in PATH_ARRAYS}
+    if isinstance(curve, PiecedFrontier):
+        header["is_unlimited_open"], arrays["breaks"] = curve.is_unlimited_open, curve.breaks
+        arrays |= {f"unlimited_{name}": getattr(curve.unlimited, name) for name in SHAPE_ARRAYS}
     counts, assets, weights = changed_weights(curve.path)
     return archive.pack(header, arrays | {"counts": counts, "assets": assets, "weights": weights})
 
@@ -109,7 +115,13 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> Solved:
     # Format 1 left its dust for each look-up to clear.
     shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_dust()
     kind = AveragedFrontier if header.get("is_averaged") else Frontier
-    curve = kind(study.problem(), path, shape, Certificate(**header["certificate"]))
+    gap = header["certificate"].get("gap", None if kind.is_averaged else 0.0)
+    certificate = Certificate(**header["certificate"] | {"gap": math.inf if gap is None else gap})
+    curve = kind(study.problem(), path, shape, certificate)
+    if "breaks" in arrays:
+        unlimited = Hyperbolas(**{name: arrays[f"unlimited_{name}"] for name in SHAPE_ARRAYS})
+        more = arrays["breaks"], unlimited, header["is_unlimited_open"]
+        curve = PiecedFrontier(curve.problem, path, shape, certificate, *more)
     notes = [Note.from_json(note) for note in header["notes"]]
     if header["version"] == 1 and not _is_consistent(study, path, shape):
         notes.append(Note(INCONSISTENT, warning=True))

@@ -2,15 +2,13 @@
 
 import mmap
 import tempfile
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from frontier.core.solver import solve
-from frontier.errors import FrontierError, InputError, counted, quoted
-from frontier.notes import Note, warning
+from frontier.errors import FrontierError, InputError, quoted
+from frontier.notes import warning
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
 from frontier.service.downloads import Export
@@ -20,7 +18,7 @@ from frontier.service.refusals import Answer, NotFoundError, refusal
 from frontier.service.repository import Repository
 from frontier.service.settings import Settings
 from frontier.service.sheets import sheet_view
-from frontier.service.solved import Solved
+from frontier.service.solving import Report, Solving
 from frontier.service.store import Document, Store, new_id
 from frontier.service.trials import Trials
 from frontier.study.edits import apply_changes, leaves_the_problem
@@ -28,7 +26,6 @@ from frontier.study.examples import EXAMPLES
 from frontier.study.study import Study
 from frontier.study.typed import typed_study
 
-Report = Callable[[str], None]  # told what is going on; may raise, to stop the task
 EXACT_AGAIN = "This is the exact frontier again. Uncertainty averages it anew."
 EXPORT_SECONDS = 3600
 READ_DEFAULTS: Document = {
@@ -48,6 +45,7 @@ class Tasks:
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
         self.trials = Trials(store, repository, settings)
+        self._solving = Solving(repository, settings)
 
     def keep_files(self, sources: Iterable[Source]) -> Document:
         """The fields of a task that reads them. They are kept until it has run."""
@@ -67,6 +65,7 @@ class Tasks:
             "cells": self._cells,
             "overlay": self._overlay,
             "trial": self._trial,
+            "search": self._search,
         }
         try:
             answer = kinds[task["kind"]](task, report)
@@ -121,16 +120,20 @@ class Tasks:
     def _trial(self, task: Document, report: Report) -> Answer:
         return self.trials.result(task["id"], task["name"], task["settings"], report), 200
 
+    def _search(self, task: Document, report: Report) -> Answer:
+        return self._solving.sharpened(task, report), 201
+
     def _example(self, task: Document, report: Report) -> Answer:
         if task["name"] not in EXAMPLES:
             raise NotFoundError(f"There is no such example. Choose one of {quoted(EXAMPLES)}.")
         report("Making the example")
-        solved = _solved(EXAMPLES[task["name"]][1](), (), report)
+        solved = self._solving.solved(EXAMPLES[task["name"]][1](), (), task, report)
         return {"id": self._repository.save(solved, None, [])}, 201
 
     def _typed(self, task: Document, report: Report) -> Answer:
         study = typed_study(task["table"], self._settings.limits.check_assets)
-        return {"id": self._repository.save(_solved(study, (), report), None, [])}, 201
+        solved = self._solving.solved(study, (), task, report)
+        return {"id": self._repository.save(solved, None, [])}, 201
 
     def _edit(self, task: Document, report: Report) -> Answer:
         entry = self._repository.find(task["id"])
@@ -139,7 +142,7 @@ class Tasks:
         if before.version > 1 and leaves_the_problem(task["changes"]):
             solved = replace(before, study=study, news=())
         else:
-            solved = _solved(study, before.lasting_notes, report)
+            solved = self._solving.solved(study, before.lasting_notes, task, report)
             solved = replace(solved, news=(warning(EXACT_AGAIN),) * before.curve.is_averaged)
         changes = entry.changes + task["changes"] if entry.reading else []
         name = self._repository.save(solved, entry.reading, changes, (entry, before.study))
@@ -154,7 +157,8 @@ class Tasks:
         try:
             study = apply_changes(reading.study(before, entry), task["changes"])
             study, replayed = self._with_earlier_edits(study, task["edits_of"], reading.context)
-            solved = replace(_solved(study, reading.context.notes, report), news=reading.news)
+            solved = self._solving.solved(study, reading.context.notes, task, report)
+            solved = replace(solved, news=reading.news)
         except FrontierError as error:
             body, status = refusal(error)
             if status >= 500:
@@ -178,12 +182,3 @@ class Tasks:
         except InputError:
             context.note("Your edits do not fit this reading, and are left out.", True)
             return study, []
-
-
-def _solved(study: Study, notes: Iterable[Note], report: Report) -> Solved:
-    report("Estimating" if study.data.figures.history else "Solving")
-    problem, started = study.problem(), time.perf_counter()
-    curve = solve(problem, progress=lambda count: report(f"Solving: {counted(count, 'step')}"))
-    seconds = time.perf_counter() - started
-    report("Saving")
-    return Solved(study, curve, tuple(notes), seconds)

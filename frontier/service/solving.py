@@ -1,0 +1,106 @@
+"""Solving a study for a request, and the search for holdings that goes on after it."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Protocol
+
+from frontier.core.curve import Frontier
+from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
+from frontier.core.pieces import PiecedFrontier
+from frontier.core.problem import Problem
+from frontier.core.solver import plain_frontier
+from frontier.engine.certified import Traced
+from frontier.errors import InputError, counted
+from frontier.notes import Note
+from frontier.service.repository import Repository
+from frontier.service.settings import Settings
+from frontier.service.solved import Solved
+from frontier.service.store import Document
+from frontier.study.study import Study
+from frontier.writing.export import finite
+
+FIRST_CURVE_SECONDS = 0.3  # in which most small searches end, so that the page needs no job
+SHOW_EVERY = 1.0  # seconds
+WORTH_SHOWING = 0.85  # of the last gap, while the curve itself stays
+MOST_OF_A_JOB = 0.8  # of its time limit, which would end it with no result
+
+
+class Report(Protocol):
+    def __call__(self, doing: str, /, **state: object) -> None:
+        """Told what is going on, and what else a job is to show. It may raise, to stop the task."""
+
+
+class Solving:
+    def __init__(self, repository: Repository, settings: Settings) -> None:
+        self._repository, self._settings = repository, settings
+
+    def solved(self, study: Study, notes: Iterable[Note], task: Document, report: Report) -> Solved:
+        """A task that `is_hurried` gets the first curve of a search."""
+        report("Estimating" if study.data.figures.history else "Solving")
+        problem, started = study.problem(), time.monotonic()
+        plain = _plain(problem, report)
+        if problem.limits_holdings:
+            search = HoldingsSearch(problem, plain, lambda _: report("Searching for holdings"))
+            for _ in search.steps(started + self._seconds(task)):
+                is_late = time.monotonic() - started > FIRST_CURVE_SECONDS
+                if task.get("is_hurried") and is_late and search.has_first_curve:
+                    break
+        curve = search.frontier() if problem.limits_holdings else Frontier(problem, *plain)
+        seconds = time.monotonic() - started
+        report("Saving")
+        return Solved(study, curve, tuple(notes), seconds)
+
+    def sharpened(self, task: Document, report: Report) -> Document:
+        """Search on from a stored frontier. Each better one is saved, and reported as `found`."""
+        entry = self._repository.find(name := task["id"])
+        first = shown = self._repository.open(entry)
+        if not isinstance(first.curve, PiecedFrontier):
+            raise InputError("There is nothing to search for. Limit the holdings first.")
+        if not first.curve.certificate.gap:
+            return _found(name, first)
+        started = looked = time.monotonic()
+        problem, plain = first.curve.problem, _plain(first.curve.problem, report)
+        search = HoldingsSearch(problem, plain, lambda _: report("Searching for holdings"))
+        search.start_from(first.curve)
+        changes = -1
+
+        def show(narrower: float) -> None:
+            nonlocal name, shown, changes
+            curve = _no_less_proven(search.frontier(), shown.curve)
+            is_narrower = curve.certificate.gap < narrower * shown.curve.certificate.gap
+            if search.changes != changes or is_narrower:
+                seconds = first.seconds + time.monotonic() - started
+                shown, changes = replace(first, curve=curve, seconds=seconds), search.changes
+                origin = entry, first.study
+                name = self._repository.save(shown, entry.reading, entry.changes, origin)
+                report("Searching for holdings", found=_found(name, shown))
+
+        for _ in search.steps(started + self._seconds(task)):
+            if time.monotonic() - looked > SHOW_EVERY and search.has_first_curve:
+                show(WORTH_SHOWING)
+                looked = time.monotonic()
+        if search.has_first_curve:  # or it may not have all that it started from
+            show(1.0)
+        return _found(name, shown)
+
+    def _seconds(self, task: Document) -> float:
+        seconds: float = task.get("time_limit", TIME_LIMIT)
+        return min(seconds, MOST_OF_A_JOB * self._settings.time_limit)
+
+
+def _plain(problem: Problem, report: Report) -> Traced:
+    return plain_frontier(problem, lambda n: report(f"Solving: {counted(n, 'step')}"))
+
+
+def _found(name: str, solved: Solved) -> Document:
+    return {"id": name, "gap": finite(solved.curve.certificate.gap)}
+
+
+def _no_less_proven(curve: PiecedFrontier, earlier: Frontier) -> PiecedFrontier:
+    """It is nowhere worse than the earlier one, whose gap holds too unless the top has risen."""
+    is_higher = curve.unbounded or curve.shape.returns[0] > earlier.shape.returns[0]
+    if earlier.unbounded or not is_higher:
+        gap = min(curve.certificate.gap, earlier.certificate.gap)
+        curve.certificate = replace(curve.certificate, gap=gap)
+    return curve
