@@ -4,6 +4,7 @@
   "use strict";
 
   const RISKLESS = 1e-7; // of the largest asset's risk
+  const TIED = 1e-12;
 
   function unpack(base64, Type = Float64Array) {
     const text = atob(base64);
@@ -13,7 +14,11 @@
   }
 
   class Shape {
-    constructor(packed) {
+    // Each h for which the corners h and h + 1 are of different pieces, and never mixed.
+    breaks = new Set();
+
+    constructor(packed, openTop, offset) {
+      Object.assign(this, { openTop, offset });
       for (const [name, values] of Object.entries(packed)) this[name] = unpack(values);
       this.bottom = this.returns.length - 1;
     }
@@ -31,11 +36,49 @@
       const variance = this.variances[h + 1] + t * (2 * this.slopes[h] + t * this.curvatures[h]);
       return Math.sqrt(Math.max(variance, 0));
     }
+
+    /** The point as it is plotted. */
+    pointAt(place) {
+      return { x: this.riskAt(place), y: this.returnAt(place) - this.offset };
+    }
+
+    /** A target beyond an end gives that end. */
+    placeOfReturn(target) {
+      const h = this.#segmentHolding(this.returns, target);
+      if (h === null) return this.bottom;
+      const rise = this.returns[h] - this.returns[h + 1];
+      return this.#place(h, rise ? (target - this.returns[h + 1]) / rise : 1);
+    }
+
+    placeOfRisk(risk) {
+      const target = Math.max(risk, 0) ** 2;
+      const h = this.#segmentHolding(this.variances, target);
+      if (h === null) return this.bottom;
+      const extra = Math.max(target - this.variances[h + 1], 0);
+      const slope = Math.max(this.slopes[h], 0);
+      const divisor = slope + Math.sqrt(slope ** 2 + this.curvatures[h] * extra);
+      return this.#place(h, divisor > 0 ? extra / divisor : Number(extra > 0));
+    }
+
+    #segmentHolding(falling, target) {
+      if (this.bottom === 0 || target <= falling[this.bottom]) return null;
+      let [low, high] = [0, this.bottom];
+      while (high - low > 1) {
+        const middle = (low + high) >> 1;
+        if (falling[middle] >= target) low = middle;
+        else high = middle;
+      }
+      return low;
+    }
+
+    #place(segment, t) {
+      return segment + 1 - (this.openTop && segment === 0 ? t : Math.min(t, 1));
+    }
   }
 
   Frontier.Curve = class extends Shape {
     constructor(payload) {
-      super(payload.shape);
+      super(payload.shape, payload.openTop);
       const { title, names, openTop, farPlace, limits, certificate, seconds, notes } = payload;
       Object.assign(this, { title, names, openTop, farPlace, limits, certificate, seconds, notes });
       this.cautions = payload.cautions;
@@ -59,6 +102,9 @@
       this.cornerCount = this.bottom + 1 - this.firstCorner;
       this.noRisk = RISKLESS * this.assetRisks.reduce((a, b) => Math.max(a, b));
       this.noiseRisk = payload.noiseRisk;
+      this.search = payload.search;
+      this.breaks = new Set(this.search?.breaks);
+      this.unlimited = this.search && new Shape(this.search.unlimited, this.search.isUnlimitedOpen, this.offset);
       this.#expand(payload.changes);
     }
 
@@ -111,11 +157,6 @@
       return period.scale !== this.period.scale && period.inYear !== this.period.inYear;
     }
 
-    /** The point as it is plotted. */
-    pointAt(place) {
-      return { x: this.riskAt(place), y: this.returnAt(place) - this.offset };
-    }
-
     /** The Sharpe ratio or, with a benchmark, the information ratio. Null where there is no risk. */
     ratioAt(place, riskFree) {
       const risk = this.riskAt(place);
@@ -129,27 +170,39 @@
       return Array.isArray(budget) ? this.weightsAt(place).reduce((a, b) => a + b, 0) : budget;
     }
 
-    /** A target beyond an end gives that end. */
-    placeOfReturn(target) {
-      const h = this.#segmentHolding(this.returns, target);
-      if (h === null) return this.bottom;
-      const rise = this.returns[h] - this.returns[h + 1];
-      return this.#place(h, rise ? (target - this.returns[h + 1]) / rise : 1);
+    isBreak(place) {
+      return !Number.isInteger(place) && this.breaks.has(Math.floor(place));
     }
 
+    /** The least risk that earns this much or more. */
+    placeOfReturn(target) {
+      const place = super.placeOfReturn(target);
+      if (!this.isBreak(place)) return place;
+      const below = Math.ceil(place);
+      return target - this.returns[below] <= TIED * Math.abs(target) ? below : below - 1;
+    }
+
+    /** The highest return at this risk or less. */
     placeOfRisk(risk) {
-      const target = Math.max(risk, 0) ** 2;
-      const h = this.#segmentHolding(this.variances, target);
-      if (h === null) return this.bottom;
-      const extra = Math.max(target - this.variances[h + 1], 0);
-      const slope = Math.max(this.slopes[h], 0);
-      const divisor = slope + Math.sqrt(slope ** 2 + this.curvatures[h] * extra);
-      return this.#place(h, divisor > 0 ? extra / divisor : Number(extra > 0));
+      const place = super.placeOfRisk(risk);
+      const above = Math.ceil(place) - 1;
+      if (!this.breaks.has(above)) return place;
+      return this.variances[above] <= risk ** 2 * (1 + TIED) ? above : above + 1;
+    }
+
+    /** What the limits on holdings cost here: in return at the same risk, and in risk at the same return. */
+    costAt(place) {
+      const [free, risk, earned] = [this.unlimited, this.riskAt(place), this.returnAt(place)];
+      return {
+        inReturn: free.returnAt(free.placeOfRisk(risk)) - earned,
+        inRisk: risk - free.riskAt(free.placeOfReturn(earned)),
+      };
     }
 
     /** Corners and segments are numbered from 1, as in the tables. */
     describe(place) {
       if (this.bottom === 0) return "The frontier is a single point";
+      if (this.breaks.size) return this.#describePiece(place);
       const segments = this.bottom;
       const h = Math.min(Math.floor(place), segments - 1) - this.firstCorner;
       if (h < 0) return `Segment ${segments} of ${segments}, which has no top`;
@@ -157,19 +210,11 @@
       return `Segment ${h + 1} of ${segments}${corner}`;
     }
 
-    #segmentHolding(falling, target) {
-      if (this.bottom === 0 || target <= falling[this.bottom]) return null;
-      let [low, high] = [0, this.bottom];
-      while (high - low > 1) {
-        const middle = (low + high) >> 1;
-        if (falling[middle] >= target) low = middle;
-        else high = middle;
-      }
-      return low;
-    }
-
-    #place(segment, t) {
-      return segment + 1 - (this.openTop && segment === 0 ? t : Math.min(t, 1));
+    #describePiece(place) {
+      const piece = 1 + this.search.breaks.filter((h) => h < place).length;
+      const isCorner = Number.isInteger(place) && place >= this.firstCorner;
+      const corner = isCorner ? `, at corner ${place + 1 - this.firstCorner}` : "";
+      return `Piece ${piece} of ${this.breaks.size + 1}${corner}`;
     }
   };
 })((window.Frontier ??= {}));

@@ -46,7 +46,8 @@
       this.crosshair = new Frontier.Crosshair(this.graph);
       this.cautions = element("p", { id: "cautions", class: "notice is-warning", role: "status" });
       this.meaning = element("p", { id: "band-meaning", class: "caption" });
-      this.notes = element("div", { class: "plot-notes" }, this.meaning);
+      this.standing = element("p", { id: "standing", class: "caption", role: "status" });
+      this.notes = element("div", { class: "plot-notes" }, this.standing, this.meaning);
       this.map = new Frontier.TransitionMap((column) => this.setDisplay("mapBy", column));
       this.readout = new Frontier.Readout({
         hold: (place) => this.hold(place),
@@ -104,6 +105,8 @@
         this.readout.clearTargets();
         if (this.scene) delete view.display.colours;
       }
+      if (curve.isBreak(this.place)) this.place = Math.round(this.place);
+      if (view.held) view.held.place = this.place;
       if (marks.dots.length && !view.held) {
         this.place = marks.dots.reduce((a, b) =>
           Math.abs(b - this.place) < Math.abs(a - this.place) ? b : a,
@@ -236,10 +239,13 @@
       this.switches.marketLine.disabled = scene.marks.best === null;
       // With no server, only what came with the page can be shown.
       const lacks = (key) => !this.readout.actions.pin && !scene.curve.overlays[key];
-      this.switches.lowerHalf.hidden = lacks("lowerHalf") || scene.curve.isAveraged;
+      this.switches.lowerHalf.hidden = lacks("lowerHalf") || scene.curve.isAveraged || !!scene.curve.search;
       this.switches.resample.hidden = lacks("resample") || scene.curve.isAveraged;
       const drawn = Frontier.overlay(scene, "resample");
       Frontier.setText(this.meaning, drawn ? `${drawn.meaning} ${drawn.notes[0]}` : "");
+      const { search } = scene.curve;
+      Frontier.setText(this.standing, search ? `Best with ${search.limits}: ${search.standing}` : "");
+      this.standing.title = search?.caution ?? "";
       this.readout.prepare(scene);
       this.crosshair.setScenarios(scene.scenarios);
       this.#drawnSize = this.#size;
@@ -305,7 +311,14 @@
         this.readout.clearTargets(axis);
         return this.hold(place, { axis, value });
       }
-      const [low, high] = [curve.bottom, 0].map((end) => percent(curve.pointAt(end)[axis], 3));
+      const ends = [curve.bottom, 0].map((end) => curve.pointAt(end)[axis]);
+      if (value > ends[0] && (value < ends[1] || curve.openTop)) {
+        const nearest = axis === "x" ? "best with less risk" : "least risky that earns more";
+        this.readout.clearTargets(axis);
+        this.hold(place, { axis, value });
+        return this.readout.complain(`${percent(value, 3)} is in a gap. This is the ${nearest}.`);
+      }
+      const [low, high] = ends.map((end) => percent(end, 3));
       const cause = Number.isNaN(value)
         ? `"${typed}" is not a number`
         : `${percent(value, 3)} is off the frontier`;
@@ -388,9 +401,11 @@
 
   /** The best that a scenario offers for at most this risk. */
   function atSameRisk(curve, risk) {
-    const point = curve.pointAt(curve.placeOfRisk(risk));
+    const place = curve.placeOfRisk(risk);
+    const point = curve.pointAt(place);
     const slack = 1e-9 * risk + curve.noRisk;
-    return point.x > risk + slack ? null : { ...point, isTop: point.x < risk - slack };
+    const remark = point.x >= risk - slack ? "" : place ? " (less risk)" : " (its top)";
+    return point.x > risk + slack ? null : { ...point, remark };
   }
 
   /** Enough decimals of a percentage to see the cursor move across this range. */

@@ -8,6 +8,7 @@
   const LABEL_SIZE = 11.5;
   const KEY = { row: 20, sample: 48, letter: 6.5 }; // pixels, in Plotly's legend
   const [MARKET_LINE, THIS_FRONTIER] = ["Capital market line", "This frontier"];
+  const UNLIMITED = "Any number and size of holdings";
 
   /** Plotly reads tags and entities in every label. */
   const asText = (text) =>
@@ -123,6 +124,13 @@
     return marked.toSorted((a, b) => !!a.isMinor - !!b.isMinor);
   }
 
+  /** The pieces that are one portfolio, which a line does not show. */
+  function lonePoints(curve) {
+    const ends = [-1, ...curve.breaks, curve.bottom];
+    const lone = ends.filter((end, k) => curve.breaks.size && end - ends[k - 1] === 1);
+    return lone.map((corner) => curve.pointAt(corner));
+  }
+
   /** Pixels at short intervals along a line, for labels to keep clear of. */
   function along(points, scale) {
     const pixels = points.map(scale.toPixels);
@@ -138,6 +146,11 @@
 
   function guides({ curve, marks, view }, scale, colour) {
     const lines = [];
+    if (curve.unlimited) {
+      const style = { mode: "lines", name: UNLIMITED, showlegend: true, opacity: 0.5 };
+      const line = { color: colour, width: 1.2, simplify: false };
+      lines.push(trace("unlimited", Frontier.outline(curve.unlimited, scale), { ...style, line }));
+    }
     const start = Frontier.riskFreePoint({ curve, marks, view });
     if (start) {
       const [slope, far] = [curve.ratioAt(marks.best, view.risk_free), 3 * scale.ranges[1]];
@@ -167,6 +180,7 @@
     const { scenarios } = scene;
     const names = [
       ...Frontier.overlayNames(scene),
+      ...(scene.curve.unlimited ? [UNLIMITED] : []),
       ...(Frontier.riskFreePoint(scene) ? [MARKET_LINE] : []),
       ...scenarios.map(({ name }) => shortened(name)),
       ...(scenarios.length ? [THIS_FRONTIER] : []),
@@ -248,6 +262,12 @@
         opacity: marks.dots.length ? 0.25 : 1,
         line: { color: accent, width: 2.5, simplify: false },
       }),
+      ...[curve, ...scenarios.map((one) => one.curve)].map((one, k) =>
+        trace(`lone-${k}`, lonePoints(one), {
+          mode: "markers",
+          marker: { color: k ? Frontier.cssColour(Frontier.scenarioColour(scenarios[k - 1].index)) : accent, size: 5 },
+        }),
+      ).filter(({ x }) => x.length),
       trace("corners", onCurve(corners), {
         mode: "markers",
         marker: {
@@ -318,7 +338,7 @@
       layout,
       hiddenAssets: assets.length - visible.length,
       title: asText(curve.title),
-      cautions: curve.cautions.map(asText),
+      cautions: [...curve.cautions, curve.search?.caution].filter(Boolean).map(asText),
     };
   };
 })((window.Frontier ??= {}));

@@ -5,6 +5,7 @@
   const HALVINGS = 60;
   const FLAT_PIXELS = 0.05;
   const DEEPEST_SPLIT = 40;
+  const GAP = { x: NaN, y: NaN }; // at which Plotly lifts its pen
 
   /** The one conversion between data (fractions) and pixels. `ranges` is [x0, x1, y0, y1]. */
   Frontier.scale = (ranges, { left, top, width, height }) => {
@@ -60,7 +61,9 @@
     const [x0, x1, y0, y1] = scale.ranges;
     const highest = Math.max(curve.placeOfRisk(x1), curve.placeOfReturn(y1 + curve.offset));
     const lowest = Math.min(curve.placeOfRisk(x0), curve.placeOfReturn(y0 + curve.offset));
-    const place = placeOfProgress(curve, scale, progressOf(pointer));
+    let place = placeOfProgress(curve, scale, progressOf(pointer));
+    if (curve.isBreak(place))
+      place = Frontier.stopUnder(curve, scale, pointer, [Math.floor(place), Math.ceil(place)]);
     return highest < lowest ? Frontier.clamp(place, highest, lowest) : place;
   };
 
@@ -82,8 +85,10 @@
   };
 
   /** The place that many pixels further up the curve, or down it if `pixels` is negative. */
-  Frontier.glide = (curve, scale, place, pixels) =>
-    placeOfProgress(curve, scale, progressAt(curve, scale, place) + pixels);
+  Frontier.glide = (curve, scale, place, pixels) => {
+    const next = placeOfProgress(curve, scale, progressAt(curve, scale, place) + pixels);
+    return curve.isBreak(next) ? (pixels > 0 ? Math.floor : Math.ceil)(next) : next;
+  };
 
   /** Points whose chords stay within a twentieth of a pixel of the curve, in and around the view. */
   Frontier.outline = (curve, scale) => {
@@ -104,7 +109,10 @@
         split(middle, lower, depth + 1);
       } else points.push(lower.point);
     };
-    for (const [upper, lower] of stretches(curve, scale)) split(at(upper), at(lower), 0);
+    for (const [upper, lower] of stretches(curve, scale)) {
+      if (curve.breaks.has(lower - 1)) points.push(GAP, curve.pointAt(lower));
+      else split(at(upper), at(lower), 0);
+    }
     return points;
   };
 })((window.Frontier ??= {}));

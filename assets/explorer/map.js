@@ -6,6 +6,7 @@
   const MOST_BANDS = 60; // the rest share one
   const PIXELS_A_STEP = 3;
   const PAD = 6;
+  const LONE_PIXELS = 6; // the width of a top that is one portfolio
 
   Frontier.TransitionMap = class {
     constructor(onGrouping) {
@@ -52,7 +53,7 @@
       Object.assign(this.canvas, { width: width * density, height: height * density });
       const pen = this.canvas.getContext("2d");
       pen.scale(density, density);
-      const stacks = this.#samples(scale).map(({ x, place }) => ({ x, ...this.#stack(place) }));
+      const stacks = this.#samples(scale).map((sample) => ({ ...sample, ...this.#stack(sample.place) }));
       const highest = Math.max(1, ...stacks.map(({ long }) => long.at(-1)));
       const lowest = Math.min(0, ...stacks.map(({ short }) => short.at(-1)));
       const perWeight = (height - 2 * PAD) / (highest - lowest);
@@ -70,6 +71,11 @@
           pen.fill();
         }
       }
+      // A gap has no portfolio. It shows, veiled, the best one of less risk.
+      pen.fillStyle = `${Frontier.cssColour("surface")}a0`;
+      stacks.forEach(({ x, endsGap }, k) => {
+        if (endsGap && k) pen.fillRect(stacks[k - 1].x, 0, x - stacks[k - 1].x, height);
+      });
       pen.font = `11.5px ${getComputedStyle(document.body).fontFamily}`;
       Object.assign(pen, {
         textAlign: "right",
@@ -113,12 +119,17 @@
       for (let x = from; x < to + PIXELS_A_STEP && from < to; x += PIXELS_A_STEP)
         xs.push(Math.min(x, to));
       const places = xs.map((x) => curve.placeOfRisk(scale.toData({ x, y: 0 }).x));
-      if (curve.bottom < xs.length) {
-        places.push(
-          ...[...curve.returns.keys()].filter((corner) => xOf(corner) > from && xOf(corner) < to),
-        );
-      }
-      return places.sort((a, b) => b - a).map((place) => ({ x: xOf(place), place }));
+      const ends = [...curve.breaks].flatMap((h) => [h, h + 1]);
+      const corners = curve.bottom < xs.length ? [...curve.returns.keys()] : ends;
+      places.push(...corners.filter((corner) => xOf(corner) >= from && xOf(corner) <= to));
+      const samples = [...new Set(places)].sort((a, b) => b - a).flatMap((place) => {
+        const x = Frontier.clamp(xOf(place), from, to);
+        return [...(curve.breaks.has(place) ? [{ x, place: place + 1, endsGap: true }] : []), { x, place }];
+      });
+      const last = samples.at(-1);
+      if (last && curve.breaks.has(last.place - 1)) samples.push({ x: to, place: last.place, endsGap: true });
+      if (last?.place === 0 && curve.breaks.has(0)) samples.push({ x: to + LONE_PIXELS, place: 0 });
+      return samples;
     }
 
     /** The outer edge of each band, above zero and below it. */

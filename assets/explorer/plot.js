@@ -45,6 +45,7 @@
       const essential = [curve, ...scenarios.map((one) => one.curve)].flatMap((one) =>
         [one.farPlace, one.bottom].map((place) => one.pointAt(place)),
       );
+      if (curve.unlimited) essential.push(curve.unlimited.pointAt(curve.unlimited.bottom));
       if (curve.current) essential.push(Frontier.currentPoint(curve));
       if (Frontier.riskFreePoint(scene)) essential.push(Frontier.riskFreePoint(scene));
       essential.push(...Frontier.overlayPoints(scene));

@@ -11,6 +11,11 @@
     return `${gains}\non current, which has ${percent(now.y)} at ${percent(now.x)}`;
   }
 
+  function costInWords({ inReturn, inRisk }) {
+    const [earned, risk] = [inReturn, inRisk].map((cost) => `${fixed(1e4 * cost, 1)} bp`);
+    return `The limits on holdings cost\n${earned} of return, or ${risk} of risk`;
+  }
+
   Frontier.Readout = class {
     /** `actions` has hold, release, target, setMode, download and, on the live page, pin and orders. */
     constructor(actions) {
@@ -21,6 +26,7 @@
       this.where = element("p", { id: "segment", class: "caption" });
       this.totals = element("p", { id: "totals", class: "caption" });
       this.trust = element("p", { id: "trust", class: "caption" });
+      this.cost = element("p", { id: "cost", class: "caption" });
       this.gain = element("p", { id: "gain", class: "caption" });
       this.scenarios = element("table", { id: "scenario-readout" });
       const figures = Object.values(this.figures).map(({ term, value }) =>
@@ -32,6 +38,7 @@
         element("dl", {}, ...figures),
         this.totals,
         this.where,
+        this.cost,
         this.gain,
         this.trust,
         this.scenarios,
@@ -166,6 +173,9 @@
         curve.limits.budget !== 1 && `Net exposure ${percent(curve.netAt(place), 1)}`,
       ];
       setText(this.totals, totals.filter(Boolean).join(" · "));
+      const cost = curve.unlimited && curve.costAt(place);
+      Object.assign(this.cost.dataset, cost);
+      setText(this.cost, cost ? costInWords(cost) : "");
       setText(this.gain, curve.current ? gainOnCurrent(curve, point) : "");
       const trust = [
         shortfall && `Band: ${shortfall.map((gap) => percent(gap)).join(" to ")} below the curve`,
@@ -178,7 +188,7 @@
         const [, level, difference] = this.scenarios.rows[k].cells;
         const basisPoints = other && 1e4 * (other.y - point.y);
         difference.dataset.basisPoints = basisPoints ?? "";
-        setText(level, other ? percent(other.y, digits.y) + (other.isTop ? " (its top)" : "") : "");
+        setText(level, other ? percent(other.y, digits.y) + other.remark : "");
         setText(difference, other ? `${fixed(basisPoints, 1, true)} bp` : "out of reach");
       });
       this.holdings.show({ curve, weights, base: this.base, whole: isHeld, palette, ranges });

@@ -16,7 +16,9 @@
         {},
         curve.isAveraged
           ? "Every portfolio on this curve meets the limits. It is an average, and others have less risk for the same return."
-          : "For the returns, risks and limits given, every portfolio on this curve meets the limits, " +
+          : curve.search?.caution
+            ? `Every portfolio on this curve meets the limits, and is the best for its own assets. ${curve.search.caution}`
+            : "For the returns, risks and limits given, every portfolio on this curve meets the limits, " +
               "and none that does has less risk for its return.",
       ),
       element("p", {}, "The returns and risks themselves are estimates. Nothing proves them."),
