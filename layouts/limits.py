@@ -23,8 +23,9 @@ def _limits() -> Component:
     short = button(
         "Short sales", id="short-sales", role="switch", **attributes(aria_checked="false")
     )
+    few = [text_field("Max holdings", "max-holdings"), text_field("Min position %", "min-position")]
     fields = html.Div(
-        [*weights, text_field("Risk-free rate %", "risk-free"), short], className="pair"
+        [*weights, *few, text_field("Risk-free rate %", "risk-free"), short], className="pair"
     )
     return html.Section([html.H2("Limits"), fields])
 

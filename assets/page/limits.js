@@ -9,6 +9,7 @@
     max_turnover: "max-turnover",
     max_gross: "max-gross",
     max_active: "max-active",
+    min_position: "min-position",
   };
   const USUAL_DOTS = 20;
 
@@ -65,6 +66,7 @@
     for (const [key, id] of Object.entries(LIMITS)) {
       onEntry(id, typedPercent, (value) => setLimit(key, value));
     }
+    onEntry("max-holdings", Frontier.typedNumber, (count) => session.edit({ max_holdings: count }), "10");
     const budgets = '0, or a range: "90 to 110", "up to 100" or "from 50"';
     onEntry("budget", typedBudget, (budget) => session.edit({ budget }), budgets);
     onEntry("risk-free", typedPercent, async (value) => {
@@ -100,6 +102,7 @@
         fill(id, asTypedPercent(limits[key]), { placeholder });
       }
       byId("short-sales").ariaChecked = String(limits.short_sales);
+      fill("max-holdings", String(limits.max_holdings ?? ""), { placeholder: "no limit" });
       fill("budget", asTypedBudget(limits.budget));
       fill("risk-free", asTypedPercent(view.risk_free));
       fill("dot-count", String(view.dots?.count ?? ""));

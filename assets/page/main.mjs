@@ -10,6 +10,7 @@ import { setUpWalkForward } from "./trust/walk-forward.mjs";
 import { setUpOverlays } from "./overlays.mjs";
 import { setUpRecentWork } from "./recent.mjs";
 import { setUpReport } from "./report.mjs";
+import { setUpSearch } from "./search.mjs";
 import { setUpCellsTab } from "./cells/tab.mjs";
 import { setUpDataPanel } from "./data-panel.mjs";
 import { byId, expose, plainPanels } from "./globals.mjs";
@@ -40,6 +41,7 @@ function start() {
     setUpOrdersTab,
     setUpNewTable,
     setUpViewsTab,
+    setUpSearch,
     setUpOverlays,
     setUpUncertainty,
     setUpWalkForward,

@@ -15,8 +15,10 @@ const KINDS = {
   backtest: long("backtest", "Walking forward"),
 };
 
-const applies = (name, curve) =>
-  name === "references" || (!curve.isAveraged && (name !== "backtest" || curve.method.length > 0));
+function applies(name, { isAveraged, search, method }) {
+  const also = { lowerHalf: !search, resample: true, backtest: method.length > 0 };
+  return name === "references" || (!isAveraged && also[name]);
+}
 
 /** Tells the `session` of each change with the event "overlay". */
 class Overlay {
@@ -63,7 +65,7 @@ class Overlay {
       const again = button("Try again", () => this.#fetch({ curve, settings }), { class: "link" });
       this.line.replaceChildren(
         element("span", { class: "complaint", role: "alert" }, answer.error),
-        again,
+        curve.search && isLong ? "" : again,
       );
       return;
     }

@@ -59,7 +59,7 @@
   Frontier.Task = class {
     cancelled = false;
 
-    /** `onProgress` gets a text, and a share done where that is known. */
+    /** `onProgress` gets a text, a share done where that is known, and what a search has found. */
     constructor(onProgress) {
       this.onProgress = (...progress) => this.cancelled || onProgress(...progress);
     }
@@ -102,7 +102,7 @@
       let answer = first;
       let retries = RETRIES;
       while (answer.job && !this.cancelled) {
-        this.onProgress(answer.stage);
+        this.onProgress(answer.stage, answer.share, answer.found);
         const next = await Frontier.ask("GET", path);
         if (next === UNREACHABLE && retries-- > 0)
           await new Promise((done) => setTimeout(done, 1000));

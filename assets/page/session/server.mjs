@@ -40,6 +40,7 @@ export class Server {
     const result = task.cancelled || made.error ? made : await fetched(made.id, view, known);
     if (task.cancelled) return null;
     this.stop();
+    if (made.url && result.curves) result.curves.get(made.id).isNew = true;
     return result;
   }
 
@@ -48,6 +49,13 @@ export class Server {
     this.#task = null;
     status.end();
   }
+
+  get isBusy() {
+    return !!this.#task;
+  }
+
+  /** As `run` does for one that exists, but quietly and beside any task. */
+  fetch = fetched;
 
   marks = (id, view) => ask("POST", `/page/frontiers/${id}/marks`, { view });
 }

@@ -221,6 +221,18 @@ export class Session extends EventTarget {
     this.#notices.cancelled();
   }
 
+  /** Put a better frontier in the place of `from`, unless work is under way. Returns any failure. */
+  async sharpen(from, id) {
+    if (this.#server.isBusy) return null;
+    const round = this.#marksRound;
+    const result = await this.#server.fetch(id, this.view, this.#curves);
+    if (result.error) return result;
+    if (this.id !== from || this.#server.isBusy || round !== this.#marksRound) return null;
+    this.#curves.set(id, result.curves.get(id));
+    this.#show(change.sharpened(this.#state, result.frontier));
+    return null;
+  }
+
   /** Open a scenario. */
   async restore(id) {
     const arrive = (result) =>

@@ -63,6 +63,15 @@ export const edited = (state, frontier) => ({
   future: state.future,
 });
 
+/** A better frontier for the same problem, which is no step of undo. */
+export const sharpened = (state, { id, path, marks }) => ({
+  ...state,
+  id,
+  path,
+  marks,
+  continues: true,
+});
+
 /** An entry that has no frontier is a step of redo by itself. */
 export const withLastEntryUndone = (state) => ({
   ...state,

@@ -31,7 +31,7 @@ export function setUpUncertainty(session) {
   const show = () => {
     const { curve, view } = session;
     const [drawn, hasHistory] = [curve.overlays.resample, curve.method.length > 0];
-    links.hidden = !view.display.resample || curve.isAveraged;
+    links.hidden = !view.display.resample || curve.isAveraged || !!curve.search;
     averaged.hidden = !drawn;
     byId("resample-notes").textContent = drawn?.notes.join(" ") ?? "";
     const isYearly = (curve.period.inYear ?? 1) === 1;

@@ -1,0 +1,76 @@
+"""A limit on holdings, from the two fields to a link."""
+
+import numpy as np
+import pytest
+from samples import as_csv, random_problem
+
+import frontier
+
+LINES = "uid => document.querySelector('.js-plotly-plot').data.find(one => one.uid === uid).x.map(x => x || null)"
+
+
+def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(visit, server):
+    problem = random_problem(9, seed=4)
+    plain = frontier.solve(problem)
+    curve = frontier.solve(problem.replace(max_holdings=2, min_position=0.2))
+    user = visit(server.url)
+    user.upload({"nine.csv": as_csv(problem)})
+    user.enter("#max-holdings", 2)
+    user.enter("#min-position", 20)
+    page = user.page
+    assert page.inner_text("#standing") == "Best with at most 2 holdings of 20% or more: proven"
+    assert page.evaluate(LINES, "frontier").count(None) == len(curve.pieces) - 1 > 1
+    assert min(page.evaluate(LINES, "unlimited")) == pytest.approx(100 * plain.min_variance().risk)
+
+    pieces = curve.pieces
+    widest = int((pieces["mu_lower"].to_numpy()[:-1] - pieces["mu_upper"].to_numpy()[1:]).argmax())
+    low, high = pieces["mu_upper"][widest + 1], pieces["mu_lower"][widest]
+    ends = [curve.at_return(low), curve.at_return(high)]
+    start, end = user.to_screen([one.risk for one in ends], [low, high])
+    seen = []
+    for share in np.linspace(-0.3, 1.3, 25):
+        user.hover(*(start + share * (end - start)))
+        seen.append(user.point[0])
+        assert len(user.holdings) <= 2
+        assert min(user.holdings.values()) >= 0.2 - 1e-12
+    assert seen == sorted(seen)
+    assert seen[0] <= low < high <= seen[-1]
+    assert not [one for one in seen if low + 1e-12 < one < high - 1e-12]
+
+    user.enter("#target-return", round(50 * (low + high), 3))
+    assert "in a gap" in page.inner_text("#target-error")
+    point = user.assert_on(curve)
+    assert point.expected_return == pytest.approx(high)
+    cost = point.risk - plain.at_return(high).risk
+    assert f"{1e4 * cost:.1f} bp of risk" in page.inner_text("#cost")
+
+    user.click("#corners-tab")
+    assert user.cell("corners-grid", pieces["last_corner"][0], "piece").inner_text() == "1 ends"
+    user.click('[data-switch="resample"]')
+    assert "hundreds of frontiers" in page.inner_text('[data-overlay="resample"] .complaint')
+
+    reader = visit(user.share())
+    assert reader.point == user.point
+    assert reader.holdings == user.holdings
+    assert reader.page.input_value("#max-holdings") == "2"
+    assert reader.page.inner_text("#standing").endswith("proven")
+
+
+def test_the_curve_sharpens_until_it_is_stopped(app):
+    user, page = app, app.page
+    user.upload({"many.csv": as_csv(random_problem(150, seed=1))})
+    user.enter("#max-holdings", 12)
+    first = page.get_attribute("#page", "data-frontier")
+    page.wait_for_selector(f'#page:not([data-frontier="{first}"])')
+    page.click("#searching >> text=Stop")
+    page.wait_for_selector("#searching >> text=Search longer")
+    standing = page.inner_text("#standing")
+    assert "within" in standing
+    assert 0 < len(user.holdings) <= 12
+
+    page.reload()
+    page.wait_for_selector("#searching >> text=Search longer")
+    assert page.inner_text("#standing") == standing
+    user.click("#undo")
+    assert page.input_value("#max-holdings") == ""
+    assert page.inner_text("#standing") == page.inner_text("#searching") == ""
