@@ -29,7 +29,10 @@ def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
 
 
 def swaps(legs: Legs, piece: Piece, target: float) -> Iterator[Indices]:
-    """The sets one leg away that promise less variance at this return, best first."""
+    """The sets one leg away that promise less variance at this return, best first.
+
+    With an infinite target, those that promise a higher top.
+    """
     held = piece.held
     changes = _changes(legs, piece, target)
     changes[:, held] = np.inf
@@ -54,7 +57,7 @@ def _changes(legs: Legs, piece: Piece, target: float) -> Floats:
     (path, shape, _), held, whole = piece.traced, piece.held, legs.whole
     count, linear, scale = len(held), len(whole.rows), whole.cov_scale
     place = shape.place_of_return(target, path.open_top)
-    lam, prices = path.prices(path.knot_of_place(place))
+    lam, prices = path.prices(path.knot_of_place(place) if target < np.inf else 0.0)
     weights = path.weights(np.array([place]))[0]
     rows = np.empty((count + 1, legs.count + 1))
     legs.risk.copy_rows(np.append(held, legs.count), rows)
@@ -63,7 +66,7 @@ def _changes(legs: Legs, piece: Piece, target: float) -> Floats:
 
     binding = np.append(whole.has_fixed_budget or prices[0] != 0, prices[1:linear] != 0)
     kept = [legs.rows[binding] / whole.limit_scales[:linear][binding, None]]
-    kept += [legs.mu[None] / whole.mu_scale] * (lam > 0)
+    kept += [legs.mu[None] / whole.mu_scale] if lam > 0 and target < np.inf else []
     columns = np.vstack([rows[:-1] / scale, *kept])[:, :-1]
     variances = legs.risk.diagonal()[:-1] / scale + RIDGE
     # A weight on a bound gives way less readily.

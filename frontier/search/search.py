@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from frontier.engine.certified import Traced
 from frontier.engine.model import Model
 from frontier.risk.interface import ALL
 from frontier.risk.separable import own_variances
+from frontier.search.dive import dive
 from frontier.search.legs import Holdings, Legs
 from frontier.search.profile import FAR, Profile, Units
 from frontier.search.relaxation import Relaxation
 from frontier.search.sets import Sets
 from frontier.search.tree import Tree
 
-FIRST_ROUNDINGS = 13
+FIRST_ROUNDINGS, DIVE_EVERY = 13, 2
 # Swaps have the first second to themselves, so that a small search takes the same course on any
 # machine. After that the tree gets this share of the time, for as long as swaps still gain.
 HEAD_START, TREE_SHARE = 1.0, 0.3
+GRACE = 1.0  # seconds by which the first roundings may pass the deadline
 LEAST_WORTH = 0.02  # of the largest, for an asset that the plain frontier does not hold
 
 
@@ -37,20 +40,24 @@ class Search:
         self.legs, self._plain, self._tick = Legs(model, holdings), plain, tick
         self._deadline = math.inf
         units = Units(float(np.abs(model.mu).max()) or 1.0, model.cov_scale)
-        self.sets = Sets(self.legs, units, self._check)
         path, shape, _ = plain
+        bound = Profile.of(shape, path.open_top, units)
+        self.sets = Sets(self.legs, units, float(bound.highs[-1]), self._check)
         low, high = float(shape.returns[-1]), float(shape.returns[0])
         if path.open_top:
             high = max(float(shape.returns[1]), low + model.mu_scale)
         # The ends first, and closer together at the bottom, where most is held.
         shares = np.roll(np.linspace(0, 1, FIRST_ROUNDINGS) ** 1.5, 1)
-        self._returns = low + (high - low) * shares
+        returns = low + (high - low) * shares
         span = max(high - low, 1e-3 * model.mu_scale) / units.returns
         relaxation = Relaxation(self.legs, np.zeros(self.legs.count))
         self.tree = Tree(self.sets, relaxation, span, self._check)
-        self.tree.plant(Profile.of(shape, path.open_top, units), plain)
-        self._guesses = list(self.sets.roundings(plain, self._returns))
+        self.tree.plant(bound, plain)
+        self._guesses = list(self.sets.roundings(plain, returns))
         self._swaps: Iterator[None] | None = None
+        if model.centres.any():
+            targets = returns[::DIVE_EVERY].tolist()
+            self._swaps = chain(*(dive(self.sets, relaxation, r, self._check) for r in targets))
         self._spent = {"swaps": 0.0, "tree": 0.0}
         self._is_tuned = False
 
@@ -110,6 +117,7 @@ class Search:
 
     def _check(self, _: int) -> None:
         self._tick()
-        # However short the time, it has a first guess at an answer.
-        if time.monotonic() > self._deadline and (self.has_curve or not self._guesses):
+        if time.monotonic() > self._deadline + GRACE * bool(self._guesses) and (
+            self.has_curve or not self._guesses
+        ):
             raise _TimeIsUp

@@ -17,10 +17,13 @@ from frontier.search.legs import Legs
 from frontier.search.profile import FAR, SLIVER, Units
 
 SWAPS_TRIED = 4  # at one return, before it counts as the best nearby
+SWAPS_AT_THE_TOP = 20  # where the estimate is only of first order
 
 
 class Sets:
-    def __init__(self, legs: Legs, units: Units, progress: Progress) -> None:
+    def __init__(self, legs: Legs, units: Units, highest: float, progress: Progress) -> None:
+        """No set earns more than `highest`."""
+        self._highest = highest
         self.legs, self.best = legs, Envelope(units)
         self._progress = progress
         self._settled: dict[bytes, bool] = {}
@@ -73,14 +76,15 @@ class Sets:
             high = high if high < FAR else 2 * abs(low) + 1
             middle, inside = (low + high) / 2, min(low + 2 * SLIVER, high)
             probes += [(high - low, middle), (0.0, inside), (0.0, high)]
+        probes += [(np.inf, np.inf)] * (best.top < self._highest)
         for _, level in sorted(probes, reverse=True):
-            while (found := best.piece_at(level)) and (
+            while (found := best.piece_at(min(level, best.top))) and (
                 probe := (found.held.tobytes(), level)
             ) not in self._probed:
                 self._probed.add(probe)
                 near = swaps(self.legs, found, level * best.units.returns)
-                for held in islice(near, SWAPS_TRIED):
+                for held in islice(near, SWAPS_TRIED if level < np.inf else SWAPS_AT_THE_TOP):
                     self.attempt(held)
                     yield
-                    if best.piece_at(level) is not found:
+                    if best.piece_at(min(level, best.top)) is not found:
                         break

@@ -1,0 +1,57 @@
+"""Rounding by stages. Closing many holdings at once would break a limit on turnover."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.engine.certified import certified
+from frontier.engine.start import ArbitrageError
+from frontier.engine.tolerances import FEASIBLE
+from frontier.engine.trace import Progress
+from frontier.engine.vertex import NoVertexError
+from frontier.errors import NumericalError
+from frontier.search.guesses import rounded
+from frontier.search.legs import Legs
+from frontier.search.relaxation import Choices, Relaxation
+from frontier.search.sets import Sets
+
+STAGE = 4  # one in this many of the legs at fault is settled before the next trace
+
+
+def dive(sets: Sets, relaxation: Relaxation, target: float, progress: Progress) -> Iterator[None]:
+    """Towards a good set at this return. It yields after each trace."""
+    legs = sets.legs
+    choices, sizes = Choices(legs.required, ~legs.required), None
+    while relaxation.room(choices) > 0:
+        try:
+            path, shape, _ = certified(relaxation.model(choices, charges=False)[0], progress)
+        except (NoVertexError, NumericalError, ArbitrageError):
+            break
+        weights = path.weights(np.array([shape.place_of_return(target, path.open_top)]))[0]
+        sizes = legs.sizes(legs.by_asset(weights))
+        yield
+        if (choices_after := _settled(legs, choices, sizes)) is None:
+            break
+        choices = choices_after
+    if sizes is not None:
+        sets.attempt(rounded(legs, sizes, choices.held.astype(float)))
+
+
+def _settled(legs: Legs, choices: Choices, sizes: Floats) -> Choices | None:
+    """None if the portfolio meets both limits."""
+    used = np.flatnonzero(choices.open & (sizes > 0))
+    used = used[np.argsort(sizes[used], kind="stable")]
+    small = used[sizes[used] < legs.least - FEASIBLE]
+    # What is neither held now nor wanted here would only take the place of what is dropped.
+    choices = Choices(choices.held, choices.open & ((sizes > 0) | legs.centres[:, :-1].any(axis=0)))
+    if (excess := np.count_nonzero(sizes) - legs.most) > 0:
+        faulty, is_kept = used[:excess], np.zeros(legs.count, bool)
+    elif len(small):
+        faulty = small[np.argsort(-np.abs(sizes[small] - legs.least / 2), kind="stable")]
+        is_kept = sizes >= legs.least / 2
+    else:
+        return None
+    for leg in faulty[: -(-len(faulty) // STAGE)].tolist():
+        choices = choices.holding(leg, legs.twins[leg]) if is_kept[leg] else choices.without(leg)
+    return choices
