@@ -5,9 +5,9 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import analyses, experiment, load, page, ratios
+from benchmarks import analyses, experiment, holdings, load, page, ratios
 
-PARTS = ["ratios", "harder", "memory", "analyses", "experiment", "page", "load"]
+PARTS = ["ratios", "harder", "memory", "analyses", "holdings", "experiment", "page", "load"]
 
 
 def main():
@@ -16,6 +16,7 @@ def main():
     parser.add_argument("--quick", action="store_true", help="small sizes, in about a minute")
     parser.add_argument("--generator", metavar="FILE", help="take the ratios on its dense(n, seed)")
     parser.add_argument("--plot", metavar="FILE", help="draw the experiment there")
+    parser.add_argument("--orlib", metavar="DIR", help="has the port*.txt of the OR-Library")
     given = parser.parse_args()
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")
@@ -31,6 +32,7 @@ def main():
             sizes, problems, 10 if given.quick else 120, given.plot
         ),
         "analyses": analyses.run,
+        "holdings": lambda: holdings.run(given.orlib),
         "page": page.run,
         "load": load.run,
     }
