@@ -17,6 +17,7 @@ FEWEST_ROWS = 6
 SURE_ROWS = 20  # in fewer, assets can look like fields by chance
 MOST_COMPARED = 150  # columns; a wider table is a vendor's, with nothing worked out in it
 MOST_FIELDS = 40
+MOST_PRICES = 12  # of one asset; among more columns, some pass for a day's range by chance
 RETURNS, COPY, AVERAGE = "returns worked out from the prices", "copies", "moving averages"
 VOLUME, VALUE, COUNTER = "volumes", "market values", "flags, counts or codes"
 WORKINGS = "workings beside the prices"
@@ -66,7 +67,7 @@ def _ranges(values: Floats) -> Iterator[tuple[Floats, list[int], int, int, list[
         return
     prices = np.flatnonzero(are_prices(values)).tolist()
     values = values[np.isfinite(values[:, prices]).all(axis=1)]
-    if len(values) < FEWEST_ROWS:
+    if len(values) < FEWEST_ROWS or len(prices) > MOST_PRICES:
         return
     is_above = (values[:, :, None] >= values[:, None, :]).mean(axis=0) > 0.97
     levels, moves = np.median(values, axis=0), np.abs(np.diff(values, axis=0)).mean(axis=0)

@@ -187,3 +187,13 @@ def test_an_impossible_log_return_is_refused_and_not_cut_down(write):
     returns.iloc[5, 0] = 1500.0
     with pytest.raises(frontier.InputError, match="sensible size"):
         frontier.load(write("r.csv", returns.to_csv()), history="log-returns", units="fraction")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_many_assets_that_start_level_are_not_one_assets_fields(seed, write):
+    rng = np.random.default_rng(seed)
+    steps = rng.normal(0.01, 0.04, (25, 1)) + rng.normal(0, 0.05, (25, 40))
+    dates = pd.date_range("2023-01-31", periods=25, freq="ME", name="Date")
+    table = pd.DataFrame(100 * np.cumprod(1 + steps, axis=0), dates).add_prefix("H")
+    with pytest.warns(frontier.FrontierWarning, match="periods are few"):
+        assert len(frontier.load(write("p.csv", table.to_csv())).names) == 40
