@@ -244,7 +244,8 @@
       const drawn = Frontier.overlay(scene, "resample");
       Frontier.setText(this.meaning, drawn ? `${drawn.meaning} ${drawn.notes[0]}` : "");
       const { search } = scene.curve;
-      Frontier.setText(this.standing, search ? `Best with ${search.limits}: ${search.standing}` : "");
+      const standing = search?.standing.replace(/%$/, "% of the least risk");
+      Frontier.setText(this.standing, search ? `Best with ${search.limits}: ${standing}` : "");
       this.standing.title = search?.caution ?? "";
       this.readout.prepare(scene);
       this.crosshair.setScenarios(scene.scenarios);

@@ -265,7 +265,7 @@
       ...[curve, ...scenarios.map((one) => one.curve)].map((one, k) =>
         trace(`lone-${k}`, lonePoints(one), {
           mode: "markers",
-          marker: { color: k ? Frontier.cssColour(Frontier.scenarioColour(scenarios[k - 1].index)) : accent, size: 5 },
+          marker: { color: k ? Frontier.cssColour(Frontier.scenarioColour(scenarios[k - 1].index)) : accent, size: 13, symbol: "circle-open" },
         }),
       ).filter(({ x }) => x.length),
       trace("corners", onCurve(corners), {

@@ -45,7 +45,10 @@ class Overlay {
     // One for other settings must go at once, and not when the next has come.
     if (curve.overlays[this.name]?.settings !== settings) delete curve.overlays[this.name];
     this.#show();
-    if (isWanted && !curve.overlays[this.name]) this.#fetch(this.#asked);
+    if (isWanted && curve.search && KINDS[this.name].isLong) {
+      const refusal = `${KINDS[this.name].doing} ${curve.search.tooMany}`;
+      this.line.append(element("span", { class: "complaint" }, refusal));
+    } else if (isWanted && !curve.overlays[this.name]) this.#fetch(this.#asked);
   }
 
   async #fetch({ curve, settings }) {
@@ -65,7 +68,7 @@ class Overlay {
       const again = button("Try again", () => this.#fetch({ curve, settings }), { class: "link" });
       this.line.replaceChildren(
         element("span", { class: "complaint", role: "alert" }, answer.error),
-        curve.search && isLong ? "" : again,
+        again,
       );
       return;
     }

@@ -4,8 +4,9 @@ import { button, element, Task } from "./globals.mjs";
 const LEAST_SECONDS = 60;
 const LOOK_MS = 200;
 
-// A new curve fills the tables again, which would end an entry, or change what a dialog is about.
-const isEntering = () => !!document.querySelector(".ag-cell-inline-editing, dialog[open]");
+// A new curve would end an entry in a table, or change what a dialog or the orders are about.
+const NOT_NOW = ".ag-cell-inline-editing, dialog[open], #orders-panel:not([hidden])";
+const ORDERS_WAIT = "A better curve waits until you leave Orders.";
 const pause = () => new Promise((done) => setTimeout(done, LOOK_MS));
 
 /** One search, from the frontier on screen. It is over once the session goes to any other. */
@@ -25,10 +26,12 @@ class Run {
     this.#isAsking = false;
   }
 
-  async finish() {
+  async finish(onWaiting) {
     this.#ask();
     while (!this.isOver && (this.#isAsking || this.found !== this.shown)) {
-      if (this.found !== this.shown && !isEntering()) await this.#show();
+      const [isNew, obstacle] = [this.found !== this.shown, document.querySelector(NOT_NOW)];
+      onWaiting(isNew && obstacle?.id === "orders-panel");
+      if (isNew && !obstacle) await this.#show();
       await pause();
     }
   }
@@ -66,8 +69,9 @@ export function setUpSearch(session) {
   async function start() {
     const own = (run = new Run(session));
     const stop = button("Stop", () => own.stop(), { class: "link" });
-    line.replaceChildren("Searching…", stop);
-    await own.finish();
+    const text = element("span");
+    line.replaceChildren(text, stop);
+    await own.finish((waits) => (text.textContent = waits ? ORDERS_WAIT : "Searching…"));
     if (run !== own) return;
     run = null;
     offer(own.error);

@@ -62,7 +62,8 @@ def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
     problem = study.problem()
     if analysis:
         refuse_many_searches(problem, analysis)
-    curve = solve(problem, time_limit=getattr(given, "search_time", 0.0))
+    with study.naming_conflicts():
+        curve = solve(problem, time_limit=getattr(given, "search_time", 0.0))
     cautions = tables.cautions(study, curve)
     for caution in cautions:
         print(f"warning: {caution}", file=sys.stderr)

@@ -100,10 +100,14 @@ def holdings_in_words(problem: Problem) -> str:
 
 def refuse_many_searches(problem: Problem, analysis: str) -> None:
     if problem.limits_holdings:
-        raise InputError(
-            f"{analysis} would need a search for {holdings_in_words(problem)} in each of hundreds "
-            "of frontiers. Remove the limit on holdings and the minimum position to run it."
-        )
+        raise InputError(f"{analysis} {too_many_searches(problem)}")
+
+
+def too_many_searches(problem: Problem) -> str:
+    return (
+        f"would need a search for {holdings_in_words(problem)} in each of hundreds of frontiers. "
+        "Remove the limit on holdings and the minimum position to run it."
+    )
 
 
 def _why_none(problem: Problem, search: Search) -> Exception:

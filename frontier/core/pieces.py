@@ -19,9 +19,14 @@ from frontier.engine.path import Path
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SetPortfolio(Portfolio):
-    """Its λ and the costs of its limits are those within its own set of assets."""
+    """Its λ and the costs of its limits are those within its own set of assets.
+
+    The two limits cost it `lost_return` at the same risk, or `added_risk` at the same return.
+    """
 
     piece: int
+    lost_return: float
+    added_risk: float
 
     @cached_property
     def binding(self) -> pd.DataFrame:
@@ -97,7 +102,15 @@ class PiecedFrontier(Frontier):
         """A place in a break stands for its nearer end."""
         point = super().at_place(round(place) if self.is_break(place) else place)
         parts = {field.name: getattr(point, field.name) for field in fields(point)}
-        return SetPortfolio(**parts, piece=int(self.breaks.searchsorted(point.place)))
+        free, is_open = self.unlimited, self.is_unlimited_open
+        best, _ = free.at(free.place_of_variance(point.risk**2, is_open))
+        _, least = free.at(free.place_of_return(point.expected_return, is_open))
+        return SetPortfolio(
+            **parts,
+            piece=int(self.breaks.searchsorted(point.place)),
+            lost_return=best - point.expected_return,
+            added_risk=point.risk - math.sqrt(least),
+        )
 
     def _even_lambdas(self, count: int) -> list[Portfolio]:
         top, first = self.at_place(self.far_place), self.top_place

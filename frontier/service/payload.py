@@ -10,7 +10,7 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core.budget import budget_as_json
 from frontier.core.curve import Frontier
-from frontier.core.holdings import holdings_in_words
+from frontier.core.holdings import holdings_in_words, too_many_searches
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import is_share
 from frontier.engine.hyperbolas import Hyperbolas
@@ -92,6 +92,7 @@ def _search(curve: Frontier) -> dict[str, Any] | None:
         "limits": holdings_in_words(curve.problem),
         "standing": standing(curve),
         "caution": unproven(curve),
+        "tooMany": too_many_searches(curve.problem),
         "breaks": curve.breaks.tolist(),
         "unlimited": _shape(curve.unlimited),
         "isUnlimitedOpen": curve.is_unlimited_open,

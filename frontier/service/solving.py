@@ -39,14 +39,8 @@ class Solving:
         """A task that `is_hurried` gets the first curve of a search."""
         report("Estimating" if study.data.figures.history else "Solving")
         problem, started = study.problem(), time.monotonic()
-        plain = _plain(problem, report)
-        if problem.limits_holdings:
-            search = HoldingsSearch(problem, plain, lambda _: report("Searching for holdings"))
-            for _ in search.steps(started + self._seconds(task)):
-                is_late = time.monotonic() - started > FIRST_CURVE_SECONDS
-                if task.get("is_hurried") and is_late and search.has_first_curve:
-                    break
-        curve = search.frontier() if problem.limits_holdings else Frontier(problem, *plain)
+        with study.naming_conflicts():
+            curve = self._curve(problem, started, task, report)
         seconds = time.monotonic() - started
         report("Saving")
         return Solved(study, curve, tuple(notes), seconds)
@@ -83,6 +77,17 @@ class Solving:
         if search.has_first_curve:  # or it may not have all that it started from
             show(1.0)
         return _found(name, shown)
+
+    def _curve(self, problem: Problem, started: float, task: Document, report: Report) -> Frontier:
+        plain = _plain(problem, report)
+        if not problem.limits_holdings:
+            return Frontier(problem, *plain)
+        search = HoldingsSearch(problem, plain, lambda _: report("Searching for holdings"))
+        for _ in search.steps(started + self._seconds(task)):
+            is_late = time.monotonic() - started > FIRST_CURVE_SECONDS
+            if task.get("is_hurried") and is_late and search.has_first_curve:
+                break
+        return search.frontier()
 
     def _seconds(self, task: Document) -> float:
         seconds: float = task.get("time_limit", TIME_LIMIT)

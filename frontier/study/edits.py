@@ -15,7 +15,7 @@ from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
 from frontier.study import cell_edits, forecast_edits, roster_edits
 from frontier.study.data import WEIGHTS
-from frontier.study.policy import SECTIONS, Bound, Limit, Policy
+from frontier.study.policy import MANDATES, SECTIONS, Bound, Limit, Policy
 from frontier.study.remarks import without_idle
 from frontier.study.study import Study
 from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_text, finite_number
@@ -100,7 +100,7 @@ def _yearly(study: Study, value: object) -> Study:
 
 def _mandate(key: str, study: Study, value: object) -> Study:
     if (limit := as_optional(value, key)) is not None and limit < 0:
-        raise InputError("That limit is negative. Give zero or more.")
+        raise InputError(f"{MANDATES[key].capitalize()} is negative. Give zero or more.")
     return study.with_policy(**{key: limit})
 
 

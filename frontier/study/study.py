@@ -1,6 +1,7 @@
 """A problem as an analyst keeps it: data, a method and a policy, and what follows from them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import odd_total
 from frontier.core.problem import Constraint, Problem, quiet_problem
-from frontier.errors import InputError
+from frontier.errors import InfeasibleError, InputError, percent
 from frontier.estimation.source import Source
 from frontier.estimation.views import Posterior, View, implied, posterior
 from frontier.risk.dense import Covariance
@@ -229,6 +230,20 @@ class Study:
             min_position=policy.min_position,
             source=self.source,
         )
+
+    @contextmanager
+    def naming_conflicts(self) -> Iterator[None]:
+        """A problem knows a limit on active weights only as bounds."""
+        try:
+            yield
+        except InfeasibleError as error:
+            if (distance := self.in_force.max_active) is None:
+                raise
+            text = (
+                f"{error} The bounds here include the limit of {percent(distance)} on each "
+                "weight's distance from the benchmark's, which may be the one to ease."
+            )
+            raise InfeasibleError(text, error.conflict) from None
 
     @property
     def source(self) -> Source | None:

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from frontier.analysis.lower_half import outline
 from frontier.arrays import Floats
+from frontier.core.pieces import PiecedFrontier
 from frontier.writing.comparison import Column
 from frontier.writing.drawing import Frame, padded, tag
 from frontier.writing.tables import Report
@@ -73,7 +74,13 @@ def _trial_lines(report: Report) -> tuple[tuple[Floats, Floats], list[tuple[str,
         band = np.append(own["risks"], own["risks"][::-1]), np.append(own["low"], own["high"][::-1])
     if walked := report.trials.get("backtest"):
         lines["realised"] = walked["realised"]
-    return band, [(k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items()]
+    found = [(k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items()]
+    if isinstance(curve := report.curve, PiecedFrontier):
+        free, is_open = curve.unlimited, curve.is_unlimited_open
+        levels = np.linspace(free.returns[-1], curve.shape.at(curve.far_place)[0], 200).tolist()
+        returns, variances = np.array([free.at(free.place_of_return(r, is_open)) for r in levels]).T
+        found.append(("leader", np.sqrt(variances), returns))
+    return band, found
 
 
 def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float]]]) -> Markup:

@@ -16,7 +16,9 @@ from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.study.renaming import translation
 from frontier.study.study import Study
 from frontier.writing.tables import Pin, Report
-from frontier.writing.words import share
+from frontier.writing.words import basis_points, share
+
+LEAST_GAIN = 1e-5  # a tenth of a basis point
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +110,29 @@ class Column:
         then = point.expected_return * scale, point.total_risk * math.sqrt(scale)
         now = self.expected_return, self.risk
         if all(math.isclose(*pair, abs_tol=1e-7) for pair in zip(then, now, strict=True)):
-            return None
+            return self._overtaken
         return (
             f'"{self.name}" was pinned under other assumptions, which gave it a return of '
             f"{share(then[0])} and a risk of {share(then[1])}. Here it is judged by the present "
             "ones, and may not be efficient."
+        )
+
+    @property
+    def _overtaken(self) -> str | None:
+        """Of a pin that was made before a search had ended."""
+        curve, point = self.report.curve, self.pin and self.pin.portfolio
+        if not (point and point.problem.limits_holdings and curve.problem.limits_holdings):
+            return None
+        best = curve.at_place(curve.shape.bottom)
+        if self.plotted_risk > best.risk:
+            top = math.inf if curve.unbounded else curve.max_return().risk
+            best = curve.at_risk(min(self.plotted_risk, top))
+        gain = best.expected_return - self.expected_return
+        if best.risk > self.plotted_risk or gain < LEAST_GAIN:
+            return None
+        return (
+            f"The frontier now has a portfolio that earns {basis_points(gain)} more than "
+            f'"{self.name}", at no more risk. Pin it again to take that one.'
         )
 
 

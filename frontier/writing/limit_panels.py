@@ -3,6 +3,7 @@
 import numpy as np
 
 from frontier.arrays import Floats
+from frontier.core.pieces import SetPortfolio
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import counted, quoted
 from frontier.writing.comparison import Column
@@ -52,6 +53,9 @@ def costs(pin: Pin, most: int) -> list[Row]:
     table = table.loc[order[table.index].sort_values(kind="stable").index]
     in_share = {label.name: label.is_share for label in pin.portfolio.problem.limit_labels}
     rows = []
+    if isinstance(point := pin.portfolio, SetPortfolio):
+        cells = [Cell(basis_points(cost)) for cost in (point.lost_return, point.added_risk)]
+        rows.append(Row("The limits on holdings, in all", cells))
     for limit in table.head(most).to_dict("records"):
         is_share = limit["kind"] == "weight" or in_share[limit["name"]]
         step = 0.01 if is_share else 1.0
@@ -126,6 +130,8 @@ def _tally(column: Column, assets: np.ndarray) -> Cell:
     room = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
     if passed := np.count_nonzero(room < -FEASIBLE):
         return Cell(f"{passed:,} breached", style="is-breached")
+    if problem.limits_holdings:  # what is not held was not chosen, and is at no bound
+        room = room[x != 0]
     if column.pin and (bound := np.count_nonzero(room <= FEASIBLE)):
         return Cell(f"{bound:,} at a bound", style="is-binding")
     return Cell("within")

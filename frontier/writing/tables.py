@@ -1,6 +1,5 @@
 """A frontier's results as tables, for the page, the command line and the exports."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -97,8 +96,8 @@ def unproven(curve: Frontier) -> str | None:
     if not (curve.problem.limits_holdings and curve.certificate.gap):
         return None
     found = f"This is the best frontier found with {holdings_in_words(curve.problem)}"
-    if math.isinf(curve.certificate.gap):
-        return f"{found}. The search ended with no bound on how much better another may be."
+    if curve.certificate.gap > 1:
+        return f"{found}. It is not proven the best, and another may be far better."
     return f"{found}. It is not proven the best, but its risks are {standing(curve)} of the least."
 
 

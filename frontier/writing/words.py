@@ -56,7 +56,7 @@ def standing(curve: Frontier) -> str:
     """How far a search has come. The gap is rounded up, to two digits."""
     if not (gap := curve.certificate.gap):
         return "proven"
-    if math.isinf(gap):
+    if gap > 1:
         return "not proven"
     unit = 10.0 ** max(math.floor(math.log10(100 * gap)) - 1, -3)
     return f"within {math.ceil(100 * gap / unit) * unit:g}%"

@@ -107,3 +107,25 @@ def test_the_flags(write, capsys):
     assert cli.main(["solve", str(write("p.csv", as_csv(NINE))), *flags]) == 0
     heading = capsys.readouterr().out.splitlines()[0]
     assert f"{len(CURVE.pieces)} pieces with at most 2 holdings of 20% or more, proven" in heading
+
+
+def test_the_report_says_what_the_limits_cost_and_that_a_pin_is_overtaken(client):
+    problem = random_problem(14, seed=0)
+    limited = problem.replace(max_holdings=3)
+    early, best = frontier.solve(limited, time_limit=0), frontier.solve(limited)
+    dots = early.dots(40)
+    gains = [best.at_risk(dot.risk).expected_return - dot.expected_return for dot in dots]
+    dot = dots[np.argmax(gains)]
+    first = client.upload({"p.csv": as_csv(problem)}, max_holdings="3", time_limit="0").json["id"]
+    view = {"pins": [{"name": "Early", "id": first, "place": dot.place}]}
+    found = client.post(f"/api/frontiers/{first}/search").json["id"]
+    report = client.post(f"/api/frontiers/{found}/report", json={"view": view}).text
+    assert f"earns {1e4 * max(gains):.1f} bp more than" in report
+    cost = frontier.solve(problem).at_risk(dot.risk).expected_return - dot.expected_return
+    assert f"{1e4 * cost:.1f} bp" in report.split("The limits on holdings, in all")[1][:200]
+
+
+def test_a_conflict_names_the_limit_on_active_weights(client):
+    files = {"p.csv": as_csv(NINE, Benchmark=1 / 9)}
+    error = client.upload(files, max_holdings="3", max_active="0.05").json["error"]
+    assert "limit of 5% on each weight's distance" in error
