@@ -272,6 +272,17 @@ def test_a_link_and_a_problem_file_in_format_4_open_whole(serve, tmp_path):
     assert (view["horizon"], view["value"], view["resample"]) == (5, 1000, {"draws": 10})
 
 
+def test_a_link_and_a_problem_file_in_format_5_open_whole(serve, tmp_path):
+    samples = SAMPLES.with_name("format-5")
+    shutil.copytree(samples / "store", tmp_path / "data" / "store")
+    curve = serve().services.repository.solved((samples / "link.txt").read_text().strip()).curve
+    for problem in curve.problem, frontier.load(samples / "problem.npz"):
+        assert (problem.max_holdings, problem.min_position) == (2, 0.25)
+    assert curve.certificate.gap == 0
+    assert curve.at_return(0.095).weights.tolist() == [0, 0, 1]
+    assert curve.min_variance().weights.tolist() == pytest.approx([2 / 3, 1 / 3, 0])
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_older_problem_file_is_the_same_once_saved_again(client, write, version):
     path = SAMPLES.with_name(f"format-{version}") / "problem.npz"
