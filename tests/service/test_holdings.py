@@ -129,3 +129,10 @@ def test_a_conflict_names_the_limit_on_active_weights(client):
     files = {"p.csv": as_csv(NINE, Benchmark=1 / 9)}
     error = client.upload(files, max_holdings="3", max_active="0.05").json["error"]
     assert "limit of 5% on each weight's distance" in error
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#REF!", "#N/A"])
+def test_a_failed_formula_is_not_taken_for_no_limit(client, error):
+    limits = f"Constraint,Min,Max\nNumber of holdings,,{error}\nMinimum position,25%,\n"
+    answer = client.upload({"p.csv": as_csv(NINE), "limits.csv": limits}).json
+    assert f'row 2, column "Max": "{error}" is not a number' in answer["error"]

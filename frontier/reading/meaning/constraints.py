@@ -55,6 +55,9 @@ def with_limits(draft: Draft, part: LimitTable, context: Context) -> Draft:
     bounds = np.full((len(table.rows), 2), np.nan)
     for side, column in sides.items():
         bounds[:, side] = table.numbers([column], gaps=[cells.EMPTY, cells.MISSING])[:, 0]
+        for row, text in enumerate(table.texts(column)):
+            if text.startswith("#"):  # a formula that failed was meant to give a limit
+                raise table.not_a_number(row, column)
     coefficients = np.nan_to_num(
         table.numbers(terms, gaps=[cells.EMPTY]), posinf=np.inf, neginf=-np.inf
     )
