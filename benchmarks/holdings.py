@@ -10,7 +10,7 @@ import frontier
 from benchmarks.measure import median_time, seconds, table, timed
 from frontier.study.examples import dense_arrays
 
-POINTS, POINTS_TRIED, POINT_SECONDS = 100, 10, 20
+POINTS, POINTS_TRIED, POINT_SECONDS = 100, 5, 20
 
 
 def run(folder):
@@ -41,7 +41,7 @@ def _or_library(paths):
         excess = max(
             early.at_return(r).risk / curve.at_return(r).risk for r in np.linspace(*ends, 2000)
         )
-        # The middle one of every ten returns.
+        # The middle one of every twenty returns.
         targets = np.linspace(*ends, POINTS)[POINTS // POINTS_TRIED // 2 :: POINTS // POINTS_TRIED]
         points = [_scip(problem, target) for target in targets]
         for target, (_, is_done, risk) in zip(targets, points, strict=True):
@@ -62,7 +62,7 @@ def _or_library(paths):
 
 
 def _scip(problem, target):
-    """Seconds, whether it finished, and the risk. It is faster on a factor of Σ than on Σ."""
+    """Seconds, whether it finished, and the risk. Σ is given as a sum of squares."""
     model, scale = pyscipopt.Model(), 1e3 / problem.cov.diagonal().max()
     model.hideOutput()
     model.setParam("limits/time", POINT_SECONDS)
