@@ -8,7 +8,7 @@ import pytest
 from samples import as_csv, paper
 from servers import wait_until
 
-from frontier.service import api, downloads, jobs, tasks
+from frontier.service import api, downloads, jobs, solving
 from frontier.service.store import digest
 
 ASYNC = {"Prefer": "respond-async"}
@@ -17,7 +17,7 @@ ASYNC = {"Prefer": "respond-async"}
 @pytest.fixture
 def gate(monkeypatch):
     """Uploads become jobs, whose solves go on reporting progress until the gate opens."""
-    opened, solve = threading.Event(), tasks.solve
+    opened, solve = threading.Event(), solving.plain_frontier
     opened.running = set()
 
     def slow(problem, progress):
@@ -27,9 +27,9 @@ def gate(monkeypatch):
                 progress(7)
         finally:
             opened.running.remove(problem)
-        return solve(problem)
+        return solve(problem, None)
 
-    monkeypatch.setattr(tasks, "solve", slow)
+    monkeypatch.setattr(solving, "plain_frontier", slow)
     monkeypatch.setattr(api, "SMALL_UPLOAD", 0)
     yield opened
     opened.set()
