@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from frontier.arrays import Floats, Indices, frozen
-from frontier.risk.interface import ALL
+from frontier.risk.interface import ALL, is_everyone
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
 
@@ -18,6 +18,7 @@ class Covariance:
     rounding: Floats | None = None
     repair: Repair | None = None
     mending: Mending | None = None
+    low_rank: None = None
 
     @property
     def note(self) -> str | None:
@@ -35,9 +36,15 @@ class Covariance:
 
     def times(self, weights: Floats) -> Floats:
         """Of a portfolio with few holdings, only their rows are read."""
-        if weights.ndim == 1 and 3 * len(used := np.flatnonzero(weights)) <= len(weights):
+        if (
+            len(weights) > 100
+            and weights.ndim == 1
+            and 3 * np.count_nonzero(weights) < len(weights)
+        ):
+            used = weights.nonzero()[0]
             return weights[used] @ self._matrix[used]
-        return weights @ self._matrix
+        product: Floats = weights.dot(self._matrix)
+        return product
 
     def scaled(self, factor: float) -> "Covariance":
         if factor == 1:
@@ -59,7 +66,7 @@ class Covariance:
         return np.asarray((vectors[:, kept] * np.sqrt(values[kept])).T * risks)
 
     def among(self, assets: Indices) -> "Covariance":
-        if np.array_equal(assets, np.arange(len(self._matrix))):
+        if is_everyone(assets, len(self._matrix)):
             return self
         # Flat indices copy no whole rows.
         block = self._matrix.take(assets[:, None] * len(self._matrix) + assets)

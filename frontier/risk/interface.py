@@ -2,7 +2,10 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from frontier.arrays import Floats, Indices
+from frontier.risk.low_rank import LowRank
 
 ALL = slice(None)
 
@@ -13,6 +16,10 @@ class RiskModel(Protocol):
     @property
     def rounding(self) -> Floats | None:
         """Where rounding hid that Σ is singular, a variance of `rounding @ x²` is in doubt."""
+
+    @property
+    def low_rank(self) -> LowRank | None:
+        """A factor model's form, in which no n × n array is needed."""
 
     def diagonal(self) -> Floats: ...
 
@@ -25,3 +32,7 @@ class RiskModel(Protocol):
 
     def among(self, assets: Indices) -> "RiskModel":
         """The risk of these assets alone, in this order."""
+
+
+def is_everyone(assets: Indices, count: int) -> bool:
+    return len(assets) == count and not np.count_nonzero(assets != np.arange(count))

@@ -99,6 +99,7 @@ class _LegRisk:
     twins: Indices
     apart: Floats
     rounding: None = None
+    low_rank: None = None
 
     def diagonal(self) -> Floats:
         return np.append(self.cov.diagonal()[self.owners], self.border[-1])

@@ -103,6 +103,7 @@ class _Charged:
     shift: Floats
     roots: Floats
     rounding: None = None
+    low_rank: None = None
 
     def diagonal(self) -> Floats:
         return self._diagonal

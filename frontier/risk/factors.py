@@ -1,0 +1,162 @@
+"""Σ as a factor model. Only `rows(ALL)` makes an n × n array."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from frontier.arrays import Floats, Indices, frozen
+from frontier.errors import InputError, quoted
+from frontier.risk.covariance import EntryError, check_covariance
+from frontier.risk.dense import Covariance
+from frontier.risk.interface import is_everyone
+from frontier.risk.low_rank import LowRank
+from frontier.risk.mending import Mending
+from frontier.risk.repair import Repair
+
+LARGEST_EXPOSURE = 1e50
+# Most assets are exposed to one industry of many. Skipping the zeros pays from this many cells.
+SPARSE_FROM, SPARSE_SHARE = 100_000, 0.15
+LAYER_COST = 8  # of looking up one exposure of each asset, in whole columns
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """A `RiskModel`: B F B' + diag(`specific`), for the `exposures` B (n × k) and F = `covariance`.
+
+    Views may add the `doubt` that remains about the means, which is semidefinite by itself.
+    """
+
+    names: tuple[str, ...]
+    exposures: Floats
+    covariance: Covariance
+    specific: Floats
+    doubt: LowRank | None = None
+    rounding: None = None
+
+    @property
+    def repair(self) -> Repair | None:
+        return self.covariance.repair
+
+    @property
+    def mending(self) -> Mending | None:
+        return self.covariance.mending
+
+    @property
+    def note(self) -> str | None:
+        return self.covariance.note and about_factors(self.covariance.note)
+
+    @cached_property
+    def low_rank(self) -> LowRank:
+        root = self.covariance.root()
+        shortcut = None if self.doubt else _skipping_zeros(root, self.exposures)
+        own = LowRank(self.specific, root @ self.exposures.T, np.ones(len(root)), shortcut)
+        return own + self.doubt if self.doubt else own
+
+    def diagonal(self) -> Floats:
+        return self._diagonal
+
+    @cached_property
+    def _diagonal(self) -> Floats:
+        return frozen(self.low_rank.diagonal())
+
+    def rows(self, assets: int | slice) -> Floats:
+        if isinstance(assets, slice):
+            return frozen(self.low_rank.rows(np.arange(len(self.specific))[assets]))
+        row: Floats = self.low_rank.rows(np.array([assets]))[0]
+        return row
+
+    def copy_rows(self, assets: Indices, out: Floats) -> None:
+        self.low_rank.rows(assets, out)
+
+    def times(self, weights: Floats) -> Floats:
+        return self.low_rank.times(weights)
+
+    def scaled(self, factor: float) -> "Factors":
+        if factor == 1:
+            return self
+        everyone = np.arange(len(self.specific))
+        doubt = self.doubt and self.doubt.rearranged(everyone, np.full(1, np.sqrt(factor)))
+        covariance, specific = self.covariance.scaled(factor), frozen(factor * self.specific)
+        return replace(self, covariance=covariance, specific=specific, doubt=doubt)
+
+    def widened(self, tau: float, learnt: Floats) -> "Factors":
+        """Σ + τ (Σ − L'L): with the doubt that remains about the means, once L is learnt."""
+        left = self.low_rank + LowRank(np.zeros(1), learnt, -np.ones(len(learnt)))
+        doubt = left.rearranged(np.arange(len(self.specific)), np.full(1, np.sqrt(tau)))
+        return replace(self, doubt=self.doubt + doubt if self.doubt else doubt)
+
+    def among(self, assets: Indices) -> "Factors":
+        if is_everyone(assets, len(self.specific)):
+            return self
+        doubt = self.doubt and self.doubt.rearranged(assets, np.ones(1))
+        exposures, specific = frozen(self.exposures[assets]), frozen(self.specific[assets])
+        return replace(self, exposures=exposures, specific=specific, doubt=doubt)
+
+
+CheckedRisk = Covariance | Factors
+
+
+def check_factors(
+    exposures: Floats,
+    factor_cov: Floats,
+    specific: Floats,
+    assets: Sequence[str],
+    factors: Sequence[str],
+    repair: bool = False,
+) -> Factors:
+    """Check arrays of the right shapes, and copy them."""
+    if not np.abs(exposures).max(initial=0.0) <= LARGEST_EXPOSURE:
+        asset, factor = np.argwhere(~(np.abs(exposures) <= LARGEST_EXPOSURE))[0]
+        raise InputError(
+            f'The exposure of "{assets[asset]}" to "{factors[factor]}" is missing or infinite. '
+            "Give a number, and 0 for none."
+        )
+    if len(wrong := np.flatnonzero(~(np.isfinite(specific) & (specific >= 0)))):
+        raise InputError(
+            f"The specific variance of {quoted(assets[asset] for asset in wrong.tolist())} is "
+            "negative, missing or infinite. Give every asset a finite one of zero or more."
+        )
+    try:
+        covariance = check_covariance(factor_cov, factors, repair)
+    except EntryError as error:
+        raise EntryError(about_factors(str(error)), error.row, error.column) from None
+    except InputError as error:
+        raise type(error)(about_factors(str(error))) from None
+    exposures, specific = np.array(exposures, order="C"), np.array(specific)
+    return Factors(tuple(factors), frozen(exposures), covariance, frozen(specific))
+
+
+def about_factors(text: str) -> str:
+    """What is said of a matrix of assets, as said of one of factors. Names in quotes stay."""
+    parts = text.split('"')
+    for old, new in ("asset", "factor"), ("covariance matrix", "factor covariance matrix"):
+        parts[::2] = [part.replace(old, new) for part in parts[::2]]
+    return '"'.join(parts)
+
+
+def _skipping_zeros(root: Floats, exposures: Floats) -> Callable[[Floats], Floats] | None:
+    if exposures.size < SPARSE_FROM:
+        return None
+    is_present = exposures != 0
+    is_sparse = is_present.sum(axis=0) < SPARSE_SHARE * len(exposures)
+    assets, factors = np.divmod(np.flatnonzero(is_present & is_sparse), len(is_sparse))
+    # Layer j has each asset's j-th exposure to such a factor.
+    layers = np.arange(len(assets)) - assets.searchsorted(assets)
+    shape = layers.max(initial=0) + 1, len(exposures)
+    if LAYER_COST * shape[0] > is_sparse.sum():
+        return None
+    places, values = np.zeros(shape, np.intp), np.zeros(shape)
+    places[layers, assets], values[layers, assets] = factors, exposures[assets, factors]
+    common = np.flatnonzero(~is_sparse)
+    full = np.ascontiguousarray(exposures.T[common])
+
+    def by_asset(mix: Floats) -> Floats:
+        by_factor = mix.dot(root)
+        product: Floats = by_factor[common].dot(full)
+        for own, sizes in zip(places, values, strict=True):
+            product += by_factor.take(own) * sizes
+        return product
+
+    return by_asset

@@ -1,0 +1,51 @@
+"""Σ as a diagonal and a few rows: the form in which a factor model is computed with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from frontier.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class LowRank:
+    """diag(`own`) + Σ sign × row' row, over the rows of `loadings` (r × n). A sign is ±1.
+
+    `shortcut` gives `mix @ loadings` for one mix, sooner than the product does.
+    """
+
+    own: Floats
+    loadings: Floats
+    signs: Floats
+    shortcut: Callable[[Floats], Floats] | None = None
+
+    def __add__(self, other: "LowRank") -> "LowRank":
+        loadings = np.vstack([self.loadings, other.loadings])
+        return LowRank(self.own + other.own, loadings, np.append(self.signs, other.signs))
+
+    def by_asset(self, mix: Floats) -> Floats:
+        return self.shortcut(mix) if self.shortcut and mix.ndim == 1 else mix.dot(self.loadings)
+
+    def diagonal(self) -> Floats:
+        shared = np.einsum("f,fi,fi->i", self.signs, self.loadings, self.loadings)
+        return np.asarray(self.own + shared)
+
+    def rows(self, assets: Indices, out: Floats | None = None) -> Floats:
+        rows = np.matmul(self.loadings[:, assets].T * self.signs, self.loadings, out=out)
+        rows[np.arange(len(assets)), assets] += self.own[assets]
+        return rows
+
+    def times(self, weights: Floats) -> Floats:
+        if weights.ndim == 1 and 30 * len(used := weights.nonzero()[0]) < len(weights):
+            mix = self.loadings[:, used].dot(weights[used])
+        else:
+            mix = weights @ self.loadings.T
+        product = self.by_asset(mix * self.signs)
+        product += weights * self.own
+        return product
+
+    def rearranged(self, places: Indices, scales: Floats) -> "LowRank":
+        """Of the assets at these places, each with its risk multiplied by its scale."""
+        loadings = self.loadings.take(places, 1) * scales
+        return LowRank(self.own[places] * scales**2, loadings, self.signs)
