@@ -3,6 +3,7 @@
 from frontier.analysis.resampling import resample
 from frontier.analysis.walk_forward import backtest
 from frontier.core.curve import Frontier
+from frontier.core.factor_model import FactorModel
 from frontier.core.portfolio import Portfolio
 from frontier.core.problem import Constraint, Problem
 from frontier.core.solver import solve
@@ -19,6 +20,7 @@ from frontier.reading import load
 
 __all__ = [
     "Constraint",
+    "FactorModel",
     "Frontier",
     "FrontierError",
     "FrontierWarning",

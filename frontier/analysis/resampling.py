@@ -1,7 +1,7 @@
 """The frontiers of inputs that might just as well have been estimated."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,12 +18,13 @@ from frontier.errors import InputError, NumericalError
 from frontier.estimation.estimators import estimate
 from frontier.estimation.source import Source
 from frontier.estimation.views import positive
-from frontier.risk.dense import Covariance, estimated
+from frontier.risk.dense import estimated
+from frontier.risk.factors import CheckedRisk, Factors
 
 DRAWS = 500
 POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summed up
 MOST_PERIODS = 100_000
-Draw = Callable[[np.random.Generator], tuple[Floats, Covariance]]
+Draw = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
 Progress = Callable[[int, int], None]  # told how many are done, of how many; may raise to stop
 
 
@@ -118,7 +119,7 @@ def _way_to_draw(problem: Problem, periods: int | None, a_year: float | None) ->
 def _bootstrap(source: Source, returns: Floats, shift: Floats) -> Draw:
     """The errors are the history's, around the problem's own μ. A period keeps its age."""
 
-    def draw(rng: np.random.Generator) -> tuple[Floats, Covariance]:
+    def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
         rows = rng.integers(len(returns), size=len(returns))
         found = source.estimate(returns[rows], ages=(len(returns) - rows).astype(float))
         return found.mu * source.periods + shift, estimated(found.cov * source.periods)
@@ -127,10 +128,27 @@ def _bootstrap(source: Source, returns: Floats, shift: Floats) -> Draw:
 
 
 def _normal(problem: Problem, periods: int, scale: float) -> Draw:
-    root = problem.risk_model.root()
+    if isinstance(risk := problem.risk_model, Factors):
+        return _normal_factors(problem.mu, risk, periods, scale)
+    root = risk.root()
 
-    def draw(rng: np.random.Generator) -> tuple[Floats, Covariance]:
+    def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
         found = estimate(rng.standard_normal((periods, len(root))) @ root)
         return problem.mu + np.sqrt(scale) * found.mu, estimated(found.cov)
+
+    return draw
+
+
+def _normal_factors(mu: Floats, risk: Factors, periods: int, scale: float) -> Draw:
+    """The exposures are taken as known. The factors' and the specific returns are drawn."""
+    root = risk.covariance.root()
+
+    def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
+        found = estimate(rng.standard_normal((periods, len(root))) @ root)
+        # The mean and the variance of normal returns are independent, and need no returns drawn.
+        means = np.sqrt(risk.specific / periods) * rng.standard_normal(len(mu))
+        specific = risk.specific * rng.chisquare(periods - 1, len(mu)) / (periods - 1)
+        drawn = replace(risk, covariance=estimated(found.cov), specific=specific)
+        return mu + np.sqrt(scale) * (risk.exposures @ found.mu + means), drawn
 
     return draw

@@ -12,13 +12,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from frontier.arrays import Floats, frozen
-from frontier.core import labels
+from frontier.core import factor_model, labels
 from frontier.core.budget import Budget, as_budget, budget_ends, odd_total
+from frontier.core.factor_model import FactorModel
 from frontier.core.labels import ByAsset
 from frontier.engine.model import Model
 from frontier.errors import FrontierWarning, InputError, quoted
 from frontier.risk.covariance import check_covariance
-from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
 from frontier.risk.repair import Repair
 
@@ -52,7 +53,7 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """Expected returns μ (n), a covariance matrix Σ (n × n), and limits on the weights.
+    """Expected returns μ (n), a covariance matrix Σ (n × n) or a `FactorModel`, and limits.
 
     Weights add up to `budget`, a number or a range (low, high), within bounds that may be
     infinite. With a `benchmark` b, risk is the tracking error √((x − b)'Σ(x − b)). `max_turnover`
@@ -77,13 +78,13 @@ class Problem:
     max_holdings: int | None
     min_position: float | None
     repair: Repair | None
-    risk_model: Covariance
+    risk_model: CheckedRisk
     source: HistorySource | None
 
     def __init__(
         self,
         mu: ByAsset,
-        cov: ArrayLike | Covariance,
+        cov: ArrayLike | FactorModel | CheckedRisk,
         lower: ByAsset | None = 0.0,
         upper: ByAsset | None = 1.0,
         names: Iterable[object] | None = None,
@@ -103,9 +104,16 @@ class Problem:
         self._fill(dict(zip(ARGUMENTS, (*given, *limits), strict=True), repair=repair))
         self._warn(ARGUMENTS)
 
-    @property
+    @cached_property
     def cov(self) -> Floats:
+        """A factor model's is made only when it is asked for."""
         return self.risk_model.rows(ALL)
+
+    @property
+    def factor_model(self) -> FactorModel | None:
+        """With its parts labelled, and in asset order."""
+        risk = self.risk_model
+        return factor_model.labelled(risk, self.names) if isinstance(risk, Factors) else None
 
     @property
     def limits_holdings(self) -> bool:
@@ -164,7 +172,9 @@ class Problem:
             "max_holdings": as_max_holdings(given["max_holdings"]),
             "min_position": _min_position(given["min_position"]),
         }
-        if not isinstance(cov, Covariance):
+        if isinstance(cov, FactorModel):
+            cov = factor_model.aligned(cov, assets, given.get("repair", False))
+        elif not isinstance(cov, CheckedRisk):
             matrix = labels.square(cov, assets, "cov")
             cov = check_covariance(matrix, assets, given.get("repair", False))
         labels.refuse_where(cov.diagonal() > LARGEST, assets, "The variance is too large")
@@ -267,7 +277,11 @@ def _asset_names(names: Iterable[object] | None, mu: object, cov: object) -> tup
         found = labels.labels_of(mu) or labels.labels_of(cov)
         if found is None and isinstance(cov, pd.DataFrame):
             found = labels.axis_labels(cov.columns)
-        if found is None and values.ndim == 0 and not isinstance(cov, Covariance):
+        if found is None and isinstance(cov, FactorModel):
+            found = factor_model.asset_labels(cov)
+            if values.ndim == 0:
+                values = np.zeros(len(np.atleast_1d(labels.numbers(cov.exposures, "exposures"))))
+        elif found is None and values.ndim == 0 and not isinstance(cov, CheckedRisk):
             values = np.atleast_2d(labels.numbers(cov, "cov"))[0]  # one return serves for all
         found = found or labels.default_names(values.size)
     if not found:

@@ -11,7 +11,7 @@ from frontier.core import labels
 from frontier.core.labels import ByAsset
 from frontier.core.problem import Problem
 from frontier.errors import InputError, listed
-from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk
 
 RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
 REPEATED = 1e-11  # an eigenvalue of the views' correlations that counts as zero
@@ -33,7 +33,7 @@ class View:
 
 class Posterior(NamedTuple):
     mu: Floats
-    covariance: Covariance
+    covariance: CheckedRisk
 
 
 def black_litterman(
@@ -59,7 +59,7 @@ def black_litterman(
     return problem.quietly(mu=mu, cov=cov)
 
 
-def implied(cov: Covariance, market: Floats, risk_aversion: float, risk_free: float) -> Floats:
+def implied(cov: CheckedRisk, market: Floats, risk_aversion: float, risk_free: float) -> Floats:
     """The returns under which the market's weights are the best."""
     if not 0 < market.sum() < np.inf:
         raise InputError(f"The market weights add up to {market.sum():g}. Give a total above zero.")
@@ -81,7 +81,7 @@ def as_confidence(value: object, what: str) -> float:
 
 def posterior(
     start: Floats,
-    cov: Covariance,
+    cov: CheckedRisk,
     views: Sequence[View],
     names: Sequence[str],
     tau: float,

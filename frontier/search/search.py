@@ -10,8 +10,9 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.engine.certified import Traced
 from frontier.engine.model import Model
+from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
-from frontier.risk.separable import own_variances
+from frontier.risk.separable import SAFETY, own_variances
 from frontier.search.dive import dive
 from frontier.search.legs import Holdings, Legs
 from frontier.search.profile import FAR, Profile, Units
@@ -103,17 +104,25 @@ class Search:
             spent["swaps"] += time.monotonic() - started
 
     def _tune(self) -> None:
-        """Own variances count for most where the plain frontier holds much, near its bottom."""
-        legs, (path, _, _) = self.legs, self._plain
+        legs = self.legs
         if self._is_tuned or legs.most >= len(legs.whole.mu):
             return
+        if isinstance(legs.whole.cov, Factors):
+            own = legs.whole.cov.specific * (1 - SAFETY)
+        else:
+            own = self._own_variances()
+        self.tree.relaxation, self._is_tuned = Relaxation(legs, own[legs.owners]), True
+
+    def _own_variances(self) -> Floats:
+        """They count for most where the plain frontier holds much, near its bottom."""
+        legs, path = self.legs, self._plain.path
         assets = np.unique(legs.owners)
         worth = np.abs(path.weights(np.linspace(0.7, 1, 4) * (len(path.track) - 1))).mean(axis=0)
         worth = np.sqrt(worth + LEAST_WORTH * (worth.max() or 1.0))
         own = np.zeros(len(worth))
         matrix = legs.whole.cov.among(assets).rows(ALL)
         own[assets] = own_variances(matrix, worth[assets], lambda: self._check(0))
-        self.tree.relaxation, self._is_tuned = Relaxation(legs, own[legs.owners]), True
+        return own
 
     def _check(self, _: int) -> None:
         self._tick()

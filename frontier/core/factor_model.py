@@ -1,0 +1,82 @@
+"""A factor model as a caller gives it, and its alignment with a problem's assets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from frontier.core import labels
+from frontier.core.labels import ByAsset
+from frontier.errors import InputError, counted, quoted
+from frontier.risk.factors import Factors, check_factors
+from frontier.risk.interface import ALL
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FactorModel:
+    """Σ = B F B' + diag(d), for `exposures` B (n × k), `factor_cov` F (k × k) and
+    `specific_variance` d (n).
+
+    Labelled parts are aligned by name. The `Problem` that takes the model checks it.
+    """
+
+    exposures: ArrayLike
+    factor_cov: ArrayLike
+    specific_variance: ByAsset
+
+    def __repr__(self) -> str:
+        return f"<FactorModel: exposures of shape {np.shape(self.exposures)}>"
+
+
+def asset_labels(model: FactorModel) -> list[str] | None:
+    return labels.labels_of(model.exposures) or labels.labels_of(model.specific_variance)
+
+
+def aligned(model: FactorModel, assets: Sequence[str], repair: bool) -> Factors:
+    exposures = labels.numbers(model.exposures, "exposures")
+    if exposures.ndim == 1:
+        exposures = exposures[:, None]
+    if (own := labels.labels_of(model.exposures, assets)) is not None:
+        order = labels.positions(own, assets, "exposures", whole=True)
+        exposures = exposures[np.argsort(order)]
+    if exposures.ndim != 2 or len(exposures) != len(assets) or not exposures.size:
+        raise InputError(
+            f"exposures has shape {exposures.shape}, but there are {len(assets)} assets. "
+            "Give a row for each asset, and a column for each of one or more factors."
+        )
+    factors = _factor_names(model, exposures.shape[1])
+    factor_cov = labels.square(model.factor_cov, factors, "factor_cov")
+    specific = labels.vector(model.specific_variance, assets, "specific_variance")
+    return check_factors(exposures, factor_cov, specific, assets, factors, repair)
+
+
+def labelled(factors: Factors, assets: Sequence[str]) -> FactorModel:
+    names = list(factors.names)
+    return FactorModel(
+        pd.DataFrame(factors.exposures, list(assets), names),
+        pd.DataFrame(factors.covariance.rows(ALL), names, names),
+        pd.Series(factors.specific, list(assets)),
+    )
+
+
+def _factor_names(model: FactorModel, count: int) -> list[str]:
+    exposed, covaried = (
+        labels.axis_labels(part.columns) if isinstance(part, pd.DataFrame) else None
+        for part in (model.exposures, model.factor_cov)
+    )
+    covaried = covaried or labels.labels_of(model.factor_cov)
+    if exposed and covaried and (lone := sorted(set(exposed) ^ set(covaried))):
+        raise InputError(
+            f"Only one of exposures and factor_cov has {quoted(lone)}. Give both the same factors."
+        )
+    shape = labels.numbers(model.factor_cov, "factor_cov").shape
+    if shape != (count, count) and not (count == 1 == np.prod(shape)):
+        raise InputError(
+            f"factor_cov has shape {shape}, but exposures has {counted(count, 'factor')}. "
+            f"Give a {count} × {count} matrix."
+        )
+    names = exposed or covaried or [f"Factor {number}" for number in range(1, count + 1)]
+    labels.require_unique(names, "The list of factors")
+    return names
