@@ -38,11 +38,20 @@ class Program:
             self.matrix[row, : self.pieces] = signs
             self.rhs[row] = signs[: self.assets] @ centre
 
-        self.returns = self.spread((model.mu - model.mu_shift) / model.mu_scale)
+        self.coefficients = self.matrix[:, : self.pieces]
+        self.is_slack = np.arange(self.size) >= self.pieces
+        self.returns = np.zeros(self.size)
+        self.returns[: self.pieces] = self.by_piece((model.mu - model.mu_shift) / model.mu_scale)
 
-    def spread(self, by_asset: Floats) -> Floats:
-        """Give every piece its asset's value, and every slack zero."""
-        return np.concatenate([by_asset[self.owners], np.zeros(self.limits)])
+    def by_piece(self, by_asset: Floats) -> Floats:
+        """Give every piece its asset's value, along the last axis."""
+        return by_asset if self.pieces == self.assets else by_asset.take(self.owners, -1)
+
+    def through_limits(self, by_piece: Floats, y: Floats) -> Floats:
+        """What the multipliers y add to each piece's cost, and then each limit's value."""
+        product: Floats = y.dot(self.matrix)
+        product[self.pieces :] = self.coefficients @ by_piece
+        return product
 
     def weights(self, z: Floats) -> Floats:
         """Add each asset's pieces up."""

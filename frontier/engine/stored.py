@@ -1,0 +1,145 @@
+"""A tableau written out, for when many variables are free."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from frontier.arrays import Floats, Indices
+from frontier.engine.program import Program
+from frontier.engine.unswept import BLOCK, Unswept
+
+
+class Stored:
+    """Only the *members* have rows and columns: the slacks, and about one piece of each asset.
+
+    Two pieces of an asset differ in nothing but the limits, so their reduced costs differ by a sum
+    of multipliers. That gives the entry of any other piece from the members' entries and inputs:
+
+        G = by_entry @ held @ by_entry' + by_input @ by_entry' + by_entry @ by_input'
+    """
+
+    def __init__(self, program: Program, base: Unswept, signs: Floats) -> None:
+        self._program = program
+        spare = min(len(program.model.radii), program.pieces - program.assets)
+        self._members = np.r_[: program.assets + spare, program.pieces : program.size]
+        self._members = members = np.sort(self._members_for(signs))
+        self._held = _Triangle(len(members), lambda own: base.rows(members[own]).take(members, 1))
+
+    def update(
+        self,
+        kept: Floats,
+        terms: Floats,
+        mix: Floats,
+        signs: Floats,
+        column: Callable[[int], Floats],
+    ) -> None:
+        """Become the tableau that stands on this one, and whose `column`s and `signs` are given."""
+        before, members = self._members, self._members_for(signs)
+        rows = {
+            slot: column(members.item(slot))[members]
+            for slot in np.flatnonzero(members != before).tolist()
+        }
+        terms = terms.take(before, 1)
+        self._held.update(np.flatnonzero(kept[before] == 0), terms, mix @ terms)
+        for slot, row in rows.items():
+            self._held.put(slot, row)
+        self._members = members
+        self._by_entry, self._by_input = self._maps(signs)
+
+    def row(self, variable: int) -> Floats:
+        entries: Floats = np.zeros(len(self._members))
+        inputs = entries.copy()
+        for slot, share in _cells(self._by_entry, variable):
+            entries += self._held.row(slot) * share
+            inputs[slot] = share
+        if len(entries) == self._program.size:
+            return entries
+        for slot, share in _cells(self._by_input, variable):
+            entries[slot] += share
+        return np.asarray(self._by_entry @ entries + self._by_input @ inputs)
+
+    def times(self, inputs: Floats) -> Floats:
+        folded = self._by_entry.T @ inputs
+        entries = self._held.times(folded) + self._by_input.T @ inputs
+        return np.asarray(self._by_entry @ entries + self._by_input @ folded)
+
+    def _members_for(self, signs: Floats) -> Indices:
+        """Every free piece takes the slot of a fixed one whose asset can spare it."""
+        program, members = self._program, self._members.copy()
+        newcomers = np.setdiff1d(np.flatnonzero(signs > 0), members)
+        owners = program.owners[members[members < program.pieces]]
+        counts = np.bincount(np.append(owners, program.owners[newcomers]))
+        spared = np.flatnonzero((counts[owners] > 1) & (signs[members[: len(owners)]] == 0))
+        waiting = newcomers.tolist()
+        for slot in spared.tolist():
+            if waiting and counts[owners[slot]] > 1:
+                counts[owners[slot]] -= 1
+                members[slot] = waiting.pop()
+        if waiting:
+            raise np.linalg.LinAlgError("More pieces are free than the limits can tell apart.")
+        return np.asarray(members)
+
+    def _maps(self, signs: Floats) -> tuple[csr_array, csr_array]:
+        program, members, slots = self._program, self._members, np.arange(len(self._members))
+        slot_of_asset = np.empty(program.assets, dtype=np.intp)
+        slot_of_asset[program.owners[members[: -program.limits]]] = slots[: -program.limits]
+        others = np.setdiff1d(np.arange(program.pieces), members)
+        twins, kinked = slot_of_asset[program.owners[others]], len(program.model.rows)
+        differences = program.matrix[kinked:, members[twins]] - program.matrix[kinked:, others]
+        # A piece's reduced cost is a sum of these shares of members' reduced costs.
+        shares = np.append(np.ones(len(others)), differences)
+        sources = np.append(twins, np.repeat(slots[-program.limits :][kinked:], len(others)))
+        targets = np.tile(others, 1 + len(differences))
+        is_free = (signs[members] + program.is_slack[members] > 0)[sources]
+        shape = program.size, len(members)
+        itself = csr_array((np.ones(len(members)), (members, slots)), shape)
+        by_entry, by_input = (
+            csr_array((shares[own], (targets[own], sources[own])), shape)
+            for own in (~is_free, is_free)
+        )
+        return csr_array(itself + by_entry), -by_input
+
+
+def _cells(matrix: csr_array, row: int) -> "zip[tuple[int, float]]":
+    own = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    return zip(matrix.indices[own].tolist(), matrix.data[own].tolist(), strict=True)
+
+
+class _Triangle:
+    """A symmetric matrix as blocks of rows from the diagonal rightwards: half the work."""
+
+    def __init__(self, size: int, rows: Callable[[slice], Floats]) -> None:
+        self._size = size
+        self._blocks = {
+            first: rows(slice(first, first + BLOCK))[:, first:].copy()
+            for first in range(0, size, BLOCK)
+        }
+
+    def update(self, cleared: Indices, terms: Floats, scaled: Floats) -> None:
+        """Clear those rows and columns, and add `terms' @ scaled`."""
+        spare = np.empty(BLOCK * self._size)
+        for first, block in self._blocks.items():
+            own = cleared[cleared >= first] - first
+            block[:, own] = block[own[own < BLOCK]] = 0.0
+            added = spare[: block.size].reshape(block.shape)
+            block += np.matmul(terms[:, first : first + BLOCK].T, scaled[:, first:], out=added)
+
+    def row(self, index: int) -> Floats:
+        own = index - index % BLOCK
+        above = [self._blocks[first][:, index - first] for first in range(0, own, BLOCK)]
+        return np.concatenate([*above, self._blocks[own][index - own]])
+
+    def put(self, index: int, row: Floats) -> None:
+        own = index - index % BLOCK
+        for first in range(0, own + 1, BLOCK):
+            self._blocks[first][:, index - first] = row[first : first + BLOCK]
+        self._blocks[own][index - own] = row[own:]
+
+    def times(self, vector: Floats) -> Floats:
+        product = np.zeros(len(vector))
+        for first, block in self._blocks.items():
+            own = slice(first, first + BLOCK)
+            product[own] += block @ vector[first:]
+            product[own.stop :] += vector[own] @ block[:, BLOCK:]
+        return product

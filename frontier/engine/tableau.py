@@ -1,0 +1,96 @@
+"""The KKT matrix, swept on the free variables: how a state answers to each of its inputs."""
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.engine import tolerances
+from frontier.engine.factor_sweep import FactorSweep
+from frontier.engine.program import Program
+from frontier.engine.stored import Stored
+from frontier.engine.unswept import Unswept
+
+# Rank-one terms wait until this many can be added by one matrix product. Adding each at once
+# would write the whole tableau at every corner, which is bound by memory and far slower.
+BATCH = 96
+# A stored tableau costs a step as much as reading this share of its rows would.
+STORING_PAYS = 1 / 14
+
+
+class Tableau:
+    """The symmetric G for which a change of state is G @ a change of inputs.
+
+    A fixed variable's input is its value, and a free one's is minus its reduced cost. While every
+    piece is fixed and every slack is free, G is [[H, A'], [A, 0]]. The variables that differ from
+    that are *swept*, and `signs` is 1 for those that are pieces, −1 for slacks, and otherwise 0.
+
+    G is held as a base, less the rows and columns pivoted on since, plus `terms' @ mix @ terms`.
+    """
+
+    def __init__(self, program: Program, signs: Floats, scale: float) -> None:
+        """`scale` turns Σ into H. Raises `LinAlgError` if the swept part is singular."""
+        self._program, self._size, self.updates = program, program.size, 0
+        self._kept, self._is_soft = np.ones(program.size), False
+        self._base: Unswept | Stored | FactorSweep
+        swept = signs.nonzero()[0]
+        if scale and (low_rank := program.model.cov.low_rank):
+            self._base = sweep = FactorSweep(program, low_rank, signs, scale)
+            self.norm, self._is_soft = sweep.norm, sweep.is_delicate
+            self._allocate(0, sweep.batch)
+            return
+        self._base = Unswept(program, scale)
+        self._allocate(len(swept), min(BATCH, 2 * program.size) if scale else 0)
+        terms = self._base.rows(swept, self._terms[: len(swept)])
+        inverse = np.linalg.inv(terms.take(swept, 1))
+        self.norm = float(np.sqrt(np.vdot(inverse, inverse)))  # as it was at the start
+        self._kept[swept] = 0.0
+        terms *= self._kept
+        terms[np.arange(len(swept)), swept] = signs[swept]
+        np.negative(inverse, out=self._mix[: len(swept), : len(swept)])
+
+    @property
+    def is_delicate(self) -> bool:
+        """Whether it was nearly singular at the start, and so has lost digits."""
+        return self._is_soft or self.norm > 1 / tolerances.SMALL_PIVOT
+
+    def column(self, variable: int) -> Floats:
+        count = self._count
+        terms = self._terms[:count]
+        column: Floats = (self._mix[:count, :count] @ terms[:, variable]).dot(terms)
+        if self._kept.item(variable):
+            row = self._base.row(variable)
+            row *= self._kept
+            column += row
+        return column
+
+    def times(self, inputs: Floats) -> Floats:
+        product = self._base.times(inputs * self._kept) * self._kept
+        terms, mix = self._terms[: self._count], self._mix[: self._count, : self._count]
+        product += (mix @ terms.dot(inputs)).dot(terms)
+        return product
+
+    def pivot(self, variable: int, column: Floats, sign: float) -> None:
+        """Free the variable (sign 1) or fix it (−1), given its column, which is used up."""
+        count = self._count
+        self._mix[count, count] = -1.0 / column.item(variable)
+        self._terms[:count, variable] = self._kept[variable] = 0.0
+        column[variable] = sign
+        self._terms[count] = column
+        self._count += 1
+        self.updates += 1
+        self.is_full = self._count == len(self._terms)
+
+    def make_room(self, signs: Floats) -> bool:
+        """Add the terms to a stored base. False if a new tableau would be the quicker."""
+        base, is_few = self._base, np.count_nonzero(signs) < BATCH + STORING_PAYS * self._size
+        if is_few or isinstance(base, FactorSweep):
+            return False
+        stored = Stored(self._program, base, signs) if isinstance(base, Unswept) else base
+        stored.update(self._kept, self._terms, self._mix, signs, self.column)
+        self._base = stored
+        self._kept[:] = 1.0
+        self._allocate(0, BATCH)
+        return True
+
+    def _allocate(self, count: int, room: int) -> None:
+        self._terms, self._mix = np.empty((count + room, self._size)), np.zeros((count + room,) * 2)
+        self._count, self.is_full = count, False
