@@ -51,6 +51,15 @@ class Model:
         return float(self.cov.diagonal().max()) or 1.0
 
     @cached_property
+    def own_floors(self) -> tuple[float, float]:
+        """Of a factor model: the specific variance that is safe to divide by, and the least."""
+        assert (risk := self.cov.low_rank) is not None
+        typical, dust = float(np.median(self.cov.diagonal())), tolerances.FLAT * self.cov_scale
+        safe, least = (max(share * typical, dust) for share in tolerances.OWN)
+        between = np.count_nonzero((least < risk.own) & (risk.own <= safe))
+        return safe, safe if between <= len(risk.signs) else least
+
+    @cached_property
     def resolution(self) -> Floats:
         """A variance up to `resolution @ x²` counts as zero: Σ's rounding, up to a ceiling."""
         if self.cov.rounding is None:

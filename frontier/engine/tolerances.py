@@ -6,7 +6,7 @@ row's largest coefficient are 1, and they grow with the size of the solution.
 
 # The KKT equations are refined until they hold this well: some tens of roundings.
 RESIDUAL = 2e-14
-# A residual this large means that the updated inverse has decayed, and is computed afresh.
+# A residual this large means that the tableau has decayed, and is computed afresh.
 DRIFT = 1e-9
 # A limit or a sign counts as broken beyond this. Well above RESIDUAL, so noise makes no event.
 EVENT = 1e-12
@@ -28,6 +28,9 @@ LAST_DIGITS = 1e-11
 MOST_NOISE = 1e-3
 # A smaller pivot has lost digits to cancellation, and is refined before it is judged.
 SMALL_PIVOT = 1e-6
+# So has a division by a specific variance below the first share of a typical variance. It is done
+# only where many are that small, and never below the second.
+OWN = 2e-3, 1e-5
 # A smaller entry of a direction, relative to its largest, is a rounded zero.
 ZERO_ENTRY = 1e-11
 # Limits that miss each other by less than this are taken to meet.
