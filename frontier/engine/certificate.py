@@ -4,18 +4,20 @@ The optimality conditions are linear between two knots, once it is known which l
 So each knot is checked against what binds over the whole of the stretches on both its sides.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from frontier.arrays import Floats, Indices
+from frontier.arrays import Floats, Mask, greatest, least
 from frontier.engine import tolerances
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
+from frontier.engine.resting import Resting
 
-# Where the figures are checked between two knots. Three points fix a quadratic.
-ALONG = np.array([[0.0], [1 / 3], [2 / 3], [1.0]])
+Tick = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -46,110 +48,140 @@ class Certificate:
         )
 
 
-def certify(model: Model, path: Path, shape: Hyperbolas | None = None) -> Certificate:
-    """`shape` has the figures that will be reported; by default, those along the path."""
-    tolerance = tolerances.CERTIFIED
+def certify(
+    model: Model, path: Path, shape: Hyperbolas | None = None, tick: Tick = lambda _: None
+) -> Certificate:
+    """`shape` has the figures that will be reported; by default, those along the path.
+
+    `tick` is told what share of the knots is done.
+    """
+    tolerance, count = tolerances.CERTIFIED, len(path.lambdas)
     if not _covers_every_lambda(path):
         return Certificate(np.inf, np.inf, tolerance, np.inf)
     audit = _Audit(model, path, shape or Hyperbolas.along(path, model, model.origin))
-    for knots in runs(len(path.lambdas), len(path.moving)):
+    for knots in runs(count, len(path.moving), is_product=not model.cov.low_rank):
+        tick(knots.start / count)
         audit.check(knots)
-    breach, gain, error = (float(np.max(x)) for x in (audit.breaches, audit.gains, audit.errors))
+    breach, gain, error = (
+        greatest(np.array(found)) for found in (audit.breaches, audit.gains, audit.errors)
+    )
     return Certificate(breach, gain, tolerance, error)
 
 
 class _Audit:
-    """Collects breaches of limits, gains that an optimum would not leave, and false figures."""
+    """Collects breaches of limits, gains that an optimum would not leave, and false figures.
+
+    The assets that move and the limits are checked alike, as the columns of one table: each has a
+    value between two bounds, and a cost that is half its reduced cost, or minus half its price.
+    """
 
     def __init__(self, model: Model, path: Path, shape: Hyperbolas) -> None:
         self.model, self.path, self.shape = model, path, shape
-        still = np.flatnonzero(np.bincount(path.moving, minlength=len(model.mu)) == 0)
-        fixed = path.bottom[None, still]
-        self.resting = _Freedom(model, still, fixed, tolerances.CERTIFIED)
-        self.fixed_values = model.limit_values(fixed, still)
-        self.fixed_square = float(fixed[0] @ fixed[0])
-        self.fixed_return = float(fixed[0] @ model.mu[still])
-        self.fixed_active = np.zeros(len(model.mu))
-        self.fixed_active[still] = fixed[0] - model.origin[still]
-        self.least_size = float(np.linalg.norm(path.bottom) + np.linalg.norm(model.origin))
-        self.lower = model.limit_lower / model.limit_scales
-        self.upper = model.limit_upper / model.limit_scales
-        # Rows of Σ for the moving assets, then the gradient at the bottom, μ and the limits' rows.
-        # Where every asset moves, Σ itself serves, and is not copied.
-        count = len(path.moving) if len(still) else 0
-        self.rows = np.empty((count + 2 + len(model.rows), len(model.mu)))
-        model.cov.copy_rows(path.moving[:count], self.rows[:count])
+        moving, scales = path.moving, model.limit_scales
         active = path.bottom - model.origin
-        gradient = active[path.moving[:count]] @ self.rows[:count]
-        active[path.moving[:count]] = 0.0
-        self.rows[count:] = [2 * (gradient + model.cov.times(active)), model.mu, *model.rows]
-        self.breaches, self.gains = [_bound_breach(model, still, fixed).max()], [0.0]
-        self.errors = [0.0]
+        self.cov, pull = model.cov.among(moving), model.cov.times(active)
+        self.least_variance = float(pull.dot(active))
+        self.least_size = _length(path.bottom) + _length(model.origin)
+        # With the prices 1, −λ/2 and y/2, these rows give the costs at the bottom.
+        rows = np.concatenate([pull[None], model.mu[None], model.rows])
+        self.rows, self.bottom = rows.take(moving, 1), path.bottom[moving]
+        self.lower = np.concatenate([model.lower[moving], model.limit_lower / scales])
+        self.upper = np.concatenate([model.upper[moving], model.limit_upper / scales])
+        self.centres = model.centres.take(moving, 1)
+        self.breaches, self.gains, self.errors = [0.0], [0.0], [0.0]
+        self.resting = Resting(model, path, rows) if len(moving) < len(active) else None
+        if self.resting:
+            self.breaches.append(self.resting.breach)
 
     def check(self, knots: slice) -> None:
-        model, path, moving = self.model, self.path, self.path.moving
-        x = interpolate(path.track, path.places[knots])
-        sizes = np.maximum(np.sqrt(np.einsum("ij,ij->i", x, x) + self.fixed_square), 1.0)
-        values = (model.limit_values(x, moving) + self.fixed_values) / model.limit_scales
-        # The region is convex, so feasible knots make a feasible path.
-        beyond = np.maximum(self.lower - values, values - self.upper).max(axis=1)
-        self.breaches.append((np.maximum(_bound_breach(model, moving, x), beyond) / sizes).max())
+        model, path = self.model, self.path
+        places, lambdas = path.places[knots], path.lambdas[knots]
+        x = interpolate(path.track, places)
+        table, earned, sizes = self._values(x)
+        moves = x - self.bottom
+        pulls = self.cov.times(moves)
+        self._check_figures(places, moves, pulls, earned, sizes)
 
-        shares = 1 / (2 * model.cov_scale * sizes + path.lambdas[knots] * model.mu_scale)[:, None]
-        y = path.multipliers[knots] * shares
-        linear, reduced = len(model.rows), self._gradients(x, shares)
-        self._check_figures(path.places[knots], x, reduced, 2 * shares[:, 0], sizes)
-        # The reduced costs are 2Σ(x − b) − λμ + A'y.
-        prices = np.hstack([-path.lambdas[knots, None] * shares, y[:, :linear]])
-        reduced += prices @ self.rows[-1 - linear :]
-        checks = [(reduced.take(moving, 1), y)]
-        self.gains.append(self.resting.gain_at_rest(reduced, y[:, linear:]))
+        prices = np.empty((len(x), 2 + len(model.limit_scales)))
+        prices[:, 0], prices[:, 1], prices[:, 2:] = 1.0, lambdas / -2, path.multipliers[knots] / 2
+        shares = 1 / (model.cov_scale * sizes + lambdas * (model.mu_scale / 2))
         if knots.start == 0:
             # From knot 1 through knot 0 to λ = ∞, what changes must keep its sign too.
-            ratio = shares[0] / shares[1]
-            rise, y_rise = reduced[:1] - ratio * reduced[1], y[:1] - ratio * y[1]
-            self.gains.append(self.resting.gain_at_rest(rise, y_rise[:, linear:]))
-            checks.append((rise[:, moving], y_rise))
-            overshoot = _overshoot(model, moving, x[0] - x[1], values[0] - values[1])
-            self.breaches.append(overshoot / sizes[0])
+            self.breaches.append(self._overshoot(table[0] - table[1]) / sizes[0])
+            rows = np.arange(-1, len(x))
+            rows[0] = 0
+            table, sizes, shares, prices, moves, pulls = (
+                part.take(rows, 0) for part in (table, sizes, shares, prices, moves, pulls)
+            )
+            for part in prices, moves, pulls:
+                part[0] -= part[2]
+        self.gains.append(greatest(self._gains(table, sizes, pulls, prices) * shares))
+        if self.resting:
+            del x, table, pulls
+            self.gains.append(self.resting.gain(moves * shares[:, None], prices * shares[:, None]))
 
-        margin = tolerances.CERTIFIED * _around(sizes[:, None], np.maximum)
-        freedom = _Freedom(model, moving, x, margin)
-        below_upper = _around(values, np.minimum) + margin < self.upper
-        above_lower = _around(values, np.maximum) - margin > self.lower
-        for costs, prices in checks:
-            self.gains.append(freedom.gain(costs, prices[:, linear:]))
-            # A limit that is slack can have no price.
-            sized = prices * model.limit_scales
-            self.gains.append((sized * below_upper[: len(costs)]).max())
-            self.gains.append(-(sized * above_lower[: len(costs)]).min())
+    def _values(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """The table, the returns, and the portfolios' sizes."""
+        sums = x.dot(self.rows.T)
+        earned, values, squares = sums[:, 1], sums[:, 2:], np.vecdot(x, x)
+        if len(self.centres):
+            distances = [np.abs(x - centre).sum(axis=1) for centre in self.centres]
+            values = np.column_stack([values, *distances])
+        if resting := self.resting:
+            earned, values = earned + resting.earned, values + resting.values
+            squares += resting.square
+        table = np.concatenate([x, values / self.model.limit_scales], axis=1)
+        return table, earned, np.sqrt(np.maximum(squares, 1.0))
 
-    def _gradients(self, x: Floats, shares: Floats) -> Floats:
-        """2Σ(x − b) at each knot, as a share of that knot's scale."""
-        moves = x - self.path.bottom[self.path.moving]
-        moves *= 2 * shares
-        if len(self.resting.assets):
-            return np.asarray(np.hstack([moves, shares]) @ self.rows[: moves.shape[1] + 1])
-        return np.asarray(self.model.cov.times(moves) + shares * self.rows[0])
+    def _gains(self, table: Floats, sizes: Floats, pulls: Floats, prices: Floats) -> Floats:
+        """At each knot, the most that a move gains which is open on a stretch beside it."""
+        count, margins = len(self.bottom), tolerances.CERTIFIED * sizes[:, None]
+        rising = falling = np.empty(table.shape)
+        np.add(pulls, prices[:, : len(self.rows)].dot(self.rows), out=rising[:, :count])
+        np.multiply(prices[:, 2:], -self.model.limit_scales, out=rising[:, count:])
+        for centre, price in zip(self.centres, prices.T[len(self.rows) :, :, None], strict=True):
+            # A move also pays for the turnover and the exposure that it uses.
+            rising, falling, away = rising.copy(), falling.copy(), table[:, :count] - centre
+            rising[:, :count] += np.where(_around(away < -margins), -price, price)
+            falling[:, :count] += np.where(_around(away > margins), price, -price)
+        by_rising = -(rising * self._has_room(self.upper - table, sizes, margins)).min(axis=1)
+        by_falling = (falling * self._has_room(table - self.lower, sizes, margins)).max(axis=1)
+        return np.asarray(np.maximum(by_rising, by_falling))
+
+    def _has_room(self, room: Floats, sizes: Floats, margins: Floats) -> Mask:
+        # The region is convex, so feasible knots make a feasible path.
+        self.breaches.append(-least(room.min(axis=1) / sizes))
+        return _around(room > margins)
+
+    def _overshoot(self, step: Floats) -> float:
+        """How much the endless stretch above knot 0 approaches any limit, which it must not."""
+        if len(self.centres):
+            return greatest(np.abs(step))
+        return greatest(np.abs(step) * np.isfinite(np.where(step > 0, self.upper, self.lower)))
 
     def _check_figures(
-        self, places: Floats, x: Floats, gradients: Floats, factors: Floats, sizes: Floats
+        self, places: Floats, moves: Floats, pulls: Floats, earned: Floats, sizes: Floats
     ) -> None:
-        """Row k of `gradients` is `factors[k]` times Σ(x − b)."""
-        model, moving = self.model, self.path.moving
-        active, pulls = x - model.origin[moving], gradients.take(moving, 1)
-        from_fixed = gradients @ self.fixed_active
-        own = (np.einsum("ij,ij->i", active, pulls) + from_fixed) / factors
-        shared = (np.einsum("ij,ij->i", active[:-1], pulls[1:]) + from_fixed[1:]) / factors[1:]
-        variances = (1 - ALONG) * ((1 - ALONG) * own[:-1] + 2 * ALONG * shared) + ALONG**2 * own[1:]
-        earned = x @ model.mu[moving] + self.fixed_return
-        rises = earned[1:] - earned[:-1]
-
-        said_returns, said_variances = self.shape.at_each(places[:-1] + ALONG * np.diff(places))
+        """On a stretch, the variance is an average of its two ends' and of their covariance."""
+        shape, model = self.shape, self.model
+        halves = moves.dot(self.rows[0]) + self.least_variance / 2
+        own = np.vecdot(moves, pulls) + 2 * halves
+        shared = np.vecdot(moves[:-1], pulls[1:]) + halves[:-1] + halves[1:]
+        below = np.ceil(places[1:]).astype(np.intp)
+        t, u, base = below - places[:-1], below - places[1:], shape.variances[below]
+        errors = np.array([own[:-1], shared, own[1:]]) - base
+        if shape.bottom:  # at the top corner t and u are 0, and any segment will do
+            one, other = np.array([[t, t, u], [t, u, u]])
+            errors -= (one + other) * shape.slopes[below - 1]
+            errors -= one * other * shape.curvatures[below - 1]
         size = np.maximum(np.maximum(sizes[:-1], sizes[1:]), self.least_size)
-        of_return = np.maximum(np.abs(earned[:-1] + ALONG * rises - said_returns), rises)
-        self.errors.append((of_return / size).max() / model.mu_scale)
-        self.errors.append((np.abs(variances - said_variances) / size**2).max() / model.cov_scale)
+        self.errors.append(greatest(np.abs(errors) / size**2) / model.cov_scale)
+        if places[0] == 0:
+            self.errors.append(abs(own[0] - shape.variances[0]) / size[0] ** 2 / model.cov_scale)
+
+        wrong = np.abs(earned - np.interp(places, np.arange(shape.bottom + 1), shape.returns))
+        of_return = np.maximum(np.maximum(wrong[:-1], wrong[1:]), earned[1:] - earned[:-1])
+        self.errors.append(greatest(of_return / size) / model.mu_scale)
 
 
 def _covers_every_lambda(path: Path) -> bool:
@@ -159,66 +191,21 @@ def _covers_every_lambda(path: Path) -> bool:
         len(lambdas) > 1
         and lambdas[0] >= 1.5 * lambdas[1]
         and lambdas[0] > 0 == lambdas[-1]
-        and (np.diff(lambdas) <= 0).all()
-        and (np.diff(places) >= 0).all()
-        and np.array_equal(np.unique(places[places % 1 == 0]), np.arange(len(path.track)))
+        and places[0] == 0
+        and places[-1] == len(path.track) - 1
+        and least(lambdas[:-1] - lambdas[1:]) >= 0
+        and least(places[1:] - places[:-1]) >= 0
+        and greatest(places[1:] - np.floor(places[:-1])) <= 1
     )
 
 
-def _around(rows: Floats, extreme: np.ufunc) -> Floats:
-    """The least, or the greatest, of each knot's row and its two neighbours'."""
-    result = rows.copy()
-    extreme(result[:-1], rows[1:], out=result[:-1])
-    extreme(result[1:], rows[:-1], out=result[1:])
+def _around(holds: Mask) -> Mask:
+    """Whether it holds at each knot, or at one of its two neighbours."""
+    result = holds.copy()
+    result[:-1] |= holds[1:]
+    result[1:] |= holds[:-1]
     return result
 
 
-def _bound_breach(model: Model, assets: Indices, x: Floats) -> Floats:
-    breaches = np.maximum(model.lower[assets] - x, x - model.upper[assets])
-    return np.asarray(breaches.max(axis=1, initial=0.0))
-
-
-def _overshoot(model: Model, moving: Indices, step: Floats, rise: Floats) -> float:
-    """How much the endless stretch above knot 0 approaches any limit, which it must not."""
-    approaches = [
-        step[np.isfinite(model.upper[moving])],
-        -step[np.isfinite(model.lower[moving])],
-        rise[np.isfinite(model.limit_upper)],
-        -rise[np.isfinite(model.limit_lower)],
-        np.abs(step) * (len(model.radii) > 0),
-    ]
-    return float(np.concatenate(approaches).max(initial=0.0))
-
-
-class _Freedom:
-    """Which way some assets may move around each knot, and what a move does to each distance."""
-
-    def __init__(self, model: Model, assets: Indices, x: Floats, margin: Floats | float) -> None:
-        self.assets = assets
-        least, most = _around(x, np.minimum), _around(x, np.maximum)
-        least += margin
-        most -= margin
-        self.can_rise, self.can_fall = least < model.upper[assets], most > model.lower[assets]
-        centres = model.centres[:, assets]
-        self.rising_signs = [np.where(least < centre, -1.0, 1.0) for centre in centres]
-        self.falling_signs = [np.where(most > centre, 1.0, -1.0) for centre in centres]
-
-    def gain(self, reduced: Floats, prices: Floats) -> float:
-        """The most that any allowed move gains, with a row for each of the first knots."""
-        count = len(reduced)
-        rising = falling = reduced
-        for k, price in enumerate(prices.T):
-            rising = rising + price[:, None] * self.rising_signs[k][:count]
-            falling = falling + price[:, None] * self.falling_signs[k][:count]
-        gains = [
-            -(rising * self.can_rise[:count]).min(initial=0.0),
-            (falling * self.can_fall[:count]).max(initial=0.0),
-        ]
-        return float(np.max(gains))
-
-    def gain_at_rest(self, reduced: Floats, prices: Floats) -> float:
-        """The same for assets that never move, given the reduced costs of all the assets."""
-        if prices.size:
-            return self.gain(reduced[:, self.assets], prices)
-        extremes = np.array([reduced.min(axis=0), reduced.max(axis=0)])
-        return self.gain(extremes[:, self.assets], np.empty((2, 0)))
+def _length(vector: Floats) -> float:
+    return math.sqrt(vector.dot(vector))

@@ -29,27 +29,34 @@ class Hyperbolas:
     @classmethod
     def along(cls, path: Path, model: Model, origin: Floats) -> "Hyperbolas":
         """With variance measured from `origin`. Only the weights that move are multiplied out."""
-        moving, track = path.moving, path.track
-        active = path.bottom - origin
-        cov, resting = model.cov, active.copy()
-        resting[moving] = 0.0
-        if len(moving) < len(active):
-            cov = cov.among(moving)
-        from_resting = model.cov.times(resting)
-        pull = cov.times(active[moving]) + from_resting[moving]  # the bottom corner's gradient
+        moving, track, active = path.moving, path.track, path.bottom - origin
+        cov, pull = model.cov.among(moving), model.cov.times(active)
+        least, pull, bottom = pull.dot(active), pull[moving], path.bottom[moving]
         variances = np.empty(len(track))
         slopes, curvatures = np.empty((2, len(track) - 1))
-        for corners in runs(len(track), len(moving)):
+        for corners in runs(len(track), len(moving), is_product=not cov.low_rank):
             segments = slice(corners.start, corners.stop - 1)
-            moves = track[corners] - path.bottom[moving]
-            gradients = cov.times(moves) + pull
+            moves = track[corners] - bottom
+            gradients = cov.times(moves)
             steps = moves[:-1] - moves[1:]
-            variances[corners] = np.einsum("ij,ij->i", moves, gradients) + moves @ pull
-            slopes[segments] = np.einsum("ij,ij->i", steps, gradients[1:])
-            curvatures[segments] = np.einsum("ij,ij->i", steps, gradients[:-1] - gradients[1:])
-        variances += active[moving] @ pull + active @ from_resting
-        returns = track @ model.mu[moving] + np.delete(path.bottom * model.mu, moving).sum()
-        return cls(returns, variances, slopes, curvatures)
+            curvatures[segments] = np.vecdot(steps, gradients[:-1] - gradients[1:])
+            gradients += pull
+            variances[corners] = np.vecdot(moves, gradients) + moves.dot(pull)
+            slopes[segments] = np.vecdot(steps, gradients[1:])
+        return cls(_returns(path, model), variances + least, slopes, curvatures)
+
+    @classmethod
+    def from_lambdas(cls, path: Path, model: Model) -> "Hyperbolas":
+        """The same with no product with Σ: variance rises by λ for each unit of return.
+
+        A large λ magnifies the returns' rounding, which the certificate then finds.
+        """
+        returns, active = _returns(path, model), path.bottom - model.origin
+        corners, rises = np.arange(len(returns)), returns[:-1] - returns[1:]
+        high = path.lambdas[path.places.searchsorted(corners[:-1], "right") - 1]
+        low = path.lambdas[path.places.searchsorted(corners[1:])]
+        steps = np.append(rises * (high + low) / 2, model.cov.times(active) @ active)
+        return cls(returns, steps[::-1].cumsum()[::-1], rises * low / 2, rises * (high - low) / 2)
 
     def without_dust(self) -> "Hyperbolas":
         """With the order and the signs that look-ups rely on.
@@ -85,16 +92,6 @@ class Hyperbolas:
         variance = self.variances[h + 1] + t * (2 * self.slopes[h] + t * self.curvatures[h])
         low, high = self.returns[h + 1], self.returns[h]
         return float(low + t * (high - low)), float(variance)
-
-    def at_each(self, places: Floats) -> tuple[Floats, Floats]:
-        """The same for many places, from the top corner down."""
-        if self.bottom == 0:
-            return np.full_like(places, self.returns[0]), np.full_like(places, self.variances[0])
-        h = np.minimum(places.astype(np.intp), self.bottom - 1)
-        t, low = h + 1 - places, self.returns[h + 1]
-        variances = self.variances[h + 1] + t * (2 * self.slopes[h] + t * self.curvatures[h])
-        variances[places == 0] = self.variances[0]
-        return low + t * (self.returns[h] - low), variances
 
     def place_of_return(self, target: float, open_top: bool) -> float:
         h = self._segment_holding(self.returns, target)
@@ -146,6 +143,13 @@ class Hyperbolas:
         if self.bottom == 0 or target <= falling[-1]:
             return None
         return max(int(np.count_nonzero(falling >= target)) - 1, 0)
+
+
+def _returns(path: Path, model: Model) -> Floats:
+    returns: Floats = path.track.dot(model.mu[path.moving])
+    if len(path.moving) < len(path.bottom):
+        returns += np.delete(path.bottom * model.mu, path.moving).sum()
+    return returns
 
 
 def _place(segment: int, t: float, open_top: bool) -> float:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from frontier.arrays import Floats, Indices
+from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.model import Model
 
 CELLS_AT_ONCE = 1 << 16  # keeps working arrays in the processor's cache, and memory small
+CLEAR_TURN = 1 - 1e-9  # a smaller cosine makes a corner, whatever its rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,18 +69,22 @@ class Path:
 
 def interpolate(rows: Floats, places: Floats) -> Floats:
     """The rows at fractional indices. Whole indices are exact, and negative ones extrapolate."""
-    above = np.minimum(np.maximum(places, 0), len(rows) - 1).astype(np.intp)
-    result = rows[above]
-    if len(between := ((places != above) & (above < len(rows) - 1)).nonzero()[0]):
+    above = np.minimum(np.maximum(places, 0.0), len(rows) - 1.0).astype(np.intp)
+    result = rows.take(above, 0)
+    if len(between := (places != above).nonzero()[0]):
+        between = between[above[between] < len(rows) - 1]
         start = above[between]
         shares = (places[between] - start).reshape(-1, *[1] * (rows.ndim - 1))
         result[between] += shares * (rows[start + 1] - rows[start])
     return result
 
 
-def runs(count: int, width: int) -> Iterator[slice]:
-    """Cut `count` rows into runs that share their ends: each neighbouring pair is in one."""
-    stride = max(CELLS_AT_ONCE // max(width, 1), 64)
+def runs(count: int, width: int, is_product: bool = False) -> Iterator[slice]:
+    """Cut `count` rows into runs that share their ends: each neighbouring pair is in one.
+
+    A product with Σ reads all of it for each run, and so takes longer runs.
+    """
+    stride = max(CELLS_AT_ONCE // max(width, 1), 256 if is_product else 16)
     for first in range(0, max(count - 1, 1), stride):
         yield slice(first, first + stride + 1)
 
@@ -91,34 +96,50 @@ def from_knots(
 
     `track` has a row for each knot, and is reused for the corners.
     """
-    sizes = np.maximum(_lengths(track), 1.0)
-    gaps = [_lengths(np.diff(track[run], axis=0)) for run in runs(len(track), len(moving))]
-    is_new = np.concatenate(gaps) > tolerances.SAME_POINT * sizes[1:]
-    groups = np.concatenate([[0], np.cumsum(is_new)])
+    is_last = np.ones(len(track), dtype=bool)
+    for run in runs(len(track), len(moving)):
+        rows = track[run]
+        steps, sizes = rows[1:] - rows[:-1], np.maximum(np.vecdot(rows[1:], rows[1:]), 1.0)
+        is_last[run][:-1] = np.vecdot(steps, steps) > tolerances.SAME_POINT**2 * sizes
+    groups = is_last.cumsum() - is_last
     # The last knot of a group has every weight that arrives there exactly on its bound.
-    distinct = np.flatnonzero(np.append(is_new, True))
+    track = _only(track, is_last)
 
-    lengths, is_corner = np.zeros(len(distinct) - 1), np.ones(len(distinct), dtype=bool)
+    lengths, is_corner = np.zeros(len(track) - 1), np.ones(len(track), dtype=bool)
     for run in runs(len(lengths), len(moving)):
-        steps = np.diff(track[distinct[run.start : run.stop + 1]], axis=0)
-        lengths[run] = _lengths(steps)
-        steps /= lengths[run, None]
-        turns = _lengths(np.diff(steps, axis=0))
-        is_corner[run.start + 1 : run.start + len(steps)] = turns > tolerances.STRAIGHT
+        rows = track[run.start : run.stop + 1]
+        steps = rows[1:] - rows[:-1]
+        lengths[run] = own = _lengths(steps)
+        is_doubtful = np.vecdot(steps[1:], steps[:-1]) > CLEAR_TURN * own[1:] * own[:-1]
+        if len(k := is_doubtful.nonzero()[0]):
+            turns = _lengths(steps[k + 1] / own[k + 1, None] - steps[k] / own[k, None])
+            is_corner[run.start + 1 + k] = turns > tolerances.STRAIGHT
 
-    places = np.cumsum(is_corner) - 1.0
-    corners = np.flatnonzero(is_corner)
-    for inner in np.flatnonzero(~is_corner):
-        above, below = corners[int(places[inner])], corners[int(places[inner]) + 1]
-        places[inner] += lengths[above:inner].sum() / lengths[above:below].sum()
+    places, corners = is_corner.cumsum() - 1.0, is_corner.nonzero()[0]
+    if len(corners) < len(track):
+        for inner in np.flatnonzero(~is_corner):
+            above, below = corners[int(places[inner])], corners[int(places[inner]) + 1]
+            places[inner] += lengths[above:inner].sum() / lengths[above:below].sum()
+        track = _only(track, is_corner)
 
-    kept = distinct[corners]
-    for run in runs(len(kept), len(moving)):
-        rows = slice(run.start + (run.start > 0), min(run.stop, len(kept)))
-        track[rows] = _snapped(track[kept[rows]], model.lower[moving], model.upper[moving])
-    bottom = _snapped(bottom, model.lower, model.upper)
-    track = track[: len(kept)]
-    return Path(bottom, moving, track, lambdas, places[groups], y, open_top=bool(groups[1]))
+    lower, upper = model.lower[moving], model.upper[moving]
+    for run in runs(len(track), len(moving)):
+        _snap(track[run], lower, upper)
+    if len(moving) < len(bottom):
+        _snap(bottom, model.lower, model.upper)
+    bottom[moving] = track[-1]
+    return Path(bottom, moving, track, lambdas, places[groups], y, open_top=bool(is_last[0]))
+
+
+def _only(rows: Floats, is_kept: Mask) -> Floats:
+    """Those rows, moved together in place."""
+    kept = is_kept.nonzero()[0]
+    if kept[-1] - kept[0] >= len(kept):
+        stride = max(CELLS_AT_ONCE // max(rows.shape[1], 1), 1)
+        for first in range(0, len(kept), stride):
+            own = kept[first : first + stride]
+            rows[kept[0] + first :][: len(own)] = rows[own]
+    return rows[kept[0] : kept[0] + len(kept)]
 
 
 def _fractional_index(rising: Floats, value: float) -> float:
@@ -130,14 +151,15 @@ def _fractional_index(rising: Floats, value: float) -> float:
 
 
 def _lengths(rows: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows)))
+    return np.asarray(np.sqrt(np.vecdot(rows, rows)))
 
 
-def _snapped(weights: Floats, lower: Floats, upper: Floats) -> Floats:
+def _snap(weights: Floats, lower: Floats, upper: Floats) -> None:
     """Clear rounding dust, so that a weight of 1e-17 is not listed as a holding."""
     dust = tolerances.EVENT / 10
-    np.putmask(weights, np.abs(weights) < dust, 0.0)
-    # putmask repeats a row of bounds down the rows.
-    np.putmask(weights, weights < lower + dust, lower)
-    np.putmask(weights, weights > upper - dust, upper)
-    return weights
+    if lower.min(initial=0.0) < 0:
+        np.putmask(weights, np.abs(weights) < dust, 0.0)
+    for bounds, is_near in (lower, weights < lower + dust), (upper, weights > upper - dust):
+        is_near &= weights != bounds
+        if np.count_nonzero(is_near):
+            np.putmask(weights, is_near, bounds)  # it repeats the bounds down the rows

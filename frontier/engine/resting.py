@@ -1,0 +1,49 @@
+"""The certificate's check of the assets that never move."""
+
+import numpy as np
+
+from frontier.arrays import Floats, greatest
+from frontier.engine import tolerances
+from frontier.engine.model import Model
+from frontier.engine.path import CELLS_AT_ONCE, Path
+
+
+class Resting:
+    """Only their reduced costs move. `rows` and the knots' prices give those at the bottom."""
+
+    def __init__(self, model: Model, path: Path, rows: Floats) -> None:
+        is_still = np.ones(len(model.mu), dtype=bool)
+        is_still[path.moving] = False
+        x, margin = path.bottom, tolerances.CERTIFIED
+        fixed = x * is_still
+        distances = np.abs(x - model.centres) @ is_still
+        self.values = np.concatenate([model.rows.dot(fixed), distances])
+        self.square, self.earned = float(fixed.dot(fixed)), float(fixed.dot(model.mu))
+        self.breach = greatest(np.maximum(model.lower - x, x - model.upper))
+        self._can_rise = is_still & (x + margin < model.upper)
+        self._can_fall = is_still & (x - margin > model.lower)
+        self._rising = np.concatenate([rows, np.where(x + margin < model.centres, -1.0, 1.0)])
+        self._falling = np.concatenate([rows, np.where(x - margin > model.centres, 1.0, -1.0)])
+        self._has_kinks = len(model.centres) > 0
+        # A move's pull on the other assets is move @ mixing @ loadings.
+        self._mixing = None
+        if low_rank := model.cov.low_rank:
+            self._mixing = low_rank.loadings[:, path.moving].T * low_rank.signs
+            self._loadings = low_rank.loadings
+        else:
+            self._loadings = np.empty((len(path.moving), len(x)))
+            model.cov.copy_rows(path.moving, self._loadings)
+
+    def gain(self, moves: Floats, prices: Floats) -> float:
+        """The most that any allowed move of theirs gains, at any of these knots."""
+        mixes = np.hstack([moves if self._mixing is None else moves @ self._mixing, prices])
+        least, most = np.zeros((2, len(self._can_rise)))
+        width = max(CELLS_AT_ONCE // len(mixes), 256)
+        for assets in (slice(first, first + width) for first in range(0, len(least), width)):
+            costs = mixes @ np.concatenate([self._loadings[:, assets], self._rising[:, assets]])
+            least[assets] = costs.min(axis=0)
+            if self._can_fall[assets].any():
+                if self._has_kinks:
+                    costs += prices @ (self._falling[:, assets] - self._rising[:, assets])
+                most[assets] = costs.max(axis=0)
+        return greatest(np.maximum(-least * self._can_rise, most * self._can_fall))
