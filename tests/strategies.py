@@ -23,7 +23,7 @@ def tried(examples):
 
 
 @st.composite
-def problems(draw, sizes=(1, 8)):
+def problems(draw, sizes=(1, 8), factors=False):
     n = draw(st.integers(*sizes))
 
     def whole(low, high):
@@ -39,7 +39,7 @@ def problems(draw, sizes=(1, 8)):
         return counts / counts.sum() if counts.any() else np.full(n, 1 / n)
 
     loadings = np.array([whole(-2, 2) for _ in range(draw(st.integers(1, 4)))])
-    cov = loadings.T @ loadings + np.diag(each(0, 0, 1, 2, 1e-6))
+    specific = each(0, 0, 1, 2, 1e-6)
     lower, upper = each(0, 0, 0, -0.5, 0.125, -INF), each(1, 0.5, 0.25, 1 / n, 0.125, INF)
     budget = draw(st.sampled_from([1, 1, 1, 0, 0.5, -1, (0, 1), (0.75, 1.25), (-INF, 1)]))
     anchor = portfolio() + (np.max(budget) - 1) / n
@@ -55,9 +55,15 @@ def problems(draw, sizes=(1, 8)):
         rows.append(frontier.Constraint(f"row {k}", values, level - below, level + above))
 
     turnover = draw(st.sampled_from([None, None, 0, 0.125, 0.5]))
+    mu = whole(-2, 3) * 10.0 ** draw(st.sampled_from([-2, -2, -7, 4]))
+    unit = 10.0 ** draw(st.sampled_from([-2, -2, -12, 8]))
+    cov = unit * (loadings.T @ loadings + np.diag(specific))
+    if factors:
+        mixes = np.tri(len(loadings), draw(st.integers(1, len(loadings))))  # singular, if fewer
+        cov = frontier.FactorModel(loadings.T, unit * mixes @ mixes.T, unit * specific)
     return frontier.Problem(
-        whole(-2, 3) * 10.0 ** draw(st.sampled_from([-2, -2, -7, 4])),
-        cov * 10.0 ** draw(st.sampled_from([-2, -2, -12, 8])),
+        mu,
+        cov,
         lower,
         upper,
         constraints=rows,

@@ -8,7 +8,7 @@ from frontier.analysis.stack import return_range
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.solver import solve
-from frontier.engine.trace import Progress
+from frontier.engine.progress import Progress
 from frontier.errors import InputError
 
 POINTS = 600

@@ -13,8 +13,8 @@ from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import Problem
 from frontier.engine import noise
 from frontier.engine.certified import Traced
+from frontier.engine.progress import Progress
 from frontier.engine.tolerances import FEASIBLE
-from frontier.engine.trace import Progress
 from frontier.errors import (
     InfeasibleError,
     InputError,

@@ -14,8 +14,8 @@ from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
 from frontier.core.problem import Problem
 from frontier.engine import noise
 from frontier.engine.certified import Traced, certified
+from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
-from frontier.engine.trace import Progress
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import InputError, quoted, too_many_constraints
 

@@ -6,23 +6,23 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.engine import tolerances
-from frontier.engine.inverse import UpdatedInverse
 from frontier.engine.program import Program
+from frontier.engine.tableau import Tableau
 
 # While pivots are large and the solution is small, the residual is measured only this often.
-CHECK_EVERY = 32
+CHECK_EVERY = 64
 MODEST_SIZE = 30.0
 
 
 class Basis:
     """Minimises ½ z'Hz + cost'z over the free variables, where H is the scaled Σ.
 
-    The limits' multipliers are y, and the reduced costs are d = Hz + cost + matrix'y. The KKT
-    matrix [[0, A_F], [A_F', H_FF]] is never singular. With `linear`, H is zero and the basis is a
-    vertex of a linear program.
+    The limits' multipliers are y, and the reduced costs are d = Hz + cost + matrix'y, so a slack's
+    d is its cost less its y. The KKT matrix [[0, A_F], [A_F', H_FF]] is never singular. With
+    `linear`, H is zero and the basis is a vertex of a linear program.
 
-    A *state* has one number for each variable, z if it is free and d if it is fixed, and then y.
-    `rest` holds the fixed z, and `unknowns` says where y and the free z stand in a state.
+    A *state* has one number for each variable: z if it is free, and d if it is fixed. `rest` holds
+    the fixed z.
     """
 
     def __init__(
@@ -40,269 +40,195 @@ class Basis:
         self.residual = 0.0
         self.is_checked = False
         self._careful = careful
-        self._limits = limits = program.limits
         self._scale = 0.0 if linear else 1.0 / program.model.cov_scale
-        self._variances = program.spread(program.model.cov.diagonal() * self._scale)
-        self._positions = np.empty(limits + program.size, dtype=np.intp)
-        self._positions[:limits] = program.size + np.arange(limits)
-        # d = (1, 1, y) @ these: what the free variables give, what the fixed ones and the cost
-        # give, and the limits' rows.
-        self._parts = np.zeros((2 + limits, program.size + limits))
-        self._parts[2:, : program.size] = program.matrix
-        self._from_free, self._from_fixed = self._parts[0], self._parts[1]
-        self._from_free_by_asset = self._from_free[: program.assets]
-        self._further_owners = program.owners[program.assets :]
-        self._fixed_mass = self._peak_mass = 0.0
-        self._trusted_steps = 0
-        self.restart(free, z, np.zeros(limits))
+        self._anchor: tuple[Floats, Floats] | None = None
+        self.is_free = np.zeros(program.size, dtype=bool)
+        self.is_free[free] = True
+        self.restart(z, np.zeros(program.size))
 
     @property
     def free(self) -> Indices:
-        return self.unknowns[self._limits :]
-
-    @property
-    def y(self) -> Floats:
-        return self._solution[: self._limits].copy()
+        return self.is_free.nonzero()[0]
 
     @property
     def z(self) -> Floats:
-        z = self.rest.copy()
-        z[self.free] = self._free_z
-        return z
+        return np.where(self.is_free, self._state, self.rest)
 
-    def restart(self, free: Indices, z: Floats, y: Floats) -> None:
-        """Factorise from the data, with these variables free and the rest as `z` has them."""
-        program, limits = self.program, self._limits
-        size = limits + len(free)
-        self._positions[limits:size] = free
-        self._rows = np.empty((len(free) + (0 if self.linear else 256), program.assets))
-        for slot, variable in enumerate(free.tolist()):
-            self._load_row(slot, variable)
-        kkt = np.zeros((size, size))
-        kkt[:limits, limits:] = program.matrix[:, free]
-        kkt[limits:, :limits] = kkt[:limits, limits:].T
-        pieces = np.flatnonzero(free < program.pieces)
-        kkt[limits:, limits + pieces] = self._rows[: len(free), program.owners[free[pieces]]]
-        self._inverse = UpdatedInverse(kkt)
-        self._kkt_norm = float(np.abs(kkt).max())
-        # An inverse that was ever nearly singular has lost digits, and is not trusted again.
-        self._is_delicate = self._careful or self._inverse.norm > 1 / tolerances.SMALL_PIVOT
-        self.rest = z.copy()
-        self.rest[free] = 0.0
-        self._hold_solution(np.concatenate([y, z[free]]))
-        self.set_cost(self.cost)
+    def restart(self, z: Floats, d: Floats) -> None:
+        """Factorise from the data, as `is_free` now stands, with the rest as `z` has them."""
+        self.is_swept = self.is_free ^ self.program.is_slack
+        self._signs = np.subtract(self.is_free, self.program.is_slack, dtype=float)
+        self._factorise()
+        self.rest, self._state = np.where(self.is_free, 0.0, z), np.where(self.is_free, z, d)
+        self._trusted_steps = 0
 
     def set_cost(self, cost: Floats) -> None:
-        """Also sums the fixed variables' part of the gradient afresh."""
-        program, self.cost = self.program, cost
-        self._fixed_mass = self._peak_mass = float(np.abs(self.rest).sum())
-        self._trusted_steps = 0
-        self._from_fixed[: program.size] = cost
-        if not self.linear:
-            active = program.weights(self.rest) - program.model.origin
-            self._add_to_pieces(self._from_fixed, program.model.cov.times(active) * self._scale)
+        self.cost, self._trusted_steps = cost, 0
 
     def condition(self) -> float:
         """An estimate of the KKT matrix's condition number, when it was last factorised."""
-        return self._kkt_norm * self._inverse.norm
+        return self._tableau.norm
 
     def optimum(self, check: bool = False) -> Floats:
-        """The state at the optimum. With `check`, and whenever in doubt, it is refined first."""
+        """The state at the optimum. With `check`, and whenever in doubt, it is refined first.
+
+        It is never written to afterwards.
+        """
         self._trusted_steps -= 1
         self.is_checked = check or self._trusted_steps < 0
-        state = self._refined() if self.is_checked else self._reduced_costs()
-        state[self.unknowns] = self._live
-        return state
+        if self.is_checked:
+            self._refine()
+        return self._state
 
     def slope(self, cost_slope: Floats) -> Floats:
         """How the optimum's state changes when `cost_slope` is added to the cost."""
-        solved = self._solve(self._padded(np.zeros(self._limits), cost_slope[self.free]))
-        return self.response(solved, cost_slope)
+        nothing = np.zeros(self.program.size)
+        return self._response(nothing, nothing, cost_slope)
 
-    def response(self, solved: Floats, push: Floats) -> Floats:
-        """The change of state when the unknowns fall by `solved`, and d rises by `push` besides."""
-        change = -self._product(solved)
-        change[: self.program.size] += push
-        change[self.unknowns] = -solved[: len(self.unknowns)]
-        return change
-
-    def hessian_row(self, variable: int) -> Floats:
-        program = self.program
-        if variable >= program.pieces:
-            return np.zeros(program.size)
-        return program.spread(program.model.cov.rows(program.owners[variable]) * self._scale)
-
-    def release(self, variable: int, reduced_cost: float) -> Floats | None:
+    def release(self, variable: int) -> Floats | None:
         """Free a fixed variable.
 
-        If the move that this opens has no curvature, nothing changes, and the answer is the fall
-        of the unknowns for each unit by which the variable rises.
+        If the move that this opens has no curvature, nothing changes, and the answer is the change
+        of state for each unit by which the variable rises.
         """
-        program, limits, size = self.program, self._limits, self._inverse.size
-        column = np.zeros(self._inverse.capacity)
-        column[:limits] = program.matrix[:, variable]
-        if variable < program.pieces:
-            column[limits:size] = self._free_rows[:, program.owners.item(variable)]
-        own = self._variances.item(variable)
-        solved = self._inverse.times(column)
-        curvature = own - float(column.dot(solved))
-        if not curvature > tolerances.SMALL_PIVOT * (1.0 + float(solved.dot(solved))):
-            solved = self._solve(column[:size])
+        column = self._tableau.column(variable)
+        if not column.item(variable) > tolerances.SMALL_PIVOT * (1.0 + float(column.dot(column))):
+            rise = np.zeros(self.program.size)
+            rise[variable] = 1.0
+            column = self._response(column, rise, np.zeros(self.program.size))
             self._trusted_steps, self._is_delicate = 0, True  # after it: it may factorise afresh
-            curvature = own - float(column[:size] @ solved[:size])
-            if self.linear or curvature <= self._flatness(own, solved[limits:size]):
-                return solved
+            moves = np.where(self.is_free, column, rise)
+            if self.linear or self._is_flat(moves):
+                return column
 
-        value, slot = self.rest.item(variable), size - limits
-        solved[size] = -1.0
-        self._solution[size] = value
-        self._solution += solved * (reduced_cost / curvature)
-        self._inverse.append(solved, curvature)
-        if slot == len(self._rows):
-            grown = np.empty((min(2 * slot, program.size), program.assets))
-            grown[:slot] = self._rows
-            self._rows = grown
-        self._load_row(slot, variable)
-        self._positions[size] = variable
-        if self._inverse.capacity > len(self._solution):
-            self._hold_solution(self._solution)
-        else:
-            self._take_views()
-        if value:
-            self._shift_rest(variable, slot, -value)
+        step = -self._state.item(variable) / column.item(variable)
+        self._pivot(variable, column, step, self.rest.item(variable), 1.0)
         return None
 
     def fix(self, variable: int, value: float) -> bool:
         """Fix a free variable. False, and no change, if the equalities alone determine it."""
-        index = int((self.unknowns == variable).argmax())
-        column = self._inverse.column(index)
-        if not column.item(index) > tolerances.SMALL_PIVOT * max(
-            1.0, math.sqrt(column.dot(column))
-        ):
-            self._trusted_steps = 0
-            if self._is_determined(variable):
-                return False
-            self._refactor()
-            column = self._inverse.column(index)
-        solution, last = self._solution, self._inverse.size - 1
-        solution += column * ((value - solution.item(index)) / column.item(index))
-        if value:
-            self._shift_rest(variable, index - self._limits, value)
-        self._inverse.remove(index, column)
-        solution[index], solution[last] = solution.item(last), 0.0
-        self._positions[index] = self._positions[last]
-        self._rows[index - self._limits] = self._rows[last - self._limits]
-        self._take_views()
+        column = self._tableau.column(variable)
+        pivot = column.item(variable)
+        if -pivot > tolerances.SMALL_PIVOT * max(1.0, math.sqrt(column.dot(column))):
+            step = (value - self._state.item(variable)) / pivot
+            self._pivot(variable, column, step, value, -1.0)
+            return True
+        self._trusted_steps = 0
+        if self._is_determined(variable):
+            return False
+        z, d = self.z, np.where(self.is_free, 0.0, self._state)
+        z[variable], self.is_free[variable] = value, False
+        self.restart(z, d)
         return True
 
-    def _refined(self) -> Floats:
-        program, limits = self.program, self._limits
+    def _pivot(self, variable: int, column: Floats, step: float, value: float, sign: float) -> None:
+        """Its input changes by `step`. It is freed from `value` (sign 1), or fixed there (−1)."""
+        self._state, state = column * step, self._state
+        self._state += state
+        self.is_free[variable] = is_freed = sign > 0
+        self._state[variable] = value + step if is_freed else -step
+        self.rest[variable] = 0.0 if is_freed else value
+        self._signs[variable] = swept = self._signs.item(variable) + sign
+        self.is_swept[variable] = swept != 0
+        self._tableau.pivot(variable, column, sign)
+        if self._tableau.is_full and not self._tableau.make_room(self._signs):
+            self._factorise()
+
+    def _factorise(self) -> None:
+        self.__dict__.pop("_tableau", None)  # two at once would double the peak of memory
+        self._tableau = Tableau(self.program, self._signs, self._scale)
+        self._is_delicate = self._careful or self._tableau.is_delicate
+        if self._is_delicate:
+            self._trusted_steps = 0
+
+    def _refactor(self) -> None:
+        if self._tableau.updates:
+            self._factorise()
+
+    def _refine(self) -> None:
         if self._careful:
             self._refactor()
+        state, pieces = self._state, self.program.pieces
         for attempt in range(8):
-            d, z, y = self._reduced_costs(), self.z, self._solution[:limits]
-            residual = self._padded(program.matrix.dot(z) - program.rhs, d[self.free])
+            state, errors, z, y = self._measured(state, self.rest, self.cost, is_change=False)
             self.primal_size = 1.0 + math.sqrt(z.dot(z))
             self.dual_size = self.primal_size + math.sqrt(y.dot(y))
-            errors = np.abs(residual)
-            errors[:limits] *= self.dual_size / self.primal_size
-            self.residual = errors.item(errors.argmax()) / self.dual_size
+            sizes = np.abs(errors)
+            sizes[pieces:] *= self.dual_size / self.primal_size
+            self.residual = sizes.item(sizes.argmax()) / self.dual_size
             # Each further round asks for less: the residual may have reached its floor.
             if self.residual <= tolerances.RESIDUAL * (1 + attempt) or attempt == 7:
                 break
             if self.residual > tolerances.DRIFT or attempt == 2:
                 self._refactor()
-            self._solution -= self._inverse.times(self._padded(residual[: len(self.unknowns)]))
+            state += self._tableau.times(errors)
+        self._state = state
         is_calm = attempt < 2 and self.dual_size < MODEST_SIZE and not self._is_delicate
         self._trusted_steps = CHECK_EVERY if is_calm else 0
-        return d
 
-    def _solve(self, rhs: Floats) -> Floats:
-        """Solve the KKT equations to full accuracy, by iterative refinement."""
-        limits, size = self._limits, self._inverse.size
-        columns, rhs = self.program.matrix[:, self.free], rhs[:size]
-        solved = self._inverse.times(self._padded(rhs))
-        for attempt in range(5):
-            product = np.concatenate(
-                [columns @ solved[limits:size], self._product(solved)[self.free]]
-            )
-            residual = rhs - product
-            error = np.abs(residual).max() / (1.0 + np.abs(solved).max())
+    def _response(self, guess: Floats, rise: Floats, cost: Floats) -> Floats:
+        """The change of state for a change of the fixed z and of the cost, to full accuracy."""
+        error = math.inf
+        for attempt in range(6):
+            guess, errors, _, _ = self._measured(guess, rise, cost, is_change=True)
+            if error <= tolerances.RESIDUAL or attempt == 5:
+                break
+            error = np.abs(errors).max() / (1.0 + np.abs(guess[self.is_swept]).max(initial=0.0))
             if error > tolerances.DRIFT or attempt == 2:
                 self._refactor()
-            solved = self._padded(solved[:size]) + self._inverse.times(self._padded(residual))
-            if error <= tolerances.RESIDUAL:
-                break
-        return solved
+            guess += self._tableau.times(errors)
+        return guess
 
-    def _reduced_costs(self) -> Floats:
-        by_asset = self._free_z.dot(self._free_rows, out=self._from_free_by_asset)
-        if len(further := self._further_owners):
-            self._from_free[len(by_asset) : self.program.pieces] = by_asset[further]
-        d: Floats = self._ones_and_y.dot(self._parts)
-        return d
+    def _measured(
+        self, state: Floats, rest: Floats, cost: Floats, is_change: bool
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """From the swept entries and the data: the state, the inputs that would mend it, z, y."""
+        program, pieces = self.program, self.program.pieces
+        z = np.where(self.is_free, state, rest)
+        y = state[pieces:] * self._signs[pieces:] + cost[pieces:]
+        found = program.through_limits(z[:pieces], y)
+        d = found[:pieces]
+        d += cost[:pieces]
+        if not is_change:
+            found[pieces:] -= program.rhs
+        if not self.linear:
+            weights = program.weights(z)
+            pull = program.model.cov.times(weights) if is_change else self._gradient(weights)
+            d += program.by_piece(pull) * self._scale
+        errors = (found - rest) * self._signs
+        np.copyto(found, state, where=self.is_swept)
+        return found, errors, z, y
 
-    def _product(self, unknowns: Floats) -> Floats:
-        """The part of d that these values of y and the free z give."""
-        d: Floats = unknowns[: self._limits].dot(self._parts[2:])
-        self._add_to_pieces(d, unknowns[self._limits : self._inverse.size].dot(self._free_rows))
-        return d
+    def _gradient(self, weights: Floats) -> Floats:
+        """Σ(x − origin). Where many weights are off zero, only those that moved are multiplied."""
+        model = self.program.model
+        active = weights - model.origin
+        if len(active) < 256 or model.cov.low_rank:
+            return model.cov.times(active)
+        if self._anchor:
+            anchor, gradient = self._anchor
+            moves = active - anchor
+            # What is left would otherwise carry the rounding of far larger terms.
+            is_near = np.abs(anchor).sum() < 8 * (1 + np.abs(active).sum())
+            moved = np.count_nonzero(moves)
+            if is_near and 8 * moved < len(moves) and moved < np.count_nonzero(active):
+                return gradient + model.cov.times(moves)
+        self._anchor = active, model.cov.times(active)
+        return self._anchor[1]
 
-    def _add_to_pieces(self, total: Floats, by_asset: Floats) -> None:
-        program = self.program
-        first_pieces = total[: program.assets]
-        first_pieces += by_asset
-        if len(self._further_owners):
-            total[program.assets : program.pieces] += by_asset[self._further_owners]
-
-    def _flatness(self, own: float, moves: Floats) -> float:
-        """The curvature that rounding alone could give a move."""
-        uncorrelated = own + float(self._variances[self.free] @ moves**2)
-        relative = tolerances.FLAT * uncorrelated
-        return relative + tolerances.NO_VARIANCE * (1.0 + float(moves @ moves))
+    def _is_flat(self, moves: Floats) -> bool:
+        """Whether the move has no more curvature than rounding alone could give it."""
+        program, cov = self.program, self.program.model.cov
+        trade, squares = program.weights(moves), moves**2
+        uncorrelated = program.by_piece(cov.diagonal()) @ squares[: program.pieces] * self._scale
+        rounding = tolerances.FLAT * uncorrelated + tolerances.NO_VARIANCE * squares.sum()
+        return bool(cov.times(trade) @ trade * self._scale <= rounding)
 
     def _is_determined(self, variable: int) -> bool:
-        """Whether the other free columns lack the rank to meet the equalities."""
-        others = self.program.matrix[:, self.free[self.free != variable]]
-        if others.shape[1] < self._limits:
-            return True
+        """Whether the other free pieces lack the rank to meet the limits that would bind."""
+        program, stays = self.program, self.is_free.copy()
+        stays[variable] = False
+        others = program.coefficients[~stays[program.pieces :]][:, stays[: program.pieces]]
+        if others.shape[1] < len(others) or not others.size:
+            return len(others) > 0
         return bool(np.linalg.svd(others, compute_uv=False)[-1] < tolerances.ZERO_ENTRY)
-
-    def _shift_rest(self, variable: int, slot: int, change: float) -> None:
-        before = self.rest.item(variable)
-        self.rest[variable] = before + change
-        self._add_to_pieces(self._from_fixed, self._rows[slot] * change)
-        self._fixed_mass += abs(before + change) - abs(before)
-        self._peak_mass = max(self._peak_mass, self._fixed_mass)
-        # What is left would otherwise carry the rounding of far larger terms.
-        if self._peak_mass > 8 * (1 + self._fixed_mass):
-            self.set_cost(self.cost)
-
-    def _refactor(self) -> None:
-        if self._inverse.updates:
-            self.restart(self.free.copy(), self.z, self.y)
-
-    def _padded(self, *parts: Floats) -> Floats:
-        vector = np.zeros(self._inverse.capacity)
-        np.concatenate(parts, out=vector[: sum(map(len, parts))])
-        return vector
-
-    def _hold_solution(self, values: Floats) -> None:
-        held = np.zeros(2 + self._inverse.capacity)
-        held[:2], held[2 : 2 + len(values)] = 1.0, values
-        self._ones_and_y, self._solution = held[: 2 + self._limits], held[2:]
-        self._take_views()
-
-    def _take_views(self) -> None:
-        limits, size = self._limits, self._inverse.size
-        self.unknowns = self._positions[:size]
-        self._live, self._free_z = self._solution[:size], self._solution[limits:size]
-        self._free_rows = self._rows[: size - limits]
-
-    def _load_row(self, slot: int, variable: int) -> None:
-        program = self.program
-        if variable < program.pieces:
-            row = program.model.cov.rows(program.owners.item(variable))
-            np.multiply(row, self._scale, out=self._rows[slot])
-        else:
-            self._rows[slot] = 0.0

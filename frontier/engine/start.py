@@ -1,12 +1,14 @@
 """The top of the frontier: a basis that is optimal for every large enough λ."""
 
+import math
+
 import numpy as np
 
 from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.basis import Basis
 from frontier.engine.program import Program
-from frontier.engine.vertex import find_vertex
+from frontier.engine.vertex import Vertex, find_vertex
 from frontier.engine.walk import NO_EVENT, Outcome, Tick, Walk
 from frontier.errors import NumericalError
 
@@ -25,31 +27,17 @@ class ArbitrageError(Exception):
 
 def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[Walk, bool]:
     """A walk that stands at a feasible vertex, and whether that vertex minimises the cost."""
-    vertex = find_vertex(program, cost, tick)
-    walk = Walk(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
-    return walk, _descend(walk)
+    return _onward(program, cost, find_vertex(program, cost, tick), tick)
 
 
 def start(program: Program, tick: Tick, careful: bool) -> tuple[Walk, float]:
     """A walk that stands at over twice the λ of any corner, and that λ. It aims at λ = 0."""
-    vertex, bounded = minimise_linear(program, -program.returns, tick)
-    free, z, size = vertex.basis.free, vertex.z, program.size
-    if bounded:
-        # Among the portfolios of highest return, only the tied variables can move.
-        reduced, tie = vertex.target[:size], tolerances.TIE * vertex.basis.dual_size
-        held_down, held_up = (
-            (reduced > tie) & (z <= program.lower),
-            (reduced < -tie) & (z >= program.upper),
-        )
-        untied = (held_down | held_up) & ~vertex.is_free
-        basis = _widest_basis(program, free, z, ~untied, careful)
-        if (~untied & ~vertex.is_free & (program.lower < program.upper)).any():
-            _descend(Walk(basis, z, tick, locked=untied))
-        slope = np.concatenate([np.where(untied, reduced, 0.0), vertex.basis.y])
+    vertex, bounded = find_vertex(program, cost := -program.returns, tick), True
+    if not careful and (slope := _clear_reduced_costs(program, cost, vertex)) is not None:
+        basis = Basis(program, vertex.free, vertex.z, np.zeros(program.size))
     else:
-        basis = _widest_basis(program, free, z, np.ones(size, bool), careful)
-        slope = _climb(basis, z, tick)
-        basis.set_cost(np.zeros(size))
+        highest, bounded = _onward(program, cost, vertex, tick)
+        basis, slope = (_top if bounded else _open_top)(highest, tick, careful)
 
     walk = Walk(basis, basis.z, tick)
     walk.aim(check=True)
@@ -60,6 +48,45 @@ def start(program: Program, tick: Tick, careful: bool) -> tuple[Walk, float]:
     walk.now = walk.target + lam * slope
     walk.aim()
     return walk, lam
+
+
+def _onward(program: Program, cost: Floats, vertex: Vertex, tick: Tick) -> tuple[Walk, bool]:
+    walk = Walk(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
+    return walk, _descend(walk)
+
+
+def _clear_reduced_costs(program: Program, cost: Floats, vertex: Vertex) -> Floats | None:
+    """Those of a vertex that is the only optimum by a clear margin, as most are."""
+    y = cost[vertex.free].dot(vertex.inverse)
+    reduced, size = cost - y.dot(program.matrix), 1 + math.sqrt(y.dot(y))
+    left_over, margin = reduced[vertex.free], tolerances.CLEAR * size
+    reduced[vertex.free] = 0.0
+    would_move = (vertex.z < program.upper) & (reduced < margin)
+    would_move |= (vertex.z > program.lower) & (reduced > -margin)
+    would_move[vertex.free] = False
+    is_exact = math.sqrt(left_over.dot(left_over)) <= tolerances.RESIDUAL * size
+    return reduced if is_exact and not np.count_nonzero(would_move) else None
+
+
+def _top(vertex: Walk, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+    """Among the portfolios of highest return, only the tied variables can move."""
+    program, z = vertex.program, vertex.z
+    reduced, tie = vertex.target, tolerances.TIE * vertex.basis.dual_size
+    held_down = (reduced > tie) & (z <= program.lower)
+    held_up = (reduced < -tie) & (z >= program.upper)
+    untied = (held_down | held_up) & ~vertex.is_free
+    basis = _widest_basis(program, vertex.basis.free, z, ~untied, careful)
+    if (~untied & ~vertex.is_free & (program.lower < program.upper)).any():
+        _descend(Walk(basis, z, tick, locked=untied))
+    return basis, np.where(untied, reduced, 0.0)
+
+
+def _open_top(vertex: Walk, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+    program, z = vertex.program, vertex.z
+    basis = _widest_basis(program, vertex.basis.free, z, np.ones(program.size, bool), careful)
+    slope = _climb(basis, z, tick)
+    basis.set_cost(np.zeros(program.size))
+    return basis, slope
 
 
 def _descend(walk: Walk) -> bool:
@@ -127,7 +154,10 @@ def _climb(basis: Basis, z: Floats, tick: Tick) -> Floats:
         if not _descend(walk):
             raise ArbitrageError(program.weights(walk.ray))
         z, slope = walk.z, basis.slope(-program.returns)
-        slope[np.abs(slope) < tolerances.EVENT * (1 + np.linalg.norm(slope[basis.unknowns]))] = 0.0
+        slope[
+            np.abs(slope)
+            < tolerances.EVENT * (1 + np.linalg.norm(slope[basis.is_free | basis.is_swept]))
+        ] = 0.0
         distance = float(_distances(walk, slope).min(initial=np.inf))
         if distance == np.inf:
             return slope

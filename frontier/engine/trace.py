@@ -1,7 +1,6 @@
 """The critical line trace: from the top of the frontier down to λ = 0."""
 
 from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 
@@ -9,28 +8,37 @@ from frontier.arrays import Floats, Indices
 from frontier.engine.model import Model
 from frontier.engine.path import Path, from_knots
 from frontier.engine.program import Program
+from frontier.engine.progress import Meter
 from frontier.engine.start import start
 from frontier.engine.walk import NO_EVENT, Outcome, Walk
+from frontier.errors import InputError
 
-Progress = Callable[[int], None]
+FEW = 64  # assets, among which it does not pay to pick those that move
+ESTIMATE_EVERY = 32  # steps
+# A dense Σ is as large as its corners can be. A factor model's may outgrow any memory.
+MOST_WEIGHTS = 150_000_000
 
 
-def trace(model: Model, progress: Progress | None = None, careful: bool = False) -> Path:
+def trace(model: Model, meter: Meter | None = None, careful: bool = False) -> Path:
     """With `careful`, the KKT matrix is factorised afresh at every corner.
 
     While the basis stands, weights and multipliers run straight to its optimum at λ = 0. Each
     step follows that line to the first event, so rounding errors shrink along with λ.
     """
-    program, knots = Program(model), _Knots()
-    tick = (lambda: progress(len(knots.lambdas))) if progress else (lambda: None)
-    walk, lam = start(program, tick, careful)
+    program, knots, meter = Program(model), _Knots(), meter or Meter(None)
+    walk, lam = start(program, meter.tick, careful)
     top = walk.z
 
     # Two knots above the first corner give the direction in which the path leaves for λ = ∞.
     knots.add(walk, lam)
     walk.advance(1.0)
     knots.add(walk, lam := lam / 2)
-    for _ in walk.steps():
+    for meter.steps in walk.steps():
+        if meter.steps % ESTIMATE_EVERY == ESTIMATE_EVERY - 1:
+            if meter.progress:
+                meter.expect(len(walk.breaches()))
+            if model.cov.low_rank:
+                _refuse_too_many(len(knots.lambdas), len(walk.basis.free))
         ratio, variable = event = walk.next_event()
         walk.advance(ratio)
         lam /= 1 + ratio
@@ -43,46 +51,59 @@ def trace(model: Model, progress: Progress | None = None, careful: bool = False)
             knots.add(walk, lam)
         elif outcome is Outcome.ENDLESS:
             walk.excuse(variable)
-    del walk  # its inverse and rows of Σ make room for the corners
+    del walk  # its tableau makes room for the corners
     return knots.path(program, top)
 
 
+def _refuse_too_many(corners: int, free: int) -> None:
+    if corners * free > MOST_WEIGHTS:
+        raise InputError(
+            f"The frontier has over {corners:,} corners at which {free:,} weights move, which is "
+            "more than can be kept. A broad benchmark does this, since all its members end up "
+            f"held. Narrow the benchmark or the universe to about {MOST_WEIGHTS**0.5:,.0f} assets."
+        )
+
+
 class _Knots:
-    """Each knot as what changed: the variables fixed since the last, and the unknowns' values."""
+    """Each knot as what changed: the variables unswept since the last, and the swept ones."""
 
     def __init__(self) -> None:
         self.lambdas: list[float] = []
         self._changes: deque[tuple[list[tuple[int, float]], Indices, Floats]] = deque()
 
     def add(self, walk: Walk, lam: float) -> None:
-        unknowns = walk.basis.unknowns
+        swept = walk.basis.is_swept.nonzero()[0]
         self.lambdas.append(lam)
-        self._changes.append((walk.newly_fixed, unknowns.copy(), walk.now[unknowns]))
-        walk.newly_fixed = []
+        self._changes.append((walk.unswept, swept, walk.now[swept]))
+        walk.unswept = []
 
     def path(self, program: Program, top: Floats) -> Path:
-        model, size = program.model, program.size
-        touched = np.zeros(size + program.limits, dtype=bool)
-        touched[self._changes[-1][1]] = True
-        touched[[variable for fixed, _, _ in self._changes for variable, _ in fixed]] = True
-        moving = np.unique(program.owners[touched[: program.pieces]])
-        if 2 * len(moving) > program.assets:  # then Σ is used whole, and no rows are copied
-            moving = np.arange(program.assets)
-
-        state = np.concatenate([top, np.zeros(program.limits)])
-        track = np.empty((len(self.lambdas), len(moving)))
-        y = np.empty((len(self.lambdas), program.limits))
-        is_split, multipliers = program.pieces > program.assets, state[size:]
-        for knot, row in enumerate(track):
-            fixed, unknowns, values = self._changes.popleft()
-            for variable, value in fixed:
+        model, moving = program.model, self._moving(program)
+        state, count = np.where(program.is_slack, 0.0, top), len(self.lambdas)
+        is_split = program.pieces > program.assets
+        weights, slacks = state[: program.pieces], state[program.pieces :]
+        track, y = np.empty((count, len(moving))), np.empty((count, program.limits))
+        for knot in range(count):
+            unswept, swept, values = self._changes.popleft()
+            for variable, value in unswept:
                 state[variable] = value
-            state[unknowns] = values
-            weights = program.weights(state) if is_split else state
-            weights.take(moving, out=row, mode="clip")  # the default mode copies through a buffer
-            y[knot] = multipliers
+            state[swept] = values
+            if is_split:
+                weights = program.weights(state)
+            track[knot] = weights if len(moving) == program.assets else weights[moving]
+            y[knot] = slacks
 
         lambdas = np.array(self.lambdas) * (2 * model.cov_scale / model.mu_scale)
-        y *= 2 * model.cov_scale / model.limit_scales
+        y *= -2 * model.cov_scale / model.limit_scales
         y[:, 0] += lambdas * model.mu_shift
         return from_knots(model, program.weights(state), moving, track, lambdas, y)
+
+    def _moving(self, program: Program) -> Indices:
+        if program.assets > FEW:
+            touched = np.zeros(program.size, dtype=bool)
+            touched[self._changes[-1][1]] = True
+            touched[[variable for unswept, _, _ in self._changes for variable, _ in unswept]] = True
+            moving = np.unique(program.owners[touched[: program.pieces]])
+            if 2 * len(moving) <= program.assets:  # or Σ is used whole, and no rows are copied
+                return moving
+        return np.arange(program.assets)

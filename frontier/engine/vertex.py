@@ -4,11 +4,12 @@ The ratio test flips as many bounds as it can in one step. With the budget as th
 single step is the familiar "fill the best assets to their caps".
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from frontier.arrays import Floats, Indices
+from frontier.arrays import Floats, Indices, frozen
 from frontier.engine import tolerances
 from frontier.engine.program import Program
 from frontier.engine.walk import Tick
@@ -20,8 +21,11 @@ REFACTOR_EVERY = 40
 
 
 class Vertex(NamedTuple):
+    """`inverse` is that of the free variables' columns."""
+
     free: Indices
     z: Floats
+    inverse: Floats
 
 
 class NoVertexError(Exception):
@@ -32,6 +36,8 @@ class NoVertexError(Exception):
 
 
 def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
+    if program.limits == 1 and (filled := _filled(program, cost)):
+        return filled
     matrix, lower, upper = program.matrix, program.lower, program.upper
     free = np.arange(program.pieces, program.size)
     z, side, d = _dual_feasible_start(program, cost)
@@ -51,7 +57,7 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
         allowed = tolerances.FEASIBLE + tolerances.RESIDUAL * np.linalg.norm(z)
         excess[np.abs(excess) <= allowed] = 0.0
         if not excess.any():
-            return Vertex(free, z)
+            return Vertex(free, z, inverse)
 
         row = int((excess**2 / (inverse**2).sum(axis=1)).argmax())
         # Raising variable j by one takes effect[j] off the excess.
@@ -78,6 +84,21 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
     raise NumericalError("The search for a first portfolio did not end.")
 
 
+def _filled(program: Program, cost: Floats) -> Vertex | None:
+    """That single step, where it is plain: from the lower bounds up to a fixed budget."""
+    z = program.lower.copy()
+    left = z.item(-1) - z[:-1].sum()
+    if z.item(-1) != program.upper.item(-1) or not 0 < left < np.inf:
+        return None
+    order = cost[:-1].argsort()
+    used = (program.upper - z)[order].cumsum()
+    if (count := used.searchsorted(left)) == len(order):
+        return None
+    z[order[:count]] = program.upper[order[:count]]
+    z[order[count]] += z.item(-1) - z[:-1].sum()
+    return Vertex(order[count : count + 1], z, np.ones((1, 1)))
+
+
 def _dual_feasible_start(program: Program, cost: Floats) -> tuple[Floats, Floats, Floats]:
     """Put every piece on the bound that its cost prefers, or drop the cost if there is none."""
     lower, upper = program.lower, program.upper
@@ -86,6 +107,10 @@ def _dual_feasible_start(program: Program, cost: Floats) -> tuple[Floats, Floats
     side = at_lower.astype(float) - at_upper
     side[program.pieces :] = 0.0
     side[lower == upper] = 0.0
-    nudges = TIE_BREAK * np.random.default_rng(0).uniform(1, 2, program.size)
-    d = side * (np.maximum(side * cost, 0.0) + nudges)
+    d = side * (np.maximum(side * cost, 0.0) + _nudges(program.size))
     return np.where(at_upper, upper, np.where(at_lower, lower, 0.0)), side, d
+
+
+@lru_cache(maxsize=8)
+def _nudges(count: int) -> Floats:
+    return frozen(TIE_BREAK * np.random.default_rng(0).uniform(1, 2, count))

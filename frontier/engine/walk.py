@@ -15,7 +15,7 @@ Tick = Callable[[], None]
 # A stop after `ratio / (1 + ratio)` of the way, and the variable that causes it.
 Event = tuple[float, int]
 NO_EVENT: Event = (math.inf, -1)
-NOT_ZERO = 1e-300  # added to a divisor, so that 0 / 0 is 0
+NOT_ZERO = np.array(1e-300)  # added to a divisor, so that 0 / 0 is 0
 
 
 class Outcome(Enum):
@@ -34,33 +34,31 @@ class Walk:
     def __init__(self, basis: Basis, z: Floats, tick: Tick, locked: Mask | None = None) -> None:
         self.basis, self.program, self._tick = basis, basis.program, tick
         program, size = self.program, self.program.size
-        self.is_free = np.zeros(size, dtype=bool)
-        self.is_free[basis.free] = True
-        self.now = np.concatenate([np.where(self.is_free, z, 0.0), np.zeros(program.limits)])
+        self.is_free = basis.is_free
+        self.now = np.where(self.is_free, z, 0.0)
         self.target = self.now.copy()
         self._way = np.zeros(len(self.now))
         self.ray = np.zeros(size)
-        # Variables that were fixed since the caller last looked, with their values.
-        self.newly_fixed: list[tuple[int, float]] = []
+        # Since the caller last looked: pieces fixed, with their z, and slacks freed, with their d.
+        self.unswept: list[tuple[int, float]] = []
         self._movable = program.lower < program.upper
         if locked is not None:
             self._movable &= ~locked
-        self.floor, self.ceiling = np.full(len(self.now), -np.inf), np.full(len(self.now), np.inf)
-        self.floor[:size][self._movable & (z < program.upper)] = 0.0
-        self.ceiling[:size][self._movable & (z > program.lower)] = 0.0
-        self.floor[basis.free] = program.lower[basis.free]
-        self.ceiling[basis.free] = program.upper[basis.free]
+        self.floor = np.where(self._movable & (z < program.upper), 0.0, -np.inf)
+        self.ceiling = np.where(self._movable & (z > program.lower), 0.0, np.inf)
+        np.copyto(self.floor, program.lower, where=self.is_free)
+        np.copyto(self.ceiling, program.upper, where=self.is_free)
 
     @property
     def z(self) -> Floats:
-        return np.where(self.is_free, self.now[: self.program.size], self.basis.rest)
+        return np.where(self.is_free, self.now, self.basis.rest)
 
-    def steps(self, check: bool = False) -> Iterator[None]:
+    def steps(self, check: bool = False) -> Iterator[int]:
         """Aim before each step. The cap is far above any real path's length."""
-        for _ in range(2000 + 100 * self.program.size):
+        for step in range(2000 + 100 * self.program.size):
             self._tick()
             self.aim(check)
-            yield
+            yield step
         raise NumericalError("The trace did not end.")
 
     def aim(self, check: bool = False) -> None:
@@ -75,14 +73,16 @@ class Walk:
         variable = int(remaining.argmax())
         share = remaining.item(variable)
         beyond = excess.item(variable)
-        if (
-            abs(beyond) > tolerances.CLEAR * self.basis.dual_size
-            and 0 < share < 1 - tolerances.CLEAR
-        ):
+        clear = tolerances.CLEAR * self.basis.dual_size
+        if abs(beyond) > clear and 0 < share < 1 - tolerances.CLEAR:
             # Not from 1 − share, which has few digits left when the target is far away.
             limit = (self.ceiling if beyond > 0 else self.floor).item(variable)
             return (limit - self.now.item(variable)) / beyond, variable
         if not self.basis.is_checked:
+            # Which of several is first may turn on rounding, but not that this one is an event.
+            event = self.first_of(self.breaches())
+            if event is not NO_EVENT and abs(excess[event[1]]) > clear:
+                return event
             self.aim(check=True)
         return self.first_of(self.breaches())
 
@@ -90,7 +90,7 @@ class Walk:
         """The variables whose entries the target takes past a limit, by more than rounding."""
         basis = self.basis
         sizes = np.where(self.is_free, basis.primal_size, basis.dual_size)
-        return (np.abs(self._excess()[: len(sizes)]) > self._noise() * sizes).nonzero()[0]
+        return (np.abs(self._excess()) > self._noise() * sizes).nonzero()[0]
 
     def first_of(self, variables: Indices) -> Event:
         if not len(variables):
@@ -118,8 +118,8 @@ class Walk:
                 self.excuse(variable)
             return Outcome.CHANGED
         value = basis.rest.item(variable)
-        if (solved := basis.release(variable, target)) is not None:
-            return self._slide(variable, solved)
+        if (response := basis.release(variable)) is not None:
+            return self._slide(variable, response)
         self._mark_free(variable, value)
         return Outcome.CHANGED
 
@@ -134,12 +134,12 @@ class Walk:
         excess: Floats = np.subtract(self.target, allowed, out=allowed)
         return excess
 
-    def _slide(self, variable: int, solved: Floats) -> Outcome:
+    def _slide(self, variable: int, response: Floats) -> Outcome:
         """Move without curvature, as the simplex method does, and swap with what stops the move."""
         basis, program = self.basis, self.program
         sign = -math.copysign(1.0, self.target[variable])
-        change = sign * basis.response(solved, basis.hessian_row(variable))
-        dz = np.where(self.is_free, change[: program.size], 0.0)
+        change = sign * response
+        dz = np.where(self.is_free, change, 0.0)
         dz[variable] = sign
         z = self.z
         rounding = self._noise() * basis.primal_size * math.sqrt(dz @ dz)
@@ -158,18 +158,23 @@ class Walk:
         self.now += length * change
         self._mark_free(variable, z.item(variable))
         self._mark_fixed(blocker, z.item(blocker))
-        basis.restart(np.flatnonzero(self.is_free), z, self.now[program.size :])
+        self.is_free[variable] = True
+        self.is_free[blocker] = False
+        basis.restart(z, self.now)
         return Outcome.SLID
 
     def _mark_fixed(self, variable: int, bound: float) -> None:
-        self.is_free[variable], self.now[variable] = False, 0.0
+        self.now[variable] = 0.0
         movable, at_lower = self._movable[variable], bound == self.program.lower.item(variable)
         self.floor[variable] = 0.0 if movable and at_lower else -math.inf
         self.ceiling[variable] = 0.0 if movable and not at_lower else math.inf
-        self.newly_fixed.append((variable, bound))
+        if variable < self.program.pieces:
+            self.unswept.append((variable, bound))
 
     def _mark_free(self, variable: int, value: float) -> None:
-        self.is_free[variable], self.now[variable] = True, value
+        self.now[variable] = value
+        if variable >= self.program.pieces:
+            self.unswept.append((variable, 0.0))
         self.floor[variable] = self.program.lower.item(variable)
         self.ceiling[variable] = self.program.upper.item(variable)
 

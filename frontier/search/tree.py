@@ -9,9 +9,9 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.engine.certified import Traced, certified
+from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
 from frontier.engine.tolerances import FEASIBLE
-from frontier.engine.trace import Progress
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
 from frontier.search.guesses import rounded

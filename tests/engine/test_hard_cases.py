@@ -71,7 +71,7 @@ def test_nearly_singular_data_with_every_kind_of_limit(seed):
 
 
 def test_a_long_trace_agrees_with_an_independent_solver():
-    """Long enough for the inverse to grow and to flush its updates many times."""
+    """Long enough for the tableau to be made afresh on the way."""
     problem = random_problem(150, upper=0.02, benchmark=1 / 150)
     curve = solve(problem)
     assert len(curve.corners) > 150

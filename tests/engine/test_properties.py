@@ -50,6 +50,29 @@ def outcome(problem):
 @quick
 @given(problems())
 def test_every_problem_is_solved_or_rightly_refused(problem):
+    judge(problem)
+
+
+@seeded
+@quick
+@given(problems(factors=True))
+def test_so_is_every_factor_model(problem):
+    judge(problem)
+
+
+@seeded
+@settings(quick, max_examples=quick.max_examples // 2)
+@given(problems(sizes=(4, 12)))
+def test_so_is_every_problem_whose_tableau_is_stored(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in ("BATCH", 2), ("STORING_PAYS", -1):
+            patch.setattr(f"frontier.engine.tableau.{name}", value)
+        patch.setattr("frontier.engine.stored.BLOCK", 3)
+        patch.setattr("frontier.engine.trace.FEW", 0)
+        judge(problem)
+
+
+def judge(problem):
     result = outcome(problem)
     event(type(result).__name__)
     if isinstance(result, frontier.InfeasibleError):

@@ -1,0 +1,34 @@
+"""What a solve tells of itself while it runs."""
+
+from collections.abc import Callable
+
+TRACING = 0.65  # of a long solve; the rest is its certificate
+
+
+class Steps(int):
+    """The number of steps so far. `share` estimates how much of the solve is done, from 0 to 1."""
+
+    share = 0.0
+
+
+Progress = Callable[[int], None]
+
+
+class Meter:
+    """Tells `progress`, which may raise to stop the solve. The share never falls."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self.progress, self.steps, self._share = progress, 0, 0.0
+
+    def tick(self) -> None:
+        if self.progress:
+            steps = Steps(self.steps)
+            steps.share = self._share
+            self.progress(steps)
+
+    def expect(self, more_steps: int) -> None:
+        self._share = max(self._share, TRACING * self.steps / max(self.steps + more_steps, 1))
+
+    def certified(self, share: float) -> None:
+        self._share = max(self._share, TRACING + (1 - TRACING) * share)
+        self.tick()
