@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -145,9 +146,15 @@ def _is_clearly_definite(matrix: Floats, variances: Floats, margins: Floats | fl
 
 def _factorises(potrf: Callable[..., Any], matrix: np.ndarray) -> bool:
     """On one thread: SciPy's idle BLAS threads would spin, and hold up NumPy's in the trace."""
-    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1 if len(matrix) < MANY else None):
+    with _one_thread() if TILE / 2 <= len(matrix) < MANY else nullcontext():
         factor, failed = potrf(matrix.T, lower=True, clean=False, overwrite_a=True)
     return not failed and bool(np.isfinite(factor.diagonal()).all())
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1):
+        yield
 
 
 @cache

@@ -1,5 +1,6 @@
 """How finely a covariance matrix was saved, told from the last digits of its entries."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,7 +35,7 @@ def rounding_of(matrix: Floats) -> Rounding | None:
     variances = matrix.diagonal()
     risky = np.flatnonzero(variances)
     chosen = risky[:: -(-len(risky) // SAMPLED) or 1]
-    if len(chosen) < 2:
+    if len(chosen) < 2 or _uses_all_digits(matrix, *chosen[:2].tolist()):
         return None
     block = matrix[chosen[:, None], chosen]
     volatilities = np.sqrt(block.diagonal())
@@ -47,6 +48,16 @@ def rounding_of(matrix: Floats) -> Rounding | None:
         errors = np.where(variances > 0, step / 2, 0.0)
         return Rounding(errors, f"correlations {_in_words(step)}", step < 0.02)
     return found
+
+
+def _uses_all_digits(matrix: Floats, i: int, j: int) -> bool:
+    """One entry settles it for most computed matrices, far sooner than a sample does."""
+    size = abs(matrix.item(i, j))
+    if not 1e-30 < size < 1e30 or float(np.float32(size)) == size:
+        return False
+    correlation = size / math.sqrt(matrix.item(i, i)) / math.sqrt(matrix.item(j, j))
+    texts = (f"{number:.{MOST_DIGITS + 1}e}" for number in (size, correlation))
+    return all(text[MOST_DIGITS + 1 : MOST_DIGITS + 3] not in ("00", "01", "99") for text in texts)
 
 
 def _of_covariances(block: Floats, variances: Floats) -> Rounding | None:
