@@ -82,6 +82,8 @@ class Basis:
 
     def slope(self, cost_slope: Floats) -> Floats:
         """How the optimum's state changes when `cost_slope` is added to the cost."""
+        if self._is_delicate:
+            self._refactor()  # so that `condition` says how exact the answer is
         nothing = np.zeros(self.program.size)
         return self._response(nothing, nothing, cost_slope)
 

@@ -154,10 +154,9 @@ def _climb(basis: Basis, z: Floats, tick: Tick) -> Floats:
         if not _descend(walk):
             raise ArbitrageError(program.weights(walk.ray))
         z, slope = walk.z, basis.slope(-program.returns)
-        slope[
-            np.abs(slope)
-            < tolerances.EVENT * (1 + np.linalg.norm(slope[basis.is_free | basis.is_swept]))
-        ] = 0.0
+        noise = min(tolerances.ROUNDING * basis.condition(), tolerances.FAINT)
+        size = 1 + np.linalg.norm(slope[basis.is_free | basis.is_swept])
+        slope[np.abs(slope) < max(noise, tolerances.EVENT) * size] = 0.0
         distance = float(_distances(walk, slope).min(initial=np.inf))
         if distance == np.inf:
             return slope

@@ -10,6 +10,9 @@ RESIDUAL = 2e-14
 DRIFT = 1e-9
 # A limit or a sign counts as broken beyond this. Well above RESIDUAL, so noise makes no event.
 EVENT = 1e-12
+# A slope below ROUNDING times the condition number is noise, and leads to no further corner. None
+# above FAINT is taken for that: the certificate would object.
+ROUNDING, FAINT = 1e-15, 1e-10
 # A riskless trade that gains more than this is made, however long it is: far below CERTIFIED.
 EXCUSED = 3e-11
 # An event that breaches its limit by this much, after a step this long, needs no second look.

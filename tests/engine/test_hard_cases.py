@@ -116,3 +116,19 @@ def test_crossing_a_kink_of_a_slack_limit_is_no_corner():
     problem = random_problem(lower=-0.2, upper=0.4)
     loose = problem.replace(current=1 / 12, max_turnover=50, max_gross=50)
     np.testing.assert_allclose(solve(loose).corners, solve(problem).corners, atol=1e-10)
+
+
+def test_noise_in_an_endless_segment_is_not_chased_to_a_corner():
+    """Nearly repeated assets leave a weight that should stand still with a slope of 1e-11."""
+    shared = np.array([1, -2, 0, 1, 1, -1, 1])
+    problem = Problem(
+        np.array([-2, -2, 0, -2, -2, 0, 1]) * 1e-7,
+        (np.outer(shared, shared) + np.diag([0, 0, 0, 0, 1e-6, 0, 1e-6])) / 100,
+        None,
+        [1, 0.5, 0.125, 2 / 7, 1, 1, None],
+        constraints=[
+            Constraint("One", [0, 1, -1, 2, -2, -1, 2], lower=-1 / 21),
+            Constraint("Two", [0, 2, 1, 0, 0, 1, 1], 16 / 21, 16 / 21 + 0.75),
+        ],
+    )
+    assert solve(problem).corners.iloc[0, 4] == pytest.approx(0, abs=1e-6)
