@@ -4,8 +4,9 @@ from frontier.analysis.resampling import resample
 from frontier.analysis.walk_forward import backtest
 from frontier.core.curve import Frontier
 from frontier.core.factor_model import FactorModel
+from frontier.core.limits import Constraint
 from frontier.core.portfolio import Portfolio
-from frontier.core.problem import Constraint, Problem
+from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import (
     FrontierError,

@@ -4,7 +4,7 @@ import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from frontier.core.problem import is_share
+from frontier.core.limits import is_share
 from frontier.errors import counted
 from frontier.study.policy import Limit
 from frontier.study.study import Study

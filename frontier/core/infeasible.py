@@ -95,7 +95,7 @@ def _budget_message(problem: Problem, bounds: np.ndarray, due: float, is_upper: 
 
 def _remedy(problem: Problem, side: Side, value: float) -> str:
     label = problem.limit_labels[side.number]
-    value = rounded_outward(value * label.factor, side.is_upper) / label.factor
+    value = rounded_outward(label.shown(value), side.is_upper) / label.factor
     move = _shown(problem, side, abs(value - _limit(problem, side)))
     verb, bound = ("raise", "least") if side.is_upper else ("lower", "most")
     remedy = (
@@ -119,7 +119,8 @@ def rounded_outward(value: float, up: bool) -> float:
 def _limit(problem: Problem, side: Side) -> float:
     model = problem.model
     limits = (model.lower, model.upper) if side.is_bound else (model.limit_lower, model.limit_upper)
-    return float(limits[side.is_upper][side.number])
+    level = 0.0 if side.is_bound else problem.limit_labels[side.number].level
+    return float(limits[side.is_upper][side.number]) - level
 
 
 def _shown(problem: Problem, side: Side, value: float) -> str:

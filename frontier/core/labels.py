@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from frontier.arrays import Floats, Indices
+from frontier.arrays import Floats, Indices, frozen
 from frontier.errors import InputError, listed, quoted
 
 ByAsset = ArrayLike | Mapping[Any, float]
+# Squares and products of the data must stay within double precision.
+LARGEST = 1e100
 
 
 def labels_of(values: object, names: Sequence[str] = ()) -> list[str] | None:
@@ -114,6 +116,12 @@ def vector(
         )
     refuse_where(np.isnan(result), names, f"{what} is not a number")
     return result
+
+
+def finite(values: object, names: Sequence[str], what: str, absent: float | None = None) -> Floats:
+    found = vector(values, names, what, absent=absent)
+    refuse_where(np.abs(found) > LARGEST, names, f"{what} is infinite or too large")
+    return frozen(found)
 
 
 def refuse_where(wrong: np.ndarray, names: Sequence[str], complaint: str) -> None:

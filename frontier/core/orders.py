@@ -96,7 +96,7 @@ def limits_passed(
         for number in np.flatnonzero(sign * (values - limits) > slack).tolist():
             if number or with_budget:
                 label = problem.label_of(number)
-                limit, value = (float(one[number] * label.factor) for one in (limits, values))
+                limit, value = (label.shown(float(one[number])) for one in (limits, values))
                 named = {"name": label.name, "kind": label.kind, "side": side}
                 found.append(named | {"limit": limit, "value": value})
     return found

@@ -1,5 +1,6 @@
 """One point of a frontier."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from frontier.core.orders import TIME_LIMIT, orders
 from frontier.core.problem import Problem
 from frontier.engine.model import Model
 from frontier.engine.path import Path
+from frontier.risk.factors import Factors
 
 BINDING_COLUMNS = ["name", "kind", "side", "limit", "multiplier", "risk_cost", "return_cost"]
 SIDES = ("lower", "upper")
@@ -52,6 +54,29 @@ class Portfolio:
         return self.problem.model.risk(self.vector)
 
     @cached_property
+    def exposures(self) -> "pd.Series[float] | None":
+        """To each factor of a factor model."""
+        if not isinstance(risk := self.problem.risk_model, Factors):
+            return None
+        return pd.Series(self.vector @ risk.exposures, list(risk.names), name="exposure")
+
+    @cached_property
+    def specific_risk(self) -> float | None:
+        """Under a factor model, its square and that of `factor_risk` add up to that of `risk`."""
+        model = self.problem.model
+        if (risk := model.cov.low_rank) is None:
+            return None
+        return math.sqrt(risk.own @ (self.vector - model.origin) ** 2)
+
+    @cached_property
+    def factor_risk(self) -> float | None:
+        model = self.problem.model
+        if (risk := model.cov.low_rank) is None:
+            return None
+        variance = risk.signs @ (risk.loadings @ (self.vector - model.origin)) ** 2
+        return math.sqrt(max(float(variance), 0.0))
+
+    @cached_property
     def risk_contributions(self) -> "pd.Series[float]":
         """Each asset's (active) weight times its marginal risk. They add up to `risk`."""
         shares = (self.vector - self.problem.model.origin) * self._gradient
@@ -85,7 +110,7 @@ class Portfolio:
             label, limit = problem.label_of(number), (lower, upper)[side][number]
             saved, earned = variance[side] / label.factor, costs.earned[side, number] / label.factor
             rates = saved, saved / (2 * self.risk or np.nan), earned
-            rows.append((label.name, label.kind, SIDES[side], limit * label.factor, *rates))
+            rows.append((label.name, label.kind, SIDES[side], label.shown(limit), *rates))
         table = pd.DataFrame(rows, columns=BINDING_COLUMNS).astype(
             dict.fromkeys(BINDING_COLUMNS[3:], float)
         )

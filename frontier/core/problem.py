@@ -12,10 +12,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from frontier.arrays import Floats, frozen
-from frontier.core import factor_model, labels
+from frontier.core import factor_model, labels, limits
 from frontier.core.budget import Budget, as_budget, budget_ends, odd_total
 from frontier.core.factor_model import FactorModel
 from frontier.core.labels import ByAsset
+from frontier.core.limits import Constraint, LimitLabel, is_share
 from frontier.engine.model import Model
 from frontier.errors import FrontierWarning, InputError, quoted
 from frontier.risk.covariance import check_covariance
@@ -28,8 +29,6 @@ ARGUMENTS = (
     *("current", "benchmark", "max_turnover", "max_gross", "budget"),
     *("max_holdings", "min_position"),
 )
-# Squares and products of the data must stay within double precision.
-LARGEST = 1e100
 NO_RETURNS = (
     "mu is missing. For the minimum variance portfolio alone, give every asset the same return: "
     "solve(Problem(0, cov)).min_variance()."
@@ -39,16 +38,6 @@ NO_RETURNS = (
 class HistorySource(Protocol):
     def returns(self) -> pd.DataFrame | None:
         """In asset order."""
-
-
-@dataclass(frozen=True, eq=False)
-class Constraint:
-    """`lower ≤ coefficients'x ≤ upper`. Assets that a dict of coefficients omits count as zero."""
-
-    name: str
-    coefficients: ByAsset
-    lower: float | None = None
-    upper: float | None = None
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -100,8 +89,8 @@ class Problem:
         min_position: float | None = None,
     ) -> None:
         given = mu, cov, lower, upper, names, constraints, current, benchmark
-        limits = max_turnover, max_gross, budget, max_holdings, min_position
-        self._fill(dict(zip(ARGUMENTS, (*given, *limits), strict=True), repair=repair))
+        mandates = max_turnover, max_gross, budget, max_holdings, min_position
+        self._fill(dict(zip(ARGUMENTS, (*given, *mandates), strict=True), repair=repair))
         self._warn(ARGUMENTS)
 
     @cached_property
@@ -158,12 +147,11 @@ class Problem:
             rows = [rows]
         if given["max_turnover"] is not None and given["current"] is None:
             raise InputError("A turnover limit needs the current weights. Give them as well.")
-        fields = {
+        fields: dict[str, Any] = {
             "names": assets,
-            "mu": _finite(given["mu"], assets, "mu"),
+            "mu": labels.finite(given["mu"], assets, "mu"),
             "lower": _bounds(given["lower"], assets, "lower", -math.inf),
             "upper": _bounds(given["upper"], assets, "upper", math.inf),
-            "constraints": tuple(_aligned(row, assets) for row in rows or ()),
             "current": _portfolio(given["current"], assets, "current", budget),
             "benchmark": _portfolio(given["benchmark"], assets, "benchmark", budget),
             "max_turnover": _ceiling(given["max_turnover"], "max_turnover"),
@@ -177,7 +165,11 @@ class Problem:
         elif not isinstance(cov, CheckedRisk):
             matrix = labels.square(cov, assets, "cov")
             cov = check_covariance(matrix, assets, given.get("repair", False))
-        labels.refuse_where(cov.diagonal() > LARGEST, assets, "The variance is too large")
+        labels.refuse_where(cov.diagonal() > labels.LARGEST, assets, "The variance is too large")
+        has_benchmark = fields["benchmark"] is not None
+        fields["constraints"] = tuple(
+            limits.aligned(row, assets, cov, has_benchmark) for row in rows or ()
+        )
         self.__dict__.update(fields, repair=cov.repair, risk_model=cov, source=given.get("source"))
 
     def _warn(self, new: Container[str]) -> None:
@@ -204,11 +196,15 @@ class Problem:
             lower=self.lower,
             upper=self.upper,
             rows=np.array([np.ones(count), *(row.coefficients for row in rows)]),
-            row_lower=np.array([least, *(row.lower for row in rows)]),
-            row_upper=np.array([most, *(row.upper for row in rows)]),
+            row_lower=np.array([least, *(row.lower for row in rows)]) + self._levels,
+            row_upper=np.array([most, *(row.upper for row in rows)]) + self._levels,
             centres=np.array([centre for _, centre, _ in distances]).reshape(-1, count),
             radii=np.array([radius for _, _, radius in distances]),
         )
+
+    @cached_property
+    def _levels(self) -> list[float]:
+        return [0.0, *(limits.level_of(row, self.benchmark) for row in self.constraints)]
 
     @cached_property
     def _distances(self) -> list[tuple[str, Floats, float]]:
@@ -223,8 +219,10 @@ class Problem:
     def limit_labels(self) -> list["LimitLabel"]:
         """How the model's limits are shown, in the model's order."""
         rows = [
-            LimitLabel(row.name, "constraint", 1.0, is_share(values))
-            for row, values in zip(self.constraints, self.model.rows[1:], strict=True)
+            LimitLabel(row.name, "constraint", 1.0, is_share(values), level)
+            for row, values, level in zip(
+                self.constraints, self.model.rows[1:], self._levels[1:], strict=True
+            )
         ]
         distances = [
             LimitLabel(name, name.lower(), 0.5 if name == "Turnover" else 1.0, True)
@@ -239,16 +237,6 @@ class Problem:
         return LimitLabel(self.names[asset], "weight", 1.0, True)
 
 
-@dataclass(frozen=True)
-class LimitLabel:
-    """`factor` turns the model's value into the user's: turnover is half a distance."""
-
-    name: str
-    kind: str
-    factor: float
-    is_share: bool
-
-
 def quiet_problem(**arguments: Any) -> Problem:
     """With no warnings, for a caller that reports doubts itself. It gives all of `ARGUMENTS`.
 
@@ -257,11 +245,6 @@ def quiet_problem(**arguments: Any) -> Problem:
     problem = Problem.__new__(Problem)
     problem._fill(arguments)
     return problem
-
-
-def is_share(coefficients: Floats) -> bool:
-    """Whether a row's value reads as a share of the portfolio, and so is shown in percent."""
-    return bool(np.abs(coefficients).max() <= 1)
 
 
 def _asset_names(names: Iterable[object] | None, mu: object, cov: object) -> tuple[str, ...]:
@@ -290,16 +273,10 @@ def _asset_names(names: Iterable[object] | None, mu: object, cov: object) -> tup
     return tuple(found)
 
 
-def _finite(values: object, names: Sequence[str], what: str, absent: float | None = None) -> Floats:
-    vector = labels.vector(values, names, what, absent=absent)
-    labels.refuse_where(np.abs(vector) > LARGEST, names, f"{what} is infinite or too large")
-    return frozen(vector)
-
-
 def _portfolio(values: object, names: Sequence[str], what: str, budget: Budget) -> Floats | None:
     if values is None:
         return None
-    weights = _finite(values, names, what, absent=0.0)
+    weights = labels.finite(values, names, what, absent=0.0)
     if abs(weights.sum() - 100) < 1 and odd_total(what, weights, budget):
         raise InputError(f"{what} adds up to {weights.sum():g}. Give fractions, not percent.")
     return weights
@@ -335,16 +312,3 @@ def _min_position(value: object) -> float | None:
     if value is not None and not 0 <= (size := labels.number(value, "min_position")) < math.inf:
         raise InputError(f"min_position is {size:g}. Give a size of zero or more, such as 0.01.")
     return None if value is None else size
-
-
-def _aligned(row: Constraint, names: Sequence[str]) -> Constraint:
-    if not isinstance(row, Constraint):
-        raise InputError(f"constraints must hold Constraint objects, not {type(row).__name__}.")
-    what = f'Constraint "{row.name}"'
-    if row.lower is None and row.upper is None:
-        raise InputError(f"{what} limits nothing. Give it a lower limit, an upper limit or both.")
-    lower = -math.inf if row.lower is None else labels.number(row.lower, f"{what}: lower")
-    upper = math.inf if row.upper is None else labels.number(row.upper, f"{what}: upper")
-    if lower == math.inf or upper == -math.inf:
-        raise InputError(f"{what} has an infinite limit on the wrong side. Give a finite number.")
-    return Constraint(str(row.name), _finite(row.coefficients, names, what, 0.0), lower, upper)

@@ -53,7 +53,8 @@ class Model:
     @cached_property
     def own_floors(self) -> tuple[float, float]:
         """Of a factor model: the specific variance that is safe to divide by, and the least."""
-        assert (risk := self.cov.low_rank) is not None
+        risk = self.cov.low_rank
+        assert risk is not None
         typical, dust = float(np.median(self.cov.diagonal())), tolerances.FLAT * self.cov_scale
         safe, least = (max(share * typical, dust) for share in tolerances.OWN)
         between = np.count_nonzero((least < risk.own) & (risk.own <= safe))

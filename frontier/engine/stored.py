@@ -51,7 +51,7 @@ class Stored:
         entries: Floats = np.zeros(len(self._members))
         inputs = entries.copy()
         for slot, share in _cells(self._by_entry, variable):
-            entries += self._held.row(slot) * share
+            entries[:] += self._held.row(slot) * share
             inputs[slot] = share
         if len(entries) == self._program.size:
             return entries

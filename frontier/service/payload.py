@@ -11,8 +11,8 @@ from frontier.arrays import Floats
 from frontier.core.budget import budget_as_json
 from frontier.core.curve import Frontier
 from frontier.core.holdings import holdings_in_words, too_many_searches
+from frontier.core.limits import is_share
 from frontier.core.pieces import PiecedFrontier
-from frontier.core.problem import is_share
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR

@@ -23,8 +23,8 @@ def standing(shown: list[Column]) -> list[Row]:
 
     def row(number: int) -> Row:
         label = problem.label_of(number)
-        ends = label.factor * np.array([model.limit_lower[number], model.limit_upper[number]])
-        own = [None if one is None else label.factor * one[number] for one in values]
+        ends = label.shown(np.array([model.limit_lower[number], model.limit_upper[number]]))
+        own = [None if one is None else label.shown(one[number]) for one in values]
         name = "Total of the weights" if number == 0 else label.name
         cells = [_cell(c, value, ends, label.is_share) for c, value in zip(shown, own, strict=True)]
         return Row(name, cells, span(ends, label.is_share))

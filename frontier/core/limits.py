@@ -1,0 +1,118 @@
+"""Linear limits: as a caller gives them, as a problem holds them, and as they are shown."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from frontier.arrays import Floats
+from frontier.core import labels
+from frontier.core.labels import ByAsset
+from frontier.errors import InputError
+from frontier.risk.factors import CheckedRisk, Factors
+
+Value = TypeVar("Value", float, Floats)
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """`lower ≤ coefficients'x ≤ upper`. Assets that a dict of coefficients omits count as zero.
+
+    A factor's name stands for the exposures to it. With `active`, x less the benchmark is limited.
+    """
+
+    name: str
+    coefficients: ByAsset | str
+    lower: float | None = None
+    upper: float | None = None
+    _: KW_ONLY
+    active: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FactorLimit(Constraint):
+    """It remembers its `factor`, and so follows a new model."""
+
+    factor: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LimitFrom(Constraint):
+    """It is measured from a benchmark that the problem does not track, whose value is `level`."""
+
+    level: float
+
+
+@dataclass(frozen=True)
+class LimitLabel:
+    """Turnover is half a distance, and an active limit is measured from the benchmark's `level`."""
+
+    name: str
+    kind: str
+    factor: float
+    is_share: bool
+    level: float = 0.0
+
+    def shown(self, value: Value) -> Value:
+        """The model's value as the user's."""
+        return (value - self.level) * self.factor
+
+
+def is_share(coefficients: Floats) -> bool:
+    """Whether a row's value reads as a share of the portfolio, and so is shown in percent."""
+    return bool(np.abs(coefficients).max() <= 1)
+
+
+def level_of(row: Constraint, benchmark: Floats | None) -> float:
+    if isinstance(row, LimitFrom):
+        return row.level
+    if benchmark is None or not row.active:
+        return 0.0
+    return float(benchmark @ np.asarray(row.coefficients))
+
+
+def as_they_stand(rows: Sequence[Constraint]) -> list[Constraint]:
+    """With the present exposures, whatever model comes."""
+    return [
+        Constraint(row.name, row.coefficients, row.lower, row.upper, active=row.active)
+        if isinstance(row, FactorLimit)
+        else row
+        for row in rows
+    ]
+
+
+def aligned(
+    row: Constraint, names: Sequence[str], risk: CheckedRisk, has_benchmark: bool
+) -> Constraint:
+    if not isinstance(row, Constraint):
+        raise InputError(f"constraints must hold Constraint objects, not {type(row).__name__}.")
+    name, what = str(row.name), f'Constraint "{row.name}"'
+    if row.lower is None and row.upper is None:
+        raise InputError(f"{what} limits nothing. Give it a lower limit, an upper limit or both.")
+    lower = -math.inf if row.lower is None else labels.number(row.lower, f"{what}: lower")
+    upper = math.inf if row.upper is None else labels.number(row.upper, f"{what}: upper")
+    if lower == math.inf or upper == -math.inf:
+        raise InputError(f"{what} has an infinite limit on the wrong side. Give a finite number.")
+    if row.active and not has_benchmark:
+        raise InputError(f"{what} is active, and so needs a benchmark. Give the problem one.")
+    factor = row.coefficients if isinstance(row.coefficients, str) else None
+    if factor is None and isinstance(row, FactorLimit) and isinstance(risk, Factors):
+        factor = row.factor
+    if factor is not None:
+        exposures = exposures_to(factor, risk, what)
+        return FactorLimit(name, exposures, lower, upper, active=row.active, factor=factor)
+    values = labels.finite(row.coefficients, names, what, 0.0)
+    if isinstance(row, LimitFrom):
+        return LimitFrom(name, values, lower, upper, level=row.level)
+    return Constraint(name, values, lower, upper, active=row.active)
+
+
+def exposures_to(factor: str, risk: CheckedRisk, what: str) -> Floats:
+    if not isinstance(risk, Factors):
+        raise InputError(f'{what} names the factor "{factor}", but there is no factor model.')
+    if factor not in risk.names:
+        likely = labels.with_likely_matches([factor], risk.names)
+        raise InputError(f"{what} names {likely}, which is no factor of the model. Correct it.")
+    return risk.exposures[:, risk.names.index(factor)]
