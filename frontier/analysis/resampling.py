@@ -12,6 +12,7 @@ from frontier.analysis.stack import Stack, as_position, whole_number
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches
+from frontier.core.limits import as_they_stand
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InputError, NumericalError
@@ -72,6 +73,8 @@ def resample(
     tick = (lambda _: progress(done, count)) if progress else None
     exact = solve(problem, progress=tick)
     draw, method = _way_to_draw(problem, periods, periods_per_year)
+    if isinstance(problem.risk_model, Factors):  # every draw meets the limits as they are shown
+        problem = problem.quietly(constraints=as_they_stand(problem.constraints))
     stack, rng, cause = Stack(len(problem.names)), np.random.default_rng(seed), ""
     while done < count:
         try:
@@ -105,15 +108,22 @@ def _way_to_draw(problem: Problem, periods: int | None, a_year: float | None) ->
             "figures are as good as."
         )
     count, history = len(source.sample.returns), problem.history
-    if history is not None:
+    is_alike = isinstance(problem.risk_model, Factors) == bool(source.settings.factors)
+    if history is not None and is_alike:
         returns = history.to_numpy()
         own = source.estimate(returns)
-        scatter = np.abs(own.cov * source.periods - problem.cov).max()
-        if scatter <= 1e-9 * problem.model.cov_scale:
+        if _are_the_same(own.risk.scaled(source.periods), problem.risk_model):
             shift = problem.mu - own.mu * source.periods
             return _bootstrap(source, returns, shift), f"from the history's {count:,} returns"
     method = f"as if estimated from {count:,} normal returns, since the risks are not the history's"
     return _normal(problem, count, source.periods), method
+
+
+def _are_the_same(one: CheckedRisk, other: CheckedRisk) -> bool:
+    """By the variances and one product, so that no matrix is needed."""
+    probe = np.cos(np.arange(len(variances := one.diagonal())))
+    differences = np.append(variances - other.diagonal(), one.times(probe) - other.times(probe))
+    return bool(np.abs(differences).max() <= 1e-9 * np.sqrt(len(probe)) * variances.max())
 
 
 def _bootstrap(source: Source, returns: Floats, shift: Floats) -> Draw:
@@ -122,7 +132,7 @@ def _bootstrap(source: Source, returns: Floats, shift: Floats) -> Draw:
     def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
         rows = rng.integers(len(returns), size=len(returns))
         found = source.estimate(returns[rows], ages=(len(returns) - rows).astype(float))
-        return found.mu * source.periods + shift, estimated(found.cov * source.periods)
+        return found.mu * source.periods + shift, found.risk.scaled(source.periods)
 
     return draw
 

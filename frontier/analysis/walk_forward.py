@@ -17,7 +17,7 @@ from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InfeasibleError, InputError, NumericalError
 from frontier.estimation.source import Source
-from frontier.risk.dense import estimated
+from frontier.risk.revision import NEW, placed
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
 
@@ -150,10 +150,9 @@ class Backtest:
         elif not eligible.any():
             raise InputError("No asset has a return in every period of the window.")
         else:
-            mu, cov = np.zeros(len(eligible)), np.zeros((len(eligible),) * 2)
-            mu[eligible], cov[np.ix_(eligible, eligible)], *_ = self._source.estimate(
-                past, eligible
-            )
+            mu = np.zeros(len(eligible))
+            mu[eligible], cov, *_ = self._source.estimate(past, eligible)
+            cov = placed(cov, np.where(eligible, eligible.cumsum() - 1, NEW))
             changes["lower"] = np.where(eligible, problem.lower, 0.0)
             changes["upper"] = np.where(eligible, problem.upper, 0.0)
             if problem.benchmark is not None:
@@ -161,7 +160,7 @@ class Backtest:
                 if np.isnan(benchmark).any():
                     raise InputError("No asset of the benchmark has a whole window of returns.")
         self.expected[trade] = mu
-        return problem.quietly(mu=mu, cov=estimated(cov), **changes)
+        return problem.quietly(mu=mu, cov=cov, **changes)
 
     def _solved(self, problem: Problem, trade: int) -> Frontier:
         return solve(problem, progress=lambda _: self._progress(trade, len(self.starts)))

@@ -1,12 +1,17 @@
 """Expected returns and covariances from a history of returns."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from frontier.arrays import Floats
+from frontier.errors import InputError
+from frontier.estimation.components import principal_factors
 from frontier.estimation.likelihood import likeliest
+from frontier.estimation.settings import Estimation
+from frontier.risk.dense import estimated
+from frontier.risk.factors import CheckedRisk, Factors
 
 
 class Estimate(NamedTuple):
@@ -14,6 +19,15 @@ class Estimate(NamedTuple):
 
     mu: Floats
     cov: Floats
+    cov_shrinkage: float
+    mean_shrinkage: float
+
+
+class Estimated(NamedTuple):
+    """The same, with Σ as a matrix or as a factor model."""
+
+    mu: Floats
+    risk: CheckedRisk
     cov_shrinkage: float
     mean_shrinkage: float
 
@@ -31,28 +45,20 @@ def estimate(
 
     Only maximum likelihood takes gaps, and it needs the `names` for its refusals.
     """
-    ages = np.arange(len(returns), dtype=float)[::-1] if ages is None else ages - ages.min()
-    weights = np.ones(len(returns)) if halflife is None else 0.5 ** (ages / halflife)
-    weights /= weights.sum()
+    weights = _weights(len(returns), halflife, ages)
     concentration = float(weights @ weights)  # one over the effective number of periods
     if estimator == "maximum-likelihood":
         mu, cov = likeliest(returns, weights, names)
         concentration *= float(np.mean(1 / (weights @ ~np.isnan(returns))))
     else:
-        mu = weights @ returns
-        deviations = returns - mu
-        # A constant return has no risk, whatever rounding did to its mean.
-        deviations[:, np.ptp(returns, axis=0) == 0] = 0.0
+        mu, deviations = _centred(returns, weights)
         weighted = deviations * np.sqrt(weights)[:, None]
         cov = weighted.T @ weighted
         cov /= 1 - concentration
 
     mean_shrinkage = cov_shrinkage = 0.0
-    if shrink_means and len(mu) > 3:
-        # What all assets share moves their means together, and so does not scatter them.
-        scatter = (np.trace(cov) - cov.sum() / len(mu)) / (len(mu) - 1)
-        mean_shrinkage = james_stein_shrinkage(mu, float(scatter) * concentration)
-        mu = mu + mean_shrinkage * (mu.mean() - mu)
+    if shrink_means:
+        mu, mean_shrinkage = _shrunk_means(mu, np.trace(cov), cov.sum(), concentration)
     if estimator == "ledoit-wolf":
         cov *= 1 - concentration
         target = np.trace(cov) / len(mu)
@@ -62,6 +68,65 @@ def estimate(
     elif estimator == "constant-correlation":
         cov, cov_shrinkage = _towards_constant_correlation(deviations, weights, cov)
     return Estimate(mu, cov, cov_shrinkage, mean_shrinkage)
+
+
+def _by_factors(
+    returns: Floats, count: int, halflife: float | None, shrink_means: bool, ages: Floats | None
+) -> tuple[Floats, Factors, float]:
+    """The same with `count` statistical factors: the means, the model, and the means' shrinkage."""
+    weights = _weights(len(returns), halflife, ages)
+    concentration, (mu, deviations) = float(weights @ weights), _centred(returns, weights)
+    deviations *= np.sqrt(weights / (1 - concentration))[:, None]
+    if not np.isfinite(trace := np.vdot(deviations, deviations)):
+        raise InputError("The history's returns are too large to estimate from. Correct them.")
+    shrinkage = 0.0
+    if shrink_means:
+        total = np.square(deviations.sum(axis=1)).sum()
+        mu, shrinkage = _shrunk_means(mu, float(trace), total, concentration)
+    return mu, principal_factors(deviations, count), shrinkage
+
+
+def _weights(count: int, halflife: float | None, ages: Floats | None) -> Floats:
+    ages = np.arange(count, dtype=float)[::-1] if ages is None else ages - ages.min()
+    weights = np.ones(count) if halflife is None else 0.5 ** (ages / halflife)
+    return np.asarray(weights / weights.sum())
+
+
+def _centred(returns: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    mu = weights @ returns
+    deviations = returns - mu
+    # A constant return has no risk, whatever rounding did to its mean.
+    deviations[:, np.ptp(returns, axis=0) == 0] = 0.0
+    return mu, deviations
+
+
+def _shrunk_means(
+    mu: Floats, trace: float, total: float, concentration: float
+) -> tuple[Floats, float]:
+    """`trace` and `total` are the sums of the variances, and of all the covariances."""
+    if len(mu) <= 3:
+        return mu, 0.0
+    # What all assets share moves their means together, and so does not scatter them.
+    scatter = (trace - total / len(mu)) / (len(mu) - 1)
+    shrinkage = james_stein_shrinkage(mu, float(scatter) * concentration)
+    return mu + shrinkage * (mu.mean() - mu), shrinkage
+
+
+def estimate_by(
+    settings: Estimation, returns: Floats, names: Sequence[str], ages: Floats | None = None
+) -> Estimated:
+    shrinks = settings.means == "shrunk"
+    if settings.factors is None:
+        own: dict[str, Any] = {"halflife": settings.halflife, "names": names, "ages": ages}
+        found = estimate(returns, estimator=settings.estimator, shrink_means=shrinks, **own)
+        return Estimated(found.mu, estimated(found.cov), *found[2:])
+    if settings.estimator != "sample":
+        raise InputError(
+            "Statistical factors come from the sample covariance, and take the place of "
+            "shrinkage. Choose the sample covariance, or give no number of factors."
+        )
+    mu, model, moved = _by_factors(returns, settings.factors, settings.halflife, shrinks, ages)
+    return Estimated(mu, model, 0.0, moved)
 
 
 def james_stein_shrinkage(means: Floats, error_variance: float) -> float:

@@ -19,6 +19,7 @@ LABELS = {
     "interval": "Interval of the returns",
     "frequency": "Periods in a year",
     "estimator": "Covariance",
+    "factors": "Statistical factors to reduce it to",
     "means": "Expected returns",
     "halflife": "Half-life of exponential weights, in periods",
     "split": "Splits to adjust, as Acme 2024-06-10 2:1",
@@ -58,6 +59,7 @@ class Estimation:
     halflife: float | None = None
     split: tuple[str, ...] = ()
     omit: tuple[str, ...] = ()
+    factors: int | None = None
 
     @property
     def uses_every_date(self) -> bool:
@@ -81,6 +83,8 @@ class Estimation:
             value = date_text(entry)
         elif key == "halflife":
             value = _halflife(str(entry))
+        elif key == "factors":
+            value = _factors(str(entry))
         elif key == "frequency" and re.fullmatch(r"[1-9]\d{0,6}(\.\d+)?", str(entry)):
             value = str(entry)
         elif (value := chosen(str(entry), CHOICES[key])) is None:
@@ -91,6 +95,7 @@ class Estimation:
         texts = vars(self) | {
             **{key: ", ".join(getattr(self, key)) or None for key in ("drop", *corrections.FORMS)},
             "halflife": f"{self.halflife:g}" if self.halflife else None,
+            "factors": str(self.factors) if self.factors else None,
         }
         options = dict(CHOICES)
         if self.frequency not in options["frequency"]:
@@ -132,3 +137,9 @@ def _halflife(text: str) -> float:
     if not re.fullmatch(r"\s*\d{1,9}(\.\d*)?\s*", text) or float(text) < 0.5:
         raise InputError(f'The half-life is "{text}". Give a number of periods, 0.5 or more.')
     return float(text)
+
+
+def _factors(text: str) -> int:
+    if not (found := re.fullmatch(r"\s*([1-9]\d{0,5})(\.0*)?\s*", text)):
+        raise InputError(f'The number of factors is "{text}". Give a whole number, 1 or more.')
+    return int(found[1])

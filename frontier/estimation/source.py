@@ -9,7 +9,7 @@ import pandas as pd
 
 from frontier.arrays import Floats, Mask
 from frontier.estimation.calendars import PERIODS_A_YEAR, count_a_year, resampled
-from frontier.estimation.estimators import Estimate, estimate
+from frontier.estimation.estimators import Estimated, estimate_by
 from frontier.estimation.history import History, frequency_in
 from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
 from frontier.estimation.settings import Estimation
@@ -55,17 +55,12 @@ class Source:
 
     def estimate(
         self, returns: Floats, assets: Mask | None = None, ages: Floats | None = None
-    ) -> Estimate:
+    ) -> Estimated:
         """For one period, and of these `assets` alone."""
-        settings = self.settings
-        return estimate(
-            returns if assets is None else returns[:, assets],
-            estimator=settings.estimator,
-            halflife=settings.halflife,
-            shrink_means=settings.means == "shrunk",
-            names=self.names if assets is None else list(compress(self.names, assets)),
-            ages=ages,
-        )
+        if assets is None:
+            return estimate_by(self.settings, returns, self.names, ages)
+        names = list(compress(self.names, assets))
+        return estimate_by(self.settings, returns[:, assets], names, ages)
 
     @cached_property
     def replay(self) -> Replay:

@@ -103,7 +103,7 @@ def combine(
 
 
 def _reopened(study: Study, name: str, context: Context) -> Study:
-    context.limits.check_assets(len(study.data.figures.names), name)
+    context.limits.check_assets(len(study.data.figures.names), name, bool(study.revised.factors))
     context.limits.check_constraints(len(study.policy.limits), name)
     context.note(f"{name}: a saved problem, with its limits.")
     # Its own files are no longer at hand, so what they gave is now kept from before.

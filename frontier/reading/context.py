@@ -40,6 +40,8 @@ OPTIONS = {
     "end": "the last date to use, as YYYY-MM-DD",
     "drop": "assets to leave out of a history, separated by commas",
     "estimator": "sample, ledoit-wolf, constant-correlation or maximum-likelihood",
+    "factors": "reduce the history to this number of statistical factors",
+    "specific": "volatility or variance: what a factor model's specific risks are",
     "halflife": "weight the history exponentially, with this half-life in periods",
     "means": "sample or shrunk",
     "split": "splits to adjust, such as 'Acme 2024-06-10 2:1', separated by commas",
@@ -69,10 +71,14 @@ class Limits:
                 "Send less, or raise FRONTIER_MAX_MB."
             )
 
-    def check_assets(self, count: int, what: str) -> None:
-        if count > self.max_assets:
+    @property
+    def max_assets_by_factors(self) -> int:
+        return 10 * self.max_assets
+
+    def check_assets(self, count: int, what: str, by_factors: bool = False) -> None:
+        if count > (most := self.max_assets_by_factors if by_factors else self.max_assets):
             raise TooLargeError(
-                f"{what} has more than the limit of {self.max_assets:,} assets. "
+                f"{what} has more than the limit of {most:,} assets. "
                 "Use fewer, or raise FRONTIER_MAX_ASSETS."
             )
 

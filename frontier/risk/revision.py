@@ -4,15 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from frontier.arrays import Floats, Indices, frozen
-from frontier.errors import IndefiniteError, quoted
+from frontier.errors import IndefiniteError, InputError, percent, quoted
 from frontier.risk.covariance import check_covariance
 from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
 
+Risk = TypeVar("Risk", Covariance, Factors, CheckedRisk)
 NEW = -1  # the place in the base of an asset that it does not have
 Entries = Mapping[tuple[int, int], float]  # correlations, by their two assets; the newest last
 MOST_RANGES_TRIED = 4
@@ -31,13 +34,45 @@ class InvalidEntryError(IndefiniteError):
         self.pair, self.valid = tuple(pair), valid
 
 
-def correlations_of(base: Covariance, rows: Indices, columns: Indices) -> Floats:
+def correlations_of(base: CheckedRisk, rows: Indices, columns: Indices) -> Floats:
     """Between these places. A new or a riskless asset is correlated with nothing."""
     if not len(sizes := np.sqrt(base.diagonal())):
         return np.zeros((len(rows), len(columns)))
     scales = np.append(np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0.0)
-    block: Floats = base.rows(ALL)[np.ix_(rows, columns)] * np.outer(scales[rows], scales[columns])
-    return block
+    if isinstance(base, Factors):
+        assets, at = np.unique(np.append(rows, columns), return_inverse=True)
+        block = base.among(assets).rows(ALL)[np.ix_(at[: len(rows)], at[len(rows) :])]
+    else:
+        block = base.rows(ALL)[np.ix_(rows, columns)]
+    return np.asarray(block * np.outer(scales[rows], scales[columns]))
+
+
+def placed(base: Risk, places: Indices) -> Risk:
+    """Of the assets at these places. A new one has no exposure and no risk."""
+    is_known = places != NEW
+    if isinstance(base, Covariance):
+        return Covariance(
+            frozen(
+                base.among(places % len(base.diagonal())).rows(ALL) * np.outer(is_known, is_known)
+            )
+        )
+    exposures = frozen(base.exposures[places] * is_known[:, None])
+    return replace(base, exposures=exposures, specific=frozen(base.specific[places] * is_known))
+
+
+def with_volatilities(
+    base: Factors, volatilities: Mapping[int, float], names: Sequence[str]
+) -> Factors:
+    """Only specific risks change, since limits rest on the exposures."""
+    specific, shared = base.specific.copy(), base.diagonal() - base.specific
+    for asset, risk in volatilities.items():
+        if risk**2 < shared[asset] * (1 - FLAT):
+            raise InputError(
+                f'The volatility typed for "{names[asset]}" is {percent(risk, 4)}, but its factors '
+                f"alone give it {percent(math.sqrt(shared[asset]), 4)}. Type a higher one, or none."
+            )
+        specific[asset] = max(risk**2 - shared[asset], 0.0)
+    return replace(base, specific=frozen(specific))
 
 
 def revised(

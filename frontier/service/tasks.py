@@ -86,8 +86,11 @@ class Tasks:
             report("Applying the changes")
             if len(after.policy.limits) > len(study.policy.limits):  # more may have been stored
                 self._settings.limits.check_constraints(len(after.policy.limits), "The problem")
+            if study.method.estimation.factors and not after.method.estimation.factors:
+                self._settings.limits.check_assets(len(study.names), "Without factors, it")
             if len(after.method.revisions.added) > len(study.method.revisions.added):
-                self._settings.limits.check_assets(len(after.names), "The problem")
+                by_factors = bool(after.revised.factors)
+                self._settings.limits.check_assets(len(after.names), "The problem", by_factors)
 
         return apply_changes(study, changes, check)
 

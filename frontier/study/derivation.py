@@ -13,7 +13,8 @@ from frontier.estimation.sample import chosen, sample
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
 from frontier.risk.covariance import check_covariance
-from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk, Factors
+from frontier.risk.interface import ALL
 from frontier.study.data import Figures
 
 
@@ -21,7 +22,7 @@ from frontier.study.data import Figures
 class Inputs:
     names: tuple[str, ...]
     mu: Floats
-    covariance: Covariance
+    covariance: CheckedRisk
     notes: tuple[Note, ...] = ()
 
 
@@ -57,9 +58,10 @@ class Derivation:
             )
         if figures.covariance:
             return Inputs(names, mu, figures.covariance.among(kept), tuple(notes))
-        if (np.diff(order) < 0).any():
-            cov = cov[np.ix_(order, order)]
-        return Inputs(names, mu, check_covariance(cov, names), tuple(notes))
+        cov = cov.among(order)
+        if not isinstance(cov, Factors):
+            cov = check_covariance(cov.rows(ALL), names)
+        return Inputs(names, mu, cov, tuple(notes))
 
     @cached_property
     def missing(self) -> pd.DataFrame:

@@ -54,7 +54,7 @@ def read_history(
         frame.apply(lambda one: one.dropna().pct_change()) if is_prices > holds_prices else frame
         for frame, is_prices in read
     ]
-    frame = joined(frames, context)
+    frame = joined(frames, context, bool(settings.factors))
     if len(batches) > 1 and not earlier:
         frame = frame[[name for one in series for name in one.frame.columns]]
     strays = [*(earlier.strays if earlier else ()), *_strays(series)]
@@ -139,7 +139,7 @@ def _converted(
     series: list[Series], is_one_of_several: bool, settings: Estimation, context: Context
 ) -> tuple[pd.DataFrame, bool]:
     """Prices, or simple returns as fractions; and whether they are prices."""
-    source, frame = _source(series), joined([one.frame for one in series], context)
+    source, frame = _source(series), joined([one.frame for one in series], context, bool(settings.factors))
     judged = in_range(frame, settings).dropna(axis=1, how="all")
     if len(judged) < ENOUGH_TO_JUDGE or judged.empty:
         judged = frame[judged.columns] if judged.shape[1] else frame
@@ -210,9 +210,9 @@ def _first_tables(histories: list[HistoryTable], context: Context) -> list[Histo
     return chosen
 
 
-def joined(frames: list[pd.DataFrame], context: Context) -> pd.DataFrame:
+def joined(frames: list[pd.DataFrame], context: Context, by_factors: bool) -> pd.DataFrame:
     names = [str(name) for frame in frames for name in frame.columns]
-    context.limits.check_assets(len(names), "The history")
+    context.limits.check_assets(len(names), "The history", by_factors)
     if len(frames) > 1:
         if not any(map(is_dated, frames)) and len(set(map(len, frames))) == 1:
             context.note("The histories have no dates, and are joined row by row.", warning=True)

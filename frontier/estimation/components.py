@@ -1,0 +1,43 @@
+"""A history reduced to its leading principal components, as a factor model."""
+
+import math
+
+import numpy as np
+
+from frontier.arrays import Floats, frozen
+from frontier.errors import InputError, counted
+from frontier.risk.dense import estimated
+from frontier.risk.factors import Factors
+
+DUST = 1e-13  # of an asset's variance
+
+
+def principal_factors(deviations: Floats, count: int) -> Factors:
+    """For the covariance `deviations' @ deviations`, whose variances it keeps.
+
+    Each factor's exposures have a root mean square of 1, and add up to zero or more.
+    """
+    periods, assets = deviations.shape
+    if count > (most := min(periods - 1, assets)):
+        raise InputError(
+            f"{counted(periods, 'return')} of {counted(assets, 'asset')} give at most "
+            f"{counted(most, 'factor')}. Ask for fewer than {count:,}."
+        )
+    if periods < assets:  # then no matrix by asset is needed
+        mixes = np.linalg.eigh(deviations @ deviations.T)[1][:, : -count - 1 : -1]
+        directions = np.linalg.qr(deviations.T @ mixes)[0]
+    else:
+        directions = np.linalg.eigh(deviations.T @ deviations)[1][:, : -count - 1 : -1]
+    directions = directions * np.where(directions.sum(axis=0) < 0, -1.0, 1.0)
+    variances = np.einsum("ij,ij->j", deviations, deviations)
+    directions[variances == 0] = 0.0
+    returns = deviations @ directions
+    left = deviations - returns @ directions.T
+    specific = np.einsum("ij,ij->j", left, left)
+    specific[specific < DUST * variances] = 0.0
+    return Factors(
+        tuple(f"Factor {number}" for number in range(1, count + 1)),
+        frozen(np.ascontiguousarray(directions * math.sqrt(assets))),
+        estimated(np.diag(np.square(returns).sum(axis=0) / assets)),
+        frozen(specific),
+    )
