@@ -25,7 +25,8 @@ from frontier.study.study import Study
 from frontier.writing.tables import Pin
 
 LINK_MARK = "s"  # starts a link's id; the others are hexadecimal
-LARGE = {"cov": "matrix", "history": "history"}  # each large array's key in a document
+# Each large array's key in a document.
+LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,9 @@ class Repository:
 
     def _remember(self, blobs: dict[str, str], solved: Solved) -> None:
         size = solved.curve.path.track.nbytes + 1000 * len(solved.study.names)
-        if solved.study.covariance is not solved.study.derivation.inputs.covariance:
+        if factors := solved.study.revised.factors:
+            size += 3 * 8 * len(solved.study.names) * len(factors)
+        elif solved.study.covariance is not solved.study.derivation.inputs.covariance:
             size += 8 * len(solved.study.names) ** 2
         needs = [blobs[key] for key in LARGE.values() if key in blobs]
         self._recent.add(_key(blobs), solved, size, needs)

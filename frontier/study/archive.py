@@ -12,6 +12,7 @@ from frontier.arrays import Floats, frozen
 from frontier.errors import InputError
 from frontier.risk.covariance import check_covariance
 from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk, Factors, check_factors
 from frontier.risk.interface import ALL
 from frontier.risk.mending import LARGEST_ERROR
 from frontier.study import encoding, migration
@@ -48,8 +49,11 @@ def require_known_version(header: Mapping[str, Any]) -> None:
 
 def large_arrays(study: Study) -> dict[str, Floats]:
     """Σ and the history, which the server keeps apart so that edits share them."""
-    history = study.data.figures.history
-    large = {"cov": encoding.stored_covariance(study).rows(ALL)}
+    history, risk = study.data.figures.history, encoding.stored_covariance(study)
+    if isinstance(risk, Factors):
+        large = {"cov": risk.covariance.rows(ALL), "exposures": risk.exposures}
+    else:
+        large = {"cov": risk.rows(ALL)}
     return large | ({"history": history.values} if history else {})
 
 
@@ -72,8 +76,7 @@ def read_problem_file(data: bytes) -> Study:
     figures = stored.data.figures
     names = figures.names if figures.covariance else stored.derivation.inputs.names
     covariance = encoding.stored_covariance(stored)
-    if covariance.rows(ALL).shape != (len(names),) * 2:
-        raise ValueError("its arrays differ in length")
+    encoding.require_length(len(names), covariance.diagonal())
     covariance = _checked(covariance, names)
     if (rounding := covariance.rounding) is not None:
         largest = 2 * LARGEST_ERROR * covariance.diagonal()
@@ -91,13 +94,17 @@ def with_matrix_checked(study: Study) -> Study:
     return study.changed(data=replace(study.data, figures=figures)) if covariance.mending else study
 
 
-def _checked(stored: Covariance, names: tuple[str, ...]) -> Covariance:
+def _checked(stored: CheckedRisk, names: tuple[str, ...]) -> CheckedRisk:
+    if isinstance(stored, Factors):
+        matrix = stored.covariance.rows(ALL)
+        model = check_factors(stored.exposures, matrix, stored.specific, names, stored.names)
+        return model if model.mending else stored
     checked = check_covariance(stored.rows(ALL), names)
     if checked.mending:
         return replace(checked, repair=stored.repair)
     return Covariance(frozen(checked.rows(ALL)), stored.rounding, stored.repair, stored.mending)
 
 
-def _with_covariance(header: Mapping[str, Any], arrays: Arrays, covariance: Covariance) -> Study:
+def _with_covariance(header: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:
     decode = encoding.decoded if header["version"] >= 3 else migration.from_format_2
     return decode(header["study"], arrays, covariance)

@@ -59,6 +59,11 @@ def correlations(study: Study, edit: object) -> Study:
             if value not in (1, None):
                 raise InputError(f'"{one}" has a correlation of 1 with itself. Leave that cell.')
             continue
+        if value is not None and study.revised.factors:
+            raise InputError(
+                f"{what} follows from their exposures, and cannot be typed. "
+                "Change the factor model's files."
+            )
         if value is not None and abs(finite_number(value, what)) > 1:
             raise InputError(f"{what} is {value:g}. Give one from −1 to 1.")
         if given.setdefault(pair, value) != value:

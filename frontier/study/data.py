@@ -8,7 +8,7 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.estimation.history import History
-from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk
 from frontier.study.forecast import StatedView
 
 WEIGHTS = ("current", "benchmark")
@@ -23,7 +23,7 @@ class Figures:
 
     names: tuple[str, ...]
     mu: Floats | None
-    covariance: Covariance | None
+    covariance: CheckedRisk | None
     history: History | None = None
 
 

@@ -127,11 +127,19 @@ def _limit(study: Study, edit: object) -> Study:
         typed = {**study.data.typed, field: cells if study.data.has(field) else cells[values != 0]}
         study = study.changed(data=replace(study.data, typed=typed))
         limit = Limit(name, name, None, None, None)
+    elif "factor" in edit:
+        factor = as_text(edit["factor"], "The factor")
+        study.revised.exposures(factor)
+        limit = Limit(name, factor, None, None, None, is_factor=True)
     elif "column" in edit or "group" in edit or name not in limits:
         limit = Limit(name, *_target(study, edit.get("column"), edit.get("group")), None, None)
     else:
         limit = limits[name]
     sides: dict[str, Any] = {key: as_optional(edit[key], key) for key in UNLIMITED if key in edit}
+    if "active" in edit:
+        sides["active"] = as_flag(edit["active"], "active")
+        if sides["active"] and not study.data.has("benchmark"):
+            raise InputError("An active limit needs benchmark weights. Add them.")
     return study.with_policy(limits=tuple((limits | {name: replace(limit, **sides)}).values()))
 
 

@@ -15,6 +15,7 @@ from frontier.estimation.history import History
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
 from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
 from frontier.study.data import Columns, Data, Figures, Order
@@ -29,7 +30,7 @@ Arrays = Mapping[str, np.ndarray]
 Json = dict[str, Any]
 
 
-def stored_covariance(study: Study) -> Covariance:
+def stored_covariance(study: Study) -> CheckedRisk:
     """The one that was loaded, or else the estimate."""
     return study.data.figures.covariance or study.derivation.inputs.covariance
 
@@ -65,6 +66,8 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
         "repair": covariance.repair and asdict(covariance.repair),
         "mending": covariance.mending and asdict(covariance.mending),
     }
+    if isinstance(covariance, Factors):
+        description["factors"], arrays["specific"] = covariance.names, covariance.specific
     if history := figures.history:
         inputs = study.derivation.inputs
         keys = "source", "names", "holds_prices", "strays"
@@ -74,17 +77,23 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
     return description, {name: values for name, values in arrays.items() if values is not None}
 
 
-def covariance_from(saved: Mapping[str, Any], arrays: Arrays) -> Covariance:
+def covariance_from(saved: Mapping[str, Any], arrays: Arrays) -> CheckedRisk:
     repair, mending, matrix = saved["repair"], saved.get("mending"), arrays["cov"]
-    return Covariance(
+    covariance = Covariance(
         matrix.reshape(math.isqrt(matrix.size), -1),
         arrays.get("resolution"),
         repair and Repair(tuple(repair["assets"]), repair["before"], repair["after"]),
         Mending(**mending) if mending else None,
     )
+    if "factors" not in saved:
+        return covariance
+    names = tuple(map(str, saved["factors"]))
+    require_length(len(names), covariance.diagonal())
+    exposures = arrays["exposures"].reshape(len(arrays["specific"]), len(names))
+    return Factors(names, exposures, covariance, arrays["specific"])
 
 
-def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: Covariance) -> Study:
+def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:
     described = saved["data"]
     names, has_covariance = tuple(map(str, described["names"])), described["has_covariance"]
     require_length(len(names), arrays.get("mu", names))

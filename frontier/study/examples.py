@@ -12,10 +12,11 @@ from frontier.arrays import Floats
 from frontier.errors import InputError
 from frontier.estimation.history import History
 from frontier.risk.covariance import check_covariance
+from frontier.risk.factors import Factors, check_factors
 from frontier.risk.interface import ALL
 from frontier.study.data import Columns, Data, Figures, as_columns
 from frontier.study.method import Method
-from frontier.study.policy import Bound, Policy
+from frontier.study.policy import Bound, Limit, Policy
 from frontier.study.revisions import Revisions
 from frontier.study.study import Study
 
@@ -23,6 +24,9 @@ SECTORS = (
     *("Technology", "Financials", "Health care", "Industrials", "Consumer"),
     *("Energy", "Materials", "Utilities"),
 )
+# Each style, and what a unit of it is made to earn.
+STYLES = {"Size": -0.004, "Value": 0.006, "Momentum": 0.009, "Quality": 0.004, "Liquidity": -0.002}
+FACTORS = ("Market", *STYLES, *SECTORS)
 GENERATED_CAP = 0.04
 SIMULATED_YEARS = 25
 
@@ -120,22 +124,54 @@ def simulated_history() -> Study:
 
 def generated(count: int) -> Study:
     mu, cov = dense_arrays(count, seed=0)
-    names = tuple(f"S{number:04d}" for number in range(1, count + 1))
-    sectors = {"Sector": [SECTORS[index % len(SECTORS)] for index in range(count)]}
+    names, sectors = _tickers(count), _sectors(count)
     title, policy = f"{count:,} generated securities", Policy(upper=Bound(GENERATED_CAP))
     return example(title, names, 12 * mu, 12 * cov, as_columns(names, sectors), policy)
+
+
+def factor_arrays(count: int, seed: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Yearly μ, exposures, factor covariance and specific variances, for `FACTORS`."""
+    rng = np.random.default_rng(seed)
+    beta, styles = rng.normal(1, 0.25, count), rng.standard_normal((count, len(STYLES)))
+    sectors = np.arange(count)[:, None] % len(SECTORS) == np.arange(len(SECTORS))
+    exposures = np.column_stack([beta.round(3), styles.round(3), sectors])
+    risks = np.r_[0.15, rng.uniform(0.015, 0.05, len(STYLES)), rng.uniform(0.04, 0.1, len(SECTORS))]
+    correlations = np.corrcoef(rng.standard_normal((len(risks), 60)))
+    mu = 0.02 + 0.045 * beta + styles @ list(STYLES.values()) + rng.normal(0, 0.012, count)
+    specific = np.square(rng.lognormal(math.log(0.24), 0.3, count))
+    return mu, exposures, correlations * np.outer(risks, risks), specific
+
+
+def factor_model(count: int) -> Study:
+    """An equity manager's problem: a broad benchmark is tracked, with one style held near it."""
+    mu, *parts = factor_arrays(count, seed=0)
+    names, sizes = _tickers(count), np.exp(parts[0][:, FACTORS.index("Size")])
+    columns = as_columns(names, _sectors(count), benchmark=sizes / sizes.sum())
+    tilt = Limit("Active Size", "Size", None, -0.2, 0.2, is_factor=True, active=True)
+    model = check_factors(parts[0], parts[1], parts[2], names, FACTORS)
+    title = f"{count:,} generated securities on {len(FACTORS)} factors"
+    return example(title, names, mu, model, columns, Policy(upper=Bound(0.03), limits=(tilt,)))
+
+
+def _tickers(count: int) -> tuple[str, ...]:
+    return tuple(f"S{number:04d}" for number in range(1, count + 1))
+
+
+def _sectors(count: int) -> dict[str, list[str]]:
+    return {"Sector": [SECTORS[index % len(SECTORS)] for index in range(count)]}
 
 
 def example(
     title: str,
     names: tuple[str, ...],
     mu: Floats,
-    cov: Floats,
+    cov: Floats | Factors,
     columns: Columns,
     policy: Policy,
     period: str | None = "annual",
 ) -> Study:
-    data = Data(Figures(names, mu, check_covariance(cov, names)), columns, is_example=True)
+    risk = cov if isinstance(cov, Factors) else check_covariance(cov, names)
+    data = Data(Figures(names, mu, risk), columns, is_example=True)
     method = Method(revisions=Revisions(period=period))
     return Study.of(title, data, method, replace(policy, filed=policy))
 
@@ -147,4 +183,5 @@ EXAMPLES: dict[str, tuple[str, Callable[[], Study]]] = {
     "500": ("500 securities", partial(generated, 500)),
     "3000": ("3,000 securities", partial(generated, 3000)),
     "history": ("25 simulated years", simulated_history),
+    "factors": ("A factor model", partial(factor_model, 2000)),
 }

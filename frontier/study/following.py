@@ -207,7 +207,9 @@ def _without_illustrations(example: Study) -> Study:
     policy, data = example.policy, example.data
     needed = {limit.field for limit in policy.limits} | set(data.typed)
     needed |= {weights for key, weights in NEEDS.items() if getattr(policy, key) is not None}
-    needed |= {"benchmark"} if policy.track_benchmark else set()
+    needed |= (
+        {"benchmark"} if policy.track_benchmark or any(x.active for x in policy.limits) else set()
+    )
     loaded = {field: cells for field, cells in data.loaded.items() if field in needed}
     policy = _policy(replace(policy, stated=frozenset(SECTIONS)), Policy(), same_files=True)[0]
     policy = replace(policy, track_benchmark=policy.track_benchmark or "benchmark" not in loaded)

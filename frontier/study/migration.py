@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from frontier.core.budget import as_budget
-from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk
 from frontier.study.data import Data, Figures, as_columns
 from frontier.study.encoding import Arrays, require_length
 from frontier.study.method import Method
@@ -12,7 +12,7 @@ from frontier.study.policy import USUAL_BOUNDS, Bound, Limit, Policy
 from frontier.study.study import Study
 
 
-def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: Covariance) -> Study:
+def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:
     """Format 1 lacks only the budget. Neither tells entered limits from filed ones: all stay."""
     names = tuple(map(str, saved["names"]))
     require_length(len(names), arrays["mu"], arrays["lower"], arrays["upper"])

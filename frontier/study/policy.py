@@ -29,16 +29,23 @@ SECTIONS = {
 
 @dataclass(frozen=True)
 class Limit:
-    """Limits the weight in one `group` of a group column or, with no group, a score's total."""
+    """Limits the weight in one `group` of a group column or, with no group, a score's total.
+
+    With `is_factor`, the `column` is a factor's name. An `active` one counts from the benchmark.
+    """
 
     name: str
     column: str
     group: str | None
     lower: float | None
     upper: float | None
+    is_factor: bool = False
+    active: bool = False
 
     @property
     def field(self) -> str:
+        if self.is_factor:
+            return f"factor:{self.column}"
         return f"{'score' if self.group is None else 'group'}:{self.column}"
 
 

@@ -64,7 +64,11 @@ def without_idle(study: Study) -> Study:
     data, typed, own = study.data, study.method.returns, study.method.revisions
     study = study.with_revisions(
         volatilities={name: risk for name, risk in own.volatilities.items() if name in present},
-        correlations={pair: r for pair, r in own.correlations.items() if present.issuperset(pair)},
+        correlations={
+            pair: value
+            for pair, value in own.correlations.items()
+            if present.issuperset(pair) and not study.revised.factors
+        },
     )
     return study.changed(
         data=replace(data, loaded=cut(data.loaded), typed=cut(data.typed)),
@@ -102,6 +106,8 @@ def _revisions(study: Study) -> list[Note]:
     paired = {name for pair in pairs for name in pair[:2]}
     if lone := [name for name, (_, risk) in revised.added.items() if risk and name not in paired]:
         text = f"{quoted(lone)}: no correlation is typed yet, so all count as zero."
+        if revised.factors:
+            text = f"{quoted(lone)}: not in the factor model, and so correlated with nothing."
         notes.append(warning(f"{text} That makes an asset look a better diversifier than most."))
     if revised.scale != 1:
         how = f"returns times {revised.scale:g}, and risks times its root"
@@ -177,10 +183,13 @@ def _idle(study: Study) -> list[str]:
     ]
     if study.wanted_market and study.market is None:
         found.append(f"the start from {in_words(study.wanted_market)}")
+    if own.correlations and study.revised.factors:
+        found.append("the typed correlations (a factor model has its own)")
     applied = set(in_force.limits)
     for limit in policy.limits:
         if limit not in applied:
-            found.append(f'the limit "{limit.name}"')
+            cause = " (no benchmark weights)" * (limit.active and study.benchmark is None)
+            found.append(f'the limit "{limit.name}"{cause}')
         elif limit.group is None and (lost := _absent_terms(study, limit)):
             found.append(f'{quoted(lost, 4)} in the limit "{limit.name}"')
     return found + [

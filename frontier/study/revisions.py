@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from frontier.arrays import Floats, Indices
+from frontier.core.limits import exposures_to
 from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
-from frontier.risk.dense import Covariance
-from frontier.risk.revision import NEW, correlations_of, revised
+from frontier.risk.factors import CheckedRisk, Factors
+from frontier.risk.revision import NEW, correlations_of, placed, revised, with_volatilities
 from frontier.study.derivation import Derivation
 
 Pair = tuple[str, str]  # in alphabetical order
@@ -102,6 +103,8 @@ class Revised:
     @cached_property
     def entries(self) -> dict[tuple[int, int], float]:
         """The typed correlations that apply, by their assets' places."""
+        if self.factors:
+            return {}
         at = self.place_of
         typed = self.revisions.correlations.items()
         return {(at[a], at[b]): value for (a, b), value in typed if a in at and b in at}
@@ -111,13 +114,26 @@ class Revised:
         return {name: place for place, name in enumerate(self.names)}
 
     @cached_property
-    def covariance(self) -> Covariance:
+    def covariance(self) -> CheckedRisk:
         base, own = self.derivation.inputs.covariance, self.revisions
-        if self.added or self.entries or (self.volatilities != self.data_volatilities).any():
-            return revised(
-                base, self._places, self.volatilities, self.entries, self.names, own.repair
-            )
-        return base.among(self._places).scaled(self.scale)
+        is_typed = (self.volatilities != self.data_volatilities) | (self._places == NEW)
+        if not (self.entries or is_typed.any()):
+            return base.among(self._places).scaled(self.scale)
+        if isinstance(base, Factors):
+            typed = {i: float(self.volatilities[i]) for i in np.flatnonzero(is_typed).tolist()}
+            scaled = placed(base, self._places).scaled(self.scale)
+            return with_volatilities(scaled, typed, self.names)
+        return revised(base, self._places, self.volatilities, self.entries, self.names, own.repair)
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """Their names, if the risks come from a factor model."""
+        base = self.derivation.inputs.covariance
+        return base.names if isinstance(base, Factors) else ()
+
+    def exposures(self, factor: str) -> Floats:
+        base = self.derivation.inputs.covariance
+        return np.where(self._places == NEW, 0.0, exposures_to(factor, base, "The limit")[self._places])
 
     def data_correlations(self, rows: Indices, columns: Indices) -> Floats:
         base = self.derivation.inputs.covariance
@@ -139,7 +155,7 @@ class Revised:
         return np.array([typed[name] * scale if name in typed else own for name, own in pairs])
 
     @staticmethod
-    def _with_ones(cov: Covariance, places: Indices, rows: Indices, columns: Indices) -> Floats:
+    def _with_ones(cov: CheckedRisk, places: Indices, rows: Indices, columns: Indices) -> Floats:
         block = correlations_of(cov, places[rows], places[columns])
         return np.where(rows[:, None] == columns, 1.0, block)
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import odd_total
-from frontier.core.problem import Constraint, Problem, quiet_problem
+from frontier.core.limits import Constraint, LimitFrom
+from frontier.core.problem import Problem, quiet_problem
 from frontier.errors import InfeasibleError, InputError, percent
 from frontier.estimation.source import Source
 from frontier.estimation.views import Posterior, View, implied, posterior
-from frontier.risk.dense import Covariance
+from frontier.risk.factors import CheckedRisk
 from frontier.study.data import Data, Order
 from frontier.study.derivation import Derivation, Inputs
 from frontier.study.forecast import PRESENT, StatedView, Subjects
@@ -73,7 +74,7 @@ class Study:
         return self._posterior.mu
 
     @property
-    def covariance(self) -> Covariance:
+    def covariance(self) -> CheckedRisk:
         return self._posterior.covariance
 
     @property
@@ -187,6 +188,9 @@ class Study:
         return [doubt for doubt in found if doubt]
 
     def coefficients(self, limit: Limit) -> Floats:
+        if limit.is_factor:
+            is_known = limit.column in self.revised.factors
+            return self.revised.exposures(limit.column) if is_known else np.zeros(len(self.names))
         if limit.group is None and limit.column in self.scores:
             return self.scores[limit.column]
         members = self.groups.get(limit.column, [""] * len(self.names))
@@ -217,7 +221,7 @@ class Study:
             upper=np.where(included, upper, 0.0),
             names=self.names,
             constraints=[
-                Constraint(limit.name, self.coefficients(limit), limit.lower, limit.upper)
+                self._constraint(limit)
                 for limit in policy.limits
                 if limit.lower is not None or limit.upper is not None
             ],
@@ -251,7 +255,19 @@ class Study:
             return None
         return Source(history, self.method.estimation, self.names, self.revised.scale)
 
+    def _constraint(self, limit: Limit) -> Constraint:
+        name, lower, upper = limit.name, limit.lower, limit.upper
+        if limit.active and self.benchmark is not None and not self.policy.track_benchmark:
+            values = self.coefficients(limit)
+            return LimitFrom(name, values, lower, upper, level=float(values @ self.benchmark))
+        subject = limit.column if limit.is_factor else self.coefficients(limit)
+        return Constraint(name, subject, lower, upper, active=limit.active)
+
     def _applies(self, limit: Limit) -> bool:
+        if limit.active and not self.data.has("benchmark"):
+            return False
+        if limit.is_factor:
+            return limit.column in self.revised.factors
         if limit.group is not None:
             return limit.group in self.groups.get(limit.column, ())
         if limit.column in self.scores and self.scores[limit.column].any():

@@ -16,6 +16,7 @@ from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.reading.words import order_field
 from frontier.study.data import Order
+from frontier.study.policy import Limit
 from frontier.study.renaming import translation
 from frontier.study.study import Study
 from frontier.writing.words import standing
@@ -225,11 +226,16 @@ def plain_columns(study: Study) -> dict[str, Floats]:
     return columns
 
 
+def subject_of(limit: Limit) -> str:
+    """As the reader takes it back."""
+    subject = limit.column if limit.group is None else f"{limit.column}: {limit.group}"
+    return "Factor: " * limit.is_factor + subject + " (active)" * limit.active
+
+
 def limits(study: Study) -> pd.DataFrame:
     """The constraints table, likewise."""
     rows: list[tuple[str, str, float | None, float | None]] = [
-        (x.name, x.column if x.group is None else f"{x.column}: {x.group}", x.lower, x.upper)
-        for x in study.in_force.limits
+        (x.name, subject_of(x), x.lower, x.upper) for x in study.in_force.limits
     ]
     mandates = {
         "Turnover (one-way)": study.in_force.max_turnover,
