@@ -40,8 +40,8 @@ class Stored:
             slot: column(members.item(slot))[members]
             for slot in np.flatnonzero(members != before).tolist()
         }
-        terms = terms.take(before, 1)
-        self._held.update(np.flatnonzero(kept[before] == 0), terms, mix @ terms)
+        own = np.asarray(terms.take(before, 1))
+        self._held.update(np.flatnonzero(kept[before] == 0), own, mix @ own)
         for slot, row in rows.items():
             self._held.put(slot, row)
         self._members = members

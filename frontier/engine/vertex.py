@@ -86,16 +86,19 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
 
 def _filled(program: Program, cost: Floats) -> Vertex | None:
     """That single step, where it is plain: from the lower bounds up to a fixed budget."""
-    z = program.lower.copy()
-    left = z.item(-1) - z[:-1].sum()
-    if z.item(-1) != program.upper.item(-1) or not 0 < left < np.inf:
+    z, row = program.lower.copy(), program.matrix[0]
+    if not np.isfinite(z).all():
+        return None
+    room, left = program.upper - z, -row.dot(z)
+    # Whatever can move must count once in the budget, which rules out a slack that can.
+    if left <= 0 or np.count_nonzero(room[row != 1]):
         return None
     order = cost[:-1].argsort()
-    used = (program.upper - z)[order].cumsum()
+    used = room[order].cumsum()
     if (count := used.searchsorted(left)) == len(order):
         return None
     z[order[:count]] = program.upper[order[:count]]
-    z[order[count]] += z.item(-1) - z[:-1].sum()
+    z[order[count]] -= row.dot(z)
     return Vertex(order[count : count + 1], z, np.ones((1, 1)))
 
 
