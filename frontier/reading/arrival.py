@@ -12,6 +12,8 @@ from frontier.reading.meaning.long import dates_hardly_repeat
 from frontier.reading.meaning.parts import File, HistoryTable, NameList, roles
 from frontier.reading.scanning import scan
 
+MODEL = {"exposures", "specific"}  # a factor model's tables, beside its matrix
+
 
 def is_whole(files: Sequence[File]) -> bool:
     """Whether new files are a problem by themselves, and need no earlier figures."""
@@ -24,7 +26,7 @@ def is_whole(files: Sequence[File]) -> bool:
 
 
 def starts_a_problem(files: Sequence[File]) -> bool:
-    return bool(_roles(files) & {"mu", "unknown", "matrix", "history"})
+    return bool(_roles(files) & {"mu", "unknown", "matrix", "history", *MODEL})
 
 
 def adds_anything(files: Sequence[File]) -> bool:
@@ -65,6 +67,7 @@ def companions(new: Sequence[File], earlier: Sequence[Source], context: Context)
                 stays = _is_one_ticker(file) or not own & {"matrix", "history", "mu"}
             elif is_whole(new):
                 figures = {"matrix", "history", "names", "unknown", *["mu"] * gives_means}
+                figures |= set() if supplied & MODEL else MODEL
                 stays = not own & (figures | supplied)
             else:
                 stays = not _is_replaced(own, supplied)
@@ -80,7 +83,9 @@ def _is_replaced(own: set[str], supplied: set[str]) -> bool:
     """A file goes when its returns, or all that it gave, are given anew."""
     if own == {"unknown"}:
         return "mu" in supplied and "unknown" not in supplied
-    return bool(own) and (own <= supplied or ("mu" in own & supplied and "matrix" not in own))
+    return bool(own) and (
+        own <= supplied or ("mu" in own & supplied and not own & {"matrix", *MODEL})
+    )
 
 
 def _roles(files: Sequence[File]) -> set[str]:

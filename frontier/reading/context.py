@@ -11,7 +11,7 @@ from frontier.notes import Choice, Note, QuestionError, Remedy, chosen
 
 # An option may be given for one file, or one column, as "option@name".
 OPTIONS = {
-    "role": "what a file holds: auto, matrix, history, ignore, or a column role",
+    "role": "what a file holds: matrix, exposures, specific, history, ignore, or a column role",
     "sheet": "the sheet to read, where a workbook holds several problems",
     "table": "the table to read, where a file holds several of one kind",
     "cells": "what a range holds, such as B2:D61=prices or 'Data!E2:E9=mu percent'",

@@ -12,6 +12,7 @@ from frontier.reading.meaning.parts import (
     Holdings,
     LimitTable,
     Matrix,
+    ModelTable,
     NameList,
     Part,
     ViewTable,
@@ -68,6 +69,11 @@ def _roles(part: Part) -> Iterator[tuple[Sequence[int], str]]:
         yield [part.index] if part.role not in (None, "ignore") else [], str(part.role)
     elif isinstance(part, Holdings):
         yield sorted(part.columns.values()), part.role
+    elif isinstance(part, ModelTable):
+        keys = 2 * (part.kind in ("long", "pairs"))
+        yield sorted(part.columns[:keys]), "names"
+        yield sorted(part.columns[keys:]), part.role
+        yield [] if part.specific_column is None else [part.specific_column], "specific"
     elif isinstance(part, NameList):
         yield range(len(table.columns)), "names"
     elif isinstance(part, ViewTable):

@@ -6,6 +6,8 @@ import { Sheet } from "./sheet.mjs";
 
 const OTHER_ROLES = {
   history: "A history",
+  exposures: "Factor exposures",
+  specific: "Specific risks",
   score: "Scores",
   limits: "Constraints",
   views: "Views",

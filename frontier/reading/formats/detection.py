@@ -22,7 +22,7 @@ from frontier.study.study import Study
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # An exported workbook has this in its first cell. Only these of its sheets are input.
 EXPORT_MARK = "Frontier Explorer"
-INPUT_SHEETS = ("Assets", "Covariance", "Constraints")
+INPUT_SHEETS = ("Assets", "Covariance", "Constraints", "Exposures", "Factor covariance")
 WORKBOOK_GROWTH = 40  # bytes of memory that its reader may take, for each byte unpacked
 
 

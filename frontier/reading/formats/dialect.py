@@ -86,6 +86,7 @@ def delimiter(sample: list[str]) -> str:
     lines = [line for line in sample if line.strip()]
     if lines and (declared := re.fullmatch(r'"?sep=([,;|\t])"?\s*', lines[0])):
         return declared[1]
+    lines = [line for line in lines if not line.startswith(("#", "!", "//"))] or lines
     numeric = [line for line in lines if _NUMERIC_TOKEN.search(line)]
     plain = [
         _QUOTED.sub("Q", line) for line in (numeric if 3 * len(numeric) > len(lines) else lines)

@@ -1,10 +1,11 @@
 """What a table can turn out to be. A part's cells are read only if it is used."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from frontier.errors import InputError
+from frontier.reading import words
 from frontier.reading.tables.table import Table
 from frontier.study.study import Study
 
@@ -118,6 +119,25 @@ class Holdings(Part):
     name_column: int | None = None
 
 
+@dataclass(eq=False)
+class ModelTable(Part):
+    """Of a factor model: "wide" or "long" exposures, covariances in "pairs", or "specific" risks.
+
+    The long forms' `columns` are two of keys and one of figures. A table that is known only by a
+    name or a heading may serve a plain problem too, and is `otherwise` those parts.
+    """
+
+    kind: str
+    columns: list[int]
+    otherwise: Callable[[], list[Part]] | None = None
+    name_column: int | None = None
+    specific_column: int | None = None
+
+    @property
+    def role(self) -> str:
+        return {"pairs": "matrix", "specific": "specific"}.get(self.kind, "exposures")
+
+
 @dataclass
 class File:
     """The parts found in one of the files that the user gave."""
@@ -133,6 +153,9 @@ def roles(part: Part) -> set[str]:
         return {part.role or "unknown"} - {"group", "score", "ignore"}
     if isinstance(part, Holdings):
         return {part.role}
+    if isinstance(part, ModelTable):
+        headings = part.table.header or () if part.kind in ("wide", "specific") else ()
+        return {part.role, *filter(None, map(words.column_role, headings))}
     if isinstance(part, Stack | EdgeList):
         return {"mu", "matrix"}
     kinds: dict[type, str] = {

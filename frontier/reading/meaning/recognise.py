@@ -7,24 +7,28 @@ import numpy as np
 
 from frontier.arrays import Mask
 from frontier.errors import InputError, listed
+from frontier.notes import QuestionError
 from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.formats import cells
 from frontier.reading.formats.grid import Grid, is_number
 from frontier.reading.meaning import naming
 from frontier.reading.meaning.holdings import holdings_in
+from frontier.reading.meaning.model_tables import model_table
 from frontier.reading.meaning.parts import (
     Column,
     EdgeList,
     HistoryTable,
     LimitTable,
     Matrix,
+    ModelTable,
     NameList,
     Part,
     Stack,
 )
 from frontier.reading.meaning.views import views_in
 from frontier.reading.tables import dates
+from frontier.reading.tables.comments import under_comments
 from frontier.reading.tables.layout import find_tables
 from frontier.reading.tables.table import Table, is_code
 
@@ -34,6 +38,8 @@ FILE_ROLES = {
     "volatility": "Volatilities",
     **{role: words.COLUMN_ROLES[role] + "s" for role in ("current", "benchmark")},
     "matrix": "Covariances or correlations",
+    "exposures": "Factor exposures",
+    "specific": "Specific risks",
     "history": "History of prices or returns",
     "names": "List of names",
     "ignore": "Ignore this file",
@@ -46,6 +52,8 @@ def recognise(grid: Grid, role: str, context: Context, refusals: list[InputError
     """`role` is what the user says the file holds, or "auto". Tables that fail join `refusals`."""
     if edges := _edge_list(grid):
         return [edges]
+    if (whole := under_comments(grid)) and (found := _vendors_parts(whole, role, context)):
+        return found
     parts: list[Part] = []
     try:
         tables = find_tables(grid, context)
@@ -55,7 +63,8 @@ def recognise(grid: Grid, role: str, context: Context, refusals: list[InputError
     for table in tables:
         context.tick()
         try:
-            found = _parts(table, role, context)
+            model = _model_part(table, role, context)
+            found = [model] if model else _parts(table, role, context)
         except InputError as error:
             refusals.append(error)
             continue
@@ -72,6 +81,30 @@ def recognise(grid: Grid, role: str, context: Context, refusals: list[InputError
                     f"{grid.name}: left out as headings or totals, row {listed(left_out)}."
                 )
     return parts
+
+
+def _vendors_parts(table: Table, role: str, context: Context) -> list[Part]:
+    """Nothing, unless the table is one that a factor model has."""
+    name_column = name_column_of(table)
+    shared = _labelled_matrix(table, name_column) if role in ("auto", "matrix") else []
+    if len(shared) == len(table.rows) == len(table.columns) - 1:
+        return [Matrix(table, shared, name_column, True)]
+    return list(filter(None, [_model_part(table, role, context)]))
+
+
+def _model_part(table: Table, role: str, context: Context) -> ModelTable | None:
+    def otherwise() -> list[Part]:
+        try:
+            return _parts(table, role, context)
+        except QuestionError:
+            raise
+        except InputError as error:
+            context.doubt(f"Left out: {error}")
+            return []
+
+    found = model_table(table, role, otherwise)
+    is_plain = found and found.otherwise and _labelled_matrix(table, name_column_of(table))
+    return None if is_plain else found
 
 
 def _parts(table: Table, role: str, context: Context) -> list[Part]:
@@ -98,12 +131,12 @@ def _parts(table: Table, role: str, context: Context) -> list[Part]:
 
     if _runs_across(table):
         table = table.transposed()
-    name_column = _name_column(table)
+    name_column = name_column_of(table)
     if shared := _labelled_matrix(table, name_column):
         others = sorted(set(range(len(table.columns))) - set(shared))
         name_column = _behind_numbering(table, name_column, shared)
         matrix = Matrix(_without_totals(table, name_column), shared, name_column, True)
-        return [matrix, *_columns(matrix.table, others, name_column, None)]
+        return [matrix, *columns_of(matrix.table, others, name_column, None)]
     if _has_role_headings(table) and not (len(table.rows) > 2 and _is_symmetric(table)):
         return _asset_table(table, name_column, None)
     return _by_shape(table, name_column, hint, role, context)
@@ -175,7 +208,7 @@ def _by_shape(
         )
     if height < width and (height == 1 or (height == 2 and hint == "bounds")):
         table = table.transposed()
-        return _asset_table(table, _name_column(table), hint)
+        return _asset_table(table, name_column_of(table), hint)
     if name_column is not None and _are_periods_across(headed := _headed(table)):
         return [HistoryTable(headed.transposed(), None)]
     numbered = name_column is None or dates.are_periods(table.texts(name_column, 50))
@@ -257,7 +290,7 @@ def _text_parts(table: Table) -> list[Part]:
         return [NameList(table, tuple(names[headed:]))]
     header = tuple(table.grid.text(int(table.rows[0]), c) for c in table.columns.tolist())
     table = replace(table, rows=table.rows[1:], header=header, header_row=int(table.rows[0]))
-    name_column = _name_column(table)
+    name_column = name_column_of(table)
     if name_column is None or words.name_rank(header[name_column]) is None:
         return []
     if (table.kinds[:, table.number_columns] == cells.EMPTY).all() and table.number_columns:
@@ -265,7 +298,7 @@ def _text_parts(table: Table) -> list[Part]:
     return _asset_table(table, name_column, None)
 
 
-def _name_column(table: Table) -> int | None:
+def name_column_of(table: Table) -> int | None:
     """The column of labels that best names the rows: no repeats, and a fitting heading."""
 
     def merit(column: int) -> tuple[bool, bool, int]:
@@ -353,12 +386,12 @@ def _asset_table(table: Table, name_column: int | None, hint: str | None) -> lis
         records = np.count_nonzero(table.kinds, axis=1) > 1
         if len(table.columns) > 2 and records.any():
             table = table.only_rows(records)
-    return _columns(table, list(range(len(table.columns))), name_column, hint)
+    return [*columns_of(table, list(range(len(table.columns))), name_column, hint)]
 
 
-def _columns(
+def columns_of(
     table: Table, indices: list[int], name_column: int | None, hint: str | None
-) -> list[Part]:
+) -> list[Column]:
     labels = set(table.label_columns)
     indices = [c for c in indices if c != name_column and table.kinds[:, c].any()]
     numeric = [c for c in indices if c not in labels]
