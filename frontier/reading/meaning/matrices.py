@@ -40,6 +40,10 @@ class Square:
     where: Callable[[int, int], str]
     units: str | None = None
 
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
 
 def read_matrix(matrix: Matrix, has_volatilities: bool, context: Context) -> Square:
     table, columns = matrix.table, matrix.columns
