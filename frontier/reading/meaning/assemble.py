@@ -19,10 +19,12 @@ from frontier.estimation.views import RISK_AVERSION, implied
 from frontier.reading.context import Context, IncompleteError
 from frontier.reading.meaning import constraints, periods, selection, units
 from frontier.reading.meaning.assets import AssetSheet, Roster
+from frontier.reading.meaning.factor_model import ModelFiles
 from frontier.reading.meaning.fields import are_prices
 from frontier.reading.meaning.filed import filed
 from frontier.reading.meaning.history import estimation_given, read_history
 from frontier.reading.meaning.matrices import Square, read_edge_list, read_matrix, unstack
+from frontier.reading.meaning.model_parts import model_parts
 from frontier.reading.meaning.naming import MismatchError
 from frontier.reading.meaning.parts import (
     Column,
@@ -39,6 +41,7 @@ from frontier.reading.meaning.parts import (
 )
 from frontier.reading.meaning.views import market_among, read_views
 from frontier.reading.meaning.worked import without_workings
+from frontier.risk.factors import CheckedRisk, Factors, numbered_factors
 from frontier.study.data import WEIGHTS, Data, Figures, in_words
 from frontier.study.following import shares_assets
 from frontier.study.method import Method
@@ -52,7 +55,10 @@ def assemble(
 ) -> Study:
     """The study `before` lends its method and its groups; that `under` lends what figures lack."""
     lent = under.data.figures if under else Figures((), None, None)
-    parts = _with_lone_series(parts)
+    earlier = lent.covariance if isinstance(lent.covariance, Factors) else None
+    parts, found = model_parts(parts, earlier, under is not None, context)
+    model = found and ModelFiles(found, earlier, lent.names, context)
+    parts = [*parts, *model.columns] if model else _with_lone_series(parts)
     history, settings, is_named = lent.history, Estimation(), True
     if tables := [part for part in parts if isinstance(part, HistoryTable)]:
         files = {part.table.grid.file for part in tables}
@@ -72,12 +78,14 @@ def assemble(
         p for part in parts for p in (unstack(part, context) if isinstance(part, Stack) else [part])
     ]
     columns = [part for part in parts if isinstance(part, Column)]
-    square = _square(parts, columns, context)
+    if model:
+        model.cut(parts, history.names if history else lent.names)
+    square = model or _square(parts, columns, context)
     if not (square or tables or under):
         raise IncompleteError(_what_is_missing(parts))
 
     if square:
-        roster = Roster(square.source, square.names, len(square.values))
+        roster = Roster(square.source, square.names, square.size)
     elif history and not lent.covariance:
         roster = _roster_of(history, settings, is_named)
     else:
@@ -88,7 +96,8 @@ def assemble(
         roster = roster._replace(spare=(*roster.spare, *added), in_order=in_order)
     selection.name_by_the_assets(columns, roster.names or ())
     limit_tables = [part for part in parts if isinstance(part, LimitTable)]
-    columns = _set_limits_aside(columns, limit_tables, roster.names, before)
+    factors = model.factors if model else _factors_without_files(square, earlier, settings)
+    columns = _set_limits_aside(columns, limit_tables, roster.names, before, factors)
     holdings = [part for part in parts if isinstance(part, Holdings)]
     needs_risk = square is not None and square.kind == "correlation"
     is_bare = any(c.role is None and not c.table.heading(c.index) for c in columns)
@@ -106,7 +115,7 @@ def assemble(
     if history:
         history = _as_the_sheet_names_them(history, settings, is_named, sheet)
     figures = _figures(sheet, square, history, settings, lent, title)
-    loaded, policy = filed(sheet, holdings, limit_tables, before, is_added=under is not None)
+    loaded, policy = filed(sheet, holdings, limit_tables, before, under is not None, factors)
     if market and figures.mu is None and figures.history is None:
         figures = _with_implied_returns(figures, loaded[market], market, context)
     elif under and not market and "mu" not in sheet.by_role:
@@ -118,6 +127,14 @@ def assemble(
         return Study.of(title, data, Method(settings), policy)
     data = replace(data, is_example=under.data.is_example, has_names=under.data.has_names)
     return under.changed(data=data, method=Method(settings), policy=policy)
+
+
+def _factors_without_files(
+    square: object, earlier: Factors | None, settings: Estimation
+) -> tuple[str, ...]:
+    if square:
+        return ()
+    return earlier.names if earlier else numbered_factors(settings.factors or 0)
 
 
 def _has_returns_for(before: Study | None, names: Names) -> bool:
@@ -163,7 +180,7 @@ def _with_lone_series(parts: list[Part]) -> list[Part]:
     return [HistoryTable(part.table, None) for part in lone]
 
 
-def _require_names(square: Square | None, columns: list[Column]) -> None:
+def _require_names(square: Square | ModelFiles | None, columns: list[Column]) -> None:
     """Bare figures of the same count as a study's assets may well be half of the next problem."""
     if (square and not square.names) or any(c.role == "mu" and not c.names for c in columns):
         raise MismatchError("The new figures have no names. Add them.", unrelated=True)
@@ -210,7 +227,7 @@ def _as_the_sheet_names_them(
 
 def _figures(
     sheet: AssetSheet,
-    square: Square | None,
+    square: Square | ModelFiles | None,
     history: History | None,
     settings: Estimation,
     lent: Figures,
@@ -226,7 +243,11 @@ def _figures(
     if not (square or has_mu) and history is lent.history:
         sheet.compare_volatilities(lambda: _volatilities(lent, sampled), title)
         return lent
-    covariance, risk_was_percent = sheet.covariance(square) if square else (None, False)
+    covariance: CheckedRisk | None
+    if isinstance(square, ModelFiles):
+        covariance, risk_was_percent = square.risk(sheet)
+    else:
+        covariance, risk_was_percent = sheet.covariance(square) if square else (None, False)
     if lent.covariance and not square:
         order = sheet.places(lent.names, len(lent.names), title)
         covariance = lent.covariance.among(np.argsort(order))
@@ -279,11 +300,15 @@ def _what_is_missing(parts: list[Part]) -> str:
 
 
 def _set_limits_aside(
-    columns: list[Column], found: list[LimitTable], assets: Names, before: Study | None
+    columns: list[Column],
+    found: list[LimitTable],
+    assets: Names,
+    before: Study | None,
+    factors: tuple[str, ...],
 ) -> list[Column]:
     """A table of minimums and maximums whose rows are groups is a constraints table."""
     groups = {text for c in columns if c.role == "group" for text in c.table.texts(c.index)}
-    groups.update(*(before.groups.values() if before else ()))
+    groups.update(factors, *(before.groups.values() if before else ()))
     for table, name_column in dict.fromkeys((c.table, c.name_column) for c in columns):
         own = [column for column in columns if column.table is table]
         if name_column is None or any(column.role in ("mu", "volatility") for column in own):

@@ -166,7 +166,7 @@ class AssetSheet:
         context.note(f"{square.source}: {square.kind}s of {counted(len(values), 'asset')}{scale}.")
 
         context.tick()
-        repair = bool(context.given("repair")) and self._repair_wanted()
+        repair = bool(context.given("repair")) and self.wants_repair()
         try:
             covariance = check_covariance(values, self.names, repair, context.tick)
         except EntryError as error:
@@ -174,7 +174,7 @@ class AssetSheet:
                 f"{square.where(order[error.row], order[error.column])}: {error}"
             ) from None
         except IndefiniteError as error:
-            self._repair_wanted()
+            self.wants_repair()
             raise IndefiniteError(f"{square.source}: {error}") from None
         return covariance, in_percent
 
@@ -282,7 +282,7 @@ class AssetSheet:
             self.in_percent.add(column)
         return units.hundredths(values) if in_percent else values
 
-    def _repair_wanted(self) -> bool:
+    def wants_repair(self) -> bool:
         return self.context.choose("repair", "If not positive semidefinite", REPAIR, "no") == "yes"
 
     def _volatilities(self, source: str) -> tuple[Floats, bool]:

@@ -1,5 +1,6 @@
 """A constraints table → a study's limits."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,12 +20,14 @@ from frontier.study.policy import Limit
 
 # An exposure without a % sign that is smaller than this is a fraction.
 LEAST_PERCENT = {"max_gross": 20, "budget": 3}
+ACTIVE_WORDS = ("active", "relative", "benchmark-relative", "relative to benchmark")
+_ACTIVE = re.compile(r"^active\s+|\s+\(?active\)?$", re.IGNORECASE)
 LARGEST_LIKELY_POSITION = 0.2  # as a minimum, and as a fraction
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """The limits read so far, and the assets, groups and scores that a table may name."""
+    """The limits read so far, and the assets, groups, scores and factors that a table may name."""
 
     names: tuple[str, ...]
     groups: dict[str, tuple[str, ...]]
@@ -32,6 +35,7 @@ class Draft:
     lower: Floats | None
     upper: Floats | None
     own_scores: frozenset[str]  # a row's coefficients may replace any other score of its name
+    factors: tuple[str, ...] = ()
     limits: tuple[Limit, ...] = ()
     max_turnover: float | None = None
     max_gross: float | None = None
@@ -44,7 +48,11 @@ class Draft:
 def names_limits(row_labels: list[str], assets: tuple[str, ...], groups: set[str]) -> bool:
     """Whether a table's rows are groups and mandates rather than assets."""
     keys = {words.key(group) for group in groups}
-    known = sum(words.key(label) in keys or bool(words.mandate(label)) for label in row_labels)
+    known = sum(
+        not keys.isdisjoint(map(words.key, [label, _ACTIVE.sub("", label)]))
+        or bool(words.mandate(label))
+        for label in row_labels
+    )
     return known > sum(place is not None for place in naming.lookup(row_labels, assets))
 
 
@@ -81,8 +89,11 @@ def with_limits(draft: Draft, part: LimitTable, context: Context) -> Draft:
         zip(targets, naming.lookup(names, draft.names), strict=True)
     ):
         if target:
-            is_share[row] = target[1] is not None
-            sizes[row] = 0.0 if is_share[row] else np.abs(draft.scores[target[0]]).max()
+            is_share[row] = target.group is not None
+            if not (is_share[row] or target.is_factor):
+                sizes[row] = np.abs(draft.scores[target.column]).max()
+            elif target.is_factor:
+                sizes[row] = 1.0
         elif asset is not None and not sizes[row]:
             scores[row, asset], is_share[row] = 1.0, True
     bounds = _as_fractions(bounds, is_share, sizes, part, sides, context)
@@ -97,7 +108,8 @@ def with_limits(draft: Draft, part: LimitTable, context: Context) -> Draft:
             draft = replace(draft, scores={**draft.scores, title: scores[row]})
             draft = _add(draft, Limit(name, title, None, lower, upper), where)
         elif target := targets[row]:
-            draft = _add(draft, Limit(name or target[1] or target[0], *target, lower, upper), where)
+            limit = replace(target, name=name or target.name, lower=lower, upper=upper)
+            draft = _add(draft, limit, where)
         elif words.key(name) == words.key(words.EVERY_ASSET):
             draft = _with_uniform_bounds(draft, lower, upper)
         elif lower is not None or upper is not None:
@@ -130,9 +142,22 @@ def _columns(part: LimitTable, draft: Draft) -> tuple[dict[int, int], list[int]]
     return sides, terms
 
 
-def _target(draft: Draft, name: str, others: list[str]) -> tuple[str, str | None] | None:
-    """The group or score that a row names, in its own name or in another cell."""
+def _target(draft: Draft, name: str, others: list[str]) -> Limit | None:
+    """What a row names, in its own name or in another cell; and whether it says "active"."""
     texts = [words.key(text) for text in [*others, name] if text]
+    for own in texts[:-1] if name else texts, texts:
+        if plain := _named(draft, own, texts):
+            return replace(
+                plain,
+                active=any(text in ACTIVE_WORDS for text in texts if text != words.key(plain.name)),
+            )
+        if active := _named(draft, [_ACTIVE.sub("", text) for text in own], texts):
+            return replace(active, active=True)
+    return None
+
+
+def _named(draft: Draft, texts: list[str], row: list[str]) -> Limit | None:
+    """A group goes before a score, and that before a factor, unless the text says "Factor:"."""
     found = [
         (column, group)
         for text in texts
@@ -140,14 +165,19 @@ def _target(draft: Draft, name: str, others: list[str]) -> tuple[str, str | None
         for group in dict.fromkeys(members)
         if text in (words.key(group), words.key(f"{column}: {group}"))
     ]
-    found = [target for target in found if words.key(target[0]) in texts] or found
+    found = [target for target in found if words.key(target[0]) in row] or found
     if len({column for column, group in found if group == found[0][1]}) > 1:
         raise InputError(
             f'"{found[0][1]}" is a group in more than one column. '
             f'Write it as "{found[0][0]}: {found[0][1]}".'
         )
     scores = [(column, None) for column in draft.scores if words.key(column) in texts]
-    return next(iter([*found, *scores]), None)
+    for column, group in *found[:1], *scores[:1]:
+        return Limit(group or column, column, group, None, None)
+    for factor in draft.factors:
+        if {words.key(factor), words.key(f"Factor: {factor}")}.intersection(texts):
+            return Limit(factor, factor, None, None, None, is_factor=True)
+    return None
 
 
 def _as_fractions(
@@ -243,9 +273,14 @@ def _with_mandate(
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
     else:
-        known = [*draft.scores, *(group for members in draft.groups.values() for group in members)]
+        known = [
+            *draft.scores,
+            *draft.factors,
+            *(group for members in draft.groups.values() for group in members),
+        ]
         raise InputError(
             f"{where}: {labels.with_likely_matches([name], known)} is no group or column of the "
-            "asset table, and its row has no coefficients. Correct the name, or add coefficients."
+            f"asset table{', nor a factor' * bool(draft.factors)}, and its row has no "
+            "coefficients. Correct the name, or add coefficients."
         )
     return replace(draft, **fields)

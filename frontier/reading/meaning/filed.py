@@ -22,6 +22,7 @@ def filed(
     tables: list[LimitTable],
     before: Study | None,
     is_added: bool,
+    factors: tuple[str, ...],
 ) -> tuple[dict[str, pd.Series], Policy]:
     """A constraints table may also name the groups and scores of the study `before`."""
     names = sheet.names
@@ -45,7 +46,7 @@ def filed(
         if earlier and bounds[side] is None and getattr(earlier, side).own:
             bounds[side] = getattr(earlier, side).values(names, usual)
     groups, scores, taken = groups | own["groups"], scores | own["scores"], frozenset(own["scores"])
-    draft = start = Draft(names, groups, scores, bounds["lower"], bounds["upper"], taken)
+    draft = start = Draft(names, groups, scores, bounds["lower"], bounds["upper"], taken, factors)
     for table in tables:
         draft = with_limits(draft, table, sheet.context)
     own["scores"] |= {t: row for t, row in draft.scores.items() if row is not start.scores.get(t)}

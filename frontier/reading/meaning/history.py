@@ -139,7 +139,10 @@ def _converted(
     series: list[Series], is_one_of_several: bool, settings: Estimation, context: Context
 ) -> tuple[pd.DataFrame, bool]:
     """Prices, or simple returns as fractions; and whether they are prices."""
-    source, frame = _source(series), joined([one.frame for one in series], context, bool(settings.factors))
+    source, frame = (
+        _source(series),
+        joined([one.frame for one in series], context, bool(settings.factors)),
+    )
     judged = in_range(frame, settings).dropna(axis=1, how="all")
     if len(judged) < ENOUGH_TO_JUDGE or judged.empty:
         judged = frame[judged.columns] if judged.shape[1] else frame

@@ -52,7 +52,12 @@ def typical(values: Floats) -> float:
 
 
 def risk_in_percent(
-    volatilities: Floats, stated: str | None, source: str, context: Context
+    volatilities: Floats,
+    stated: str | None,
+    source: str,
+    context: Context,
+    key: str = "risk_units",
+    label: str = "Units of risk",
 ) -> bool:
     if stated == "signs":
         return False
@@ -62,7 +67,7 @@ def risk_in_percent(
         # Excel shows 0.15 as 15% under a heading that says so, and stores the fraction.
         default = "percent" if size > 0.6 else None
     doubt = f"{source}: a typical volatility of {size:.3g} could be a fraction or percent."
-    return context.choose("risk_units", "Units of risk", UNITS, default, doubt) == "percent"
+    return context.choose(key, label, UNITS, default, doubt) == "percent"
 
 
 def returns_in_percent(
