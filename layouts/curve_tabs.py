@@ -5,6 +5,7 @@ from dash import ClientsideFunction, Dash, Input, Output
 from dash.development.base_component import Component
 
 from frontier.core.curve import Frontier
+from frontier.core.portfolio import Portfolio
 from frontier.service.api import services
 from frontier.writing import tables
 from frontier.writing.export import finite
@@ -38,7 +39,11 @@ def register(app: Dash) -> None:
 
 def _corners(source: Json) -> tuple[list[Json], list[Json]]:
     curve = services().repository.solved(source["id"]).curve
-    held = np.flatnonzero(curve.corners.any()).tolist()
+    path, track = curve.path, curve.path.track[curve.top_place :]
+    is_held = path.bottom != 0
+    resting = np.count_nonzero(np.delete(is_held, path.moving))
+    is_held[path.moving] = track.any(axis=0)
+    held = np.flatnonzero(is_held).tolist()
     shown = held if len(held) <= MOST_WEIGHT_COLUMNS else []
     columns = [
         column("number", "Corner", pinned="left", minWidth=85, width=85),
@@ -60,14 +65,17 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
             "return": in_percent(point.expected_return),
             "risk": in_percent(point.risk),
             "lambda": finite(point.lam),
-            "count": np.count_nonzero(weights),
-            **{str(asset): in_percent(weights[asset]) or None for asset in shown},
+            "count": resting + np.count_nonzero(moving),
+            **_weights(point, shown),
         }
-        for number, (point, weights) in enumerate(
-            zip(points, curve.corners.to_numpy(), strict=True), 1
-        )
+        for number, (point, moving) in enumerate(zip(points, track, strict=True), 1)
     ]
     return columns, rows
+
+
+def _weights(point: Portfolio, assets: list[int]) -> Json:
+    weights = point.vector[assets].tolist() if assets else []
+    return {str(a): in_percent(weight) or None for a, weight in zip(assets, weights, strict=True)}
 
 
 def _piece(curve: Frontier, corner: float) -> str:

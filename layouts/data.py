@@ -13,11 +13,14 @@ def panel(settings: Settings) -> Component:
     zone = html.Div(
         [
             html.Strong("Drop files, or choose"),
-            caption("Returns and covariances, or prices"),
+            caption("Returns and risks, or prices"),
             caption(f"Up to {limits.max_assets:,} assets and {limits.max_bytes / 1e6:,g} MB"),
         ],
         id="upload",
-        title="CSV, Excel, JSON, Parquet, NumPy, MATLAB, zip and more",
+        title=(
+            "CSV, Excel, JSON, Parquet, NumPy, MATLAB, zip and more. "
+            f"A factor model may have {limits.max_assets_by_factors:,} assets."
+        ),
         **attributes(data_max_bytes=limits.max_bytes),
     )
     xlsx, csv = (

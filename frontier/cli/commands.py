@@ -191,7 +191,7 @@ def _text(report: Report, name: str) -> str:
         pieces = counted(len(curve.pieces), "piece")
         proof = f"{pieces} with {holdings_in_words(curve.problem)}, {standing(curve)}"
     heading = (
-        f"{counted(len(report.study.names), 'asset')}, {counted(len(curve.corners), 'corner')}, "
+        f"{counted(len(report.study.names), 'asset')}, {counted(curve.corner_count, 'corner')}, "
         f"{proof} (residual {residual:.0e})"
         + ("; risk is tracking error" if curve.problem.benchmark is not None else "")
         + ("; the frontier rises from corner 1 without end" if curve.unbounded else "")

@@ -46,8 +46,11 @@ class Frontier:
         self.top_place = int(path.open_top)  # the place of the highest corner
 
     def __repr__(self) -> str:
-        corners = len(self.path.track) - self.top_place
-        return f"<Frontier: {len(self.problem.names)} assets, {corners} corners>"
+        return f"<Frontier: {len(self.problem.names)} assets, {self.corner_count} corners>"
+
+    @property
+    def corner_count(self) -> int:
+        return len(self.path.track) - self.top_place
 
     @property
     def unbounded(self) -> bool:

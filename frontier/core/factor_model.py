@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from frontier.core import labels
 from frontier.core.labels import ByAsset
 from frontier.errors import InputError, counted, quoted
-from frontier.risk.factors import Factors, check_factors
+from frontier.risk.factors import Factors, check_factors, numbered_factors
 from frontier.risk.interface import ALL
 
 
@@ -77,6 +77,6 @@ def _factor_names(model: FactorModel, count: int) -> list[str]:
             f"factor_cov has shape {shape}, but exposures has {counted(count, 'factor')}. "
             f"Give a {count} × {count} matrix."
         )
-    names = exposed or covaried or [f"Factor {number}" for number in range(1, count + 1)]
+    names = exposed or covaried or list(numbered_factors(count))
     labels.require_unique(names, "The list of factors")
     return names

@@ -116,7 +116,7 @@ def summary(name: str) -> Answer:
         "id": name,
         "title": solved.study.title,
         "names": solved.study.names,
-        "corner_count": len(curve.corners),
+        "corner_count": curve.corner_count,
         "segments": export.records(curve.segments),
         "pieces": export.records(curve.pieces),
         "min_return": lowest.expected_return,

@@ -182,6 +182,6 @@ EXAMPLES: dict[str, tuple[str, Callable[[], Study]]] = {
     "classes": ("10 asset classes", asset_classes),
     "500": ("500 securities", partial(generated, 500)),
     "3000": ("3,000 securities", partial(generated, 3000)),
-    "history": ("25 simulated years", simulated_history),
+    "history": ("Simulated prices", simulated_history),
     "factors": ("A factor model", partial(factor_model, 2000)),
 }

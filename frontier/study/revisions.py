@@ -133,7 +133,9 @@ class Revised:
 
     def exposures(self, factor: str) -> Floats:
         base = self.derivation.inputs.covariance
-        return np.where(self._places == NEW, 0.0, exposures_to(factor, base, "The limit")[self._places])
+        return np.where(
+            self._places == NEW, 0.0, exposures_to(factor, base, "The limit")[self._places]
+        )
 
     def data_correlations(self, rows: Indices, columns: Indices) -> Floats:
         base = self.derivation.inputs.covariance

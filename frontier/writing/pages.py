@@ -75,6 +75,7 @@ def _rendered(template: str, shown: list[Column], **parts: Any) -> str:
         "outcomes": panels.outcomes(shown),
         "fans": charts.fans(shown),
         "trust": trust.trust_of(shown),
+        "exposures": panels.exposures(shown, MOST_PRINTED),
         "limits": limit_panels.standing(shown),
     }
     return _templates().get_template(template).render(common | parts)

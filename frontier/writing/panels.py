@@ -8,6 +8,7 @@ import pandas as pd
 
 from frontier.analysis.outcomes import Growth
 from frontier.errors import counted
+from frontier.risk.factors import Factors
 from frontier.writing.comparison import Column, side_by_side
 from frontier.writing.words import NONE, basis_points, figure, per_period, share
 
@@ -133,6 +134,24 @@ def allocation(shown: list[Column], most: int) -> list[Row]:
 
     by_group = [Row(heading, style="is-heading"), *rows(groups, "group")] if len(groups) else []
     return [*by_group, Row("By asset", style="is-heading"), *rows(assets, "asset")]
+
+
+def exposures(shown: list[Column], most: int) -> list[Row]:
+    """To the factors that matter most to the proposals' risk. Nothing without a model."""
+    if not isinstance(risk := shown[0].report.curve.problem.risk_model, Factors):
+        return []
+    own = [one.vector @ risk.exposures if one.is_present else None for one in shown]
+    origin = shown[0].report.curve.problem.model.origin @ risk.exposures
+    leading = [e for e, one in zip(own, shown, strict=True) if one.pin and e is not None]
+    sizes = sum((e - origin) ** 2 for e in leading or own if e is not None)
+    order = np.sort(np.argsort(-sizes * risk.covariance.diagonal(), kind="stable")[:most])
+    rows = [
+        Row(risk.names[k], [Cell(NONE if e is None else figure(e[k], 3)) for e in own])
+        for k in order.tolist()
+    ]
+    if rest := len(risk.names) - len(rows):
+        rows.append(Row(f"{counted(rest, 'more factor')} with less risk", style="is-detail"))
+    return rows
 
 
 def _weights(

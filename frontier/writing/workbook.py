@@ -14,6 +14,7 @@ from frontier.analysis.lower_half import outline
 from frontier.core.holdings import holdings_in_words
 from frontier.errors import InputError
 from frontier.reading.formats.detection import EXPORT_MARK
+from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
 from frontier.study.study import Study
 from frontier.writing import comparison, tables
@@ -181,13 +182,35 @@ def covariance_table(study: Study) -> pd.DataFrame:
     return pd.DataFrame(study.covariance.rows(ALL), names, names).rename_axis("Asset")
 
 
+def _has_room_for_risk(study: Study) -> bool:
+    risk = study.covariance
+    if isinstance(risk, Factors):
+        return risk.doubt is None and risk.exposures.size <= LARGEST_MATRIX**2
+    return len(study.names) <= LARGEST_MATRIX
+
+
+def _risk_tables(study: Study) -> dict[str, pd.DataFrame]:
+    if not isinstance(risk := study.covariance, Factors):
+        return {"Covariance": covariance_table(study)}
+    names, factors = list(study.names), list(risk.names)
+    figures = np.column_stack([risk.exposures, risk.specific])
+    matrix = pd.DataFrame(risk.covariance.rows(ALL), factors, factors)
+    return {
+        "Exposures": pd.DataFrame(figures, names, [*factors, "Specific variance"]).rename_axis(
+            "Asset"
+        ),
+        "Factor covariance": matrix.rename_axis("Factor"),
+    }
+
+
 def _add_inputs(book: Book, study: Study) -> None:
     assets = tables.assets(study)
     book.add(
         "Assets", assets, range(assets.shape[1] - len(tables.plain_columns(study)), assets.shape[1])
     )
-    if len(study.names) <= LARGEST_MATRIX:
-        book.add("Covariance", covariance_table(study), None)
+    if _has_room_for_risk(study):
+        for name, table in _risk_tables(study).items():
+            book.add(name, table, None)
     if len(limits := tables.limits(study)):
         book.add("Constraints", limits, None)
 
@@ -197,7 +220,7 @@ def _summary(report: Report) -> Mapping[str, object]:
     rows: dict[str, object] = {
         "Problem": study.title,
         "Assets": len(study.names),
-        "Corners": len(curve.corners),
+        "Corners": curve.corner_count,
         "Risk": "Volatility" if curve.problem.benchmark is None else "Tracking error",
         "Figures": per_period(study),
         "Risk-free rate": report.risk_free,
@@ -210,6 +233,8 @@ def _summary(report: Report) -> Mapping[str, object]:
     if curve.problem.limits_holdings:
         rows["Search"] = f"For {holdings_in_words(curve.problem)}: {standing(curve)}"
         rows["Pieces"] = "Mix two corners only if they are of one piece"
-    if len(study.names) > LARGEST_MATRIX:
+    if study.revised.factors and not _has_room_for_risk(study):
+        rows["Factor model"] = "Left out, as too large or widened by views; the problem file has it"
+    elif not _has_room_for_risk(study):
         rows["Covariance"] = f"Left out above {LARGEST_MATRIX} assets; the problem file has it"
     return rows | {f"Note {number}": note for number, note in enumerate(report.notes, 1)}
