@@ -29,7 +29,7 @@ SILENCE_SECONDS = 12
 POLL_SECONDS = 0.025
 RESULT_SECONDS = 3600
 ANY_JOB = "any"
-SHOWN = ("stage", "found")
+SHOWN = ("stage", "share", "found")
 T = TypeVar("T")
 LOST = "The job was lost: its worker stopped, or none is running. Your work is safe; try again."
 WAITING = "Waiting for a worker"
@@ -156,7 +156,8 @@ class Jobs:
 
         def report(doing: str, /, **state: object) -> None:
             nonlocal shown, started, looked
-            shown = {**shown, "stage": doing, **state}
+            lasting = {key: value for key, value in shown.items() if key != "share"}
+            shown = {**lasting, "stage": doing, **state}
             if yields:
                 paused = time.monotonic()
                 self._urgent.wait()

@@ -11,7 +11,8 @@ from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import Problem
 from frontier.core.solver import plain_frontier
 from frontier.engine.certified import Traced
-from frontier.errors import InputError, counted
+from frontier.engine.progress import Steps
+from frontier.errors import InputError
 from frontier.notes import Note
 from frontier.service.repository import Repository
 from frontier.service.settings import Settings
@@ -95,7 +96,11 @@ class Solving:
 
 
 def _plain(problem: Problem, report: Report) -> Traced:
-    return plain_frontier(problem, lambda n: report(f"Solving: {counted(n, 'step')}"))
+    def tell(steps: int) -> None:
+        share = round(steps.share, 3) if isinstance(steps, Steps) else 0.0
+        report("Solving", **{"share": share} if share else {})
+
+    return plain_frontier(problem, tell)
 
 
 def _found(name: str, solved: Solved) -> Document:

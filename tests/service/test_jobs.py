@@ -8,6 +8,7 @@ import pytest
 from samples import as_csv, paper
 from servers import wait_until
 
+from frontier.engine.progress import Steps
 from frontier.service import api, downloads, jobs, solving
 from frontier.service.store import digest
 
@@ -18,13 +19,14 @@ ASYNC = {"Prefer": "respond-async"}
 def gate(monkeypatch):
     """Uploads become jobs, whose solves go on reporting progress until the gate opens."""
     opened, solve = threading.Event(), solving.plain_frontier
-    opened.running = set()
+    opened.running, seventh = set(), Steps(7)
+    seventh.share = 0.25
 
     def slow(problem, progress):
         opened.running.add(problem)
         try:
             while len(problem.names) == 3 and not opened.wait(0.01):
-                progress(7)
+                progress(seventh)
         finally:
             opened.running.remove(problem)
         return solve(problem, None)
@@ -42,7 +44,7 @@ def outcome(client, job):
 
 def test_a_long_solve_shows_progress_and_holds_up_nobody(client, gate):
     job = client.upload(headers=ASYNC).json["job"]
-    wait_until(lambda: client.get(f"/api/jobs/{job}").json["stage"] == "Solving: 7 steps")
+    wait_until(lambda: client.get(f"/api/jobs/{job}").json.get("share") == 0.25)
     assert client.post("/api/examples/classes", headers=ASYNC).status_code == 201
     gate.set()
     assert outcome(client, job).json["url"].startswith("/f/")
