@@ -1,6 +1,8 @@
 """Builds the Dash app on the service's Flask server."""
 
+import re
 from importlib.resources import files
+from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, set_props
 from flask import Flask, Response, send_file
@@ -30,11 +32,22 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
+class _LazyDash(Dash):
+    """Names the grids' script without loading it: assets/page/lazy-grid.js does, when needed."""
+
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        grids = r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>'
+        parts["scripts"] = re.sub(
+            grids, r'<meta name="grid-script" content="\1">', parts["scripts"]
+        )
+        return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]
+
+
 def create_app(services: Services, first_id: str | None = None) -> Flask:
     prefix = services.settings.url_prefix
     server = create_server(services)
     server.add_url_rule("/assets/plotly.min.js", view_func=_plotly)
-    app = Dash(
+    app: Dash = _LazyDash(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="Frontier Explorer",

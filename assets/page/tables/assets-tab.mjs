@@ -11,7 +11,7 @@ import {
 import { EntryError } from "./block.mjs";
 import { enterCells, takePastedCells } from "./cell-entry.mjs";
 import { percentIn } from "./figures.mjs";
-import { enter, gridApi, onSearch, searchTerms } from "./grids.mjs";
+import { enter, gridApi, gridApiSoon, onSearch, searchTerms } from "./grids.mjs";
 
 const GRID = "assets-grid";
 const FIELDS = {
@@ -60,9 +60,9 @@ export function setUpAssetsTab(session) {
   const include = (names, value) => session.edit({ assets: { names, field: "included", value } });
 
   let isSought = () => true;
-  const search = (text) => {
+  const search = async (text) => {
     isSought = sought(text, session.curve.names);
-    gridApi(GRID).onFilterChanged();
+    (await gridApiSoon(GRID)).onFilterChanged();
   };
   onSearch("asset-search", search);
   takePastedCells(session, GRID);

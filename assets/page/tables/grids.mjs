@@ -4,6 +4,9 @@ import { blockOf, EntryError, placed } from "./block.mjs";
 
 export const gridApi = (id) => window.dash_ag_grid.getApi(id);
 
+/** For what can be done beside a grid that is still on its way. */
+export const gridApiSoon = (id) => window.dash_ag_grid.apiSoon(id);
+
 export const searchTerms = (text) =>
   text
     .split(/[,;]/)
