@@ -7,7 +7,7 @@ import numpy as np
 from frontier.arrays import Floats, frozen
 from frontier.errors import InputError, counted
 from frontier.risk.dense import estimated
-from frontier.risk.factors import Factors
+from frontier.risk.factors import Factors, numbered_factors
 
 DUST = 1e-13  # of an asset's variance
 
@@ -36,7 +36,7 @@ def principal_factors(deviations: Floats, count: int) -> Factors:
     specific = np.einsum("ij,ij->j", left, left)
     specific[specific < DUST * variances] = 0.0
     return Factors(
-        tuple(f"Factor {number}" for number in range(1, count + 1)),
+        numbered_factors(count),
         frozen(np.ascontiguousarray(directions * math.sqrt(assets))),
         estimated(np.diag(np.square(returns).sum(axis=0) / assets)),
         frozen(specific),

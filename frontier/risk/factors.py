@@ -73,6 +73,10 @@ class Factors:
     def times(self, weights: Floats) -> Floats:
         return self.low_rank.times(weights)
 
+    def specific_alone(self) -> "Factors":
+        nothing = Covariance(np.zeros((1, 1)))
+        return Factors(("",), np.zeros((len(self.specific), 1)), nothing, self.low_rank.own)
+
     def scaled(self, factor: float) -> "Factors":
         if factor == 1:
             return self
@@ -126,6 +130,10 @@ def check_factors(
         raise type(error)(about_factors(str(error))) from None
     exposures, specific = np.array(exposures, order="C"), np.array(specific)
     return Factors(tuple(factors), frozen(exposures), covariance, frozen(specific))
+
+
+def numbered_factors(count: int) -> tuple[str, ...]:
+    return tuple(f"Factor {number}" for number in range(1, count + 1))
 
 
 def about_factors(text: str) -> str:

@@ -4,8 +4,10 @@ from flask import Blueprint
 
 from frontier.service.api import SMALL_PROBLEM, json_body, perform, services, wanted_view
 from frontier.service.coverage import coverage
+from frontier.service.packing import packed
 from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import Answer
+from frontier.service.repository import at_place
 from frontier.study.values import finite_number
 
 page = Blueprint("page", __name__)
@@ -21,8 +23,14 @@ def page_curve(name: str) -> Answer:
     repository = services().repository
     entry = repository.find(name)
     solved, view = repository.open(entry), wanted_view(entry)
-    body = {"curve": curve_payload(solved), "marks": marks(solved.curve, view)}
+    body = {"curve": curve_payload(solved, may_abridge=True), "marks": marks(solved.curve, view)}
     return body | {"view": view, "reading": entry.reading, "expires": entry.expires}, 200
+
+
+@page.post("/page/frontiers/<name>/weights")
+def page_weights(name: str) -> Answer:
+    place = finite_number(json_body().get("place"), "The place")
+    return {"weights": packed(at_place(services().repository.solved(name), place).vector)}, 200
 
 
 @page.post("/page/frontiers/<name>/marks")

@@ -1,8 +1,7 @@
 """What the browser needs to draw a frontier and to read any point off it. Σ stays here."""
 
-import base64
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,9 @@ from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.reading.words import order_field
+from frontier.risk.factors import Factors
+from frontier.service.abridged import abridged, is_too_long
+from frontier.service.packing import packed
 from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
 from frontier.study.forecast import PRESENT
@@ -29,10 +31,10 @@ from frontier.writing.tables import lasting_cautions, unproven, views
 from frontier.writing.words import per_period, standing
 
 
-def curve_payload(solved: Solved) -> dict[str, Any]:
+def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
     study, curve = solved.study, solved.curve
     model, tracking = curve.problem.model, curve.problem.benchmark is not None
-    counts, assets, weights = changed_weights(curve.path)
+    is_abridged = may_abridge and is_too_long(curve)
     return {
         "title": study.title,
         "names": study.names,
@@ -44,19 +46,17 @@ def curve_payload(solved: Solved) -> dict[str, Any]:
         "isExample": study.data.is_example,
         "period": _period(study),
         "excluded": np.flatnonzero(~study.included).tolist(),
-        "assetReturns": _packed(study.mu),
-        "assetRisks": _packed(model.asset_risks()),
+        "assetReturns": packed(study.mu),
+        "assetRisks": packed(model.asset_risks()),
         "groups": list(study.groups.items()),
         "shape": _shape(curve.shape),
         "totalShape": _shape(curve.total_shape) if tracking else None,
+        "specificShape": _specific_shape(curve),
         "noiseRisk": math.sqrt(curve.noise_floor(curve.shape.bottom)),
         "openTop": curve.unbounded,
         "farPlace": curve.far_place,
-        "changes": {
-            "counts": _packed(counts),
-            "assets": _packed(assets),
-            "weights": _packed(weights),
-        },
+        "changes": None if is_abridged else _changes(curve),
+        "abridged": abridged(study, curve) if is_abridged else None,
         "benchmark": _portfolio(curve, curve.problem.benchmark),
         "current": _portfolio(curve, study.current),
         "limits": _limits(study),
@@ -83,6 +83,20 @@ def marks(curve: Frontier, view: View) -> dict[str, Any]:
         "whyNoBest": why_none,
         "dots": [dot.place for dot in dots],
     }
+
+
+def _changes(curve: Frontier) -> dict[str, str]:
+    parts = map(packed, changed_weights(curve.path))
+    return dict(zip(("counts", "assets", "weights"), parts, strict=True))
+
+
+def _specific_shape(curve: Frontier) -> dict[str, str] | None:
+    """The same segments, with a factor model's specific variance alone."""
+    model = curve.problem.model
+    if not isinstance(risk := model.cov, Factors):
+        return None
+    alone = replace(model, cov=risk.specific_alone())
+    return _shape(Hyperbolas.along(curve.path, alone, model.origin))
 
 
 def _search(curve: Frontier) -> dict[str, Any] | None:
@@ -149,11 +163,12 @@ def _limits(study: Study) -> dict[str, Any]:
         "hasBenchmark": study.benchmark is not None,
         "names": [limit.name for limit in study.policy.limits],
         "scores": [(name, is_share(values)) for name, values in study.scores.items()],
+        "factors": [(f, is_share(study.revised.exposures(f))) for f in study.revised.factors],
     }
 
 
 def _shape(shape: Hyperbolas) -> dict[str, str]:
-    return {name: _packed(getattr(shape, name)) for name in SHAPE_ARRAYS}
+    return {name: packed(getattr(shape, name)) for name in SHAPE_ARRAYS}
 
 
 def _portfolio(curve: Frontier, weights: Floats | None) -> dict[str, Any] | None:
@@ -161,9 +176,4 @@ def _portfolio(curve: Frontier, weights: Floats | None) -> dict[str, Any] | None
         return None
     model = curve.problem.model
     risk = model.risk(weights - model.origin)
-    return {"weights": _packed(weights), "return": float(weights @ model.mu), "risk": risk}
-
-
-def _packed(array: np.ndarray) -> str:
-    """Little-endian bytes as base64: exact, and half the size of decimal text."""
-    return base64.b64encode(array.astype(array.dtype.newbyteorder("<")).tobytes()).decode()
+    return {"weights": packed(weights), "return": float(weights @ model.mu), "risk": risk}
