@@ -31,6 +31,7 @@ def panel() -> list[Component]:
 
     form = [
         select("Limit the weight in", "limit-target", {}, wide=True),
+        select("Measured", "limit-basis", {"": "as held", "active": "against the benchmark"}),
         side("Min", "limit-lower"),
         side("Max", "limit-upper"),
         text_field("Name", "limit-name", "optional"),
@@ -83,13 +84,17 @@ def _fill(source: Json) -> list[Json]:
 def _row(study: Study, limit: Limit) -> Json:
     coefficients = study.coefficients(limit)
     members = np.flatnonzero(coefficients)
-    if limit.group is None:
+    if limit.is_factor:
+        target = f"Exposure to {limit.column}"
+    elif limit.group is None:
         terms = [f"{coefficients[i]:g} × {study.names[i]}" for i in members[:MOST_TERMS_SHOWN]]
         target = " + ".join(terms + ["…"] * (len(members) > MOST_TERMS_SHOWN)) or "no asset yet"
         target = target.replace("+ -", "− ")
     else:
         target = f"{limit.column}: {limit.group} ({counted(len(members), 'asset')})"
-    lower, upper, unit = limit.lower, limit.upper, "as the coefficients"
+    target += ", against the benchmark" * limit.active
+    lower, upper = limit.lower, limit.upper
+    unit = "exposure" if limit.is_factor else "as the coefficients"
     if is_share(coefficients):
         lower, upper, unit = in_percent(lower), in_percent(upper), "%"
     return {"name": limit.name, "target": target, "lower": lower, "upper": upper, "unit": unit}

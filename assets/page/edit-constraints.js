@@ -18,15 +18,16 @@
     return { coefficients: Object.fromEntries(terms), isShare };
   }
 
-  /** What the form's limit applies to: a group or a score, or else its own terms. */
+  /** What the form's limit applies to: a group, a score or a factor, or else its own terms. */
   function subject() {
     const chosen = JSON.parse(byId("limit-target").value);
-    return chosen.column ? chosen : parseTerms(byId("limit-terms").value);
+    return (chosen.column ?? chosen.factor) ? chosen : parseTerms(byId("limit-terms").value);
   }
 
   function showForm() {
-    const { column, isShare } = subject();
-    byId("limit-terms-field").hidden = !!column;
+    const { column, factor, isShare } = subject();
+    byId("limit-terms-field").hidden = !!(column ?? factor);
+    byId("limit-target").labels[0].firstChild.textContent = `Limit the ${factor ? "exposure to" : "weight in"}`;
     for (const unit of document.querySelectorAll("#limit-form .unit")) unit.hidden = !isShare;
   }
 
@@ -36,7 +37,9 @@
       ...session.curve.limits.names,
       ...session.pending.map((change) => change.limit?.name),
     ];
-    let name = byId("limit-name").value.trim() || (target.group ?? target.column);
+    const active = session.curve.limits.hasBenchmark && byId("limit-basis").value === "active";
+    const usual = target.group ?? target.column ?? target.factor;
+    let name = byId("limit-name").value.trim() || (usual && active ? `Active ${usual}` : usual);
     for (let number = 1; !name; number++)
       if (!taken.includes(`Row ${number}`)) name = `Row ${number}`;
     const parse = isShare ? typedPercent : typedNumber;
@@ -52,7 +55,7 @@
       return status.say(
         `"${name}" is a limit already. Change it in the table, or use another name.`,
       );
-    await session.edit({ limit: { name, lower, upper, ...target } });
+    await session.edit({ limit: { name, lower, upper, ...target, ...(active && { active }) } });
     if (session.curve.limits.names.includes(name) || session.pending.length) {
       for (const id of ["limit-name", "limit-lower", "limit-upper"])
         Frontier.setField(id, { value: "" });
@@ -92,12 +95,14 @@
           .filter(Boolean)
           .map((group) => option({ column, group, isShare: true }, `${column}: ${group}`));
       Frontier.setOptions(byId("limit-target"), [
+        ...limits.factors.map(([factor, isShare]) => option({ factor, isShare }, `Factor: ${factor}`)),
         ...[...groups].flatMap(ofColumn),
         ...limits.scores.map(([column, isShare]) =>
           option({ column, isShare }, `Weighted ${column}`),
         ),
         option({}, "A new linear row"),
       ]);
+      byId("limit-basis").labels[0].hidden = !limits.hasBenchmark;
       showForm();
     });
   };
