@@ -13,6 +13,8 @@
     return new Type(bytes.buffer);
   }
 
+  Frontier.unpack = unpack;
+
   class Shape {
     // Each h for which the corners h and h + 1 are of different pieces, and never mixed.
     breaks = new Set();
@@ -105,45 +107,11 @@
       this.search = payload.search;
       this.breaks = new Set(this.search?.breaks);
       this.unlimited = this.search && new Shape(this.search.unlimited, this.search.isUnlimitedOpen, this.offset);
-      this.#expand(payload.changes);
-    }
-
-    /** `held` lists the assets that matter anywhere, and `corners` has a row of them per corner. */
-    #expand(changes) {
-      const counts = unpack(changes.counts, Int32Array);
-      const assets = unpack(changes.assets, Int32Array);
-      const weights = unpack(changes.weights);
-      const matters = new Uint8Array(this.names.length);
-      for (const asset of assets) matters[asset] = 1;
-      for (const other of [this.benchmark, this.current]) {
-        other?.weights.forEach((weight, asset) => (matters[asset] ||= weight !== 0));
-      }
-      this.held = [...matters.keys()].filter((asset) => matters[asset]);
-      const column = new Int32Array(this.names.length);
-      this.held.forEach((asset, index) => (column[asset] = index));
-      const width = this.held.length;
-      this.corners = new Float64Array(counts.length * width);
-      let next = 0;
-      counts.forEach((count, corner) => {
-        const row = corner * width;
-        if (corner) this.corners.copyWithin(row, row - width, row);
-        for (const end = next + count; next < end; next++) {
-          this.corners[row + column[assets[next]]] = weights[next];
-        }
-      });
-    }
-
-    /** The weights of `held`, between the two corners. */
-    weightsAt(place, into = new Float64Array(this.held.length)) {
-      const width = this.held.length;
-      const h = Frontier.clamp(Math.floor(place), 0, this.bottom);
-      const share = place - h;
-      const row = h * width;
-      for (let i = 0; i < width; i++) {
-        const above = this.corners[row + i];
-        into[i] = share ? above + share * (this.corners[row + width + i] - above) : above;
-      }
-      return into;
+      this.specific = payload.specificShape && new Shape(payload.specificShape);
+      this.weights = payload.abridged
+        ? new Frontier.AbridgedWeights(this, payload.abridged)
+        : new Frontier.WholeWeights(this, payload.changes);
+      this.held = this.weights.held;
     }
 
     /** From 0 at the least risk to 1 at the top, evenly in return. It matches other frontiers. */
@@ -167,7 +135,13 @@
     /** What the weights add up to. */
     netAt(place) {
       const { budget } = this.limits;
-      return Array.isArray(budget) ? this.weightsAt(place).reduce((a, b) => a + b, 0) : budget;
+      return Array.isArray(budget) ? this.weights.netAt(place) : budget;
+    }
+
+    /** Under a factor model, the two risks whose squares add up to that of the risk. */
+    splitAt(place) {
+      const [risk, specific] = [this.riskAt(place), this.specific.riskAt(place)];
+      return { factors: Math.sqrt(Math.max(risk ** 2 - specific ** 2, 0)), specific };
     }
 
     isBreak(place) {

@@ -32,9 +32,10 @@
     #frame = 0;
     #drawnSize = "";
     #pointerMoved = false;
+    #asked = null;
 
-    constructor(root, { onChange = () => {}, onPin = null, onOrders = null } = {}) {
-      this.onChange = onChange;
+    constructor(root, { onChange = () => {}, onPin = null, onOrders = null, fetchWeights = null } = {}) {
+      Object.assign(this, { onChange, fetchWeights });
       this.graph = element("div", {
         id: "frontier-graph",
         tabindex: 0,
@@ -55,6 +56,7 @@
         target: (axis, typed) => this.#goToTarget(axis, typed),
         setMode: (mode) => this.setDisplay("mode", mode),
         download: () => this.#download(),
+        complete: () => this.#complete(),
         pin: onPin && (() => onPin(this.place)),
         orders: onOrders,
       });
@@ -328,12 +330,30 @@
       );
     }
 
-    #download() {
-      const { curve } = this.scene;
+    /** Whether the weights at a place are all there now. An abridged curve has to ask. */
+    async #hasWhole(curve, place) {
+      if (curve.weights.at(place, "weights").isWhole) return true;
+      const { weights, error } = await this.fetchWeights(curve, place);
+      if (error) this.readout.complain(`The smaller holdings could not be fetched. ${error}`);
+      else curve.weights.keep(place, weights);
+      return !error;
+    }
+
+    /** One request at a time, and none again for a point that has just failed. */
+    async #complete() {
+      const [{ curve }, place, last] = [this.scene, this.place, this.#asked];
+      if (last?.isOpen || (last?.failed && last.curve === curve && last.place === place)) return;
+      const asked = (this.#asked = { curve, place, isOpen: true });
+      Object.assign(asked, { failed: !(await this.#hasWhole(curve, place)), isOpen: false });
+      this.#render();
+    }
+
+    async #download() {
+      const [{ curve }, place] = [this.scene, this.place];
+      if (!(await this.#hasWhole(curve, place))) return;
       const weights = new Float64Array(curve.names.length);
-      curve
-        .weightsAt(this.place)
-        .forEach((weight, column) => (weights[curve.held[column]] = weight));
+      const known = curve.weights.at(place, "weights");
+      known.weights.forEach((weight, column) => (weights[known.assets[column]] = weight));
       const bases = [
         ["active_weight", curve.benchmark],
         ["trade", curve.current],

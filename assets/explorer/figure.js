@@ -3,6 +3,8 @@
   "use strict";
 
   const MOST_LABELLED = 70;
+  const MOST_DRAWN = 5000; // each is an element of the page
+  const DOT_PIXELS = 4;
   const LONGEST_LABEL = 30;
   const SCENARIO_DASHES = ["dash", "dot", "dashdot", "longdash"];
   const LABEL_SIZE = 11.5;
@@ -124,6 +126,16 @@
     return marked.toSorted((a, b) => !!a.isMinor - !!b.isMinor);
   }
 
+  /** Of the dots that would cover each other, one. */
+  function distinct(points, scale, palette) {
+    const spotOf = (point) => {
+      const { x, y } = scale.toPixels(point);
+      const spot = `${Math.round(x / DOT_PIXELS)} ${Math.round(y / DOT_PIXELS)}`;
+      return palette.leads(point.asset) ? point.asset : spot;
+    };
+    return [...new Map(points.map((point) => [spotOf(point), point])).values()];
+  }
+
   /** The pieces that are one portfolio, which a line does not show. */
   function lonePoints(curve) {
     const ends = [-1, ...curve.breaks, curve.bottom];
@@ -229,7 +241,7 @@
     const onCurve = (places) => places.map((place) => curve.pointAt(place));
     const corners = view.display.corners ? [...curve.returns.keys()].slice(curve.firstCorner) : [];
     const batches = Map.groupBy(
-      assets,
+      assets.length > MOST_DRAWN ? distinct(visible, scale, palette) : assets,
       ({ asset }) => `${palette.leads(asset) ? 1 : 0}${palette.ofAsset(asset)}`,
     );
 

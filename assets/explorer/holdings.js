@@ -20,14 +20,14 @@
 
     /** `base` is subtracted from the weights, to show active weights or trades.
      * `ranges` gives, for an asset's name, how the draws hold it. */
-    show({ curve, weights, base, whole, palette, ranges }) {
-      const values = base
-        ? weights.map((weight, column) => weight - base[curve.held[column]])
-        : weights;
-      const { columns, count, total } = largest(values, whole ? Infinity : FOLDED_ROWS);
+    show({ curve, allocation, base, whole, palette, ranges }) {
+      const { assets, weights, count } = allocation;
+      const values = base ? weights.map((weight, column) => weight - base[assets[column]]) : weights;
+      const columns = largest(values, whole && allocation.isWhole ? Infinity : FOLDED_ROWS);
+      const total = allocation.net - (base?.reduce((a, b) => a + b) ?? 0);
       let [low, high, shown] = [0, 0, 0];
       const spreads = columns.map((column) => {
-        const [own, from] = [ranges?.(curve.names[curve.held[column]]), base?.[curve.held[column]] ?? 0];
+        const [own, from] = [ranges?.(curve.names[assets[column]]), base?.[assets[column]] ?? 0];
         return own && { low: own.low - from, high: own.high - from, held: own.held };
       });
       for (const spread of spreads)
@@ -39,7 +39,7 @@
       }
       columns.forEach((column, rank) => {
         const row = this.rows[rank] ?? this.#addRow();
-        const [asset, value] = [curve.held[column], values[column]];
+        const [asset, value] = [assets[column], values[column]];
         const [start, length] = [Math.min(value, 0) - low, Math.abs(value)].map(
           (part) => part / (high - low),
         );
@@ -89,16 +89,13 @@
   function largest(values, most) {
     const size = (column) => Math.abs(values[column]);
     const columns = [];
-    let [count, total] = [0, 0];
     for (let column = 0; column < values.length; column++) {
       if (size(column) <= DUST) continue;
-      count++;
-      total += values[column];
       let rank = columns.length;
       while (most < Infinity && rank > 0 && size(columns[rank - 1]) < size(column)) rank--;
       if (rank < most) columns.splice(rank, 0, column);
       if (columns.length > most) columns.pop();
     }
-    return { columns: columns.sort((a, b) => size(b) - size(a)), count, total };
+    return columns.sort((a, b) => size(b) - size(a));
   }
 })((window.Frontier ??= {}));

@@ -41,7 +41,7 @@
         ...[...curve.groups.keys()].map((name) => new Option(`by ${name}`, name)),
       );
       this.grouping.value = column;
-      this.curve = curve;
+      Object.assign(this, { curve, title: column });
       Object.assign(this, column ? groupBands(curve, palette) : assetBands(curve, palette));
       this.#listBands();
 
@@ -134,11 +134,7 @@
 
     /** The outer edge of each band, above zero and below it. */
     #stack(place) {
-      const [long, short] = [0, 0].map(() => new Float64Array(this.bands.length));
-      const weights = this.curve.weightsAt(place);
-      for (let column = 0; column < weights.length; column++) {
-        (weights[column] < 0 ? short : long)[this.bandOf[column]] += weights[column];
-      }
+      const { long, short } = this.curve.weights.bandsAt(place, this);
       for (let band = 1; band < long.length; band++) {
         long[band] += long[band - 1];
         short[band] += short[band - 1];
@@ -181,6 +177,11 @@
       colour: series[band] ?? greys[band % 2],
       listed: band < series.length,
     }));
-    return { bands, bandOf: curve.held.map((asset) => groups.get(members[asset])) };
+    if (bands.length > MOST_BANDS + 1) {
+      const name = Frontier.counted(bands.length - MOST_BANDS, "other group");
+      bands.splice(MOST_BANDS, Infinity, { name, colour: greys[0] });
+    }
+    const bandOf = curve.held.map((asset) => Math.min(groups.get(members[asset]), MOST_BANDS));
+    return { bands, bandOf };
   }
 })((window.Frontier ??= {}));

@@ -3,18 +3,11 @@
   "use strict";
 
   const SERIES = 10;
-  const SAMPLES = 40;
 
   Frontier.Palette = class {
     /** Rank the held assets by their mean size along the curve, and colour the leaders. */
     assign({ curve, view }) {
-      const sizes = new Float64Array(curve.held.length);
-      const [low, high] = [curve.riskAt(curve.bottom), curve.riskAt(curve.farPlace)];
-      for (let k = 0; k <= SAMPLES; k++) {
-        const weights = curve.weightsAt(curve.placeOfRisk(low + ((high - low) * k) / SAMPLES));
-        weights.forEach((weight, column) => (sizes[column] += Math.abs(weight)));
-      }
-      this.ranking = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a]);
+      this.ranking = curve.weights.ranking();
       const leaders = this.ranking.slice(0, SERIES).map((column) => curve.held[column]);
       // The view remembers which asset has each colour, through edits, reloads and exports.
       const before = String(view.display.colours ?? "")

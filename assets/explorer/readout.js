@@ -17,7 +17,7 @@
   }
 
   Frontier.Readout = class {
-    /** `actions` has hold, release, target, setMode, download and, on the live page, pin and orders. */
+    /** `actions` has hold, release, target, setMode, download, complete and, on the live page, pin and orders. */
     constructor(actions) {
       this.actions = actions;
       this.figures = Object.fromEntries(
@@ -25,6 +25,7 @@
       );
       this.where = element("p", { id: "segment", class: "caption" });
       this.totals = element("p", { id: "totals", class: "caption" });
+      this.split = element("p", { id: "risk-split", class: "caption", title: "The risk from the factors, and the assets' own. Their squares add up." });
       this.trust = element("p", { id: "trust", class: "caption" });
       this.cost = element("p", { id: "cost", class: "caption" });
       this.gain = element("p", { id: "gain", class: "caption" });
@@ -36,6 +37,7 @@
         "div",
         { id: "readout" },
         element("dl", {}, ...figures),
+        this.split,
         this.totals,
         this.where,
         this.cost,
@@ -96,6 +98,7 @@
     prepare(scene) {
       const { curve, marks, scenarios, view } = scene;
       const names = Frontier.axisNames(curve);
+      this.listed = null;
       for (const [key, { term }] of Object.entries(this.figures)) setText(term, names[key]);
       for (const [axis, { label }] of Object.entries(this.targets)) {
         setText(label, `Target ${names[axis].toLowerCase()} %`);
@@ -151,7 +154,7 @@
     show({ curve, view }, place, { isHeld, digits, others, palette, ranges, shortfall, realised }) {
       const point = curve.pointAt(place);
       const ratio = curve.ratioAt(place, view.risk_free);
-      const weights = curve.weightsAt(place);
+      const allocation = curve.weights.at(place, this.mode, this.base);
       this.isHeld = isHeld;
       this.summary.classList.toggle("has-long-figures", digits.x + digits.y > 7);
       Object.assign(this.summary.dataset, {
@@ -173,6 +176,9 @@
         curve.limits.budget !== 1 && `Net exposure ${percent(curve.netAt(place), 1)}`,
       ];
       setText(this.totals, totals.filter(Boolean).join(" · "));
+      const split = curve.specific && curve.splitAt(place);
+      Object.assign(this.split.dataset, split);
+      setText(this.split, split ? `Factors ${percent(split.factors)} · specific ${percent(split.specific)}` : "");
       const cost = curve.unlimited && curve.costAt(place);
       Object.assign(this.cost.dataset, cost);
       setText(this.cost, cost ? costInWords(cost) : "");
@@ -183,7 +189,7 @@
       ];
       setText(this.trust, trust.filter(Boolean).join("\n"));
       setText(this.holdButton, isHeld ? "Release" : "Hold");
-      setText(this.count, this.#tally(curve, weights));
+      setText(this.count, this.#tally(allocation));
       others.forEach((other, k) => {
         const [, level, difference] = this.scenarios.rows[k].cells;
         const basisPoints = other && 1e4 * (other.y - point.y);
@@ -191,7 +197,12 @@
         setText(level, other ? percent(other.y, digits.y) + other.remark : "");
         setText(difference, other ? `${fixed(basisPoints, 1, true)} bp` : "out of reach");
       });
-      this.holdings.show({ curve, weights, base: this.base, whole: isHeld, palette, ranges });
+      // A held list may have thousands of rows, and stays as it is while the pointer moves.
+      const listed = `${place} ${isHeld} ${allocation.isWhole}`;
+      if (listed !== this.listed)
+        this.holdings.show({ curve, allocation, base: this.base, whole: isHeld, palette, ranges });
+      this.listed = listed;
+      if (isHeld && !allocation.isWhole) this.actions.complete();
     }
 
     complain(text) {
@@ -204,13 +215,7 @@
         if (axis !== except) input.value = "";
     }
 
-    #tally(curve, weights) {
-      let [held, short, traded] = [0, 0, 0];
-      weights.forEach((weight, column) => {
-        held += Math.abs(weight) > 1e-12;
-        short += weight < -1e-12;
-        if (this.base) traded += Math.abs(weight - this.base[curve.held[column]]) / 2;
-      });
+    #tally({ held, short, traded }) {
       if (this.mode === "trades") return `${percent(traded, 1)} one-way`;
       return counted(held, "holding") + (short ? `, ${short} short` : "");
     }

@@ -58,21 +58,23 @@ export class Server {
   fetch = fetched;
 
   marks = (id, view) => ask("POST", `/page/frontiers/${id}/marks`, { view });
+
+  weights = ({ id }, place) => ask("POST", `/page/frontiers/${id}/weights`, { place });
 }
 
 const askCurve = (id, view) => ask("POST", `/page/frontiers/${id}/curve`, { view });
 
-const curveIn = ({ curve, expires }) => Object.assign(new Curve(curve), { expires });
+const curveIn = ({ curve, expires }, id) => Object.assign(new Curve(curve), { expires, id });
 
 async function fetched(id, wanted, known) {
   const answer = await askCurve(id, wanted);
   if (answer.error) return answer;
   const { view, marks, reading } = answer;
-  const curves = new Map([[id, curveIn(answer)]]);
+  const curves = new Map([[id, curveIn(answer, id)]]);
   const gone = [];
   const load = async (other) => {
     const found = await askCurve(other, {});
-    if (found.curve) curves.set(other, curveIn(found));
+    if (found.curve) curves.set(other, curveIn(found, other));
     else if (found.kind === "not-found") gone.push(other);
   };
   const others = [...new Set(idsIn(view))].filter((other) => other !== id && !known.has(other));

@@ -26,6 +26,7 @@ export class Session extends EventTarget {
     };
     this.#stage = makeStage({
       onMove,
+      fetchWeights: (curve, place) => server.weights(curve, place),
       onPin: (place) => this.pin(place),
       onOrders: () => this.dispatchEvent(new Event("orders")),
     });
