@@ -130,7 +130,7 @@ class Problem:
         """The same with no warnings, for the many problems of an analysis."""
         if unknown := set(changes) - {*ARGUMENTS, "repair"}:
             raise InputError(f"replace takes {quoted(ARGUMENTS, 20)}, not {quoted(unknown)}.")
-        arguments = {name: getattr(self, name) for name in ARGUMENTS}
+        arguments = {name: getattr(self, name) for name in ARGUMENTS if name != "cov"}
         arguments["cov"] = self.risk_model
         if "names" in changes:
             changes["names"] = renamed = _asset_names(changes["names"], self.mu, None)

@@ -1,6 +1,6 @@
 """Σ as a factor model. Only `rows(ALL)` makes an n × n array."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,11 +14,9 @@ from frontier.risk.interface import is_everyone
 from frontier.risk.low_rank import LowRank
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
+from frontier.risk.sparse import SparseProduct
 
 LARGEST_EXPOSURE = 1e50
-# Most assets are exposed to one industry of many. Skipping the zeros pays from this many cells.
-SPARSE_FROM, SPARSE_SHARE = 100_000, 0.15
-LAYER_COST = 8  # of looking up one exposure of each asset, in whole columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ class Factors:
     @cached_property
     def low_rank(self) -> LowRank:
         root = self.covariance.root()
-        shortcut = None if self.doubt else _skipping_zeros(root, self.exposures)
+        shortcut = None if self.doubt else SparseProduct.if_quicker(root, self.exposures)
         own = LowRank(self.specific, root @ self.exposures.T, np.ones(len(root)), shortcut)
         return own + self.doubt if self.doubt else own
 
@@ -142,29 +140,3 @@ def about_factors(text: str) -> str:
     for old, new in ("asset", "factor"), ("covariance matrix", "factor covariance matrix"):
         parts[::2] = [part.replace(old, new) for part in parts[::2]]
     return '"'.join(parts)
-
-
-def _skipping_zeros(root: Floats, exposures: Floats) -> Callable[[Floats], Floats] | None:
-    if exposures.size < SPARSE_FROM:
-        return None
-    is_present = exposures != 0
-    is_sparse = is_present.sum(axis=0) < SPARSE_SHARE * len(exposures)
-    assets, factors = np.divmod(np.flatnonzero(is_present & is_sparse), len(is_sparse))
-    # Layer j has each asset's j-th exposure to such a factor.
-    layers = np.arange(len(assets)) - assets.searchsorted(assets)
-    shape = layers.max(initial=0) + 1, len(exposures)
-    if LAYER_COST * shape[0] > is_sparse.sum():
-        return None
-    places, values = np.zeros(shape, np.intp), np.zeros(shape)
-    places[layers, assets], values[layers, assets] = factors, exposures[assets, factors]
-    common = np.flatnonzero(~is_sparse)
-    full = np.ascontiguousarray(exposures.T[common])
-
-    def by_asset(mix: Floats) -> Floats:
-        by_factor = mix.dot(root)
-        product: Floats = by_factor[common].dot(full)
-        for own, sizes in zip(places, values, strict=True):
-            product += by_factor.take(own) * sizes
-        return product
-
-    return by_asset
