@@ -56,7 +56,7 @@ def assemble(
     """The study `before` lends its method and its groups; that `under` lends what figures lack."""
     lent = under.data.figures if under else Figures((), None, None)
     earlier = lent.covariance if isinstance(lent.covariance, Factors) else None
-    parts, found = model_parts(parts, earlier, under is not None, context)
+    parts, found = model_parts(parts, earlier, lent.names, context)
     model = found and ModelFiles(found, earlier, lent.names, context)
     parts = [*parts, *model.columns] if model else _with_lone_series(parts)
     history, settings, is_named = lent.history, Estimation(), True

@@ -28,15 +28,17 @@ class ModelParts:
 
 
 def model_parts(
-    parts: list[Part], lent: Factors | None, has_figures: bool, context: Context
+    parts: list[Part], lent: Factors | None, assets: Sequence[str], context: Context
 ) -> tuple[list[Part], ModelParts | None]:
-    """The other parts, and the model's. With `has_figures`, the risks can come from elsewhere."""
+    """The other parts, and the model's. `assets` are those that have risks already."""
     tables = [part for part in parts if isinstance(part, ModelTable)]
     matrices: list[Part] = [part for part in tables if part.kind == "pairs"]
     matrices += [part for part in parts if isinstance(part, Matrix)]
     matrix = next((one for one in matrices if _is_of_factors(one, parts, lent)), None)
     is_sure = matrix or any(part.otherwise is None for part in tables) or (lent and tables)
-    has_figures |= any(isinstance(part, HistoryTable) for part in parts)
+    has_figures = any(isinstance(part, HistoryTable) for part in parts) or bool(
+        assets and all(_names_any(part.table, assets) for part in tables)
+    )
     if (matrices and not matrix and _are_of_assets(matrices, tables)) or not (
         is_sure or (tables and (matrices or not has_figures))
     ):
@@ -70,6 +72,11 @@ def model_parts(
         context.note(f"{unused.table.name} is not needed beside the factor model.", True)
     others = [part for part in parts if not (isinstance(part, ModelTable) or part in matrices)]
     return others, ModelParts(square, exposures, specific)
+
+
+def _names_any(table: Table, assets: Sequence[str]) -> bool:
+    found = (naming.lookup(table.texts(column), assets) for column in table.label_columns)
+    return not table.label_columns or any(set(places) != {None} for places in found)
 
 
 def _labels(matrix: Part) -> list[str]:
