@@ -95,6 +95,13 @@
     }
   };
 
+  /** For each segment, the two ends of the values that change sign within it. */
+  function bySegment(packed) {
+    const numbers = Frontier.unpack(packed);
+    const rows = Array.from({ length: numbers.length / 3 }, (_, k) => numbers.subarray(3 * k));
+    return Map.groupBy(rows, ([segment]) => segment);
+  }
+
   Frontier.AbridgedWeights = class {
     #fetched = null;
     #starts = [0];
@@ -112,6 +119,10 @@
       this.bands = new Map(
         packed.bands.map(([title, text]) => [title, Frontier.unpack(text, Float32Array)]),
       );
+      this.crossings = {
+        weights: bySegment(packed.crossings.weights),
+        trades: bySegment(packed.crossings.trades),
+      };
       this.ranking = () => packed.ranking;
     }
 
@@ -130,17 +141,26 @@
       const share = place - h;
       const below = share ? this.#row(h + 1) : null;
       const known = [...this.#row(h)].filter(([column]) => !below || below.has(column));
+      const assets = known.map(([column]) => this.held[column]);
+      const weights = known.map(([column, above]) =>
+        below ? above + share * (below.get(column) - above) : above,
+      );
+      if (known.length === this.held.length)
+        return { assets, weights, isWhole: true, ...tallyOf(assets, weights, base) };
       const tally = (name) => this.tallies[name][2 * h + (share ? 1 : 0)];
+      // The tallies take no notice of a change of sign.
+      const overCrossings = (name, term) =>
+        share && sum((this.crossings[name].get(h) ?? []).map(([, from, to]) => term(from, to)));
+      const isLong = (from, to) => from + share * (to - from) >= -DUST;
+      const saved = (from, to) => Math.min((1 - share) * Math.abs(from), share * Math.abs(to));
       return {
-        assets: known.map(([column]) => this.held[column]),
-        weights: known.map(([column, above]) =>
-          below ? above + share * (below.get(column) - above) : above,
-        ),
+        assets,
+        weights,
         isWhole: false,
         held: tally("weights"),
-        short: tally("short"),
+        short: tally("short") - overCrossings("weights", isLong),
         count: tally(mode),
-        traded: this.#between(this.traded, place),
+        traded: this.#between(this.traded, place) - overCrossings("trades", saved),
         net: this.netAt(place),
       };
     }

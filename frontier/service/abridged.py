@@ -44,11 +44,9 @@ def abridged(study: Study, curve: Frontier) -> dict[str, Any]:
         for mode, base in bases.items()
         if base is not None or mode == "weights"
     }
-    return {
-        "held": packed(held.astype(np.int32)),
-        **_leaders(path, held, modes),
-        **_bands(study, curve, held),
-    }
+    leaders, (segments, above, below) = _leaders(path, held, modes)
+    bands = _bands(study, curve, held, kinks=segments + above / (above - below))
+    return {"held": packed(held.astype(np.int32)), **leaders, **bands}
 
 
 def _weights(path: Path, held: Indices, places: Floats) -> Floats:
@@ -60,16 +58,18 @@ def _weights(path: Path, held: Indices, places: Floats) -> Floats:
     return weights
 
 
-def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> dict[str, Any]:
-    """A tally has a figure for each corner, and between two of them one for their segment."""
+def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> tuple[dict[str, Any], Floats]:
+    """And the weights' crossings. A tally has a figure for each corner and segment in turn."""
     count = len(path.track)
     is_sent = np.zeros((count, len(held)), dtype=bool)
     tallies = {name: np.zeros(2 * count - 1, np.int32) for name in (*modes, "short")}
     net, traded = np.zeros(count), np.zeros(count)
+    crossings = {mode: [np.zeros((0, 3))] for mode in ("weights", "trades")}
     for run in runs(count, len(held)):
         weights = _weights(path, held, np.arange(float(count))[run])
         own = slice(2 * run.start, 2 * (run.start + len(weights)) - 1)
         tallies["short"][own], net[run] = _tally(weights < -DUST), weights.sum(axis=1)
+        crossings["weights"].append(_crossings(weights, run.start))
         for mode, base in modes.items():
             values = weights - base
             sizes = np.abs(values)
@@ -79,6 +79,7 @@ def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> dict[str, A
             tallies[mode][own] = _tally(sizes > DUST)
             if mode == "trades":
                 traded[run] = sizes.sum(axis=1) / 2
+                crossings[mode].append(_crossings(values, run.start))
     is_sent[:2] |= path.open_top  # on an endless segment any weight may come to lead
     weights = np.concatenate(list(_sent(path, held, is_sent)))
     return {
@@ -86,9 +87,10 @@ def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> dict[str, A
         "columns": packed(is_sent.nonzero()[1].astype(np.int32)),
         "weights": packed(weights),
         "tallies": {name: packed(tally) for name, tally in tallies.items()},
+        "crossings": {mode: packed(np.concatenate(own)) for mode, own in crossings.items()},
         "net": packed(net),
         "traded": packed(traded),
-    }
+    }, np.concatenate(crossings["weights"]).T
 
 
 def _sent(path: Path, held: Indices, is_sent: Mask) -> Iterator[Floats]:
@@ -111,6 +113,13 @@ def _may_lead(values: Floats, sizes: Floats) -> Mask:
     return may_lead
 
 
+def _crossings(values: Floats, first: int) -> Floats:
+    """A row for each that changes sign within a segment: the segment, and its two ends."""
+    is_long, is_short = values > DUST, values < -DUST
+    h, column = ((is_long[:-1] & is_short[1:]) | (is_short[:-1] & is_long[1:])).nonzero()
+    return np.column_stack([first + h, values[h, column], values[h + 1, column]])
+
+
 def _tally(holds: Mask) -> Indices:
     counts = np.empty(2 * len(holds) - 1, np.intp)
     counts[::2] = np.count_nonzero(holds, axis=1)
@@ -118,14 +127,14 @@ def _tally(holds: Mask) -> Indices:
     return counts
 
 
-def _bands(study: Study, curve: Frontier, held: Indices) -> dict[str, Any]:
+def _bands(study: Study, curve: Frontier, held: Indices, kinks: Floats) -> dict[str, Any]:
     """By asset, and by each column of groups: the long totals of its bands, and then the short."""
     shape, path, is_open = curve.shape, curve.path, curve.unbounded
     low, top = shape.at(shape.bottom), shape.at(curve.far_place)
     risks = np.linspace(low[1] ** 0.5, top[1] ** 0.5, EVEN_PLACES)
     even = np.array([shape.place_of_variance(risk**2, is_open) for risk in risks])
     ranking = np.argsort(-np.abs(_weights(path, held, even)).sum(axis=0), kind="stable")
-    places = np.union1d(even, np.arange(shape.bottom + 1.0))
+    places = np.unique(np.concatenate([even, kinks, np.arange(shape.bottom + 1.0)]))
 
     by_group = [pd.factorize(np.array(members))[0][held] for members in study.groups.values()]
     bands = np.minimum([ranking.argsort(), *by_group], MOST_BANDS)
