@@ -5,16 +5,20 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import analyses, experiment, holdings, load, page, ratios
+from benchmarks import analyses, experiment, holdings, load, page, ratios, scale
 
-PARTS = ["ratios", "harder", "memory", "analyses", "holdings", "experiment", "page", "load"]
+PARTS = [
+    *("ratios", "scale", "harder", "memory", "analyses", "holdings", "experiment", "page", "load")
+]
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--quick", action="store_true", help="small sizes, in about a minute")
-    parser.add_argument("--generator", metavar="FILE", help="take the ratios on its dense(n, seed)")
+    parser.add_argument(
+        "--generator", metavar="FILE", help="has the problems for ratios, scale and page"
+    )
     parser.add_argument("--plot", metavar="FILE", help="draw the experiment there")
     parser.add_argument("--orlib", metavar="DIR", help="has the port*.txt of the OR-Library")
     given = parser.parse_args()
@@ -26,6 +30,7 @@ def main():
         "ratios": lambda: ratios.run(
             [n for n in sizes if n in (500, 1000, 3000)], min(problems, 3), given.generator
         ),
+        "scale": lambda: scale.run(given.generator),
         "harder": ratios.harder_problems,
         "memory": ratios.memory,
         "experiment": lambda: experiment.run(
@@ -33,7 +38,7 @@ def main():
         ),
         "analyses": analyses.run,
         "holdings": lambda: holdings.run(given.orlib),
-        "page": page.run,
+        "page": lambda: page.run(given.generator),
         "load": load.run,
     }
     packages = ", ".join(

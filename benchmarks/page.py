@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import frontier
 from benchmarks.measure import median_time, seconds, table
+from benchmarks.scale import large_problems
 from frontier.study.examples import GENERATED_CAP, dense_arrays
 from tests import servers
 
@@ -20,6 +21,13 @@ import sys, frontier
 frontier.load(*sys.argv[1:])
 print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])
 """
+MEASURES = [
+    "choosing the files, to a live crosshair",
+    "the payload, compressed",
+    "script time of a pointer move, 95th percentile",
+    "frames a second while hovering",
+]
+LOADED = "performance.getEntries().filter(one => one.transferSize).map(one => one.transferSize)"
 # From the key that enters a limit to the frame after the curve is drawn.
 EDIT = """() => new Promise(done => {
     const started = performance.now();
@@ -47,7 +55,7 @@ SWEEP = """async () => {
 }"""
 
 
-def run():
+def run(generator):
     with tempfile.TemporaryDirectory() as folder:
         files = _write_files(Path(folder), 3000)
         size = f"{files[1].stat().st_size / 1e6:.0f} MB"
@@ -69,12 +77,45 @@ def run():
             )
             page.goto(server.url)
             page.wait_for_selector("#readout[data-return]")
-            rows += _upload_and_hover(page, files)
+            loaded = page.evaluate(LOADED)
+            rows += [["the first visit", f"{sum(loaded) / 1e6:.1f} MB in {len(loaded)} requests"]]
+            rows += zip(MEASURES, _upload_and_hover(page, files, 3000), strict=True)
             rows += _edits(page, "3,000")
             page.click('[data-example="500"]')
             page.wait_for_selector("#summary >> text=500 assets")
             rows += _edits(page, "500")
+            large = [
+                [name, *_opened(page, server.url, Path(folder), given)]
+                for name, given in large_problems(generator).items()
+            ]
     table("Files and the page, at 3,000 assets", ["measure", "result"], rows)
+    table("The page at scale", ["problem", *MEASURES], large)
+
+
+def _opened(page, url, folder, given):
+    """From CSV files, in a tab that has no other work."""
+    count, cov = len(given["mu"]), given["cov"]
+    names = pd.Index([f"A{k:05d}" for k in range(count)], name="Asset")
+    headings = {"mu": "Return", "upper": "Max", "benchmark": "Benchmark", "current": "Current"}
+    tables = {
+        "assets": pd.DataFrame({headings[k]: given[k] for k in headings if k in given}, names)
+    }
+    if isinstance(cov, frontier.FactorModel):
+        factors = [f"F{k}" for k in range(len(cov.factor_cov))]
+        tables["assets"]["Specific variance"] = cov.specific_variance
+        tables["exposures"] = pd.DataFrame(cov.exposures, names, factors)
+        tables["cov"] = pd.DataFrame(cov.factor_cov, factors, factors)
+    else:
+        tables["cov"] = pd.DataFrame(cov, names, names)
+    if "max_turnover" in given:
+        rows = pd.Index(["Turnover"], name="Constraint")
+        tables["limits"] = pd.DataFrame({"Max": given["max_turnover"]}, rows)
+    for name, one in tables.items():
+        one.to_csv(folder / f"{name}.csv")
+    page.goto("about:blank")
+    page.goto(url)
+    page.wait_for_selector("#readout[data-return]")
+    return _upload_and_hover(page, [folder / f"{name}.csv" for name in tables], count)
 
 
 def _write_files(folder, n):
@@ -85,20 +126,20 @@ def _write_files(folder, n):
     return [folder / "mu.csv", folder / "cov.csv"]
 
 
-def _upload_and_hover(page, files):
+def _upload_and_hover(page, files, count):
     started = time.perf_counter()
     with page.expect_response("**/curve", timeout=120_000) as payload:
         page.set_input_files("#upload input", files)
-    page.wait_for_selector("#summary >> text=3,000 assets")
+    page.wait_for_selector(f"#summary >> text={count:,} assets")
     page.evaluate("() => new Promise(requestAnimationFrame)")
     took = time.perf_counter() - started
     page.wait_for_timeout(1000)
     scripts, stamps = page.evaluate(SWEEP)
     return [
-        ["choosing that file, to a live crosshair", seconds(took)],
-        ["the payload, compressed", f"{int(payload.value.headers['content-length']) / 1e3:.0f} kB"],
-        ["script time of a pointer move, 95th percentile", f"{np.percentile(scripts, 95):.1f} ms"],
-        ["frames a second while hovering", f"{1000 / np.diff(stamps).mean():.1f}"],
+        seconds(took),
+        f"{int(payload.value.headers['content-length']) / 1e3:,.0f} kB",
+        f"{np.percentile(scripts, 95):.1f} ms",
+        f"{1000 / np.diff(stamps).mean():.1f}",
     ]
 
 

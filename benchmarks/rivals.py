@@ -7,7 +7,7 @@ import daqp
 import numpy as np
 import osqp
 import piqp
-from cvxcla import CLA, IncrementalDenseCovariance
+from cvxcla import CLA, FactorCovariance, IncrementalDenseCovariance
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -24,6 +24,25 @@ def cvxcla_time(problem, time_limit=120):
         ),
         default=None,
     )
+
+
+def cvxcla_factor_time(mu, model, benchmark):
+    """It knows no benchmark, and so is given the active weights."""
+    origin = benchmark + np.zeros(len(mu))
+
+    def run():
+        return CLA(
+            mean=mu,
+            covariance=FactorCovariance(
+                d=model.specific_variance, u=model.exposures, delta=model.factor_cov
+            ),
+            lower_bounds=-origin,
+            upper_bounds=1 - origin,
+            a=np.ones((1, len(mu))),
+            b=np.array([1 - origin.sum()]),
+        )
+
+    return median_time(run, 3)
 
 
 def pyportfolioopt_time(problem, time_limit):
