@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from frontier.reading.formats.grid import Grid, has_any, is_number
-from frontier.reading.tables.table import Table
+from frontier.reading.tables.layout import is_bad_record
+from frontier.reading.tables.table import SAMPLE, Table
 
 MOST_LINES = 200  # above the table
 _COMMENT = re.compile(r"[#!]|//|\[end of file\]", re.IGNORECASE)
@@ -30,7 +31,7 @@ def under_comments(grid: Grid) -> Table | None:
         if found := _KEY.match(texts[0]):
             keyed[found[1].casefold().rstrip("s")], texts[0] = row, texts[0][found.end() :]
     header_row = keyed.get("column", keyed.get("field"))
-    if header_row is None and not is_number(grid.kinds[first]).any():
+    if header_row is None and _is_header(grid, first):
         header_row, lines[first], first = first, _texts(grid, first), first + 1
     elif header_row is None:
         width = max(2, int(np.count_nonzero(grid.kinds[first])))
@@ -57,6 +58,15 @@ def without_comments(table: Table) -> Table:
     codes, texts = table.coded(0)
     is_comment = np.array([bool(_COMMENT.match(text)) for text in texts])
     return table.only_rows(~is_comment[codes]) if is_comment.any() else table
+
+
+def _is_header(grid: Grid, row: int) -> bool:
+    height, width = grid.kinds.shape
+    below = Table(grid, np.arange(row + 1, min(row + SAMPLE, height)), np.arange(width), None)
+    return not (
+        is_number(grid.kinds[row]).any()
+        or is_bad_record(grid, row, without_comments(below).rows, below.columns)
+    )
 
 
 def _texts(grid: Grid, row: int) -> list[str]:

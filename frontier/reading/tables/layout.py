@@ -142,6 +142,8 @@ class _Strip:
         body = body[has_any(block(grid.kinds, body, columns), axis=1)]
         if not len(body):
             return []
+        while lead and is_bad_record(grid, lead[-1], body, columns):
+            body, lead = np.append(lead[-1], body), lead[:-1]
         # A title may stand in a column of its own.
         spanning = [row for row in lead if self.filled[row] > 1]
         titles = {row: [grid.text(row, c) for c in columns.tolist()] for row in lead}
@@ -284,6 +286,21 @@ class _Strip:
         if worded and last is not None and self.filled[last] <= 2:
             return worded[-1]
         return last
+
+
+def is_bad_record(grid: Grid, row: int, below: Indices, columns: Indices) -> bool:
+    """Whether a row with no figure has keys that the rows below have too, and so heads nothing."""
+    below = below[:SAMPLE]
+    keys = columns[(block(grid.kinds, below, columns) == cells.TEXT).all(axis=0)].tolist()
+    if len(keys) < 2 or not grid.kinds[row, keys].all():
+        return False
+    if any(words.is_header_word(grid.text(row, column)) for column in keys[:1]):
+        return False
+    return any(
+        grid.text(row, column) == grid.text(line, column)
+        for column in keys
+        for line in below.tolist()
+    )
 
 
 def _is_numeric_header(grid: Grid, body: Indices, columns: Indices) -> bool:
