@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from frontier.arrays import Floats
+from frontier.core import labels
 from frontier.errors import IndefiniteError, InputError, counted, percent, quoted
 from frontier.reading import words
 from frontier.reading.context import Context
@@ -143,11 +144,23 @@ class ModelFiles:
         )
         if self._parts.exposures and self._parts.exposures.kind == "long":
             own = row_names(table, part.name_column) or ()
+            self._report_strays(known, own, table.name)
             more = [n for n, at in zip(own, naming.lookup(own, known), strict=True) if at is None]
             self._unexposed = set(more) if len(more) < len(own) else set()
             if self._unexposed:
                 exposures.names = (*known, *more)
                 exposures.values = np.pad(exposures.values, ((0, len(more)), (0, 0)))
+
+    def _report_strays(self, exposed: Sequence[str], own: Sequence[str], source: str) -> None:
+        """A name misspelt on one line takes an exposure from the asset that it stands for."""
+        places, spelt = zip(exposed, naming.lookup(exposed, own), strict=True), set(exposed)
+        strays = [n for n, at in places if at is None or (own[at] != n and own[at] in spelt)]
+        if 0 < len(strays) <= max(1, len(exposed) // 10):
+            self._context.note(
+                f"{self.source} has {labels.with_likely_matches(strays, own)}, not in {source}. "
+                "If that is a misspelling, an asset lacks the exposure on that line.",
+                warning=True,
+            )
 
     def _headings(self) -> Names:
         part = self._parts.exposures

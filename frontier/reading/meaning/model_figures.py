@@ -16,7 +16,7 @@ from frontier.reading.meaning.matrices import Square
 from frontier.reading.meaning.model_tables import date_columns, is_specific
 from frontier.reading.meaning.parts import ModelTable, Names, row_names
 from frontier.reading.tables import dates
-from frontier.reading.tables.table import Table
+from frontier.reading.tables.table import Table, recoded
 
 
 @dataclass(eq=False)
@@ -42,9 +42,10 @@ def read_pairs(part: ModelTable, context: Context) -> Square:
     """One order of each pair is enough. With variances alone, the factors are uncorrelated."""
     table, (one, other, figure) = part.table, part.columns
     (rows, firsts), (columns, seconds) = _keys(table, one), _keys(table, other)
-    names = tuple(dict.fromkeys([*firsts, *seconds]))
+    both = np.append(rows, len(firsts) + columns)
+    codes, spelt = recoded(both, naming.one_spelling([*firsts, *seconds]))
+    names, (rows, columns) = tuple(spelt), codes.astype(np.intp).reshape(2, -1)
     context.limits.check_assets(len(names), table.name)
-    columns = pd.Index(names).get_indexer(pd.Index(seconds))[columns]
     _require_once(table, rows * len(names) + columns, figure)
     lines = np.full((len(names),) * 2, -1)
     lines[columns, rows] = np.arange(len(rows))
@@ -67,7 +68,9 @@ def read_long(part: ModelTable, square: Square, context: Context) -> Exposures:
     (rows, names), (columns, given) = _keys(table, asset), _keys(table, factor)
     if square.names is None:
         raise InputError(f"{square.source} does not name its factors. Add a header that does.")
-    columns = naming.match(given, square.names, table.name, square.source, whole=False)[columns]
+    places = zip(given, naming.lookup(given, square.names), strict=True)
+    codes, given = recoded(columns, [t if at is None else square.names[at] for t, at in places])
+    columns = naming.match(given, square.names, table.name, square.source, whole=False)[codes]
     context.limits.check_assets(len(names), table.name, by_factors=True)
     context.limits.check_shape(len(names), len(square.names), table.name)
     _require_once(table, rows * len(square.names) + columns, figure)
@@ -100,7 +103,10 @@ def read_wide(part: ModelTable, square: Square, context: Context) -> Exposures:
         taken = dict(zip(others, range(count), strict=True))
         context.note(f"{table.name}: its columns are matched by position with {square.source}.")
     part.columns = list(taken)
-    values[:, list(taken.values())] = np.nan_to_num(_finite(table, list(taken), [cells.EMPTY]))
+    given = _finite(table, list(taken), [cells.EMPTY])
+    if empty := int(np.isnan(given).sum()):
+        context.note(f"{table.name}: {counted(empty, 'empty cell')} taken as no exposure.")
+    values[:, list(taken.values())] = np.nan_to_num(given)
     return Exposures(table.name, names, values)
 
 

@@ -13,7 +13,7 @@ from frontier.reading.meaning.matrices import Square, read_matrix
 from frontier.reading.meaning.model_figures import at_latest_date, read_pairs
 from frontier.reading.meaning.model_tables import is_factor, specific_columns
 from frontier.reading.meaning.parts import Column, HistoryTable, Holdings, Matrix, ModelTable, Part
-from frontier.reading.meaning.recognise import name_column_of
+from frontier.reading.meaning.recognise import name_column_of, without_totals
 from frontier.reading.tables.table import Table
 from frontier.risk.factors import Factors
 
@@ -61,6 +61,9 @@ def model_parts(
     if specific is None and exposures and exposures.kind == "wide":
         headings = [exposures.table.heading(c) for c in specific_columns(exposures.table)]
         specific = exposures if None in naming.lookup(headings, factors) else None
+    for part in filter(None, dict.fromkeys([exposures, specific])):
+        if part.kind != "long":
+            _drop_totals(part, context)
 
     found = {"exposures": exposures, "factor covariances": square, "specific risks": specific}
     if (missing := [what for what, part in found.items() if not part]) and not lent:
@@ -140,6 +143,13 @@ def _face_the_factors(part: ModelTable, factors: tuple[str, ...]) -> None:
     if table.label_columns and _mostly_among(table.texts(table.label_columns[0], 500), factors):
         part.table = table = table.transposed()
     part.name_column = name_column_of(table)
+
+
+def _drop_totals(part: ModelTable, context: Context) -> None:
+    table = without_totals(part.table, name_column_of(part.table))
+    if table is not part.table:
+        context.note(f"{table.name}: its last row is left out as a total.")
+        part.table = table
 
 
 def _one(parts: list[ModelTable], what: str) -> ModelTable | None:

@@ -135,7 +135,7 @@ def _parts(table: Table, role: str, context: Context) -> list[Part]:
     if shared := _labelled_matrix(table, name_column):
         others = sorted(set(range(len(table.columns))) - set(shared))
         name_column = _behind_numbering(table, name_column, shared)
-        matrix = Matrix(_without_totals(table, name_column), shared, name_column, True)
+        matrix = Matrix(without_totals(table, name_column), shared, name_column, True)
         return [matrix, *columns_of(matrix.table, others, name_column, None)]
     if _has_role_headings(table) and not (len(table.rows) > 2 and _is_symmetric(table)):
         return _asset_table(table, name_column, None)
@@ -370,7 +370,7 @@ def _is_triangle_without_diagonal(table: Table) -> bool:
     return width == len(counts) + 1 > 3 and np.array_equal(counts, np.arange(1, width))
 
 
-def _without_totals(table: Table, name_column: int | None) -> Table:
+def without_totals(table: Table, name_column: int | None) -> Table:
     if name_column is None or len(table.rows) < 2:
         return table
     last = table.grid.text(int(table.rows[-1]), int(table.columns[name_column]))
@@ -380,7 +380,7 @@ def _without_totals(table: Table, name_column: int | None) -> Table:
 
 
 def _asset_table(table: Table, name_column: int | None, hint: str | None) -> list[Part]:
-    table = _without_totals(table, name_column)
+    table = without_totals(table, name_column)
     if name_column is not None:
         # A row that has only a label heads a section.
         records = np.count_nonzero(table.kinds, axis=1) > 1

@@ -65,6 +65,9 @@ FORMS = {
     "long, a line out": {
         "exposures.csv": LONG.to_csv().replace("US02,M", "#US02,Market,9\nUS02,M")
     },
+    "long, in two cases": {"exposures.csv": LONG.to_csv().replace("2,Market", "2,MARKET")},
+    "pairs, in two cases": {"factor_cov.csv": PAIRS.to_csv().replace(",Banks", ",banks")},
+    "a row of totals": {"exposures.csv": EXPOSURES.to_csv() + "Total,7.1,-0.2,0,3,4\n"},
     "lower triangle": {"factor_cov.csv": FACTOR_COV.where(LOWER).to_csv()},
     "upper triangle": {"factor_cov.csv": FACTOR_COV.where(LOWER.T).to_csv(sep="|")},
     "percent squared": {"factor_cov.csv": "# Annual, in %^2\n" + (1e4 * FACTOR_COV).to_csv()},
@@ -171,6 +174,25 @@ FAULTS = {
 def test_a_fault_is_named(load, message):
     with pytest.raises(frontier.InputError, match=message):
         load(plain_files() | FAULTS[message])
+
+
+@pytest.mark.parametrize("top", ["", "Id|Factor|Exposure\n", "!Id|Factor|Exposure\n"])
+@pytest.mark.parametrize("figure", ["about 1.1", "tbd"])
+def test_a_bad_first_line_is_not_taken_for_the_header(load, top, figure):
+    text = top + LONG.to_csv(sep="|", header=False).replace("1.1", figure, 1)
+    with pytest.raises(frontier.InputError, match=f'row {1 + bool(top)}.*"{figure}" is not a'):
+        load(plain_files() | {"exposures.csv": text})
+    text = top.replace("Id|Factor|Exposure", "Factor1|Factor2|Covariance")
+    text += PAIRS.to_csv(sep="|", header=False).replace("0.0256", figure)
+    with pytest.raises(frontier.InputError, match=f'"{figure}" is not a'):
+        load(plain_files() | {"factor_cov.csv": text})
+
+
+@pytest.mark.parametrize("typed", ["US003", "us03"])
+def test_an_asset_misspelt_on_one_line_draws_a_warning(load, typed):
+    text = LONG.to_csv().replace("US03,Energy", f"{typed},Energy")
+    with pytest.warns(frontier.FrontierWarning, match=f'"{typed}" .likely "US03"'):
+        load(plain_files() | {"exposures.csv": text})
 
 
 def test_parts_for_different_periods_draw_a_warning(load):
