@@ -1,5 +1,8 @@
 """A factor model through uploads, edits, links and exports."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,6 +40,17 @@ def test_a_link_a_problem_file_and_a_workbook_keep_the_model_and_its_limit(clien
             LEVEL + 0.05
         )
     assert "Factor exposures" in reader.get(f"/api/frontiers/{link}/report").text
+
+
+def test_a_model_stored_in_format_5_opens_whole(serve, tmp_path):
+    samples = Path(__file__).with_name("format-5") / "factors"
+    shutil.copytree(samples / "store", tmp_path / "data" / "store")
+    solved = serve().services.repository.solved((samples / "link.txt").read_text().strip())
+    for problem in solved.curve.problem, frontier.load(samples / "problem.npz"):
+        np.testing.assert_allclose(problem.cov, COV, atol=1e-15)
+        assert problem.factor_model.exposures.to_dict() == EXPOSURES.to_dict()
+        top = frontier.solve(problem).max_return()
+        assert top.exposures["Market"] == pytest.approx(LEVEL + 0.05)
 
 
 def test_an_active_limit_holds_where_the_benchmark_is_not_tracked(client):
