@@ -75,7 +75,7 @@ class QuestionError(InputError):
         remedy = ""
         if choice:
             option = choice.key.partition("@")[0]
-            option = choice.key if option in ("column", "role", "block") else option
+            option = choice.key if option in ("column", "role", "block", "period") else option
             remedy = f' Set the option "{option}" to one of {quoted(choice.options, 12)}.'
         super().__init__(question + remedy + legend)
         self.question, self.choice = question, choice

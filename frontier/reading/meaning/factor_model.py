@@ -14,6 +14,7 @@ from frontier.reading.formats import cells
 from frontier.reading.meaning import naming, units
 from frontier.reading.meaning.assets import AssetSheet
 from frontier.reading.meaning.matrices import Square
+from frontier.reading.meaning.model_agreement import specific_scale
 from frontier.reading.meaning.model_figures import Exposures, read_long, read_wide
 from frontier.reading.meaning.model_parts import ModelParts
 from frontier.reading.meaning.model_tables import (
@@ -222,7 +223,11 @@ class ModelFiles:
             where = own.where(int(wrong.argmax()), column.index)
             raise InputError(f"{where}: a specific risk is zero or more, and finite. Correct it.")
         if unexposed := [name for name in sheet.names if name in self._unexposed]:
-            context.note(f"{self.source} has no line for {quoted(unexposed)}: no exposure.", True)
+            context.note(
+                f"{self.source} has no line for {quoted(unexposed)}, which leaves only specific "
+                "risk. That suits cash. Exclude an asset that has left the model.",
+                warning=True,
+            )
 
         doubt = (
             f'{table.name}: nothing says whether "{column.label}" has volatilities or variances.'
@@ -241,7 +246,8 @@ class ModelFiles:
         unit = "percent" + " squared" * (kind == "variance") if in_percent else "fractions"
         unit = "percent" if (own.kinds[:, column.index] == cells.PERCENT).any() else unit
         context.note(f"{table.name}: specific {SPECIFIC[kind].lower()} ({unit}).")
-        return np.array(values if kind == "variance" else values**2)
+        scale = specific_scale(column, self._parts.titles, self._square.source, context)
+        return scale * np.array(values if kind == "variance" else values**2)
 
     def _compare(self, specific: float, shared: float) -> None:
         if specific and shared and not LIKELY_RATIOS[0] < specific / shared < LIKELY_RATIOS[1]:

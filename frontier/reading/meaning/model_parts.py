@@ -10,6 +10,7 @@ from frontier.reading import words
 from frontier.reading.context import Context, IncompleteError
 from frontier.reading.meaning import naming
 from frontier.reading.meaning.matrices import Square, read_matrix
+from frontier.reading.meaning.model_agreement import compare_dates
 from frontier.reading.meaning.model_figures import at_latest_date, read_pairs
 from frontier.reading.meaning.model_tables import is_factor, specific_columns
 from frontier.reading.meaning.parts import Column, HistoryTable, Holdings, Matrix, ModelTable, Part
@@ -25,6 +26,7 @@ class ModelParts:
     square: Square | None
     exposures: ModelTable | None
     specific: ModelTable | None
+    titles: Sequence[str]  # of the covariances
 
 
 def model_parts(
@@ -74,7 +76,8 @@ def model_parts(
     for unused in (one for one in matrices if one is not matrix):
         context.note(f"{unused.table.name} is not needed beside the factor model.", True)
     others = [part for part in parts if not (isinstance(part, ModelTable) or part in matrices)]
-    return others, ModelParts(square, exposures, specific)
+    compare_dates((part.table for part in (exposures, matrix, specific) if part), context)
+    return others, ModelParts(square, exposures, specific, matrix.table.titles if matrix else ())
 
 
 def _names_any(table: Table, assets: Sequence[str]) -> bool:

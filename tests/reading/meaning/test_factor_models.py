@@ -213,3 +213,22 @@ def test_a_model_may_have_ten_times_the_assets_of_a_matrix(load, write):
     assert len(load(files(20), max_assets=2).names) == 20
     with pytest.raises(frontier.InputError, match="limit of 20 assets"):
         load(files(21), max_assets=2)
+
+
+def test_monthly_specific_risks_are_brought_to_the_period_of_the_covariances(load):
+    monthly = (100 * SPECIFIC / 12**0.5).rename("Monthly Residual Risk %")
+    files = plain_files() | own_file("d.csv", monthly)
+    with pytest.raises(frontier.InputError, match=r"are monthly, and factor_cov\.csv does not say"):
+        load(files)
+    assert_is_the_model(load(files, period={"factors": "annual"}))
+    assert_is_the_model(load(files | {"factor_cov.csv": "# Annualised\n" + FACTOR_COV.to_csv()}))
+    alike = load(files | {"factor_cov.csv": "# Monthly\n" + (FACTOR_COV / 12).to_csv()})
+    np.testing.assert_allclose(12 * alike.cov, COV, atol=1e-15)
+
+
+@pytest.mark.parametrize("files", [long_files, wide_files])
+def test_parts_of_different_dates_draw_a_warning(load, files):
+    name, text = list(files().items())[1]
+    later = text.replace("20261130", "20261231").replace("2026-11-30", "2026-12-31")
+    with pytest.warns(frontier.FrontierWarning, match=f"different dates.*{name} of 2026-12-31"):
+        assert_is_the_model(load(files() | RETURNS | {name: later}))
