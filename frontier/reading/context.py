@@ -42,6 +42,7 @@ OPTIONS = {
     "estimator": "sample, ledoit-wolf, constant-correlation or maximum-likelihood",
     "factors": "reduce the history to this number of statistical factors",
     "specific": "volatility or variance: what a factor model's specific risks are",
+    "uncovered": "zero or omit: a factor model's assets that have weights and no expected return",
     "halflife": "weight the history exponentially, with this half-life in periods",
     "means": "sample or shrunk",
     "split": "splits to adjust, such as 'Acme 2024-06-10 2:1', separated by commas",

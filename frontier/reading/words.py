@@ -162,6 +162,10 @@ def is_market(header: str) -> bool:
     return holding(header) == "weight" or _is(rf"{sizes}|mcaps?", header) or "市值" in header
 
 
+def is_portfolio(header: str) -> bool:
+    return _is(r"(portfolio|port|fund)( (weights?|wt|wgt))?( pct| percent)?", header)
+
+
 def order_field(header: str) -> str | None:
     """What a column of an asset table gives for orders."""
     if _is(r"(board |round )?lots?( size)?", header):

@@ -78,13 +78,16 @@ def assemble(
         p for part in parts for p in (unstack(part, context) if isinstance(part, Stack) else [part])
     ]
     columns = [part for part in parts if isinstance(part, Column)]
+    selection.take_portfolio(parts)
     if model:
         model.cut(parts, history.names if history else lent.names)
     square = model or _square(parts, columns, context)
     if not (square or tables or under):
         raise IncompleteError(_what_is_missing(parts))
 
-    if square:
+    if model and model.names and model.uncovered:
+        roster = Roster(model.source, model.names, model.size, model.uncovered, model.names)
+    elif square:
         roster = Roster(square.source, square.names, square.size)
     elif history and not lent.covariance:
         roster = _roster_of(history, settings, is_named)
@@ -262,6 +265,8 @@ def _figures(
         if history and not covariance:
             mu = mu * periods.scale_of_means(mu, sheet.names, sampled(), context)
         units.warn_if_mismatched(mu, volatilities, context)
+        if isinstance(square, ModelFiles):
+            mu[np.isin(sheet.names, square.uncovered)] = 0.0
     elif lent.mu is not None:
         mu = np.full(len(sheet.names), np.nan)
         mu[sheet.places(lent.names, len(lent.names), title, history is None)] = lent.mu

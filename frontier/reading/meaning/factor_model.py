@@ -23,6 +23,12 @@ from frontier.reading.meaning.model_tables import (
     is_specific_return,
     specific_columns,
 )
+from frontier.reading.meaning.model_universe import (
+    returns_among,
+    rows_named,
+    rows_of,
+    uncovered_rows,
+)
 from frontier.reading.meaning.parts import Column, ModelTable, Names, Part, row_names
 from frontier.reading.meaning.recognise import columns_of, name_column_of
 from frontier.risk.covariance import EntryError
@@ -70,28 +76,26 @@ class ModelFiles:
             self._take_specific(part)
         self.names, self.size = self._exposures.names, len(self._exposures.values)
         self._rows = np.arange(self.size)
+        self.uncovered: tuple[str, ...] = ()
         self._specific_column = self._chosen_specific(part) if part else None
         self.columns = self._other_columns()
 
     def cut(self, others: Sequence[Part], wanted: Sequence[str]) -> None:
-        """A vendor's model covers a market. The assets are those with returns, or else `wanted`."""
+        """To the assets with returns and the `uncovered` ones, or else to those `wanted`."""
         if (names := self.names) is None:
             return
-        columns = [part for part in others if isinstance(part, Column)]
-        returns = [c for c in columns if c.role == "mu"]
-        returns = returns or [c for c in columns if not c.role and len(c.table.number_columns) == 1]
-        lists = [c.table.texts(k) for c in returns[:1] for k in c.table.label_columns]
-        rows: list[int] = []
-        for listed in lists or [list(wanted)]:
-            found = sorted({place for place in naming.lookup(listed, names) if place is not None})
-            rows = found if len(found) > len(rows) else rows
+        returns = returns_among(others)
+        rows = rows_of(returns[0], names) if returns else set()
+        if rows and (more := uncovered_rows(others, names, rows, self._context)):
+            self.uncovered, rows = tuple(names[row] for row in sorted(more)), rows | more
+        rows = rows or rows_named(wanted, names)
         if 0 < len(rows) < self.size:
             self._context.note(
                 f"Of the {self.size:,} assets in {self.source}, the {len(rows):,} that have "
-                "expected returns are used."
+                f"expected returns{' or weights' * bool(self.uncovered)} are used."
             )
-            self._rows, self.size = np.array(rows), len(rows)
-            self.names = names = tuple(names[row] for row in rows)
+            self._rows, self.size = np.array(sorted(rows)), len(rows)
+            self.names = names = tuple(names[row] for row in sorted(rows))
         for table in dict.fromkeys(column.table for column in self.columns):
             own = [column for column in self.columns if column.table is table]
             if own[0].names and not any(column in returns for column in own):

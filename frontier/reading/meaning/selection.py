@@ -103,6 +103,18 @@ def name_by_the_assets(columns: list[Column], assets: tuple[str, ...]) -> None:
                 column.role = "ignore" if column.index == best else column.role
 
 
+def take_portfolio(parts: list[Part]) -> None:
+    """Beside a benchmark, "Portfolio" is what is held. Elsewhere it may be a sheet's own answer."""
+    if any("current" in roles(part) for part in parts):
+        return
+    columns = [part for part in parts if isinstance(part, Column)]
+    tables = {column.table for column in columns if column.role == "benchmark"}
+    for column in columns:
+        if column.role is None and column.table in tables and words.is_portfolio(column.label):
+            column.role = "current"
+            return
+
+
 def settle_columns(
     columns: list[Column], needs_mu: bool, needs_risk: bool, context: Context
 ) -> None:

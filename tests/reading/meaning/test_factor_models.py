@@ -1,6 +1,7 @@
 """A factor model's files, in each form, against the matrix that they stand for."""
 
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -232,3 +233,44 @@ def test_parts_of_different_dates_draw_a_warning(load, files):
     later = text.replace("20261130", "20261231").replace("2026-11-30", "2026-12-31")
     with pytest.warns(frontier.FrontierWarning, match=f"different dates.*{name} of 2026-12-31"):
         assert_is_the_model(load(files() | RETURNS | {name: later}))
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        pd.DataFrame({"Benchmark Weight (%)": 12.5}, ASSETS[:7]),
+        pd.DataFrame({"Weight": 0.125, "Shares": 100}, ASSETS[:7]),
+    ],
+)
+def test_a_benchmark_may_hold_assets_that_have_no_expected_return(load, weights):
+    covered, others = ASSETS[2:7], ASSETS[:2]
+    files = long_files() | {
+        "alpha.csv": MU[covered].to_csv(),
+        "benchmark.csv": weights.rename_axis("Asset").to_csv(),
+    }
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*add up to")
+        problem = load(files, uncovered="zero")
+        with pytest.warns(frontier.FrontierWarning, match="left out"):
+            assert_is_the_model(load(files, uncovered="omit"), covered)
+    assert problem.names == (*covered, *others)
+    assert problem.mu.tolist() == [*MU[covered], 0, 0]
+    assert problem.benchmark.tolist() == [0.125] * 7
+    np.testing.assert_allclose(problem.cov, COV.loc[covered + others, covered + others], atol=1e-15)
+
+
+def test_what_becomes_of_them_is_asked(load):
+    held = pd.Series(0.125, ASSETS, name="Current").to_csv()
+    with pytest.raises(
+        frontier.InputError, match=r'1 asset with weights and no .*"US01".*uncovered'
+    ):
+        load(long_files() | {"alpha.csv": MU[1:].to_csv(), "w.csv": held})
+
+
+def test_a_portfolio_beside_a_benchmark_is_what_is_held(load):
+    held = [40, 60, 0, 0, 0, 0, 0, 0]
+    table = pd.DataFrame({"Benchmark (%)": 12.5, "Portfolio Weight (%)": held}, ASSETS)
+    problem = load(plain_files() | {"w.csv": table.to_csv()})
+    assert (100 * problem.current).tolist() == held
+    problem = load(plain_files() | {"w.csv": table.assign(Current=held[::-1]).to_csv()})
+    assert (100 * problem.current).tolist() == held[::-1]
