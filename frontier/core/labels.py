@@ -1,8 +1,9 @@
 """Turn arrays, lists, dicts and pandas objects into arrays in asset order."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 from typing import Any
 
@@ -69,9 +70,16 @@ def require_unique(labels: Sequence[str], what: str) -> None:
 def with_likely_matches(unknown: Sequence[str], known: Iterable[str]) -> str:
     """The unknown names, each with the known name that it most resembles."""
     candidates = {name.casefold(): name for name in known}
+    # A vendor's prefix makes all names alike.
+    starts = {re.split(r"(?<=[\W_])", key)[0] for key in (*candidates, *map(str.casefold, unknown))}
+    prefix = starts.pop() if len(starts) == 1 and not starts & candidates.keys() else ""
+    candidates = {key.removeprefix(prefix): name for key, name in candidates.items()}
     described = [f'"{name}"' for name in unknown]
     for place, name in enumerate(unknown[:6]):
-        if matches := get_close_matches(name.casefold(), candidates, 1):
+        own = name.casefold().removeprefix(prefix)
+        matches = get_close_matches(own, candidates, 2)
+        likeness = {SequenceMatcher(None, match, own).ratio() for match in matches}
+        if matches and len(likeness) == len(matches):  # among codes, many are as near
             described[place] += f' (likely "{candidates[matches[0]]}")'
     return listed(described)
 

@@ -115,3 +115,17 @@ def test_default_numbering_counts_as_labels_once_it_has_been_reordered():
 
 def test_none_is_no_limit_for_one_asset():
     assert list(paper().replace(upper=[None, 0.5, 0.5]).upper) == [np.inf, 0.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("typed", "names", "said"),
+    [
+        ("MODEL4_BIOTECH", ["MODEL4_GROWTH", "MODEL4_SIZE"], '"MODEL4_BIOTECH". '),
+        ("MODEL4_GROTH", ["MODEL4_GROWTH", "MODEL4_SIZE"], '(likely "MODEL4_GROWTH")'),
+        ("USA0001", ["USA0002", "USA0003"], '"USA0001". '),
+    ],
+)
+def test_a_name_is_guessed_only_where_one_stands_out(typed, names, said):
+    with pytest.raises(frontier.InputError) as refusal:
+        frontier.Problem([0.1, 0.2], np.eye(2), names=names, upper={typed: 1})
+    assert said in str(refusal.value)
