@@ -201,6 +201,8 @@ class Reading:
             is_next = starts_a_problem(files) or (error.unrelated and lender.study.data.is_example)
             if not (lacking and is_next):
                 raise
+            if not error.unrelated:
+                lacking = IncompleteError(f"{lacking} The figures on screen do not fit: {error}")
         self._under, self.context.notes = None, said
         raise lacking
 

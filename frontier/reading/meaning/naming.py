@@ -76,7 +76,8 @@ def match(
     if missing and whole:
         faults.append(f"lacks {quoted(missing)}" + ("" if unknown else f", named in {other}"))
     if faults:
-        message = f"{what} {', and '.join(faults)}. Make the names agree."
+        others = ", or remove what only one of them has" * (len(unknown) < len(own))
+        message = f"{what} {', and '.join(faults)}. Make the names agree{others}."
         raise MismatchError(message, unrelated=len(unknown) == len(own))
     labels.require_unique([names[place or 0] for place in places], what)
     return np.array(places, dtype=np.intp)
