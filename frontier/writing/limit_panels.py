@@ -52,25 +52,32 @@ def costs(pin: Pin, most: int) -> list[Row]:
     fixed = {row.name for row in pin.portfolio.problem.constraints if row.lower == row.upper}
     table = table.loc[order[table.index].sort_values(kind="stable").index]
     in_share = {label.name: label.is_share for label in pin.portfolio.problem.limit_labels}
+    scores = {row.name: np.asarray(row.coefficients) for row in pin.portfolio.problem.constraints}
     rows = []
     if isinstance(point := pin.portfolio, SetPortfolio):
         cells = [Cell(basis_points(cost)) for cost in (point.lost_return, point.added_risk)]
         rows.append(Row("The limits on holdings, in all", cells))
     for limit in table.head(most).to_dict("records"):
         is_share = limit["kind"] == "weight" or in_share[limit["name"]]
-        step = 0.01 if is_share else 1.0
+        step = 0.01 if is_share else _step(scores[limit["name"]])
         sign = "≤" if limit["side"] == "upper" else "≥"
         if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:
             sign = "="
         cells = [Cell(basis_points(step * limit[key])) for key in ("return_cost", "risk_cost")]
         text = f"{limit['name']} {sign} {level(limit['limit'], is_share)}"
         is_floor = (limit["kind"], limit["side"], limit["limit"]) == ("weight", "lower", 0)
-        rows.append(Row(f"No short sale of {limit['name']}" if is_floor else text, cells))
+        text = f"No short sale of {limit['name']}" if is_floor else text
+        rows.append(Row(text, cells, "" if is_share else f"for {step:g}"))
     if len(table) > most:
         rows.append(
             Row(f"{counted(len(table) - most, 'more limit')} at a bound", style="is-detail")
         )
     return rows or [Row("No limit binds.", style="is-detail")]
+
+
+def _step(scores: Floats) -> float:
+    """About what moving one percentage point of weight does to a score."""
+    return float(10 ** (np.floor(np.log10(np.abs(scores).max() or 1)) - 2))
 
 
 def _holdings(shown: list[Column]) -> list[Row]:
@@ -92,7 +99,7 @@ def _holdings(shown: list[Column]) -> list[Row]:
 def _cell(column: Column, value: float | None, ends: Floats, is_share: bool) -> Cell:
     if value is None:
         return Cell(NONE)
-    text = share(value, 1) if is_share else level(value, False)
+    text = share(value, 1) if is_share else level(round(value, 12), False)
     room = min(value - ends[0], ends[1] - value) / max(abs(value), 1)
     if room < -FEASIBLE:
         return Cell(text, "breached", "is-breached")

@@ -15,18 +15,19 @@ from frontier.writing.tables import Report
 PRINTED_COLUMNS = 7
 MOST_PRINTED = 24  # assets in a table
 MOST_CORRELATED = 20
-MOST_OFFLINE = 200
+MOST_LISTED = 200  # on a screen
 
 
 def comparison_html(shown: list[Column], removable: int) -> str:
     """The first `removable` pins can be renamed and removed."""
     pins = [column for column in shown if column.pin][:removable]
-    return _rendered("compare.html", shown, editable=pins, most_costs=6)
+    exposures = panels.exposures(shown, MOST_LISTED)
+    return _rendered("compare.html", shown, editable=pins, most_costs=6, exposures=exposures)
 
 
 def offline_html(report: Report) -> str:
     shown = comparison.columns(report)
-    allocation = panels.allocation(shown, MOST_OFFLINE)
+    allocation = panels.allocation(shown, MOST_LISTED)
     return _rendered("offline.html", shown, allocation=allocation, most_costs=6)
 
 

@@ -71,6 +71,7 @@ def figures(shown: list[Column]) -> list[Row]:
 def headlines(shown: list[Column]) -> list[tuple[str, str]]:
     """Each proposal's name, and the rest of a sentence about it."""
     current = shown[0] if shown[0].report.study.current is not None else None
+    is_tracked = shown[0].report.curve.problem.benchmark is not None
 
     def against(value: float, base: float) -> str:
         points = figure(100 * abs(value - base))
@@ -84,10 +85,13 @@ def headlines(shown: list[Column]) -> list[tuple[str, str]]:
         if not one.is_present:
             return "holds assets that are no longer in the study, and cannot be judged by it."
         text = f"is expected to earn {share(one.expected_return)} {per_period(one.study)}, "
-        text += f"at a risk of {share(one.risk)}"
+        text += f"at a {'total ' * is_tracked}risk of {share(one.risk)}"
         if current:
             gain = against(one.expected_return, current.expected_return)
             text += f": {gain} return than now, and {against(one.risk, current.risk)} risk"
+        if is_tracked:
+            text += f". Its tracking error is {share(one.tracking_error)}"
+            text += f", against {share(current.tracking_error)} now" if current else ""
         return f"{text}.".replace("the same return than", "the same return as")
 
     return [(one.name, sentence(one)) for one in shown if one.pin]

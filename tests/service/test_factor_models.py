@@ -9,6 +9,8 @@ import pytest
 from models import ASSETS, COV, EXPOSURES, FACTOR_COV, MU, SPECIFIC, long_files, plain_files
 
 import frontier
+from frontier.writing import comparison, limit_panels, panels
+from frontier.writing.tables import Pin, Report
 
 BENCHMARK = {"index.csv": pd.Series(0.125, ASSETS, name="Benchmark").to_csv()}
 TILT = {"limit": {"name": "Tilt", "factor": "Market", "upper": 0.05, "active": True}}
@@ -120,3 +122,25 @@ def test_typed_figures_leave_the_exposures_alone(client):
         (TILT, "needs benchmark weights"),
     ):
         assert message in client.edit(made, change).json["error"]
+
+
+def test_a_part_that_does_not_fit_a_link_says_why(client):
+    link = client.share(client.upload(plain_files()).json["id"]).json["id"]
+    answer = client.upload({"alpha.csv": MU[1:].to_csv()}, onto=link).json
+    assert answer["kind"] == "incomplete"
+    assert "do not fit" in answer["error"]
+    assert '"US01"' in answer["error"]
+
+
+def test_the_report_prices_a_small_step_of_an_exposure_and_names_the_tracking_error(client):
+    held = {"held.csv": pd.Series([1, *[0] * 7], ASSETS, name="Current").to_csv()}
+    made = client.edit(client.upload(plain_files() | BENCHMARK | held).json["id"], TILT)
+    curve = curve_of(client, made)
+    top, study = curve.max_return(), client.services.repository.solved(made.json["id"]).study
+    eased = client.edit(made.json["id"], {"limit": TILT["limit"] | {"upper": 0.05001}})
+    gain = 1000 * (curve_of(client, eased).at_risk(top.risk).expected_return - top.expected_return)
+    row = limit_panels.costs(pin := Pin("A", top, study), 1)[0]
+    assert (row.aside, row.cells[0].text) == ("for 0.01", f"{1e4 * gain:.1f} bp")
+    [(_, said)] = panels.headlines(comparison.columns(Report(study, curve, pins=[pin])))
+    now, then = ((x @ COV @ x) ** 0.5 for x in (np.eye(8)[0] - 0.125, top.weights - 0.125))
+    assert said.endswith(f"Its tracking error is {then:.2%}, against {now:.2%} now.")
