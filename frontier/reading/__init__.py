@@ -93,8 +93,8 @@ def combine(
             if any(other.parts or (other.saved and other is not file) for other in files):
                 raise InputError(f"{file.name} is a whole saved problem. Load it alone.")
             return _reopened(file.saved, file.name, context)
-    stems = [PurePath(file.name).stem for file in files]
-    title = " + ".join(stems) if len(stems) < 4 else f"{stems[0]} and {len(stems) - 1} more files"
+    stems = list(dict.fromkeys(PurePath(file.name).stem for file in files))
+    title = " + ".join(stems) if len(stems) < 4 else f"{stems[0]} and {len(files) - 1} more files"
     parts = [part for file in files for part in file.parts]
     with np.errstate(all="ignore"):
         study = assemble(parts, under.title if under else title, context, before, under)
