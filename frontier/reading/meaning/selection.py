@@ -105,12 +105,16 @@ def name_by_the_assets(columns: list[Column], assets: tuple[str, ...]) -> None:
 
 def take_portfolio(parts: list[Part]) -> None:
     """Beside a benchmark, "Portfolio" is what is held. Elsewhere it may be a sheet's own answer."""
-    if any("current" in roles(part) for part in parts):
+    given = set[str]().union(*map(roles, parts))
+    if "current" in given or "benchmark" not in given:
         return
     columns = [part for part in parts if isinstance(part, Column)]
     tables = {column.table for column in columns if column.role == "benchmark"}
-    for column in columns:
-        if column.role is None and column.table in tables and words.is_portfolio(column.label):
+    for column in (column for column in columns if column.role is None):
+        names = [column.label] * (column.table in tables)
+        if words.holding(column.label) == "weight":
+            names += column.table.titles
+        if any(map(words.is_portfolio, names)):
             column.role = "current"
             return
 

@@ -274,3 +274,8 @@ def test_a_portfolio_beside_a_benchmark_is_what_is_held(load):
     assert (100 * problem.current).tolist() == held
     problem = load(plain_files() | {"w.csv": table.assign(Current=held[::-1]).to_csv()})
     assert (100 * problem.current).tolist() == held[::-1]
+    files = {
+        "benchmark.csv": table.iloc[:, 0].to_csv(),
+        "portfolio.csv": table.iloc[:, 1].rename("Weight").to_csv(),
+    }
+    assert (100 * load(plain_files() | files).current).tolist() == held
