@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from models import COV, EXPOSURES, FACTOR_COV, MU, SPECIFIC, plain_files
+from playwright.sync_api import expect
 
 import frontier
 from frontier.study.examples import FACTORS, factor_arrays
@@ -37,7 +38,7 @@ def test_upload_three_files_and_limit_an_exposure(app, visit):
     page.select_option("#limit-target", label="Factor: Market")
     page.fill("#limit-upper", "0.95")
     user.click("#add-limit")
-    assert user.cell("limits-grid", "Market", "target").inner_text() == "Exposure to Market"
+    expect(user.cell("limits-grid", "Market", "target")).to_have_text("Exposure to Market")
 
     row = frontier.Constraint("Market", EXPOSURES["Market"], upper=0.95)
     curve = frontier.solve(frontier.Problem(MU, COV, constraints=[row]))

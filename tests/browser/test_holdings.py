@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 from samples import as_csv, random_problem
 
 import frontier
@@ -18,7 +19,9 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(visit, server):
     user.enter("#max-holdings", 2)
     user.enter("#min-position", 20)
     page = user.page
-    assert page.inner_text("#standing") == "Best with at most 2 holdings of 20% or more: proven"
+    proven = "Best with at most 2 holdings of 20% or more: proven"
+    expect(page.locator("#standing")).to_have_text(proven, timeout=60_000)
+    user.settle()
     assert page.evaluate(LINES, "frontier").count(None) == len(curve.pieces) - 1 > 1
     assert min(page.evaluate(LINES, "unlimited")) == pytest.approx(100 * plain.min_variance().risk)
 
@@ -45,7 +48,7 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(visit, server):
     assert f"{1e4 * cost:.1f} bp of risk" in page.inner_text("#cost")
 
     user.click("#corners-tab")
-    assert user.cell("corners-grid", pieces["last_corner"][0], "piece").inner_text() == "1 ends"
+    expect(user.cell("corners-grid", pieces["last_corner"][0], "piece")).to_have_text("1 ends")
     user.click('[data-switch="resample"]')
     assert "hundreds of frontiers" in page.inner_text('[data-overlay="resample"] .complaint')
 

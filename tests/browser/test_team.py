@@ -52,7 +52,7 @@ def start_long_solve(app):
     app.click('[data-example="3000"]')
     expect(app.page.locator("#summary")).to_contain_text("3,000 assets")
     app.page.evaluate("changes => { Frontier.session.edit(...changes) }", LONG_EDIT)
-    expect(app.page.locator("#progress")).to_contain_text("steps", timeout=30_000)
+    expect(app.page.locator("#progress")).to_contain_text("%", timeout=30_000)
 
 
 def test_a_link_opens_on_another_replica_and_after_everything_restarts(team):

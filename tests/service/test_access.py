@@ -118,7 +118,7 @@ def test_a_prefix_works_whether_or_not_the_proxy_strips_it(serve, path):
 def test_a_fault_is_logged_without_data_or_ids(client, monkeypatch, caplog):
     name = client.upload().json["id"]
 
-    def broken(solved):
+    def broken(solved, **options):
         raise KeyError(solved.study.title * 9)
 
     monkeypatch.setattr("frontier.service.page_routes.curve_payload", broken)
