@@ -1,16 +1,18 @@
 import pytest
 import servers
 from browser.driver import Driver
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=20_000)  # a busy machine takes seconds to load a grid
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
         yield servers.launch_browser(playwright)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server(tmp_path_factory):
     with servers.laptop(tmp_path_factory.mktemp("data")) as running:
         yield running
