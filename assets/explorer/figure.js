@@ -3,8 +3,9 @@
   "use strict";
 
   const MOST_LABELLED = 70;
-  const MOST_DRAWN = 5000; // each is an element of the page
+  const MOST_DRAWN = 5000;
   const DOT_PIXELS = 4;
+  const SIXTHS = Array.from({ length: 6 }, (_, k) => (k * Math.PI) / 3);
   const LONGEST_LABEL = 30;
   const SCENARIO_DASHES = ["dash", "dot", "dashdot", "longdash"];
   const LABEL_SIZE = 11.5;
@@ -136,6 +137,18 @@
     return [...new Map(points.map((point) => [spotOf(point), point])).values()];
   }
 
+  /** Small hexagons in one path. Thousands of markers would each cost time in every frame. */
+  function crowd(uid, points, fillcolor, scale) {
+    const radius = 0.55 * DOT_PIXELS;
+    const corners = points.map(scale.toPixels).flatMap(({ x, y }) => [
+      ...SIXTHS.map((turn) =>
+        scale.toData({ x: x + radius * Math.cos(turn), y: y + radius * Math.sin(turn) }),
+      ),
+      { x: NaN, y: NaN },
+    ]);
+    return trace(uid, corners, { mode: "none", fill: "toself", fillcolor, opacity: 0.55 });
+  }
+
   /** The pieces that are one portfolio, which a line does not show. */
   function lonePoints(curve) {
     const ends = [-1, ...curve.breaks, curve.bottom];
@@ -248,9 +261,9 @@
     const data = [
       // One trace a colour: Plotly styles a trace far quicker than it does each point.
       ...[...batches.keys()].sort().map((key, k) => {
-        const isFaint = isCrowd && key[0] === "0";
-        const marker = { color: key.slice(1), size: isFaint ? 4 : 8, opacity: isFaint ? 0.55 : 1 };
-        return trace(`assets-${k}`, batches.get(key), { mode: "markers", marker });
+        const [points, color] = [batches.get(key), key.slice(1)];
+        if (isCrowd && key[0] === "0") return crowd(`crowd-${k}`, points, color, scale);
+        return trace(`assets-${k}`, points, { mode: "markers", marker: { color, size: 8 } });
       }),
       ...lines,
       trace("leaders", leaders, { mode: "lines", line: { color: muted, width: 0.6 } }),

@@ -1,10 +1,12 @@
 """What can be seen and reached: labels, axes, small screens, and axe-core's rules."""
 
+import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
-from samples import as_csv, paper, prices
+from samples import as_csv, paper, prices, random_problem
 from servers import ROOT
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
@@ -124,3 +126,15 @@ def test_nothing_overflows_a_phone(visit, server):
         tab.click()
         app.page.wait_for_function("() => !document.querySelector('[data-dash-is-loading]')")
         assert app.page.evaluate("document.documentElement.scrollWidth") == 390, tab.inner_text()
+
+
+def test_a_crowd_of_assets_is_one_path_with_a_dot_on_each(app):
+    problem = random_problem(150, seed=1)
+    app.upload({"many.csv": as_csv(problem)})
+    outline = app.page.get_attribute("#frontier-graph .tracecrowd-0 .js-fill", "d")
+    dots = [re.findall(r"-?[\d.]+", dot) for dot in outline.split("M")[1:]]
+    box = app.page.locator("#frontier-graph .nsewdrag").bounding_box()
+    centres = np.array(dots, float).reshape(-1, 6, 2).mean(axis=1) + np.array([box["x"], box["y"]])
+    assets = app.to_screen(problem.cov.diagonal() ** 0.5, problem.mu)
+    assert len(centres) > 130
+    assert np.abs(centres[:, None] - assets).max(axis=2).min(axis=1).max() < 1
