@@ -13,7 +13,7 @@ from frontier.reading.context import Context, IncompleteError
 from frontier.reading.formats import cells
 from frontier.reading.meaning import naming, units
 from frontier.reading.meaning.matrices import Square
-from frontier.reading.meaning.parts import Column, NameList, Names
+from frontier.reading.meaning.parts import Column, NameList, Names, keep_rows
 from frontier.risk.covariance import EntryError, check_covariance
 from frontier.risk.dense import Covariance
 
@@ -84,9 +84,7 @@ class AssetSheet:
                 continue
             places = naming.lookup(own[0].names, self.names)
             if FEWEST_OTHERS <= places.count(None) < len(places):
-                cut = table.only_rows(np.array([place is not None for place in places]))
-                for column in own:
-                    column.table = cut
+                keep_rows(own, np.array([place is not None for place in places]))
                 self.context.note(f"{table.name}: {places.count(None):,} other assets left out.")
                 if absent := sorted(set(range(len(self.names))) - set(places)):
                     lacking = quoted(self.names[place] for place in absent)

@@ -29,7 +29,7 @@ from frontier.reading.meaning.model_universe import (
     rows_of,
     uncovered_rows,
 )
-from frontier.reading.meaning.parts import Column, ModelTable, Names, Part, row_names
+from frontier.reading.meaning.parts import Column, ModelTable, Names, Part, keep_rows, row_names
 from frontier.reading.meaning.recognise import columns_of, name_column_of
 from frontier.risk.covariance import EntryError
 from frontier.risk.factors import Factors, check_factors, numbered_factors
@@ -100,9 +100,8 @@ class ModelFiles:
             own = [column for column in self.columns if column.table is table]
             if own[0].names and not any(column in returns for column in own):
                 kept = np.array([place is not None for place in naming.lookup(own[0].names, names)])
-                cut = table if kept.all() else table.only_rows(kept)
-                for column in own:
-                    column.table = cut
+                if not kept.all():
+                    keep_rows(own, kept)
 
     def risk(self, sheet: AssetSheet) -> tuple[Factors, bool]:
         """In the sheet's order, and whether its units suggest that the returns are in percent."""

@@ -7,7 +7,7 @@ import numpy as np
 from frontier.errors import counted, quoted
 from frontier.reading.context import Context
 from frontier.reading.meaning import naming
-from frontier.reading.meaning.parts import Column, Holdings, Part
+from frontier.reading.meaning.parts import Column, Holdings, Part, keep_rows
 from frontier.study.data import WEIGHTS
 
 UNCOVERED = {"zero": "Keep them, with an expected return of 0", "omit": "Leave them out"}
@@ -51,7 +51,5 @@ def uncovered_rows(
         if not kept.all():
             text = f"{table.name}: {which} left out. Their risk does not count."
             context.note(text, warning=True)
-            cut = table.only_rows(kept)
-            for column in own:
-                column.table = cut
+            keep_rows(own, kept)
     return set()

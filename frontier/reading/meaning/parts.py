@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
+from frontier.arrays import Mask
 from frontier.errors import InputError
 from frontier.reading import words
 from frontier.reading.tables.table import Table
@@ -166,6 +167,13 @@ def roles(part: Part) -> set[str]:
         ViewTable: "views",
     }
     return {kinds[type(part)]}
+
+
+def keep_rows(columns: Sequence[Column], kept: Mask) -> None:
+    """Cut the one table that these columns share, which they then still share."""
+    cut = columns[0].table.only_rows(kept)
+    for column in columns:
+        column.table = cut
 
 
 def row_names(table: Table, column: int) -> Names:
