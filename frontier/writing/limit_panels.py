@@ -77,7 +77,7 @@ def costs(pin: Pin, most: int) -> list[Row]:
 
 def _step(scores: Floats) -> float:
     """About what moving one percentage point of weight does to a score."""
-    return float(10 ** (np.floor(np.log10(np.abs(scores).max() or 1)) - 2))
+    return float(10 ** (np.floor(np.log10(np.abs(scores).max())) - 2))
 
 
 def _holdings(shown: list[Column]) -> list[Row]:

@@ -21,8 +21,7 @@ MOST_LISTED = 200  # on a screen
 def comparison_html(shown: list[Column], removable: int) -> str:
     """The first `removable` pins can be renamed and removed."""
     pins = [column for column in shown if column.pin][:removable]
-    exposures = panels.exposures(shown, MOST_LISTED)
-    return _rendered("compare.html", shown, editable=pins, most_costs=6, exposures=exposures)
+    return _rendered("compare.html", shown, most_factors=MOST_LISTED, editable=pins, most_costs=6)
 
 
 def offline_html(report: Report) -> str:
@@ -63,7 +62,9 @@ def _assumptions(report: Report, shown: list[Column]) -> dict[str, Any]:
     }
 
 
-def _rendered(template: str, shown: list[Column], **parts: Any) -> str:
+def _rendered(
+    template: str, shown: list[Column], most_factors: int = MOST_PRINTED, **parts: Any
+) -> str:
     report = shown[0].report
     common = {
         "report": report,
@@ -76,7 +77,7 @@ def _rendered(template: str, shown: list[Column], **parts: Any) -> str:
         "outcomes": panels.outcomes(shown),
         "fans": charts.fans(shown),
         "trust": trust.trust_of(shown),
-        "exposures": panels.exposures(shown, MOST_PRINTED),
+        "exposures": panels.exposures(shown, most_factors),
         "limits": limit_panels.standing(shown),
     }
     return _templates().get_template(template).render(common | parts)
