@@ -49,9 +49,9 @@ class Problem:
     limits ½ Σ|x − current|, and `max_gross` limits Σ|x|. At most `max_holdings` weights are not
     zero, and each of those is at least `min_position` in size.
 
-    A Σ that is singular but for rounding is mended, with a warning. With `repair`, any other that
-    is not positive semidefinite is moved to the nearest correlation matrix, with a warning;
-    `problem.repair` then reports the largest change.
+    A positive semidefinite Σ is used as given. One that rounding alone has made indefinite is
+    mended, with a warning. With `repair`, any other is moved to the nearest correlation matrix,
+    with a warning; `problem.repair` then reports the largest change.
     """
 
     names: tuple[str, ...]

@@ -32,6 +32,11 @@ INDEFINITE = (
     "The covariance matrix is not positive semidefinite, so some portfolios would have a "
     "negative variance."
 )
+MAY_BE_SINGULAR = (
+    "The covariance matrix is valid, and is used as given. But it has {}, and within that rounding "
+    "it could be singular. If the figures are rounded, the least risks and the best ratio may be "
+    "noise, above all with short sales: save it with more digits."
+)
 OR_REPAIR = "or ask for a repair to the nearest correlation matrix."
 
 
@@ -114,7 +119,7 @@ def _is_sound(matrix: Floats, variances: Floats, rounding: Rounding | None) -> b
         return False
     margins: Floats | float = -ARITHMETIC * math.sqrt(len(matrix))
     if rounding:
-        # A larger eigenvalue could not be mended in any case.
+        # A larger eigenvalue is never put down to rounding.
         margins = np.minimum(noise_reach(3) * rounding.errors, min(MOST_CHANGE * len(matrix), 0.05))
     if not riskless.any() and _is_clearly_definite(matrix, variances, margins):
         return True
@@ -184,18 +189,19 @@ def _examined(
         return _repaired(matrix, names, np.zeros((0, 0)), None)
     before = before[np.ix_(risky, risky)]
     spectrum = Spectrum(before, rounding and replace(rounding, errors=rounding.errors[risky]))
+    if not (spectrum.is_indefinite or stray):
+        doubt = MAY_BE_SINGULAR.format(spectrum.words) if spectrum.may_be_singular else None
+        return Covariance(frozen(matrix), caution=doubt)
     resolution = np.zeros(len(matrix))
     resolution[risky] = spectrum.resolution * variances[risky]
     is_explained = spectrum.is_explained
     if is_mendable:
+        if not spectrum.is_indefinite:
+            mending = Mending(spectrum.words, len(matrix), len(risky), stray, is_whole=True)
+            return Covariance(_covariances(before, variances), mending=mending)
         if is_explained and (mended := spectrum.mended()):
             mending = replace(mended[1], largest_change=max(mended[1].largest_change, stray))
             return Covariance(_covariances(mended[0], variances), resolution, mending=mending)
-        if not spectrum.is_indefinite and stray:
-            mending = Mending(spectrum.words, len(matrix), len(risky), stray, is_whole=True)
-            return Covariance(_covariances(before, variances), mending=mending)
-        if not spectrum.is_indefinite:
-            return Covariance(frozen(matrix))
     if not repair:
         raise IndefiniteError(_why_indefinite(before, [names[i] for i in risky.tolist()], spectrum))
     return _repaired(

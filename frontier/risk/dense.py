@@ -12,18 +12,22 @@ from frontier.risk.repair import Repair
 
 @dataclass(frozen=True, eq=False)
 class Covariance:
-    """A `RiskModel` that `check_covariance` has passed, and what was done to make it pass."""
+    """A `RiskModel` that `check_covariance` has passed, and what was done to make it pass.
+
+    A `caution` is a warning about a matrix that was left as it came.
+    """
 
     _matrix: Floats
     rounding: Floats | None = None
     repair: Repair | None = None
     mending: Mending | None = None
+    caution: str | None = None
     low_rank: None = None
 
     @property
     def note(self) -> str | None:
         change = self.repair or self.mending
-        return str(change) if change else None
+        return str(change) if change else self.caution
 
     def diagonal(self) -> Floats:
         return self._matrix.diagonal()
@@ -71,7 +75,7 @@ class Covariance:
         # Flat indices copy no whole rows.
         block = self._matrix.take(assets[:, None] * len(self._matrix) + assets)
         rounding = None if self.rounding is None else self.rounding[assets]
-        return Covariance(frozen(block), rounding, self.repair, self.mending)
+        return replace(self, _matrix=frozen(block), rounding=rounding)
 
 
 def estimated(matrix: Floats) -> Covariance:

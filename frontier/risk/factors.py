@@ -42,6 +42,10 @@ class Factors:
         return self.covariance.mending
 
     @property
+    def caution(self) -> str | None:
+        return self.covariance.caution
+
+    @property
     def note(self) -> str | None:
         return self.covariance.note and about_factors(self.covariance.note)
 

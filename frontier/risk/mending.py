@@ -83,20 +83,19 @@ class Spectrum:
         noise = np.maximum(self._reach * self._errors, min(self._seen, 3 * self._granted))
         return np.asarray(np.minimum(noise, LARGEST_ERROR))
 
+    @property
+    def may_be_singular(self) -> bool:
+        """Whether a valid matrix has eigenvalues that rounding could have made of zeros."""
+        likely, worst = self._noise(np.minimum(self._errors, LARGEST_ERROR), slice(None))
+        # A correlation typed as 0.999 is not 1.
+        ceiling = np.minimum(np.minimum(likely, 0.75 * worst), MOST_CHANGE * len(self.values))
+        doubtful = np.count_nonzero((self.values > self._dust) & (self.values < ceiling))
+        return bool(0 < doubtful <= MOST_BY_LUCK)
+
     def mended(self) -> tuple[Floats, Mending] | None:
-        """None if nothing is noise, or if it cannot be removed within `MOST_CHANGE`."""
+        """An indefinite matrix without its noise. None if that takes more than `MOST_CHANGE`."""
         likely, worst = self._noise(np.minimum(self._errors, LARGEST_ERROR), slice(None))
         is_noise = self.values < np.minimum(likely, worst)
-        if not self.is_indefinite:
-            is_noise &= self.values < 0.75 * worst  # a correlation typed as 0.999 is not 1
-            if not 0 < np.count_nonzero(is_noise & (self.values > self._dust)) <= MOST_BY_LUCK:
-                return None
-            # One that is far smaller than the noise would have that noise levered up.
-            tiny = is_noise & (self.values < likely / 10)
-            mended = self._without(is_noise)
-            if mended is None and (self.values[tiny] > self._dust).any():
-                return self._without(tiny, is_whole=False)
-            return mended
         surely = self.values < min(self._seen, 3 * self._granted)
         mended = self._without(is_noise | surely | (self.values < self._seen / 3))
         # Figures that only look coarse, such as 0.3, may still be off in their last bits.

@@ -94,12 +94,12 @@ def revised(
         shares = np.append(base.rounding / np.maximum(base.diagonal(), 1e-300), 0.0)
         rounding = shares[places] * volatilities**2
     if not entries:
-        return Covariance(frozen(matrix), rounding, base.repair, base.mending)
+        return Covariance(frozen(matrix), rounding, base.repair, base.mending, base.caution)
     try:
         checked = check_covariance(matrix, names, repair)
     except IndefiniteError:
         raise _refusal(correlations, entries, names) from None
-    return checked if checked.note else replace(checked, rounding=rounding)
+    return checked if checked.repair or checked.mending else replace(checked, rounding=rounding)
 
 
 def valid_range(correlations: Floats, i: int, j: int) -> tuple[float, float] | None:

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from frontier.arrays import Floats, frozen
+from frontier.arrays import Floats
 from frontier.errors import InputError
 from frontier.risk.covariance import check_covariance
-from frontier.risk.dense import Covariance
 from frontier.risk.factors import CheckedRisk, Factors, check_factors
 from frontier.risk.interface import ALL
 from frontier.risk.mending import LARGEST_ERROR
@@ -19,7 +18,7 @@ from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
 from frontier.study.study import Study
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 HEADER = "frontier_explorer"  # the name of the array that holds the JSON
 
 
@@ -102,7 +101,7 @@ def _checked(stored: CheckedRisk, names: tuple[str, ...]) -> CheckedRisk:
     checked = check_covariance(stored.rows(ALL), names)
     if checked.mending:
         return replace(checked, repair=stored.repair)
-    return Covariance(frozen(checked.rows(ALL)), stored.rounding, stored.repair, stored.mending)
+    return replace(checked, rounding=stored.rounding, repair=stored.repair, mending=stored.mending)
 
 
 def _with_covariance(header: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:

@@ -65,6 +65,7 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
         "policy": _policy(study.policy),
         "repair": covariance.repair and asdict(covariance.repair),
         "mending": covariance.mending and asdict(covariance.mending),
+        "caution": covariance.caution,
     }
     if isinstance(covariance, Factors):
         description["factors"], arrays["specific"] = covariance.names, covariance.specific
@@ -84,6 +85,7 @@ def covariance_from(saved: Mapping[str, Any], arrays: Arrays) -> CheckedRisk:
         arrays.get("resolution"),
         repair and Repair(tuple(repair["assets"]), repair["before"], repair["after"]),
         Mending(**mending) if mending else None,
+        str(saved["caution"]) if saved.get("caution") else None,
     )
     if "factors" not in saved:
         return covariance

@@ -9,12 +9,21 @@ pytestmark = pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 each_saving = pytest.mark.parametrize("save", SAVINGS.values(), ids=SAVINGS)
 
 
+def is_definite(matrix):
+    """A singular matrix may round to a definite one, which is then solved as it is."""
+    return np.linalg.eigvalsh(matrix)[0] > 0
+
+
 @each_saving
 @pytest.mark.parametrize("sizes", [(30, 12, 0), (9, 9, 0), (3, 200, 1), (6, 200, 3)], ids=str)
 def test_a_rounded_singular_matrix_gets_its_rank_back_with_a_note(save, sizes):
     for seed in range(8):
         mu, cov = history(seed, *sizes)
         saved, rank = save(cov), np.linalg.matrix_rank(cov)
+        if is_definite(saved):
+            with pytest.warns(FrontierWarning, match="used as given.*could be singular"):
+                np.testing.assert_array_equal(Problem(mu, saved).cov, saved)
+            continue
         with pytest.warns(FrontierWarning, match=rf"rounding.*rank {rank} of .* mended"):
             mended = Problem(mu, saved).cov
         assert np.linalg.matrix_rank(mended, 1e-13) == rank
@@ -42,16 +51,20 @@ def test_a_definite_or_exactly_singular_matrix_is_never_changed(cov):
     np.testing.assert_array_equal(Problem(np.zeros(len(cov)), cov).cov, cov)
 
 
-def test_a_definite_matrix_that_is_mostly_noise_in_one_direction_is_not_levered_up():
-    """Two funds at four decimals: one zero eigenvalue may land next to zero, and one too far off."""
-    largest = []
-    for seed in range(400):
-        mu, cov = history(seed, 6, 200, funds=2)
-        if np.linalg.eigvalsh(saved := (cov / 3).round(4))[0] > 0:
-            bottom = solve(Problem(mu, saved, None, None)).min_variance()
-            largest.append(bottom.weights.abs().max())
-    assert len(largest) > 25
-    assert max(largest) < 5
+def test_exact_matrices_with_two_decimals_are_solved_as_they_were_typed():
+    """The least variance with free short sales is 1 / 1'Σ⁻¹1."""
+    rng, doubted = np.random.default_rng(0), 0
+    for _ in range(600):
+        root = rng.integers(-2, 3, (6, 6))
+        if np.linalg.matrix_rank(root) == 6:
+            cov = root @ root.T / 100
+            problem = Problem(np.arange(6) / 100, cov, None, None)
+            np.testing.assert_array_equal(problem.cov, cov)
+            if problem.risk_model.caution:
+                doubted += 1
+                least = 1 / np.linalg.inv(cov).sum()
+                assert solve(problem).min_variance().risk ** 2 == pytest.approx(least, rel=1e-7)
+    assert doubted > 20
 
 
 @pytest.mark.parametrize("decimals", [4, 5])
@@ -132,6 +145,8 @@ def test_the_bottom_pays_no_fee_to_save_noise(save, benchmark):
     for seed in range(10):
         mu, cov = history(seed, 6, 200, funds=2)
         mu[-2:] -= 0.01
+        if is_definite(save(cov)):
+            continue
         exact, curve = (solve(Problem(mu, c, benchmark=benchmark)) for c in (cov, save(cov)))
         want, got = exact.min_variance(), curve.min_variance()
         assert got.weights.iloc[-2:].sum() < 1e-3
@@ -157,5 +172,7 @@ def test_rounding_neither_hides_an_arbitrage_nor_makes_one(save, funds):
         exact, curve = (solve(Problem(mu, c, None, None)) for c in (cov, save(cov)))
         assert curve.at_return(1.0).risk == pytest.approx(exact.at_return(1.0).risk, rel=1e-3)
         mu[-1] -= 0.005
+        if is_definite(save(cov)):
+            continue
         with pytest.raises(InputError, match=f"arbitrage.* selling .*Asset {6 + funds}"):
             solve(Problem(mu, save(cov), None, None))
