@@ -10,6 +10,7 @@ from frontier.errors import InputError
 from frontier.estimation.components import principal_factors
 from frontier.estimation.likelihood import likeliest
 from frontier.estimation.settings import Estimation
+from frontier.estimation.shrunk_means import shrunk_means
 from frontier.risk.dense import estimated
 from frontier.risk.factors import CheckedRisk, Factors
 
@@ -20,7 +21,7 @@ class Estimate(NamedTuple):
     mu: Floats
     cov: Floats
     cov_shrinkage: float
-    mean_shrinkage: float
+    mean_shrinkage: Floats
 
 
 class Estimated(NamedTuple):
@@ -29,7 +30,7 @@ class Estimated(NamedTuple):
     mu: Floats
     risk: CheckedRisk
     cov_shrinkage: float
-    mean_shrinkage: float
+    mean_shrinkage: Floats
 
 
 def estimate(
@@ -49,16 +50,16 @@ def estimate(
     concentration = float(weights @ weights)  # one over the effective number of periods
     if estimator == "maximum-likelihood":
         mu, cov = likeliest(returns, weights, names)
-        concentration *= float(np.mean(1 / (weights @ ~np.isnan(returns))))
     else:
         mu, deviations = _centred(returns, weights)
         weighted = deviations * np.sqrt(weights)[:, None]
         cov = weighted.T @ weighted
         cov /= 1 - concentration
 
-    mean_shrinkage = cov_shrinkage = 0.0
+    mean_shrinkage, cov_shrinkage = np.zeros(len(mu)), 0.0
     if shrink_means:
-        mu, mean_shrinkage = _shrunk_means(mu, np.trace(cov), cov.sum(), concentration)
+        errors = _error_variances(cov.diagonal(), cov.sum(), _effective_counts(returns, weights))
+        mu, mean_shrinkage = shrunk_means(mu, errors)
     if estimator == "ledoit-wolf":
         cov *= 1 - concentration
         target = np.trace(cov) / len(mu)
@@ -72,17 +73,21 @@ def estimate(
 
 def _by_factors(
     returns: Floats, count: int, halflife: float | None, shrink_means: bool, ages: Floats | None
-) -> tuple[Floats, Factors, float]:
+) -> tuple[Floats, Factors, Floats]:
     """The same with `count` statistical factors: the means, the model, and the means' shrinkage."""
     weights = _weights(len(returns), halflife, ages)
     concentration, (mu, deviations) = float(weights @ weights), _centred(returns, weights)
     deviations *= np.sqrt(weights / (1 - concentration))[:, None]
-    if not np.isfinite(trace := np.vdot(deviations, deviations)):
+    if not np.isfinite(np.vdot(deviations, deviations)):
         raise InputError("The history's returns are too large to estimate from. Correct them.")
-    shrinkage = 0.0
+    shrinkage = np.zeros(len(mu))
     if shrink_means:
-        total = np.square(deviations.sum(axis=1)).sum()
-        mu, shrinkage = _shrunk_means(mu, float(trace), total, concentration)
+        variances, total = (
+            np.square(deviations).sum(axis=0),
+            np.square(deviations.sum(axis=1)).sum(),
+        )
+        errors = _error_variances(variances, total, _effective_counts(returns, weights))
+        mu, shrinkage = shrunk_means(mu, errors)
     return mu, principal_factors(deviations, count), shrinkage
 
 
@@ -100,16 +105,25 @@ def _centred(returns: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return mu, deviations
 
 
-def _shrunk_means(
-    mu: Floats, trace: float, total: float, concentration: float
-) -> tuple[Floats, float]:
-    """`trace` and `total` are the sums of the variances, and of all the covariances."""
-    if len(mu) <= 3:
-        return mu, 0.0
+def effective_counts(returns: Floats, halflife: float | None) -> Floats:
+    """For each asset, the number of equally weighted returns whose mean would be as precise."""
+    return _effective_counts(returns, _weights(len(returns), halflife, None))
+
+
+def _effective_counts(returns: Floats, weights: Floats) -> Floats:
+    is_known = ~np.isnan(returns)
+    if is_known.all():
+        return np.full(returns.shape[1], 1 / (weights @ weights))
+    return np.asarray((weights @ is_known) ** 2 / (weights**2 @ is_known))
+
+
+def _error_variances(variances: Floats, total: float, counts: Floats) -> Floats:
+    """The variances of the errors that scatter the means. `total` is the sum of all covariances."""
+    if len(variances) < 2 or not (trace := variances.sum()):
+        return np.zeros(len(variances))
     # What all assets share moves their means together, and so does not scatter them.
-    scatter = (trace - total / len(mu)) / (len(mu) - 1)
-    shrinkage = james_stein_shrinkage(mu, float(scatter) * concentration)
-    return mu + shrinkage * (mu.mean() - mu), shrinkage
+    unshared = (len(variances) - total / trace) / (len(variances) - 1)
+    return np.asarray(max(unshared, 0.0) * variances / counts)
 
 
 def estimate_by(
@@ -127,12 +141,6 @@ def estimate_by(
         )
     mu, model, moved = _by_factors(returns, settings.factors, settings.halflife, shrinks, ages)
     return Estimated(mu, model, 0.0, moved)
-
-
-def james_stein_shrinkage(means: Floats, error_variance: float) -> float:
-    """How far to move each of k means towards their average: (k − 3) σ² / Σ(m − m̄)², at most 1."""
-    spread = float(np.square(means - means.mean()).sum())
-    return min((len(means) - 3) * max(error_variance, 0.0) / spread, 1.0) if spread else 0.0
 
 
 def _ledoit_wolf_shrinkage(deviations: Floats, weights: Floats, cov: Floats) -> float:

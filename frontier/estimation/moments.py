@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from frontier.arrays import Floats
-from frontier.errors import counted, percent
+from frontier.errors import counted, listed, percent
 from frontier.estimation.estimators import Estimated, estimate_by
 from frontier.estimation.history import span_in_words
 from frontier.estimation.sample import Sample
@@ -12,6 +14,12 @@ from frontier.notes import Note, Remedy, warning
 from frontier.risk.factors import CheckedRisk, Factors
 
 FEW_PERIODS_AN_ASSET = 3
+# Ledoit–Wolf shrinkage moves every variance towards their average. It does not suit assets whose
+# typical volatility is this many times the least, and a volatility moved by this factor is named.
+UNLIKE_RISKS, DISTORTED = 2.5, 1.5
+KEEP_VOLATILITIES = Remedy(
+    "Shrink the correlations alone", [{"method": {"estimator": "constant-correlation"}}]
+)
 
 
 class Moments(NamedTuple):
@@ -26,19 +34,49 @@ def moments(sample: Sample, settings: Estimation, given: str = "") -> Moments:
     result = estimate_by(settings, returns, list(sample.returns.columns))
     notes = [*sample.notes, Note(_described(result, sample, settings, given))]
     is_plain = settings.estimator == "sample" and not settings.factors
-    if is_plain and len(returns) < FEW_PERIODS_AN_ASSET * returns.shape[1]:
-        text = (
-            f"{len(returns):,} periods are few for {returns.shape[1]:,} assets, so the least risks "
-            "are understated. Ledoit–Wolf shrinkage is suggested."
-        )
-        notes.append(warning(text, Remedy("Shrink", [{"method": {"estimator": "ledoit-wolf"}}])))
+    if given != "cov" and is_plain and len(returns) < FEW_PERIODS_AN_ASSET * returns.shape[1]:
+        notes.append(_too_few_periods(len(returns), result.risk.diagonal()))
+    if given != "cov" and settings.estimator == "ledoit-wolf":
+        notes += _distorted_volatilities(sample, result.risk.diagonal())
     return Moments(result.mu * periods, result.risk.scaled(periods), notes)
+
+
+def _too_few_periods(count: int, variances: Floats) -> Note:
+    text = (
+        f"{count:,} periods are few for {len(variances):,} assets, so the least risks are "
+        "understated."
+    )
+    if variances.mean() > UNLIKE_RISKS**2 * variances.min():
+        advice = "Their risks differ widely, so shrinkage to constant correlation is suggested."
+        return warning(f"{text} {advice}", KEEP_VOLATILITIES)
+    shrink = Remedy("Shrink", [{"method": {"estimator": "ledoit-wolf"}}])
+    return warning(f"{text} Ledoit–Wolf shrinkage is suggested.", shrink)
+
+
+def _distorted_volatilities(sample: Sample, shrunk_variances: Floats) -> list[Note]:
+    before, after = (
+        np.sqrt(variances * sample.periods_a_year)
+        for variances in (sample.returns.to_numpy().var(axis=0), shrunk_variances)
+    )
+    moved = np.flatnonzero((after > DISTORTED * before) | (before > DISTORTED * after))
+    if not len(moved):
+        return []
+    changes = [
+        f'"{sample.returns.columns[i]}" from {percent(before[i], 2)} to {percent(after[i], 2)}'
+        for i in moved[np.argsort(before[moved] / after[moved], kind="stable")].tolist()
+    ]
+    text = (
+        "Ledoit–Wolf shrinkage moves all volatilities towards their average, and takes "
+        f"{listed(changes, 4)}. Shrinkage to constant correlation keeps them."
+    )
+    return [warning(text, KEEP_VOLATILITIES)]
 
 
 def _described(result: Estimated, sample: Sample, settings: Estimation, given: str) -> str:
     means = "Mean" if settings.uses_every_date else "Arithmetic mean"
     if settings.means == "shrunk":
-        means = f"Means shrunk {percent(result.mean_shrinkage, 2)} towards their average"
+        ends = (f"{end:.0%}" for end in (result.mean_shrinkage.min(), result.mean_shrinkage.max()))
+        means = f"Means shrunk {' to '.join(dict.fromkeys(ends))} towards their average"
     shrunk = f"shrunk {percent(result.cov_shrinkage, 2)}"
     covariance = {
         "sample": "sample covariance",

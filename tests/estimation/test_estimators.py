@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 from sklearn.covariance import LedoitWolf
 
-from frontier.estimation.estimators import estimate, james_stein_shrinkage
+import frontier
+from frontier.estimation.estimators import estimate
+from frontier.estimation.shrunk_means import shrunk_means
 from frontier.study.examples import dense_covariance
 
 RNG = np.random.default_rng(0)
@@ -32,12 +34,52 @@ def test_shrunken_means_match_efron_and_morris():
     """Eighteen batters' hits in 45 at-bats, for which the published factor is 0.212."""
     averages = np.array([18, 17, 16, 15, 14, 14, 13, 12, 11, 11, 10, 10, 10, 10, 10, 9, 8, 7]) / 45
     variance = averages.mean() * (1 - averages.mean()) / 45
-    assert 1 - james_stein_shrinkage(averages, variance) == pytest.approx(0.212, abs=1e-3)
+    assert 1 - shrunk_means(averages, np.full(18, variance))[1] == pytest.approx(0.212, abs=1e-3)
 
     # A history with these means, and uncorrelated errors of that size.
     noise = np.linalg.qr(np.column_stack([np.ones(45), RNG.normal(size=(45, 18))]))[0][:, 1:]
     shrunk = estimate(averages + noise * np.sqrt(variance * 45 * 44), shrink_means=True).mu
     assert shrunk[0] == pytest.approx(0.294, abs=1e-3)
+
+
+def test_means_with_unequal_errors_come_nearer_the_truth_than_by_one_share_for_all():
+    rng, errors = np.random.default_rng(0), np.geomspace(0.001, 0.2, 12)
+    losses = np.zeros(3)
+    for _ in range(300):
+        truth = rng.normal(0.07, 0.03, 12)
+        means = truth + rng.normal(0, errors)
+        own, shares = shrunk_means(means, errors**2)
+        alike = shrunk_means(means, np.full(12, np.mean(errors**2)))[0]
+        losses += [np.square(guess - truth).sum() for guess in (own, alike, means)]
+        assert (np.diff(shares) >= 0).all()
+    assert losses[0] < losses[1] / 2 < losses[2] / 2
+
+
+def with_a_deposit(count, noise=0.0002):
+    rng = np.random.default_rng(1)
+    stocks = rng.normal(0.01, 0.05, (count, 10)) + rng.normal(0, 0.03, (count, 1))
+    dates = pd.date_range("2010-01-31", periods=count, freq="ME")
+    table = pd.DataFrame(stocks, dates, list("ABCDEFGHIJ"))
+    return table.assign(Deposit=rng.normal(0.02 / 12, noise, count))
+
+
+@pytest.mark.parametrize("noise", [0, 0.0002])
+@pytest.mark.parametrize("options", [{}, {"factors": 2}, {"estimator": "maximum-likelihood"}])
+def test_shrinking_leaves_a_deposit_its_rate_and_narrows_the_stocks(options, noise):
+    table = with_a_deposit(60, noise)
+    problem = frontier.load(table, history="returns", means="shrunk", **options)
+    assert problem.mu[-1] == pytest.approx(12 * table["Deposit"].mean(), abs=2e-5)
+    assert np.ptp(problem.mu[:-1]) < 0.9 * 12 * np.ptp(table.mean()[:-1])
+
+
+def test_ledoit_wolf_names_the_deposit_that_it_makes_risky_and_is_not_suggested_for_it():
+    table = with_a_deposit(24)
+    with pytest.warns(frontier.FrontierWarning, match=r'takes "Deposit" from 0\.0\d+% to \d\d%\. '):
+        frontier.load(table, history="returns", estimator="ledoit-wolf")
+    with pytest.warns(frontier.FrontierWarning, match="constant correlation is suggested"):
+        frontier.load(table, history="returns")
+    with pytest.warns(frontier.FrontierWarning, match="Ledoit–Wolf shrinkage is suggested"):
+        frontier.load(table.drop(columns="Deposit"), history="returns")
 
 
 def test_generated_matrices_have_the_chosen_moments():
