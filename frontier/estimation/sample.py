@@ -12,6 +12,7 @@ from frontier.estimation.corrections import corrected, row_labels
 from frontier.estimation.coverage import removals
 from frontier.estimation.history import History, frequency_in, is_dated
 from frontier.estimation.settings import CHOICES, Estimation, question
+from frontier.estimation.trading_week import on_shared_days
 from frontier.notes import Note, Remedy, warning
 
 LONG_GAP = 10  # periods
@@ -67,6 +68,8 @@ def sample(history: History, settings: Estimation, is_checked: bool = False) -> 
     if settings.interval != "given":
         frame = _at_interval(frame, history, settings, notes)
     frame = frame.dropna(how="all")
+    if settings.uses_every_date or not history.holds_prices:  # common dates lose no move in price
+        frame = on_shared_days(frame, history.holds_prices, notes)
     if settings.uses_every_date:
         used = returns = _without_holidays(frame) if history.holds_prices else frame
     else:

@@ -115,3 +115,24 @@ def test_a_frequency_that_contradicts_the_dates_draws_a_warning():
 def test_a_name_with_a_comma_is_left_out_beside_another():
     frame = PRICES.rename(columns={"AAA": "Acme, Inc."})
     assert frontier.load(frame, drop=["Acme, Inc.", "NA"]).names == ("0700",)
+
+
+@pytest.mark.parametrize("estimator", ["sample", "maximum-likelihood"])
+@pytest.mark.parametrize("kind", ["prices", "returns"])
+@pytest.mark.parametrize("listed_on", [0, 500])
+def test_stocks_beside_a_coin_keep_their_year_and_the_coin_its_weekends(estimator, kind, listed_on):
+    days = pd.date_range("2020-01-06", "2024-01-05")
+    moves = np.random.default_rng(0).normal(0.0006, [0.01, 0.01, 0.04], (len(days), 3))
+    returns = pd.DataFrame(moves, days, ["A", "B", "Coin"])
+    is_holiday = (days.month == 12) & (days.day == 25)
+    returns.loc[(days.day_of_week > 4) | is_holiday, ["A", "B"]] = np.nan
+    returns.iloc[:listed_on, :2] = np.nan
+    table = returns if kind == "returns" else 100 * (1 + returns).cumprod()
+    with warnings.catch_warnings(action="ignore"):
+        problem = frontier.load(table, history=kind, estimator=estimator)
+
+    first, last = problem.history.index[[0, -1]]
+    grown = (1 + problem.history["Coin"]).prod()
+    assert grown == pytest.approx((1 + returns["Coin"][first:last]).prod())
+    by_own_days = returns[first:].std() * np.sqrt([252, 252, 365 * 252 / 260])
+    np.testing.assert_allclose(np.sqrt(problem.cov.diagonal()), by_own_days, rtol=0.02)
