@@ -20,6 +20,12 @@ function applies(name, { isAveraged, search, method }) {
   return name === "references" || (!isAveraged && also[name]);
 }
 
+/** The walk forward lends and borrows at the page's risk-free rate. */
+function settingsOf(name, view) {
+  const takesRate = name === "backtest" && view.risk_free;
+  return { ...(takesRate && { risk_free: view.risk_free }), ...view[name] };
+}
+
 /** Tells the `session` of each change with the event "overlay". */
 class Overlay {
   #asked = null; // the curve and settings that are shown, under way, or have failed
@@ -36,7 +42,7 @@ class Overlay {
 
   update() {
     const { curve, view } = this.session;
-    const settings = JSON.stringify(view[this.name] ?? {});
+    const settings = JSON.stringify(settingsOf(this.name, view));
     const isWanted = view.display[this.name] && applies(this.name, curve);
     if (isWanted && this.#asked?.curve === curve && this.#asked.settings === settings) return;
     if (!isWanted && !this.#asked) return;

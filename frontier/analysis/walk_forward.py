@@ -16,7 +16,7 @@ from frontier.core.holdings import refuse_many_searches
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InfeasibleError, InputError, NumericalError
-from frontier.estimation.source import Source
+from frontier.estimation.source import Replay, Source
 from frontier.risk.revision import NEW, placed
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
@@ -34,7 +34,13 @@ class Backtest:
     """`backtest` makes it. Under a turnover limit each position has frontiers of its own."""
 
     def __init__(
-        self, problem: Problem, window: int, every: int, cost: float, progress: Progress | None
+        self,
+        problem: Problem,
+        window: int,
+        every: int,
+        cost: float,
+        risk_free: float,
+        progress: Progress | None,
     ) -> None:
         if not isinstance(source := problem.source, Source):
             raise InputError("A walk-forward test needs a history. Load prices or returns.")
@@ -45,15 +51,17 @@ class Backtest:
         self.every = whole_number(every, "The number of periods between trades", 1)
         if not 0 <= (cost := labels.number(cost, "The cost")) < 0.5:
             raise InputError(f"The cost is {cost:g}. Give a fraction of the trades, such as 0.001.")
+        if not -1 < (risk_free := labels.number(risk_free, "The risk-free rate")) < 1:
+            raise InputError(f"The risk-free rate is {risk_free:g}. Give a fraction, such as 0.03.")
         if self.window >= len(self._known):
             raise InputError(
                 f"A window of {self.window:,} periods leaves none of the history's "
                 f"{len(self._known):,} to test on. Choose a shorter one."
             )
         self.cost, self._progress = cost, progress or (lambda *_: None)
+        self.risk_free, self.periods = risk_free, source.replay_periods
         self.starts = np.arange(self.window, len(self._known), self.every)
-        gaps = np.vstack([np.zeros(len(problem.names)), np.isnan(self._known).cumsum(axis=0)])
-        self.eligible: Mask = gaps[self.starts] == gaps[self.starts - self.window]
+        self.eligible = _eligible(self.replay, self.starts, self.window)
         self.expected = np.zeros(self.eligible.shape)  # each trade's μ, for one period
         self._stack, self._failures = Stack(len(problem.names)), dict[int, str]()
         self._walks: dict[float, Walk] = {}
@@ -118,7 +126,8 @@ class Backtest:
         return self._walks[position]
 
     def _held(self, choose: Callable[[int, Floats], Floats], count: int, cost: float) -> list[Run]:
-        return held_through(self.replay.earned[self.window :], self.every, choose, count, cost)
+        earned, rate = self.replay.earned[self.window :], self.risk_free / self.periods
+        return held_through(earned, self.every, choose, count, cost, rate)
 
     def _walk_within_turnover(self, positions: Sequence[float]) -> Walk:
         failures: list[dict[int, str]] = [{} for _ in positions]
@@ -129,7 +138,7 @@ class Backtest:
                 try:
                     own = problem = problem or self._problem_at(trade)
                     if held.any():  # the first purchase is free of the limit
-                        own = problem.quietly(current=held, max_turnover=self.problem.max_turnover)
+                        own = self._within_turnover(problem, held, self.eligible[trade])
                     targets[row] = weights_at(self._solved(own, trade), position)
                 except NO_PORTFOLIO as error:
                     failures[row][trade] = str(error)
@@ -139,16 +148,22 @@ class Backtest:
         self._require_some(failures[0])
         return Walk(runs, failures)
 
+    def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
+        """The limit does not count a forced sale, nor the investment of its proceeds."""
+        assert self.problem.max_turnover is not None
+        limit = self.problem.max_turnover + float(np.abs(held[~eligible]).sum()) / 2
+        return problem.quietly(current=held * eligible, max_turnover=limit)
+
     def _problem_at(self, trade: int) -> Problem:
-        """An asset without a whole window is held at zero, and has no part in the estimate."""
+        """The problem on one date. An asset that is not eligible is held at zero."""
         self._progress(trade, len(self.starts))
         problem, start, eligible = self.problem, self.starts[trade], self.eligible[trade]
-        past = self._known[start - self.window : start]
+        past = _without_gaps(self._known[start - self.window : start], eligible)
         changes: dict[str, object] = {"current": None, "max_turnover": None}
         if eligible.all():
             mu, cov, *_ = self._source.estimate(past)
         elif not eligible.any():
-            raise InputError("No asset has a return in every period of the window.")
+            raise InputError("No asset has a whole window of returns.")
         else:
             mu = np.zeros(len(eligible))
             mu[eligible], cov, *_ = self._source.estimate(past, eligible)
@@ -170,6 +185,29 @@ class Backtest:
             raise InputError(f"No date has a portfolio. On the last: {failures[len(failures) - 1]}")
 
 
+def _eligible(replay: Replay, starts: np.ndarray, window: int) -> Mask:
+    """For each rebalancing, the assets that it may hold.
+
+    They were listed before its window, can be traded now, and lack about a tenth of the window's
+    returns at most.
+    """
+    is_missing = replay.known.isna().to_numpy()
+    gaps = np.vstack([np.zeros(is_missing.shape[1]), is_missing.cumsum(axis=0)])
+    was_listed = np.logical_or.accumulate(~is_missing)[starts - window]
+    has_enough = gaps[starts] - gaps[starts - window] <= (window + 5) // 10
+    return np.asarray(was_listed & has_enough & replay.is_quoted[starts - 1])
+
+
+def _without_gaps(past: Floats, eligible: Mask) -> Floats:
+    """The window with the eligible assets' gaps filled. Their means and variances stay."""
+    if not len(assets := np.flatnonzero(eligible & np.isnan(past).any(axis=0))):
+        return past
+    filled, own = past.copy(), past[:, assets]
+    means, counts = np.nanmean(own, axis=0), (~np.isnan(own)).sum(axis=0)
+    filled[:, assets] = means + np.nan_to_num(own - means) * np.sqrt((len(own) - 1) / (counts - 1))
+    return filled
+
+
 def among(weights: Floats, eligible: Mask) -> Floats:
     """Scaled to the same total over the eligible assets, for one date or a row each; else NaN."""
     own = weights * eligible
@@ -185,14 +223,16 @@ def backtest(
     cost: float = 0.0,
     *,
     progress: Progress | None = None,
+    risk_free: float = 0.0,
 ) -> Backtest:
     """Trade at the start of every `every`-th period, on the `window` periods before it.
 
     μ and Σ are estimated anew each time, by the history's method and under the problem's limits.
-    `cost` is paid on the sum of the trades' sizes, except for the first purchase.
+    `cost` is paid on the sum of the trades' sizes, except for the first purchase. What the weights
+    leave of 1 is lent or borrowed at `risk_free`, which is for the same period as μ.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"backtest takes a Problem, not {type(problem).__name__}.")
-    test = Backtest(problem, window, every, cost, progress)
+    test = Backtest(problem, window, every, cost, risk_free, progress)
     test.trace()
     return test

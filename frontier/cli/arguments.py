@@ -119,7 +119,12 @@ def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentPars
     limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
     views = command.add_argument_group("Black-Litterman, with --market or a table of views")
     views.add_argument("--risk-aversion", type=float, metavar="X", help=f"default: {RISK_AVERSION}")
-    views.add_argument("--risk-free", type=_share, metavar="X", help="added to implied returns")
+    views.add_argument(
+        "--risk-free",
+        type=_share,
+        metavar="X",
+        help="added to implied returns; a backtest's rate on cash",
+    )
     views.add_argument("--tau", type=float, metavar="X", help=f"default: {TAU}")
     views.add_argument(
         "--update-cov", action="store_const", const=True, help="add the means' doubt to the risks"

@@ -123,7 +123,8 @@ def resample_command(given: argparse.Namespace) -> str:
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
     study = _solved(given, "A walk-forward test").study
-    test = walked(study, {key: getattr(given, key) for key in ("window", "every", "cost")}, None)
+    settings = {key: getattr(given, key) for key in ("window", "every", "cost", "risk_free")}
+    test = walked(study, settings, None)
     result = walk_json(study, test)
     for kind in ("note", "warning"):
         for text in result[f"{kind}s"]:

@@ -14,17 +14,22 @@ from frontier.estimation.history import History, frequency_in
 from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
 from frontier.estimation.settings import Estimation
 
+# The longest run of missing prices that counts as standing still, in a history that is not daily.
+LONGEST_BRIDGED = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Replay:
     """Every period's returns, a column an asset. Nothing in a row depends on a later one.
 
     `known` is NaN where an asset has no return to estimate from. `earned` is what a holder gets:
-    nothing while there is no price, and the whole move once there is one again.
+    every move up to the last price, nothing while there is none, and the whole move once there is
+    one again. An asset `is_quoted` in the periods at whose end it can be traded.
     """
 
     known: pd.DataFrame
     earned: Floats
+    is_quoted: Mask
     periods_a_year: float | None
 
 
@@ -66,19 +71,26 @@ class Source:
     def replay(self) -> Replay:
         """With each asset's own dates, and not only those that all of them turn out to share."""
         history, settings = self.history, self.settings
-        frame = chosen(history, settings, []).reindex(columns=list(self.names))
+        frame = given = chosen(history, settings, []).reindex(columns=list(self.names))
         if settings.interval not in ("given", history.frequency):
             frame = resampled(frame, settings.interval, history.holds_prices, each_alone=True)[0]
         frame = frame.dropna(how="all")
         frequency = frequency_in(frame)
         # A market's own holidays are days on which its prices stand still.
         is_daily = frequency in ("daily", "calendar-daily")
-        bridged = frame.ffill(limit=LONG_GAP // 2) if is_daily else frame
+        bridged = frame.ffill(limit=LONG_GAP // 2 if is_daily else LONGEST_BRIDGED)
+        is_quoted = (bridged if is_daily else frame).notna().to_numpy()
+        earned = _earned(given, frame.index, history.holds_prices)
+        a_year = self._a_year(frame, frequency)
         if history.holds_prices:
-            known, earned = ((own / own.shift() - 1).iloc[1:] for own in (bridged, frame.ffill()))
-        else:
-            known, earned = frame.fillna(0.0).where(bridged.notna()), frame
-        return Replay(known, np.nan_to_num(earned.to_numpy()), self._a_year(frame, frequency))
+            known = bridged / bridged.shift() - 1
+            return Replay(known.iloc[1:], earned[1:], is_quoted[1:], a_year)
+        return Replay(frame.fillna(0.0).where(is_quoted), earned, is_quoted, a_year)
+
+    @property
+    def replay_periods(self) -> float:
+        """The count of the replay's periods in one of the problem's."""
+        return 1.0 if self.periods == 1 else self.replay.periods_a_year or self.scale
 
     def _a_year(self, frame: pd.DataFrame, frequency: str | None) -> float | None:
         if self.settings.frequency not in ("auto", "none"):
@@ -87,3 +99,14 @@ class Source:
             return None
         usual, real = PERIODS_A_YEAR[frequency], count_a_year(frame.index.to_numpy(), frequency)
         return usual if abs(real / usual - 1) < SAME_COUNT else real
+
+
+def _earned(given: pd.DataFrame, ends: pd.Index, holds_prices: bool) -> Floats:
+    """What each asset returned in the periods with these `ends`, from all the figures `given`."""
+    if holds_prices:
+        prices = given.ffill().loc[ends]
+        return np.nan_to_num((prices / prices.shift() - 1).to_numpy())
+    if len(given := given.dropna(how="all")) == len(ends):
+        return np.nan_to_num(given.to_numpy())
+    growth = (1 + given).groupby(ends.searchsorted(given.index)).prod()
+    return np.asarray(growth.to_numpy()[: len(ends)] - 1)

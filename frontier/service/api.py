@@ -22,7 +22,7 @@ from frontier.service.refusals import Answer, BusyError, NotFoundError
 from frontier.service.repository import Entry
 from frontier.service.services import Services
 from frontier.service.store import Document
-from frontier.service.view import View, checked_settings, checked_view
+from frontier.service.view import View, checked_settings, checked_view, trial_settings
 from frontier.study.values import finite_number
 from frontier.writing import export, orders, tables, template
 
@@ -191,7 +191,10 @@ def exported(name: str, suffix: str) -> Response | Answer:
     )
     stem = wanted.stem(repository)
     trials = services().tasks.trials
-    is_long = not all(trials.kept(name, key, wanted.view[key]) for key in wanted.trials(repository))
+    is_long = not all(
+        trials.kept(name, key, trial_settings(wanted.view, key))
+        for key in wanted.trials(repository)
+    )
     if wanted.is_small(repository) and not is_long:
         content = services().jobs.inline(
             lambda tell: b"".join(wanted.pieces(repository, trials, tell))

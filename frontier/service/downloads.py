@@ -14,7 +14,7 @@ from frontier.service.payload import curve_payload, marks
 from frontier.service.refusals import NotFoundError
 from frontier.service.repository import Repository, at_place
 from frontier.service.trials import Trials
-from frontier.service.view import TRIALS, View, with_ids
+from frontier.service.view import TRIALS, View, trial_settings, with_ids
 from frontier.study import archive
 from frontier.writing import export, pages, workbook
 from frontier.writing.tables import Pin, Report, Scenario
@@ -83,7 +83,8 @@ class Export:
             yield archive.problem_file(solved.study)
             return
         results = {
-            key: trials.result(self.name, key, view[key], tell) for key in self.trials(repository)
+            key: trials.result(self.name, key, trial_settings(view, key), tell)
+            for key in self.trials(repository)
         }
         if self.suffix == REPORT:
             yield _report(repository, self.name, view, results).encode()

@@ -13,6 +13,7 @@ from frontier.service.repository import Entry, Repository
 from frontier.service.settings import DAY, Settings
 from frontier.service.solved import Solved
 from frontier.service.store import Document, Store
+from frontier.study.archive import FORMAT_VERSION
 from frontier.writing.draws import drawn, uncertainty_json
 from frontier.writing.walk import walk_json, walked
 
@@ -73,8 +74,9 @@ class Trials:
         return result
 
     def _key(self, frontier: str, name: str, given: Mapping[str, float]) -> str:
-        """By content, so that a link finds what its maker had."""
-        return json.dumps([self._repository.find(frontier).blobs, name, given], sort_keys=True)
+        """By content, so that a link finds what its maker had, unless an upgrade came between."""
+        blobs = self._repository.find(frontier).blobs
+        return json.dumps([blobs, name, given, FORMAT_VERSION], sort_keys=True)
 
 
 class _TooManyError(Exception):

@@ -17,7 +17,7 @@ LONGEST_HORIZON = 100
 # The settings of each long analysis. Its name is that of its route, its switch and its key here.
 TRIALS = {
     "resample": ("draws", "seed", "periods", "periods_per_year"),
-    "backtest": ("window", "every", "cost"),
+    "backtest": ("window", "every", "cost", "risk_free"),
 }
 View = dict[str, Any]
 
@@ -62,6 +62,12 @@ def checked_settings(name: str, given: object) -> dict[str, float]:
         raise InputError(form)
     found = {key: as_optional(entries.get(key), key) for key in TRIALS[name]}
     return {key: value for key, value in found.items() if value is not None}
+
+
+def trial_settings(view: View, name: str) -> dict[str, float]:
+    """The settings of a long analysis. The walk forward also takes the view's risk-free rate."""
+    takes_rate = "risk_free" in TRIALS[name] and view["risk_free"]
+    return {**({"risk_free": view["risk_free"]} if takes_rate else {}), **view[name]}
 
 
 def with_ids(view: View, translate: Callable[[Any], object]) -> View:

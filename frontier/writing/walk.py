@@ -52,14 +52,17 @@ def walk_json(study: Study, test: Backtest) -> Json:
         targets = among(weights, test.eligible)
         targets[:first] = np.nan
         rivals[name] = test.following(targets, cost)[0]
-    account = _Account(study, test, first)
-    base = rivals["Benchmark"].returns if test.problem.benchmark is not None else 0.0
-    realised = np.array([account.moments(run.returns - base) for run in walk.runs])
+    account = _Account(test, first)
+    tracked = rivals["Benchmark"] if test.problem.benchmark is not None else None
+    base = tracked.returns - tracked.interest if tracked else 0.0
+    # The frontier's return is that of the assets alone, so the line beside it has no interest.
+    realised = np.array([account.moments(run.returns - run.interest - base) for run in walk.runs])
     offset = 0.0 if test.problem.benchmark is None else float(test.problem.benchmark @ study.mu)
     return {
         "window": test.window,
         "every": test.every,
         "cost": test.cost,
+        "risk_free": test.risk_free,
         "positions": rounded(positions),
         "dates": account.labels[account.ends].tolist(),
         "trades": rounded((test.starts[first:] - test.starts[first]) / (len(account.labels) - 1)),
@@ -70,7 +73,7 @@ def walk_json(study: Study, test: Backtest) -> Json:
         "runs": [account.of(run) | {"promised": account.promised(run)} for run in walk.runs],
         "others": {name: account.of(run) for name, run in rivals.items()},
         "label": "Realised, by other rules" if is_limited or _not_replayed(study) else "Realised",
-        "notes": _walk_notes(study, test, account),
+        "notes": _walk_notes(study, test, account) + _basis_notes(test),
         "warnings": _departures(study, test)
         + _failures(test, walk.failures, first)
         + _ruins(walk.runs),
@@ -80,15 +83,14 @@ def walk_json(study: Study, test: Backtest) -> Json:
 class _Account:
     """Sums a run up, from the rebalancing of the `first` purchase on."""
 
-    def __init__(self, study: Study, test: Backtest, first: int) -> None:
+    def __init__(self, test: Backtest, first: int) -> None:
         self._test, self._first, self._skipped = test, first, first * test.every
         self.labels = row_labels(test.replay.known)[test.starts[first] - 1 :]
         count = len(self.labels) - 1
         self.ends = np.unique(
             np.linspace(0, count, min(count, MOST_POINTS) + 1).round().astype(int)
         )
-        a_year = test.replay.periods_a_year or study.revised.scale
-        self._scale = a_year if study.revised.period == "annual" else 1.0
+        self._scale = test.periods
 
     def moments(self, returns: Floats) -> tuple[float, float]:
         own = returns[self._skipped :]
@@ -113,8 +115,10 @@ class _Account:
 
     def promised(self, run: Run) -> float:
         """The mean of what each window expected of the weights then held."""
-        expected = (run.weights * self._test.expected).sum(axis=1)[self._first :]
-        return float(expected.mean() * self._scale)
+        weights, means = run.weights[self._first :], self._test.expected[self._first :]
+        cash = weights.any(axis=1) * (1 - weights.sum(axis=1))
+        expected = (weights * means).sum(axis=1) * self._scale + cash * self._test.risk_free
+        return float(expected.mean())
 
 
 def _not_replayed(study: Study) -> list[str]:
@@ -169,7 +173,26 @@ def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
             names = quoted(np.array(study.names)[assets], 3)
             notes.append(f"{names}: eligible {fate} a whole window of returns.")
     if (test.eligible[:-1] & ~test.eligible[1:]).any():
-        notes.append("A holding whose prices end earns nothing more, and is sold at its last.")
+        free = ", outside the turnover limit" * (test.problem.max_turnover is not None)
+        notes.append(f"A holding whose prices end is sold at its last{free}.")
+    return notes
+
+
+def _basis_notes(test: Backtest) -> list[str]:
+    """How the table's returns are counted."""
+    notes = []
+    if test.periods > 1:
+        notes.append(
+            f"The mean return is {test.periods:.4g} times that of one period, as on the frontier. "
+            "The compound return also counts the returns earned on returns, so it can pass the "
+            "mean where risk is low."
+        )
+    if test.problem.budget != 1:
+        plotted = " The line on the plot leaves that interest out, as the frontier does."
+        notes.append(
+            "What the weights leave of 100% is lent or borrowed at the risk-free rate of "
+            f"{percent(test.risk_free, 4)}.{plotted * bool(test.risk_free)}"
+        )
     return notes
 
 

@@ -24,7 +24,10 @@ def plain_loop(table, position, every, cost, upper, max_turnover=None):
             past = table.iloc[t - WINDOW : t]
             known = past.notna().all()
             past = past.mul(known).fillna(0)
-            limits = {} if held is None else {"current": held, "max_turnover": max_turnover}
+            limits = {}
+            if held is not None and max_turnover:
+                forced = held[~known].sum()
+                limits = {"current": held * known, "max_turnover": max_turnover + forced / 2}
             try:
                 curve = frontier.solve(
                     frontier.Problem(past.mean(), past.cov(), upper=upper * known, **limits)
@@ -57,7 +60,9 @@ def test_against_a_plain_loop_with_listings_turnover_and_infeasible_dates(
     np.testing.assert_allclose(test.returns(position), want, atol=1e-10)
     assert list(test.returns(position).index) == list(table.index[WINDOW:])
     if turnover:
-        assert test.turnover(position).max() == pytest.approx(turnover)
+        assert test.failures(position).empty
+        assert test.weights(position)["A"].iloc[-1] == 0
+        assert test.turnover(position)[: table.index[58]].max() == pytest.approx(turnover)
     if upper < 0.25:
         failed = test.failures(position)
         assert list(failed.index) == [
@@ -104,6 +109,51 @@ def test_a_holiday_costs_no_asset_its_place_and_loses_no_move():
     )
 
 
+@pytest.mark.parametrize("kind", ["prices", "returns"])
+@pytest.mark.parametrize("interval", ["weekly", "monthly"])
+def test_a_collapse_before_a_delisting_counts_at_any_interval(kind, interval):
+    days = pd.bdate_range("2005-01-03", "2008-12-31")
+    moves = np.random.default_rng(1).normal([0.004, 0, 0], 0.004, (len(days), 3))
+    returns = pd.DataFrame(moves, days, ["Bank", "B", "C"])
+    returns.loc["2008-09-08":"2008-09-09", "Bank"] = -0.7
+    returns.loc["2008-09-10":, "Bank"] = np.nan
+    table = returns if kind == "returns" else 100 * (1 + returns).cumprod()
+    problem = frontier.load(table, history=kind, interval=interval)
+    earned = frontier.backtest(problem, 24, every=1).returns(1)
+    start, end = ("09-08", "09-12") if interval == "weekly" else ("09-01", "09-30")
+    assert earned[f"2008-{end}"] == pytest.approx(
+        (1 + returns["Bank"][f"2008-{start}" :]).prod() - 1
+    )
+
+
+@pytest.mark.parametrize("kind", ["prices", "returns"])
+def test_one_missing_figure_bars_an_asset_only_on_its_own_date(kind):
+    returns = history()[list("BC")]
+    table = returns.copy() if kind == "returns" else 100 * (1 + returns).cumprod()
+    table.iloc[30, 0] = np.nan
+    test = frontier.backtest(frontier.load(table, history=kind), WINDOW, every=1)
+    weights = test.weights(0)["B"]
+    assert list(weights.index[weights == 0]) == [table.index[31]]
+    whole = frontier.backtest(frontier.load(returns, history="returns"), WINDOW, every=1)
+    assert (weights - whole.weights(0)["B"])[table.index[32] :].abs().max() < 0.25
+
+
+@pytest.mark.parametrize("invested", [0.6, 1.5])
+def test_what_is_not_invested_is_lent_or_borrowed_at_the_rate(invested):
+    table = history()[["B"]]
+    problem = frontier.load(table, history="returns").replace(upper=2, budget=invested)
+    for rate in (0, 0.06):
+        value, want = 1.0, []
+        for month, earned in enumerate(table["B"][WINDOW:]):
+            if month % 4 == 0:
+                stock, cash = invested * value, (1 - invested) * value
+            stock, cash = stock * (1 + earned), cash * (1 + rate / 12)
+            want.append((stock + cash) / value - 1)
+            value = stock + cash
+        test = frontier.backtest(problem, WINDOW, every=4, **({"risk_free": rate} if rate else {}))
+        np.testing.assert_allclose(test.returns(0), want, atol=1e-12)
+
+
 def test_a_portfolio_that_loses_everything_stays_lost():
     table = history()[list("BC")].copy()
     table.iloc[30] = [-0.5, 0.5]
@@ -114,7 +164,12 @@ def test_a_portfolio_that_loses_everything_stays_lost():
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [({"window": 72}, "shorter"), ({"every": 0}, "whole number"), ({"cost": 20}, "fraction")],
+    [
+        ({"window": 72}, "shorter"),
+        ({"every": 0}, "whole number"),
+        ({"cost": 20}, "fraction"),
+        ({"risk_free": 3}, "fraction"),
+    ],
 )
 def test_refusals(arguments, words):
     with pytest.raises(frontier.InputError, match=words):
