@@ -5,8 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from frontier.errors import InputError, counted, quoted
-from frontier.estimation.calendars import LONGEST_HOLIDAY, PERIODS_A_YEAR, count_a_year, resampled
+from frontier.errors import InputError, counted, listed, quoted
+from frontier.estimation.calendars import (
+    LONGEST_HOLIDAY,
+    PERIODS,
+    PERIODS_A_YEAR,
+    count_a_year,
+    resampled,
+)
 from frontier.estimation.checks import findings
 from frontier.estimation.corrections import corrected, row_labels
 from frontier.estimation.coverage import removals
@@ -18,6 +24,7 @@ from frontier.notes import Note, Remedy, warning
 LONG_GAP = 10  # periods
 # Counts of periods in a year that differ by less than this share agree, as 252 and 260 do.
 SAME_COUNT = 0.15
+LARGE_MOVE = 0.2  # in an asset's last days, which a longer interval leaves out
 FEWEST_DATES = 0.9  # of the frequency's count; one market's own holidays stay above it
 
 
@@ -133,7 +140,29 @@ def _at_interval(
     if parts:
         period = interval.removesuffix("ly")
         notes.append(Note(f"{counted(parts, f'incomplete {period}')} at the ends left out."))
+        notes += _last_moves_left_out(frame.dropna(how="all"), longer, history, interval)
     return longer
+
+
+def _last_moves_left_out(
+    frame: pd.DataFrame, longer: pd.DataFrame, history: History, interval: str
+) -> list[Note]:
+    """A collapse before a delisting may fall in an incomplete period, which no estimate sees."""
+    moves = []
+    for name in frame.columns[frame.iloc[-1].isna()]:
+        own = frame[name].dropna()
+        period = own.index[-1].to_period(PERIODS[interval])
+        growth = own / own.shift() if history.holds_prices else 1 + own
+        move = float(growth[growth.index >= period.start_time].to_numpy().prod()) - 1
+        is_used = (longer[name].dropna().index >= period.start_time).any()
+        if abs(move) > LARGE_MOVE and not is_used:
+            moves.append(f'"{name}" {"rises" if move > 0 else "falls"} {abs(move):.0%}')
+    text = (
+        f"In its last, incomplete {interval.removesuffix('ly')} {listed(moves, 4)}, and the "
+        "estimate leaves that out."
+    )
+    as_given = Remedy("Use the history's own interval", [{"method": {"interval": None}}])
+    return [warning(text, as_given)] if moves else []
 
 
 def _holes(frame: pd.DataFrame) -> "pd.Series[int]":

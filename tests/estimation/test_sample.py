@@ -136,3 +136,14 @@ def test_stocks_beside_a_coin_keep_their_year_and_the_coin_its_weekends(estimato
     assert grown == pytest.approx((1 + returns["Coin"][first:last]).prod())
     by_own_days = returns[first:].std() * np.sqrt([252, 252, 365 * 252 / 260])
     np.testing.assert_allclose(np.sqrt(problem.cov.diagonal()), by_own_days, rtol=0.02)
+
+
+def test_a_collapse_that_a_longer_interval_leaves_out_is_named():
+    table = PRICES.copy()
+    table.loc["2025-09-08":, table.columns[0]] *= 0.1
+    table.loc["2025-09-12":, table.columns[0]] = np.nan
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        frontier.load(table, interval="monthly")
+    fall = 1 - table.iloc[:, 0]["2025-09-11"] / table.iloc[:, 0]["2025-08-29"]
+    said = f'incomplete month "{table.columns[0]}" falls {fall:.0%}'
+    assert said in str([str(one.message) for one in caught])
