@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frontier.arrays import Floats
+from frontier.arrays import Floats, Indices
 from frontier.errors import counted, listed, percent
-from frontier.estimation.estimators import Estimated, estimate_by
+from frontier.estimation.estimators import Estimated, effective_counts, estimate_by
 from frontier.estimation.history import span_in_words
 from frontier.estimation.sample import Sample
 from frontier.estimation.settings import Estimation
@@ -20,6 +20,22 @@ UNLIKE_RISKS, DISTORTED = 2.5, 1.5
 KEEP_VOLATILITIES = Remedy(
     "Shrink the correlations alone", [{"method": {"estimator": "constant-correlation"}}]
 )
+
+
+class Evidence(NamedTuple):
+    """The history behind an estimate.
+
+    `counts` has each asset's effective number of returns. The estimate is `periods` times that for
+    one of those returns.
+    """
+
+    counts: Floats
+    periods: float
+
+
+def evidence_of(sample: Sample, settings: Estimation, assets: Indices) -> Evidence:
+    counts = effective_counts(sample.returns.to_numpy(), settings.halflife)
+    return Evidence(counts[assets], sample.periods_a_year)
 
 
 class Moments(NamedTuple):

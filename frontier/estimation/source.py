@@ -105,8 +105,8 @@ def _earned(given: pd.DataFrame, ends: pd.Index, holds_prices: bool) -> Floats:
     """What each asset returned in the periods with these `ends`, from all the figures `given`."""
     if holds_prices:
         prices = given.ffill().loc[ends]
-        return np.nan_to_num((prices / prices.shift() - 1).to_numpy())
+        return (prices / prices.shift() - 1).fillna(0.0).to_numpy(float)
     if len(given := given.dropna(how="all")) == len(ends):
-        return np.nan_to_num(given.to_numpy())
+        return given.fillna(0.0).to_numpy(float)
     growth = (1 + given).groupby(ends.searchsorted(given.index)).prod()
     return np.asarray(growth.to_numpy()[: len(ends)] - 1)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from frontier.arrays import Mask
+from frontier.arrays import Indices, Mask
 from frontier.errors import quoted
 from frontier.estimation.history import frequency_in
 from frontier.notes import Note
@@ -32,7 +32,7 @@ def on_shared_days(frame: pd.DataFrame, holds_prices: bool, notes: list[Note]) -
     )
     if holds_prices:
         return shared
-    next_shared_row = np.cumsum(~is_day_off) - ~is_day_off
+    next_shared_row: Indices = np.cumsum(~is_day_off) - ~is_day_off
     growth = (1 + frame).groupby(next_shared_row).prod().to_numpy()[: len(shared)]
     is_joined = np.bincount(next_shared_row)[: len(shared), None] > 1
     return shared.mask(is_joined & shared.notna(), growth - 1)
@@ -46,7 +46,7 @@ def _days_off(frame: pd.DataFrame) -> tuple[Mask, Mask]:
     trades, is_judged = counts > RARE * counts.max(axis=0), counts.sum(axis=0) >= FEWEST_FIGURES
     rests = ~trades & is_judged & trades[:, is_judged].any(axis=1, keepdims=True)
     has_short_week = rests.any(axis=0)
-    is_open = is_given[:, has_short_week].any(axis=1)
-    has_begun, goes_on = np.logical_or.accumulate(is_open), np.logical_or.accumulate(is_open[::-1])
-    is_holiday = ~is_open & has_begun & goes_on[::-1]
-    return rests.any(axis=1)[weekdays] | is_holiday, has_short_week
+    is_open = np.asarray(is_given[:, has_short_week].any(axis=1))
+    opened = np.cumsum(is_open)
+    is_holiday = ~is_open & (opened > 0) & (opened < opened[-1])
+    return rests[weekdays].any(axis=1) | is_holiday, np.asarray(has_short_week)

@@ -5,6 +5,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, replace
 
 from frontier.errors import InputError
+from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
 from frontier.notes import Note
 from frontier.reading import combine, memory, understood
@@ -94,10 +95,11 @@ class Reading:
             "fault": understood.fault(context, refusal),
         }
         choices = dict(context.choices)
-        history = solved and solved.study.data.figures.history
-        if history and history.frequency and choices["frequency"].value == "auto":
-            interval = choices["interval"].value
-            found = history.frequency if interval == "given" else interval
+        evidence = solved and solved.study.derivation.evidence
+        if solved and evidence and choices["frequency"].value == "auto":
+            history = solved.study.data.figures.history
+            counted = (name for name, count in PERIODS_A_YEAR.items() if count == evidence.periods)
+            found = next(counted, "auto") if history and history.frequency else "auto"
             choices["frequency"] = replace(choices["frequency"], value=found)
         with self._store.saving("upload", upload, UPLOAD_SECONDS) as save:
             save.hold([*(file["blob"] for file in self._files), *(self._under or {}).values()])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.errors import InputError, quoted
-from frontier.estimation.moments import moments
+from frontier.estimation.moments import Evidence, evidence_of, moments
 from frontier.estimation.sample import chosen, sample
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
@@ -24,6 +24,7 @@ class Inputs:
     mu: Floats
     covariance: CheckedRisk
     notes: tuple[Note, ...] = ()
+    evidence: Evidence | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,22 @@ class Derivation:
                 f"The table of expected returns lacks {quoted(missing)}. "
                 'Add them to it, or leave them out with the option "drop".'
             )
+        evidence = evidence_of(used, self.estimation, order)
         if figures.covariance:
-            return Inputs(names, mu, figures.covariance.among(kept), tuple(notes))
+            return Inputs(names, mu, figures.covariance.among(kept), tuple(notes), evidence)
         cov = cov.among(order)
         if not isinstance(cov, Factors):
             cov = check_covariance(cov.rows(ALL), names)
-        return Inputs(names, mu, cov, tuple(notes))
+        return Inputs(names, mu, cov, tuple(notes), evidence)
+
+    @cached_property
+    def evidence(self) -> Evidence | None:
+        """None without a history. Formats before 6 did not store it."""
+        if self.inputs.evidence or self.figures.history is None:
+            return self.inputs.evidence
+        used = sample(self.figures.history, self.estimation)
+        assets = used.returns.columns.get_indexer(pd.Index(self.inputs.names))
+        return evidence_of(used, self.estimation, assets)
 
     @cached_property
     def missing(self) -> pd.DataFrame:

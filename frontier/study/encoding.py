@@ -12,6 +12,7 @@ from frontier.core.budget import as_budget, budget_as_json
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.corrections import checked
 from frontier.estimation.history import History
+from frontier.estimation.moments import Evidence
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
 from frontier.risk.dense import Covariance
@@ -75,6 +76,8 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
         description["data"]["history"] = {key: getattr(history, key) for key in keys}
         description["estimate"] = {"names": inputs.names, "notes": list(map(asdict, inputs.notes))}
         arrays |= {"estimate": inputs.mu, "dates": history.dates}  # type: ignore[dict-item]
+        if evidence := study.derivation.evidence:
+            arrays["sample_sizes"], description["estimate"]["periods"] = evidence
     return description, {name: values for name, values in arrays.items() if values is not None}
 
 
@@ -121,7 +124,7 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -
         if has_covariance:
             covariance = covariance.among(np.array([roster.get_loc(name) for name in used]))
         notes = tuple(map(Note.from_json, saved["estimate"]["notes"]))
-        inputs = Inputs(used, arrays["estimate"], covariance, notes)
+        inputs = Inputs(used, arrays["estimate"], covariance, notes, _evidence_from(saved, arrays))
     method, policy = _method_from(saved["method"]), _policy_from(saved["policy"])
     if "revisions" in saved:  # format 3 has none
         revisions, forecast = _revisions_from(saved["revisions"]), _forecast_from(saved["forecast"])
@@ -160,6 +163,16 @@ def _columns_from(labels: Json, numbers: np.ndarray, roster: "pd.Index[str]") ->
         for field, own in labels.items()
     }
     return {field: cells.dropna() if cells.hasnans else cells for field, cells in columns.items()}
+
+
+def _evidence_from(saved: Mapping[str, Any], arrays: Arrays) -> Evidence | None:
+    if "sample_sizes" not in arrays:
+        return None
+    counts, periods = arrays["sample_sizes"], float(saved["estimate"]["periods"])
+    require_length(len(saved["estimate"]["names"]), counts)
+    if not (0 < periods < math.inf and 0 < counts.min() <= counts.max() < math.inf):
+        raise ValueError("the lengths of its history are impossible")
+    return Evidence(counts, periods)
 
 
 def _history_from(saved: Json, arrays: Arrays) -> History:

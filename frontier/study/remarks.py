@@ -9,6 +9,7 @@ from frontier.estimation.coverage import WORTHWHILE, common_without
 from frontier.notes import Choice, Note, Remedy, warning
 from frontier.study.data import WEIGHTS, Columns, in_words
 from frontier.study.forecast import PRESENT
+from frontier.study.hindsight import Hindsight
 from frontier.study.policy import MANDATES, NEEDS, Bound, Limit
 from frontier.study.study import Study
 from frontier.study.yardsticks import yardstick_notes
@@ -18,6 +19,8 @@ def remarks(study: Study) -> list[Note]:
     notes = list(study.derivation.inputs.notes)
     if study.data.is_example and study.data.figures.history:
         notes.insert(0, warning("This history is simulated. No market ever had these prices."))
+    if study.hindsight:
+        notes.append(_hindsight(study, study.hindsight))
     mended = study.derivation.inputs.covariance.note, study.covariance.note
     notes += [warning(text) for text in dict.fromkeys(mended) if text]
     notes += (
@@ -79,6 +82,15 @@ def without_idle(study: Study) -> Study:
             upper=bound(policy.upper),
             excluded=policy.excluded & present,
         ),
+    )
+
+
+def _hindsight(study: Study, hindsight: Hindsight) -> Note:
+    errors = (study.volatilities * hindsight.error_ratios)[hindsight.is_past_mean]
+    ends = dict.fromkeys(percent(round(float(end), 4), 3) for end in (errors.min(), errors.max()))
+    return Note(
+        f"Expected returns are {hindsight.in_words}, and no forecast. The assets' standard errors "
+        f"are {' to '.join(ends)}. The frontier favours those that did best, so it overstates."
     )
 
 

@@ -92,6 +92,17 @@ class Revised:
         return self._laid_out(self.derivation.inputs.mu, 0) * self.scale
 
     @cached_property
+    def history_spans(self) -> Floats | None:
+        """For each asset, how many of the study's periods its history is worth.
+
+        That is infinite for an added asset, and None without a history.
+        """
+        if (evidence := self.derivation.evidence) is None:
+            return None
+        spans = evidence.counts / (evidence.periods * self.scale)
+        return np.where(self._places == NEW, np.inf, spans[self._places])
+
+    @cached_property
     def data_volatilities(self) -> Floats:
         given = np.sqrt(self.derivation.inputs.covariance.diagonal())
         return self._laid_out(given, 1) * math.sqrt(self.scale)

@@ -19,6 +19,7 @@ from frontier.risk.factors import CheckedRisk
 from frontier.study.data import Data, Order
 from frontier.study.derivation import Derivation, Inputs
 from frontier.study.forecast import PRESENT, StatedView, Subjects
+from frontier.study.hindsight import Hindsight
 from frontier.study.method import Method
 from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
 from frontier.study.revisions import Revised
@@ -86,6 +87,23 @@ class Study:
     def present_mu(self) -> Floats:
         """The data's expected returns, and those typed over them."""
         return self.revised.overlaid(self.revised.data_mu, self.method.returns, self.revised.scale)
+
+    @cached_property
+    def hindsight(self) -> Hindsight | None:
+        """None if no expected return rests on a history's mean."""
+        spans = self.revised.history_spans
+        if spans is None or self.data.figures.mu is not None or self.market is not None:
+            return None
+        spans = self.revised.overlaid(spans, dict.fromkeys(self.method.returns, np.inf), 1.0)
+        if np.isinf(spans).all():
+            return None
+        settings = self.method.estimation
+        changes = {
+            "effective length": settings.halflife,
+            "shrunk": settings.means == "shrunk",
+            "moved by views": self.has_forecast,
+        }
+        return Hindsight(spans, self.revised.period, tuple(filter(changes.get, changes)))
 
     @property
     def wanted_market(self) -> str | None:
