@@ -7,27 +7,44 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from frontier.arrays import Floats
+from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.study.study import Study
 
 LARGEST_LOG = 700.0  # beyond it a double overflows
 
 
 @dataclass(frozen=True)
 class Growth:
-    """The mean and the standard deviation of the logarithm of a year's growth."""
+    """The mean and the standard deviation of the logarithm of a year's growth.
+
+    The mean was estimated from `years_behind` years of history, so over T years the logarithm has
+    the variance spread² T (1 + T / years_behind).
+    """
 
     drift: float
     spread: float
+    years_behind: float = math.inf
 
     @classmethod
-    def of(cls, mean: float, risk: float, periods_a_year: float, years: float) -> "Growth | None":
+    def of(
+        cls,
+        mean: float,
+        risk: float,
+        periods_a_year: float,
+        years: float,
+        years_behind: float = math.inf,
+    ) -> "Growth | None":
         """From one period's arithmetic mean and risk. None if no lognormal has them."""
         if mean <= -1:
             return None
         variance = math.log1p((risk / (1 + mean)) ** 2)
         drift = periods_a_year * (math.log1p(mean) - variance / 2)
-        spread = math.sqrt(periods_a_year * variance)
-        is_finite = (abs(drift) + 2 * spread) * max(years, 1) < LARGEST_LOG
-        return cls(drift, spread) if is_finite else None
+        growth, span = cls(drift, math.sqrt(periods_a_year * variance), years_behind), max(years, 1)
+        return growth if abs(drift) * span + 2 * growth.spread_over(span) < LARGEST_LOG else None
+
+    def spread_over(self, years: Floats | float) -> Floats:
+        """The standard deviation of the logarithm of the growth over these years."""
+        return np.asarray(self.spread * np.sqrt(years * (1 + years / self.years_behind)))
 
     @property
     def compound_return(self) -> float:
@@ -37,8 +54,38 @@ class Growth:
     def chance_of_loss(self, years: float) -> float:
         if self.spread == 0:
             return float(self.drift < 0)
-        return float(ndtr(-self.drift * math.sqrt(years) / self.spread))
+        return float(ndtr(-self.drift * years / self.spread_over(years)))
 
     def wealth(self, years: Floats | float, share: float) -> Floats:
         """What 1 becomes, at most, in this share of outcomes."""
-        return np.asarray(np.exp(self.drift * years + ndtri(share) * self.spread * np.sqrt(years)))
+        return np.asarray(np.exp(self.drift * years + ndtri(share) * self.spread_over(years)))
+
+
+def growth_of(
+    study: Study, weights: Floats, risk: float, risk_free: float, years: float
+) -> Growth | None:
+    """A portfolio's growth, compounded from the period that the study's figures were measured for.
+
+    `risk` is its total risk. What the weights leave of 1 earns `risk_free`.
+    """
+    means, steps = _means_as_measured(study)
+    mean = float(weights @ means + (1 - weights.sum()) * risk_free / steps)
+    a_year = PERIODS_A_YEAR[study.revised.period or "annual"]
+    error = study.hindsight.standard_error(weights, study.covariance) if study.hindsight else 0.0
+    years_behind = (risk / error) ** 2 / a_year if error and risk else math.inf
+    return Growth.of(mean, risk / math.sqrt(steps), steps * a_year, years, years_behind)
+
+
+def _means_as_measured(study: Study) -> tuple[Floats, float]:
+    """The assets' means for the data's own period, and the count of those in the study's period.
+
+    A history's mean was multiplied by that count. A yearly return that was typed or loaded beside
+    the history includes the compounding already.
+    """
+    evidence = study.derivation.evidence
+    if evidence is None or evidence.periods == 1:
+        return study.mu / study.revised.scale, study.revised.scale
+    steps = evidence.periods
+    is_multiplied = study.hindsight.is_past_mean if study.hindsight else False
+    compounding = np.maximum(1 + study.mu, 0.0) ** (1 / steps) - 1
+    return np.where(is_multiplied, study.mu / steps, compounding), steps

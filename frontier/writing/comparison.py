@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.outcomes import Growth
+from frontier.analysis.outcomes import Growth, growth_of
 from frontier.analysis.references import NO_PARITY, references
 from frontier.arrays import Floats
 from frontier.core.problem import Problem
 from frontier.errors import InputError
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.study.renaming import translation
 from frontier.study.study import Study
 from frontier.writing.tables import Pin, Report
@@ -40,6 +39,12 @@ class Column:
     @cached_property
     def expected_return(self) -> float:
         return float(self.vector @ self.problem.mu)
+
+    @cached_property
+    def standard_error(self) -> float | None:
+        """The error of the expected return, where that rests on a history's means."""
+        hindsight = self.study.hindsight
+        return hindsight.standard_error(self.vector, self.study.covariance) if hindsight else None
 
     @cached_property
     def risk(self) -> float:
@@ -70,10 +75,8 @@ class Column:
 
     @cached_property
     def growth(self) -> Growth | None:
-        """What the weights leave of 1 earns the risk-free rate."""
-        mean = self.expected_return + self.report.risk_free * (1 - self.net)
-        periods = PERIODS_A_YEAR[self.study.revised.period or "annual"]
-        return Growth.of(mean, self.risk, periods, self.report.horizon)
+        report = self.report
+        return growth_of(self.study, self.vector, self.risk, report.risk_free, report.horizon)
 
     @cached_property
     def by_asset(self) -> pd.DataFrame:

@@ -55,6 +55,7 @@ def _assumptions(report: Report, shown: list[Column]) -> dict[str, Any]:
     typed = study.revised.entries.keys()
     return {
         "assets": assets.tolist(),
+        "errors": study.hindsight and study.volatilities * study.hindsight.error_ratios,
         "correlations": study.revised.correlations(assets, assets).tolist()
         if len(study.names) <= MOST_CORRELATED
         else None,

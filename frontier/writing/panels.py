@@ -52,8 +52,13 @@ def figures(shown: list[Column]) -> list[Row]:
         return _row(f"against {first.name}", shown, text, "is-detail")
 
     period = per_period(study)
+    errors = []
+    if study.hindsight:
+        label = f"standard error, as {study.hindsight.in_words}"
+        errors.append(_row(label, shown, lambda c: _plus_minus(c.standard_error), "is-detail"))
     rows = [
         _row(f"Expected return, {period}", shown, lambda c: share(c.expected_return), "is-main"),
+        *errors,
         change("expected_return"),
         _row(f"Risk, {period}", shown, lambda c: share(c.risk), "is-main"),
         change("risk"),
@@ -84,7 +89,9 @@ def headlines(shown: list[Column]) -> list[tuple[str, str]]:
     def sentence(one: Column) -> str:
         if not one.is_present:
             return "holds assets that are no longer in the study, and cannot be judged by it."
-        text = f"is expected to earn {share(one.expected_return)} {per_period(one.study)}, "
+        hindsight = one.study.hindsight if one.standard_error else None
+        text = "has a mean return of" if hindsight else "is expected to earn"
+        text += f" {share(one.expected_return)} {per_period(one.study)}, "
         text += f"at a {'total ' * is_tracked}risk of {share(one.risk)}"
         if current:
             gain = against(one.expected_return, current.expected_return)
@@ -92,6 +99,9 @@ def headlines(shown: list[Column]) -> list[tuple[str, str]]:
         if is_tracked:
             text += f". Its tracking error is {share(one.tracking_error)}"
             text += f", against {share(current.tracking_error)} now" if current else ""
+        if hindsight:
+            text += f". That return is {hindsight.in_words}, and no forecast: its standard error "
+            text += f"is {share(one.standard_error)}"
         return f"{text}.".replace("the same return than", "the same return as")
 
     return [(one.name, sentence(one)) for one in shown if one.pin]
@@ -174,6 +184,10 @@ def _weights(
             )
         )
     return cells
+
+
+def _plus_minus(error: float | None) -> str:
+    return NONE if error is None else f"± {share(error)}"
 
 
 def _chance(value: float) -> str:

@@ -157,6 +157,8 @@ def _compared(shown: list[comparison.Column]) -> pd.DataFrame:
         outcomes = [growth.compound_return, growth.chance_of_loss(years)] if growth else [None] * 2
         rows.append([one.expected_return, one.risk, one.sharpe, *outcomes, one.remark])
     figures = pd.DataFrame(rows, columns=[heading.format(years) for heading in COMPARED])
+    if shown[0].report.study.hindsight:
+        figures["Standard error of the return"] = [one.standard_error for one in shown]
     weights = comparison.side_by_side(shown, "by_asset", "weight").T
     table = pd.concat([figures, weights], axis=1)
     return table.set_axis([one.name for one in shown]).rename_axis("portfolio")
