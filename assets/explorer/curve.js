@@ -108,6 +108,9 @@
       this.breaks = new Set(this.search?.breaks);
       this.unlimited = this.search && new Shape(this.search.unlimited, this.search.isUnlimitedOpen, this.offset);
       this.specific = payload.specificShape && new Shape(payload.specificShape);
+      this.hindsight = payload.hindsight;
+      this.errors = this.hindsight?.shape && new Shape(this.hindsight.shape);
+      this.openingRisk = payload.openingRisk;
       this.weights = payload.abridged
         ? new Frontier.AbridgedWeights(this, payload.abridged)
         : new Frontier.WholeWeights(this, payload.changes);
@@ -130,6 +133,11 @@
       const risk = this.riskAt(place);
       const hurdle = this.benchmark ? this.offset : riskFree * this.netAt(place);
       return risk > this.noiseRisk ? (this.returnAt(place) - hurdle) / risk : null;
+    }
+
+    /** The standard error of the plotted return, where that is a history's mean. */
+    standardErrorAt(place) {
+      return this.errors ? this.errors.riskAt(place) : this.riskAt(place) * this.hindsight.ratio;
     }
 
     /** What the weights add up to. */

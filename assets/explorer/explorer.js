@@ -99,10 +99,7 @@
         if (Math.abs(curve.pointAt(this.place)[anchor.axis] - anchor.value) > 1e-9)
           this.readout.clearTargets();
       } else if (!before) {
-        const middle = curve.placeOfRisk(
-          (curve.riskAt(curve.farPlace) + curve.riskAt(curve.bottom)) / 2,
-        );
-        this.place = view.held?.place ?? middle;
+        this.place = view.held?.place ?? Math.max(curve.placeOfRisk(curve.openingRisk), curve.farPlace);
         this.place = clamp(this.place, curve.openTop ? -Infinity : 0, curve.bottom);
         this.readout.clearTargets();
         if (this.scene) delete view.display.colours;

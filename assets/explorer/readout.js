@@ -23,6 +23,7 @@
       this.figures = Object.fromEntries(
         ["y", "x", "ratio"].map((key) => [key, { term: element("dt"), value: element("dd") }]),
       );
+      this.hindsight = element("p", { id: "hindsight", class: "caption" });
       this.where = element("p", { id: "segment", class: "caption" });
       this.totals = element("p", { id: "totals", class: "caption" });
       this.split = element("p", { id: "risk-split", class: "caption", title: "The risk from the factors, and the assets' own. Their squares add up." });
@@ -37,6 +38,7 @@
         "div",
         { id: "readout" },
         element("dl", {}, ...figures),
+        this.hindsight,
         this.split,
         this.totals,
         this.where,
@@ -169,6 +171,9 @@
         this.figures.ratio.value,
         ratio === null ? "–" : fixed(ratio, Math.abs(ratio) < 0.1 ? 3 : 2),
       );
+      const error = curve.hindsight ? curve.standardErrorAt(place) : null;
+      this.hindsight.dataset.error = error ?? "";
+      setText(this.hindsight, error === null ? "" : `± ${percent(error)} standard error: not a forecast\nThis is ${curve.hindsight.words}`);
       setText(this.where, curve.describe(place) + (isHeld ? " · held" : ""));
       const totals = [
         curve.total &&

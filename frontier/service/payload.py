@@ -52,6 +52,8 @@ def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
         "shape": _shape(curve.shape),
         "totalShape": _shape(curve.total_shape) if tracking else None,
         "specificShape": _specific_shape(curve),
+        "hindsight": _hindsight(study, curve),
+        "openingRisk": _opening_risk(study, curve),
         "noiseRisk": math.sqrt(curve.noise_floor(curve.shape.bottom)),
         "openTop": curve.unbounded,
         "farPlace": curve.far_place,
@@ -97,6 +99,27 @@ def _specific_shape(curve: Frontier) -> dict[str, str] | None:
         return None
     alone = replace(model, cov=risk.specific_alone())
     return _shape(Hyperbolas.along(curve.path, alone, model.origin))
+
+
+def _hindsight(study: Study, curve: Frontier) -> dict[str, Any] | None:
+    """Where returns are past means: words for that, and the plotted return's standard error.
+
+    The error is the risk times `ratio` if all assets share that, and else the risk of `shape`.
+    """
+    if (hindsight := study.hindsight) is None:
+        return None
+    ratios, path, model = hindsight.error_ratios, curve.path, curve.problem.model
+    if (ratios == ratios[0]).all():
+        return {"words": hindsight.in_words, "ratio": float(ratios[0])}
+    scaled = replace(path, bottom=path.bottom * ratios, track=path.track * ratios[path.moving])
+    shape = Hyperbolas.along(scaled, model, model.origin * ratios)
+    return {"words": hindsight.in_words, "shape": _shape(shape)}
+
+
+def _opening_risk(study: Study, curve: Frontier) -> float:
+    """The risk at which the crosshair starts: the current portfolio's, or that of equal weights."""
+    weights = study.included / study.included.sum() if study.current is None else study.current
+    return curve.problem.model.risk(weights - curve.problem.model.origin)
 
 
 def _search(curve: Frontier) -> dict[str, Any] | None:
