@@ -1,4 +1,4 @@
-"""The trades that put a portfolio in place, in whole shares."""
+"""The trades that put a portfolio in place, in whole lots or in fractions of a share."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.core.labels import ByAsset
 from frontier.core.problem import Problem
-from frontier.core.rounding import whole_lots
+from frontier.core.rounding import DECIMALS, rounded_shares, without_dust
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import InputError, quoted
 
@@ -32,7 +32,8 @@ def orders(
     if not labels.number(time_limit, "time_limit") > 0:
         raise InputError("time_limit must be above zero. Give a number of seconds.")
     current = np.zeros(len(names)) if problem.current is None else problem.current
-    used = np.flatnonzero((weights != 0) | (current != 0))
+    counts = problem.current_shares
+    used = np.flatnonzero((weights != 0) | ((current if counts is None else counts) != 0))
     price, lot = _by_asset(prices, names, "prices", 0.0), _by_asset(lots, names, "lots", 1.0)
     _require(
         np.isfinite(price) & (price > 0),
@@ -41,10 +42,10 @@ def orders(
         "There is no price for {}. Give one above zero.",
     )
     _require(
-        (lot >= 1) & (lot % 1 == 0),
+        (lot == 0) | ((lot >= 10**-DECIMALS) & (lot < MOST_SHARES)),
         used,
         names,
-        "The lot of {} is not a whole number. Give 1 or more.",
+        "The lot of {} is no number of shares. Give 100 or 0.01, say, or 0 for any fraction.",
     )
     sizes = np.maximum(np.abs(weights), np.abs(current)) * value
     _require(
@@ -55,18 +56,22 @@ def orders(
     )
 
     held, shares = np.zeros((2, len(names)))
-    held[used] = np.round(current[used] * value / price[used])
+    if counts is None:
+        held[used] = _implied_shares(current[used] * value / price[used], lot[used])
+    else:
+        held[used] = counts[used]
     wanted, gap = np.flatnonzero(weights), 0.0
     if len(wanted):
-        amounts = weights[wanted] * value
-        shares[wanted], gap = _shares(amounts, price[wanted], lot[wanted], held[wanted], time_limit)
+        terms = weights[wanted] * value, price[wanted], lot[wanted], held[wanted]
+        shares[wanted], gap = rounded_shares(*terms, time_limit)
+    kind = float if (held % 1).any() or (shares % 1).any() else np.int64
     after = shares * price / value
     columns = {
         "price": price,
-        "current_shares": held.astype(np.int64),
-        "trade_shares": (shares - held).astype(np.int64),
+        "current_shares": held.astype(kind),
+        "trade_shares": without_dust(shares - held).astype(kind),
         "trade_value": (shares - held) * price + 0.0,
-        "shares": shares.astype(np.int64),
+        "shares": shares.astype(kind),
         "value": shares * price + 0.0,
         "weight": after + 0.0,
         "target_weight": weights,
@@ -113,15 +118,10 @@ def _too_small(problem: Problem, weights: Floats) -> list[dict[str, Any]]:
     return found
 
 
-def _shares(
-    amounts: Floats, price: Floats, lot: Floats, held: Floats, time_limit: float
-) -> tuple[Floats, float]:
-    """Trades are whole lots, so an odd lot that is held stays, unless it is too much already."""
-    odd = held % lot
-    odd[(amounts > 0) & (odd * price > amounts)] = 0.0
-    fewest = np.where(amounts > 0, 0.0, -np.inf)
-    counts, gap = whole_lots(amounts - odd * price, lot * price, fewest, time_limit)
-    return odd + counts * lot, gap
+def _implied_shares(exact: Floats, lots: Floats) -> Floats:
+    """The shares that weights stand for: whole ones, unless fractions can be traded."""
+    units = np.where(lots % 1 == 0, 1.0, lots)
+    return without_dust(np.where(lots == 0, exact, np.round(exact / units) * units))
 
 
 def _by_asset(given: ByAsset, names: tuple[str, ...], what: str, absent: float) -> Floats:

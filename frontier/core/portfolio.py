@@ -119,8 +119,9 @@ class Portfolio:
     def orders(
         self, prices: ByAsset, value: float, *, lots: ByAsset = 1, time_limit: float = TIME_LIMIT
     ) -> pd.DataFrame:
-        """Whole shares for a portfolio worth `value`, and the trades from the current weights.
+        """The shares for a portfolio worth `value`, and the trades from those held now.
 
+        A trade is whole `lots`, which may be fractions of a share; a lot of 0 allows any fraction.
         They cost at most value × Σx, and minimise Σ|shares × price − x × value| plus the cash left.
         The table's `attrs` have the `cash`, and after rounding the `expected_return`, the `risk`
         and the limits `passed`. If time ran out, that sum may be up to `gap` above the least.

@@ -69,6 +69,7 @@ class Problem:
     repair: Repair | None
     risk_model: CheckedRisk
     source: HistorySource | None
+    current_shares: Floats | None  # the counts behind `current`, where a file gave them
 
     def __init__(
         self,
@@ -136,7 +137,8 @@ class Problem:
             changes["names"] = renamed = _asset_names(changes["names"], self.mu, None)
             if len(renamed) != len(self.names):
                 raise InputError(f"names has {len(renamed)} names for {len(self.names)} assets.")
-        return quiet_problem(**(arguments | changes), source=self.source)
+        counts = None if "current" in changes else self.current_shares
+        return quiet_problem(**(arguments | changes), source=self.source, current_shares=counts)
 
     def _fill(self, given: Mapping[str, Any]) -> None:
         if given["mu"] is None:
@@ -170,7 +172,8 @@ class Problem:
         fields["constraints"] = tuple(
             limits.aligned(row, assets, cov, has_benchmark) for row in rows or ()
         )
-        self.__dict__.update(fields, repair=cov.repair, risk_model=cov, source=given.get("source"))
+        fields |= {name: given.get(name) for name in ("source", "current_shares")}
+        self.__dict__.update(fields, repair=cov.repair, risk_model=cov)
 
     def _warn(self, new: Container[str]) -> None:
         """Of what is doubtful in these arguments. The rest has been warned of already."""
@@ -240,7 +243,7 @@ class Problem:
 def quiet_problem(**arguments: Any) -> Problem:
     """With no warnings, for a caller that reports doubts itself. It gives all of `ARGUMENTS`.
 
-    It may add the `source` of an estimate.
+    It may add the `source` of an estimate, and the `current_shares`.
     """
     problem = Problem.__new__(Problem)
     problem._fill(arguments)

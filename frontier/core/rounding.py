@@ -5,20 +5,74 @@ rounded down, the task is a knapsack: round some up, which ends their shortfall,
 cash left, or with further lots of others, which adds to theirs.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from frontier.arrays import Floats
 
 # A target this near a whole lot, in lots, is that lot: 0.3 × 1,000 / 100 is not quite 3.
 WHOLE = 1e-9
+DECIMALS = 8  # of a fractional share
+# The knapsack takes the money for fractional shares as one holding of this many lots.
+POOLED_LOTS = 100_000
 
 
-def whole_lots(
-    targets: Floats, costs: Floats, fewest: Floats, time_limit: float
+class _Holdings(NamedTuple):
+    """Holdings that are rounded down, in money.
+
+    Rounding one up costs its `step`, and ends its `shortfall`. It can give up `spare` further lots
+    of that cost.
+    """
+
+    shortfalls: Floats
+    steps: Floats
+    spare: Floats
+
+
+def rounded_shares(
+    amounts: Floats, prices: Floats, lots: Floats, held: Floats, time_limit: float
 ) -> tuple[Floats, float]:
-    """The counts of lots, and how far their shortfall may be above the least: 0 is proven."""
-    floors = np.floor(targets / costs + WHOLE)
-    shortfalls = np.maximum(targets - floors * costs, 0.0)
+    """The shares to hold, and how far their shortfall may be above the least: 0 is proven.
+
+    A trade from the shares `held` is whole lots, or closes a position. A lot of 0 is any fraction.
+    """
+    shares, is_whole = amounts / prices, lots > 0
+    wanted, price, lot = shares[is_whole], prices[is_whole], lots[is_whole]
+    below, above = _neighbours(wanted, lot, held[is_whole])
+    spare = np.where(wanted > 0, np.floor(below / lot + WHOLE), np.inf)
+    spare[above - below < lot * (1 - WHOLE)] = 0
+    holdings = _Holdings(np.maximum(wanted - below, 0.0) * price, (above - below) * price, spare)
+    is_pooled = ~is_whole & (amounts > 0)
+    if pool := float(amounts[is_pooled].sum()):
+        pooled = 0.0, pool / POOLED_LOTS, POOLED_LOTS
+        holdings = _Holdings(*map(np.append, holdings, pooled))
+    moves, gap = _best_moves(holdings, time_limit) if is_whole.any() else (np.zeros(1), 0.0)
+    own_moves = moves[: len(wanted)]
+    shares[is_whole] = np.where(own_moves > 0, above, below + own_moves * lot)
+    shares[is_pooled] *= 1 + moves[-1] / POOLED_LOTS
+    units = shares[~is_whole] * 10**DECIMALS
+    shares[~is_whole] = np.floor(units + 1e-14 * np.abs(units)) / 10**DECIMALS
+    return without_dust(shares), gap
+
+
+def without_dust(shares: Floats) -> Floats:
+    """Counts of shares without the error of adding fractions: 0.1 + 0.2 is 0.3."""
+    return np.where(shares % 1 == 0, shares, np.round(shares, DECIMALS)) + 0.0
+
+
+def _neighbours(wanted: Floats, lots: Floats, held: Floats) -> tuple[Floats, Floats]:
+    """The counts that a trade can reach just below and above those wanted, without crossing 0."""
+    below = held + np.floor((wanted - held) / lots + WHOLE) * lots
+    return (
+        np.where(wanted > 0, np.maximum(below, 0.0), below),
+        np.where(wanted > 0, below + lots, np.minimum(below + lots, 0.0)),
+    )
+
+
+def _best_moves(holdings: _Holdings, time_limit: float) -> tuple[Floats, float]:
+    """For each holding, 1 if it is rounded up or minus the lots that it gives up; and the gap."""
+    shortfalls, costs = holdings.shortfalls, holdings.steps
     cash = float(shortfalls.sum())
     spendable = cash + WHOLE * float(costs.min())
     ups, rate = _greedy(shortfalls, costs, spendable)
@@ -27,9 +81,9 @@ def whole_lots(
     slack = rate * spendable + np.maximum(merits, 0).sum() - shortfalls[ups].sum()
     is_open = (np.abs(merits) <= slack) & (shortfalls > WHOLE * costs)
     if not is_open.any():
-        return floors + ups, 0.0
+        return ups.astype(float), 0.0
     with np.errstate(divide="ignore"):
-        spare = np.minimum(floors - fewest, np.minimum(slack / (1 - rate), cash) // costs)
+        spare = np.minimum(holdings.spare, np.minimum(slack / (1 - rate), cash) // costs)
     sellers, settled = np.flatnonzero(spare >= 1), ups & ~is_open
     gains = np.append(shortfalls[is_open], -costs[sellers])
     prices = np.append(costs[is_open], -costs[sellers])
@@ -39,7 +93,7 @@ def whole_lots(
     found, ceiling = _knapsack(gains, prices, room, most, time_limit)
     if found is not None and gains @ found > gain:
         steps = found
-    counts = floors + settled
+    counts = settled.astype(float)
     counts[is_open] += steps[: np.count_nonzero(is_open)]
     counts[sellers] -= steps[np.count_nonzero(is_open) :]
     return counts, 0.0 if ceiling is None else float(min(ceiling, gain + slack) - gains @ steps)

@@ -54,6 +54,41 @@ def test_trades_are_whole_lots_from_an_odd_holding_which_an_exit_sells():
     assert table.attrs["cash"] == -table["trade_value"].sum() == 700
 
 
+@pytest.mark.parametrize(("wanted", "trade"), [(49, 0), (30, 0), (20, -50), (0, -50)])
+@pytest.mark.parametrize("other_lot", [0, 1])
+def test_an_odd_lot_stays_if_that_is_nearer_than_selling_it(wanted, trade, other_lot):
+    point = holding([wanted / 1000, 1 - wanted / 1000], current=[0.05, 0.95])
+    table = point.orders([10, 10], 10_000, lots=[100, other_lot])
+    assert list(table["trade_shares"]) == pytest.approx(
+        [trade, (50 - wanted) * bool(trade)], abs=0.01
+    )
+    assert table.attrs["cash"] >= 0
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_other_trades_from_odd_holdings_come_nearer(seed):
+    rng = np.random.default_rng(seed)
+    weights, prices = rng.dirichlet(np.ones(3)), np.exp(rng.uniform(2, 4, 3)).round(2)
+    lots, held = rng.choice([1, 10, 25], 3), rng.integers(0, 30, 3)
+    point = holding(weights, budget=(None, None), current=held * prices / 1000)
+    table = point.orders(prices, 1000, lots=lots)
+    reachable = [
+        [*range(odd, 140, lot), *[0] * int(wanted < odd)]
+        for odd, lot, wanted in zip(held % lots, lots, 1000 * weights / prices, strict=True)
+    ]
+    others = np.stack(np.meshgrid(*reachable), axis=-1).reshape(-1, 3)
+    best = miss(others[others @ prices <= 1000], prices, 1000 * weights).min()
+    shares = table["shares"].to_numpy()
+    assert all(count in own for count, own in zip(shares, reachable, strict=True))
+    assert miss(shares, prices, 1000 * weights) == pytest.approx(best, abs=1e-7)
+
+
+@pytest.mark.parametrize(("lot", "coins"), [(1, 0), (0.001, 0.021), (0, 0.02105263)])
+def test_a_small_account_buys_a_fraction_of_a_coin(lot, coins):
+    table = holding([0.4, 0.6]).orders([95_000, 100], 5000, lots=[lot, 1])
+    assert list(table["shares"]) == [coins, 30]
+
+
 def test_the_figures_and_the_limits_after_rounding():
     row = frontier.Constraint("Both", {"B": 1, "C": 1}, lower=1)
     point = frontier.solve(paper().replace(upper=0.58, constraints=[row])).max_return()
@@ -87,7 +122,7 @@ def test_out_of_time_the_answer_is_affordable_and_its_gap_is_honest():
         ({"Asset 1": 5}, 100, 1, 'no price for "Asset 2"'),
         ([5, -1], 100, 1, 'no price for "Asset 2"'),
         ([5, 1], 0, 1, "above zero"),
-        ([5, 1], 100, 2.5, "whole number"),
+        ([5, 1], 100, -1, "no number of shares"),
         ([5, 1e-20], 100, 1, "too small"),
     ],
 )
