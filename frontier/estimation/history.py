@@ -1,13 +1,14 @@
 """Prices or returns, as they were loaded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats
-from frontier.estimation.calendars import Dates, frequency_of
+from frontier.estimation.calendars import LONGEST_HOLIDAY, Dates, frequency_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,15 @@ class History:
     @cached_property
     def frequency(self) -> str | None:
         return None if self.dates is None else frequency_of(self.dates)
+
+    def last_prices(self, names: Sequence[str]) -> Floats:
+        """These assets' prices at the history's end. 0 for one that has left it, or for returns."""
+        if not self.holds_prices:
+            return np.zeros(len(names))
+        # A stock has no price on the weekend or holiday on which a coin's history ends.
+        days_off = LONGEST_HOLIDAY + 1 if self.frequency in ("daily", "calendar-daily") else 0
+        last = pd.DataFrame(self.values[-1 - days_off :], columns=list(self.names)).ffill().iloc[-1]
+        return last.reindex([*names]).fillna(0.0).to_numpy(float)
 
 
 def is_dated(frame: pd.DataFrame) -> bool:

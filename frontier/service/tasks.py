@@ -142,7 +142,7 @@ class Tasks:
         entry = self._repository.find(task["id"])
         before = self._repository.open(entry)
         study = self.changed(before.to_go_on_from(), task["changes"], report)
-        if before.version > 1 and leaves_the_problem(task["changes"]):
+        if before.version > 1 and leaves_the_problem(study, task["changes"]):
             solved = replace(before, study=study, news=())
         else:
             solved = self._solving.solved(study, before.lasting_notes, task, report)

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.errors import InputError, quoted
-from frontier.study.data import WEIGHTS
+from frontier.study.data import WEIGHTS, as_columns, without_share_counts
 from frontier.study.policy import Bound
 from frontier.study.revisions import pair_of
 from frontier.study.study import Study
@@ -42,6 +44,27 @@ def cells(study: Study, edit: object) -> Study:
         known_assets(study, as_object(values, form))
         study = _with_column(study, field, values)
     return study
+
+
+def current_shares(study: Study, edit: object) -> Study:
+    """The whole current portfolio, as counts of shares. An asset that is not named is not held."""
+    given = as_object(edit, '"current_shares" takes counts by asset, as {"Gold": 120}.')
+    named = {name: finite_number(given[name], "A count") for name in known_assets(study, given)}
+    counts, prices = labels.vector(named, study.names, "The counts", absent=0.0), study.known_prices
+    if len(unpriced := np.flatnonzero((counts != 0) & ~(prices > 0))):
+        names = quoted(study.names[asset] for asset in unpriced)
+        raise InputError(f"There is no price for {names}. Give the shares with their prices.")
+    if not (total := float(counts @ prices)) > 0:
+        raise InputError(f"These shares are worth {total:,.0f} in all. Give weights instead.")
+    return with_holdings(study, counts * prices / total, counts)
+
+
+def with_holdings(study: Study, weights: Floats, counts: Floats | None) -> Study:
+    """With these current weights typed, and any counts that have them at the known prices."""
+    prices = None if counts is None else study.known_prices
+    own = as_columns(study.names, current=weights, current_shares=counts, valued_at=prices)
+    typed = without_share_counts(study.data.typed) | own
+    return study.changed(data=replace(study.data, typed=typed))
 
 
 def correlations(study: Study, edit: object) -> Study:
@@ -92,6 +115,10 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
         return study.with_policy(**{field: Bound(side.every, own)})
     if field in ("mu", "volatility"):
         return _with_figures(study, field, values)
+    if field == "current" and values and study.share_counts and study.current is not None:
+        study = with_holdings(
+            study, study.current, None
+        )  # the other weights stay as they are shown
     kind, _, column = field.partition(":")
     typed: dict[str, Any]
     if kind == "group" and column:
@@ -105,8 +132,12 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
 
 def _number(field: str, name: str, value: object) -> float:
     number = finite_number(value, "The value")
-    if field == "lot" and (number < 1 or number % 1):
-        raise InputError(f'A lot of "{name}" is {number:g} shares. Give a whole number from 1.')
+    if field == "lot" and number < 0:
+        raise InputError(
+            f'A lot of "{name}" is {number:g} shares. Give 100 or 0.01, say, or 0 for any fraction.'
+        )
+    if field == "price" and number < 0:
+        raise InputError(f'The price of "{name}" is {number:g}. Give one above zero.')
     return number
 
 

@@ -12,8 +12,10 @@ from frontier.risk.factors import CheckedRisk
 from frontier.study.forecast import StatedView
 
 WEIGHTS = ("current", "benchmark")
+# The counts behind the current weights, and the prices at which they had those weights.
+SHARE_COUNTS = ("current_shares", "valued_at")
 # By field, as an edit names it: "current", "benchmark", "price", "lot", "group:<name>" or
-# "score:<name>".
+# "score:<name>"; or one of `SHARE_COUNTS`.
 Columns = Mapping[str, pd.Series]
 
 
@@ -58,6 +60,12 @@ class Data:
     def column(self, name: str) -> pd.Series | None:
         return _overlaid(self.loaded.get(name), self.typed.get(name))
 
+    @property
+    def has_share_counts(self) -> bool:
+        """Counts that were loaded no longer hold once weights are typed over theirs."""
+        is_overruled = len(self.typed.get("current", ())) > 0
+        return "current_shares" in (self.typed if is_overruled else self.loaded)
+
     def titles(self, kind: str) -> list[str]:
         """Of the groups' or the scores' columns."""
         return [name.partition(":")[2] for name in self.fields if name.startswith(f"{kind}:")]
@@ -66,6 +74,10 @@ class Data:
         typed = _overlaid(self.typed.get(name), cells)
         assert typed is not None
         return replace(self, typed={**self.typed, name: typed})
+
+
+def without_share_counts(columns: Columns) -> dict[str, pd.Series]:
+    return {name: cells for name, cells in columns.items() if name not in SHARE_COUNTS}
 
 
 class Order:

@@ -48,15 +48,17 @@ def apply_changes(
     return study
 
 
-def leaves_the_problem(changes: list[Mapping[str, Any]]) -> bool:
-    """Whether valid changes set only what no frontier depends on."""
+def leaves_the_problem(study: Study, changes: list[Mapping[str, Any]]) -> bool:
+    """Whether valid changes set only what the study's frontier does not depend on."""
+    uses_current = study.in_force.max_turnover is not None or study.wanted_market == "current"
+    is_moved_by_prices = uses_current and study.share_counts is not None
     keys = [
         key
         for change in changes
         for kind, value in change.items()
         for key in (value if kind == "cells" else [kind])
     ]
-    return bool(keys) and set(keys) <= {"title", "price", "lot"}
+    return bool(keys) and set(keys) <= {"title", "lot", *["price"] * (not is_moved_by_prices)}
 
 
 def _uniform_bound(side: str, study: Study, value: object) -> Study:
@@ -187,6 +189,8 @@ def _rescale(study: Study, field: object) -> Study:
         raise InputError(
             '"rescale" takes "current" or "benchmark", whose total must be above zero.'
         )
+    if field == "current" and study.share_counts:
+        return cell_edits.with_holdings(study, weights / weights.sum(), study.share_counts.counts)
     cells = pd.Series(weights / weights.sum(), study.names)
     return study.changed(data=study.data.with_typed(str(field), cells))
 
@@ -225,6 +229,7 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "short_sales": _short_sales,
     "assets": cell_edits.same_value,
     "cells": cell_edits.cells,
+    "current_shares": cell_edits.current_shares,
     "correlations": cell_edits.correlations,
     "repair": lambda study, on: study.with_revisions(repair=as_flag(on, "repair")),
     "add_assets": roster_edits.add,

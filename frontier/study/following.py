@@ -9,7 +9,7 @@ import pandas as pd
 
 from frontier.errors import listed, quoted
 from frontier.notes import Note, Remedy, warning
-from frontier.study.data import WEIGHTS, Data, Figures, in_words
+from frontier.study.data import SHARE_COUNTS, WEIGHTS, Data, Figures, in_words, without_share_counts
 from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Bound, Policy
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
@@ -120,10 +120,13 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
         if sizes[sizes.index.isin(read.figures.names)].sum() < LEAST_SHARE_KEPT * sizes.sum():
             notes.append(warning(f"The earlier {field} weights are of other assets, and left out."))
             del kept[field]
-    if (named := [in_words(field) for field in kept if field not in rows]) and not same_files:
+    if "current" not in kept:
+        kept = without_share_counts(kept)
+    named = [in_words(field) for field in without_share_counts(kept) if field not in rows]
+    if named and not same_files:
         notes.append(Note(f"Kept from before: {listed(named)}."))
     typed = dict(before.typed)
-    for field in typed.keys() & read.stated:
+    for field in without_share_counts(typed).keys() & read.stated:
         old, new = before.loaded.get(field, pd.Series()), read.loaded[field]
         news = new.index[new.ne(old.reindex(new.index)) & new.ne("")]
         # Weights are one portfolio, which cells typed for another would spoil.
@@ -134,6 +137,7 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
                 warning(f"In {in_words(field)}, the file replaces your entry for {names}.")
             )
             typed[field] = typed[field][~yields]
+            typed = without_share_counts(typed) if field == "current" else typed
     views = read.views if "views" in gone else before.views
     return replace(read, loaded={**kept, **read.loaded}, typed=typed, views=views), notes
 
@@ -210,6 +214,7 @@ def _without_illustrations(example: Study) -> Study:
     needed |= (
         {"benchmark"} if policy.track_benchmark or any(x.active for x in policy.limits) else set()
     )
+    needed |= set(SHARE_COUNTS) if "current" in needed else set()
     loaded = {field: cells for field, cells in data.loaded.items() if field in needed}
     policy = _policy(replace(policy, stated=frozenset(SECTIONS)), Policy(), same_files=True)[0]
     policy = replace(policy, track_benchmark=policy.track_benchmark or "benchmark" not in loaded)

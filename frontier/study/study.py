@@ -23,6 +23,7 @@ from frontier.study.hindsight import Hindsight
 from frontier.study.method import Method
 from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
 from frontier.study.revisions import Revised
+from frontier.study.share_counts import ShareCounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +115,8 @@ class Study:
     @cached_property
     def market(self) -> Floats | None:
         field = self.wanted_market
+        if field == "current":
+            return self.current
         return self._cells(field, 0.0) if field and self.data.has(field) else None
 
     @cached_property
@@ -170,7 +173,21 @@ class Study:
 
     @cached_property
     def current(self) -> Floats | None:
+        if self.share_counts:
+            return self.share_counts.weights_at(self.known_prices)
         return self._cells("current", 0.0) if self.data.has("current") else None
+
+    @cached_property
+    def share_counts(self) -> ShareCounts | None:
+        if not (self.data.has("current") and self.data.has_share_counts):
+            return None
+        fields = "current_shares", "current", "valued_at"
+        return ShareCounts(*(self._cells(field, 0.0) for field in fields))
+
+    @property
+    def current_value(self) -> float | None:
+        """What the shares held are worth, where their counts and prices are known."""
+        return self.share_counts.value_at(self.known_prices) if self.share_counts else None
 
     @cached_property
     def benchmark(self) -> Floats | None:
@@ -179,6 +196,13 @@ class Study:
     @cached_property
     def price(self) -> Floats | None:
         return self._cells("price", 0.0) if self.data.has("price") else None
+
+    @cached_property
+    def known_prices(self) -> Floats:
+        """The prices that were given, or else the history's last. 0 where there is none."""
+        history = self.data.figures.history
+        last = history.last_prices(self.names) if history else np.zeros(len(self.names))
+        return last if self.price is None else np.where(self.price != 0, self.price, last)
 
     @cached_property
     def lot(self) -> Floats:
@@ -251,6 +275,7 @@ class Study:
             max_holdings=policy.max_holdings,
             min_position=policy.min_position,
             source=self.source,
+            current_shares=self.share_counts and self.share_counts.counts,
         )
 
     @contextmanager

@@ -90,7 +90,7 @@ def test_the_range_is_for_the_entry_at_fault_and_not_for_a_later_one():
         ({"correlations": [["A", "B", 0.1], ["B", "A", 0.2]]}, "Make them agree"),
         ({"correlations": [["A", "A", 0.5]]}, "with itself"),
         ({"cells": {"volatility": {"A": -0.1}}}, "negative"),
-        ({"cells": {"lot": {"A": 2.5}}}, "whole number"),
+        ({"cells": {"lot": {"A": -1}}}, "any fraction"),
         ({"rename": {"A": "b"}}, "already"),
         ({"add_assets": [{"name": "A", "mu": 0, "volatility": 0}]}, "already"),
         ({"add_assets": [{"name": "D", "mu": 0}]}, 'volatility of "D"'),
