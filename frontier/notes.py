@@ -73,7 +73,9 @@ class QuestionError(InputError):
 
     def __init__(self, question: str, choice: Choice | None = None, legend: str = "") -> None:
         remedy = ""
-        if choice:
+        if choice and not choice.options:
+            remedy = f' The option for that is "{choice.key}".'
+        elif choice:
             option = choice.key.partition("@")[0]
             option = choice.key if option in ("column", "role", "block", "period") else option
             remedy = f' Set the option "{option}" to one of {quoted(choice.options, 12)}.'

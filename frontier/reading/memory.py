@@ -141,6 +141,7 @@ def remembered(context: Context) -> Layouts:
             if value
             and key in context.consulted
             and key not in SETTINGS
+            and not key.startswith("price@")  # it would be out of date
             and file_of(key, names) in (None, name)
         }
         grids = [grid for grid in context.grids if grid.file == name]

@@ -118,7 +118,9 @@ def assemble(
     if history:
         history = _as_the_sheet_names_them(history, settings, is_named, sheet)
     figures = _figures(sheet, square, history, settings, lent, title)
-    loaded, policy = filed(sheet, holdings, limit_tables, before, under is not None, factors)
+    loaded, policy = filed(
+        sheet, holdings, limit_tables, before, under is not None, factors, history
+    )
     if market and figures.mu is None and figures.history is None:
         figures = _with_implied_returns(figures, loaded[market], market, context)
     elif under and not market and "mu" not in sheet.by_role:

@@ -14,8 +14,10 @@ from frontier.reading.formats import cells
 from frontier.reading.meaning import naming, units
 from frontier.reading.meaning.matrices import Square
 from frontier.reading.meaning.parts import Column, NameList, Names, keep_rows
+from frontier.reading.meaning.share_counts import as_shares_of_total, asked_prices
 from frontier.risk.covariance import EntryError, check_covariance
 from frontier.risk.dense import Covariance
+from frontier.study.data import WEIGHTS
 
 REPAIR = {"no": "Refuse an invalid matrix", "yes": "Repair to the nearest correlation matrix"}
 FEWEST_OTHERS = 3  # fewer unknown names than this are more likely misspelt
@@ -216,12 +218,9 @@ class AssetSheet:
             self.context.note(f"A bound of {percent(largest)} is unusual. Check its column.", True)
         return sides[0], sides[1]
 
-    def attributes(self) -> dict[str, Any]:
-        found: dict[str, Any] = {
-            role: self._portfolio(self.by_role[role])
-            for role in ("current", "benchmark")
-            if role in self.by_role
-        }
+    def attributes(self, known_prices: Floats) -> dict[str, Any]:
+        """Its columns, by field. Counts of shares are valued at its own prices, or the known."""
+        found: dict[str, Any] = {}
         found["groups"] = {c.label: self._groups(c) for c in self.columns if c.role == "group"}
         found["scores"] = {}
         for column in self.columns:
@@ -232,7 +231,10 @@ class AssetSheet:
                     column.role = "ignore"
         for label, values in found["scores"].items():
             if (field := words.order_field(label)) and (values >= 0).all():
-                found.setdefault(field, values if field == "price" else np.maximum(values, 1))
+                found.setdefault(field, values if field == "price" else np.where(values, values, 1))
+        for role in WEIGHTS:
+            if role in self.by_role:
+                found |= self._portfolio(self.by_role[role], found.get("price"), known_prices)
         if "benchmark" in found:
             self.context.note("With benchmark weights, risk is the tracking error against them.")
         return found
@@ -314,17 +316,33 @@ class AssetSheet:
                     warning=True,
                 )
 
-    def _portfolio(self, column: Column) -> Floats:
+    def _portfolio(self, column: Column, own: Floats | None, known: Floats) -> dict[str, Floats]:
+        """Its weights by role, and what counts of shares add. `own` and `known` are prices."""
         values, stated = self.numbers(column, 0.0)
-        values = np.nan_to_num(values)
+        values, role, source = np.nan_to_num(values), str(column.role), column.table.name
         if stated == "signs":
-            return values
-        weights = units.as_weights(
-            values, str(column.role), column.label, column.table.name, self.context
-        )
-        if abs(values.sum() - 100 * weights.sum()) < 1e-9 < abs(values.sum()):
+            return {role: values}
+        context, described = self.context, f'{source}: "{column.label}"'
+        own = np.zeros(len(values)) if own is None else own
+        prices = np.where(own > 0, own, known)
+        unit = units.portfolio_units(values, role, column.label, source, context, False, True)
+        if unit == "shares":
+            asked = asked_prices(values, prices, self.names, source, context)
+            weights, total = as_shares_of_total(values * (prices + asked), described)
+            context.note(f"{described} is taken as numbers of shares, worth {total:,.0f} in all.")
+            counts = {"current_shares": values, "valued_at": prices + asked}
+            priced = {"price": own + asked} if asked.any() else {}
+            return {role: weights, **priced, **(counts if role == "current" else {})}
+        could_count = not (values % 1).any() and (prices[values != 0] > 0).all()
+        if unit == "amounts" and could_count and not context.given(f"weight_units@{role}"):
+            context.note(
+                f"{described} is taken as money. If these are numbers of shares, head the column "
+                '"Shares", or set its units to that.',
+                warning=True,
+            )
+        if unit == "percent":
             self.in_percent.add(column)
-        return weights
+        return {role: units.as_weights(values, unit, described, context)}
 
     def _groups(self, column: Column) -> tuple[str, ...]:
         groups = tuple(naming.one_spelling(self.texts(column)))

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.errors import InputError
+from frontier.estimation.history import History
 from frontier.reading.meaning.assets import AssetSheet
 from frontier.reading.meaning.constraints import Draft, with_limits
 from frontier.reading.meaning.holdings import read_holdings
 from frontier.reading.meaning.parts import Holdings, LimitTable
+from frontier.reading.meaning.share_counts import known_prices
 from frontier.study.data import as_columns
 from frontier.study.policy import SECTIONS, USUAL_BOUNDS, Bound, Policy
 from frontier.study.study import Study
@@ -23,6 +26,7 @@ def filed(
     before: Study | None,
     is_added: bool,
     factors: tuple[str, ...],
+    history: History | None,
 ) -> tuple[dict[str, pd.Series], Policy]:
     """A constraints table may also name the groups and scores of the study `before`."""
     names = sheet.names
@@ -30,7 +34,8 @@ def filed(
         side: values if side in sheet.by_role else None
         for side, values in zip(USUAL_BOUNDS, sheet.bounds(), strict=True)
     }
-    own, excluded = sheet.attributes(), sheet.excluded()
+    prices = known_prices(names, history, before)
+    own, excluded = sheet.attributes(prices), sheet.excluded()
     sheet.describe()
     for part in holdings:
         if part.role in own:
@@ -38,8 +43,14 @@ def filed(
                 f"{part.table.name} gives the {part.role} weights a second time. Remove one file, "
                 'or set its "role".'
             )
-        part.is_used, found = True, read_holdings(part, names, sheet.context)
+        listed = own.get("price", np.zeros(len(names)))
+        part.is_used = True
+        found = read_holdings(part, names, np.where(listed > 0, listed, prices), sheet.context)
+        if "price" in found:
+            own["price"] = np.where(listed > 0, listed, found["price"])
         own = found | own | {kind: found[kind] | own[kind] for kind in ("groups", "scores")}
+    if own.keys() >= {"current_shares", "price"}:  # the counts may be valued at earlier prices too
+        own["price"] = np.where(own["price"] > 0, own["price"], known_prices(names, None, before))
     groups, scores = _known(before, names) if before and tables else ({}, {})
     earlier = before.policy.filed if before and is_added else None
     for side, usual in USUAL_BOUNDS.items():  # "Every asset" only tightens these

@@ -123,20 +123,32 @@ def weights_in_percent(
     )
 
 
-def as_weights(
-    values: Floats, role: str, label: str, source: str, context: Context, says_percent: bool = False
-) -> Floats:
-    """A portfolio as fractions, from fractions, percent, or amounts of money."""
+def portfolio_units(
+    values: Floats,
+    role: str,
+    label: str,
+    source: str,
+    context: Context,
+    says_percent: bool = False,
+    may_be_counts: bool = False,
+) -> str:
+    """Whether a portfolio is in "fraction", "percent", "amounts" of money, or "shares"."""
     total = float(values.sum())
     default = "fraction" if abs(total) < 2 else "percent" if 50 < total < 200 else None
     if default == "fraction" and np.abs(values).max() > 3:  # long and short cancel out
         default = None
     default = "percent" if says_percent else "amounts" if total > LEAST_AMOUNT else default
     options = UNITS | ({"amounts": "Amounts: each is a share of their total"} if total > 0 else {})
+    if may_be_counts:
+        options |= {"shares": "Numbers of shares, to be valued at their prices"}
+        default = "shares" if words.holding(label) == "shares" else default
     doubt = f'{source}: "{label}" adds up to {total:g}, not to 1 or 100.'
-    unit = context.choose(f"weight_units@{role}", f"Units of {label}", options, default, doubt)
+    return context.choose(f"weight_units@{role}", f"Units of {label}", options, default, doubt)
+
+
+def as_weights(values: Floats, unit: str, described: str, context: Context) -> Floats:
+    """A portfolio as fractions, from fractions, percent, or amounts of money."""
     if unit == "amounts":
-        context.note(f'{source}: "{label}" is taken as shares of its total, {total:,.0f}.')
-    return (
-        values / total if unit == "amounts" else hundredths(values) if unit == "percent" else values
-    )
+        context.note(f"{described} is taken as shares of its total, {values.sum():,.0f}.")
+        return values / float(values.sum())
+    return hundredths(values) if unit == "percent" else values

@@ -70,3 +70,66 @@ def test_weights_and_shares_are_holdings_and_assets_with_no_line_are_named():
 def test_a_refusal_names_the_tickers_and_not_the_dates():
     with pytest.raises(frontier.InputError, match='holds "X" and "Y"'):
         studied("date,ticker,market value,weight\n7/20/2020,X,10,40\n7/20/2020,Y,15,60\n")
+
+
+LAST = prices(40, ["AAPL US Equity", "BRK-B", "MSFT"]).iloc[-1].to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "own_prices"),
+    [
+        ("Symbol,Quantity\nBRK.B,60\nMSFT,30\nMSFT,10\n", {}, None),
+        ("Wertpapier;Stück\nBRK-B;60\nMSFT;40\n", {"role@h.csv": "current"}, None),
+        ("Symbol,Shares,Price\nBRK-B,60,\nMSFT,40,5\n", {}, [0, LAST[1], 5]),
+        ("Symbol,Shares,Price,Value\nBRK-B,60,900,600\nMSFT,40,5,200\n", {}, [0, 10, 5]),
+        ("Asset,Holdings\nBRK-B,60\nMSFT,40\n", {"weight_units": "shares"}, None),
+        ("Asset,Qty,Max\nBRK-B,60,1\nMSFT,40,1\n", {"column@Qty": "current"}, None),
+    ],
+)
+def test_counts_of_shares_are_valued_and_kept_for_the_orders(text, options, own_prices):
+    study, counts = studied(text, **options)[0], np.array([0, 60, 40])
+    worth = counts * (own_prices or LAST)
+    np.testing.assert_allclose(study.current, worth / worth.sum())
+    assert study.current_value == pytest.approx(worth.sum())
+    orders = frontier.solve(study.problem()).min_variance().orders([7, 8, 9], 1e6)
+    assert list(orders["current_shares"]) == list(counts)
+
+
+def test_a_benchmark_in_shares_is_valued_too():
+    study = studied("Symbol,Quantity\nBRK-B,1\nMSFT,3\n", **{"role@h.csv": "benchmark"})[0]
+    np.testing.assert_allclose(study.benchmark, LAST * [0, 1, 3] / (LAST @ [0, 1, 3]))
+    assert study.share_counts is None
+
+
+def test_whole_amounts_that_may_be_counts_and_lines_with_no_price_draw_a_warning():
+    for text, words in (
+        ("Asset,Holdings\nBRK-B,600\nMSFT,500\n", "If these are numbers of shares"),
+        ("Symbol,Quantity\nBRK-B,6\nXOM,5\n", '"XOM" left out, with no price'),
+    ):
+        assert any(words in note.text for note in studied(text)[1] if note.warning)
+
+
+@pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
+def test_a_price_that_is_not_known_is_asked_for(write):
+    history, held = prices(40, ["A", "B"]), write("h.csv", "Symbol,Quantity\nA,10\nB,30\n")
+    history.iloc[30:, 1] = np.nan
+    with pytest.raises(frontier.InputError, match=r'no price for "B".*"price@B"'):
+        frontier.load(history, held)
+    with pytest.raises(frontier.InputError, match='no price for "A" and "B"'):
+        frontier.load(history.pct_change(), held, price={"A": "dear"})
+    worth = np.array([10 * history["A"].iloc[-1], 30 * 12.5])
+    np.testing.assert_allclose(
+        frontier.load(history, held, price={"B": 12.5}).current, worth / worth.sum()
+    )
+
+
+def test_the_weights_follow_the_prices_until_weights_are_typed():
+    study = studied("Symbol,Quantity,Price\nBRK-B,60,10\nMSFT,40,5\nUSD,200,1\n")[0]
+    study = apply_changes(study, [{"cells": {"price": {"MSFT": 30}}}])
+    np.testing.assert_allclose(study.current, [0, 0.3, 0.6])
+    rescaled = apply_changes(study, [{"rescale": "current"}, {"rename": {"MSFT": "M"}}])
+    np.testing.assert_allclose(rescaled.current, [0, 1 / 3, 2 / 3])
+    assert list(rescaled.share_counts.counts) == [0, 60, 40]
+    typed = apply_changes(study, [{"cells": {"current": {"BRK-B": 0.4}}}])
+    np.testing.assert_allclose(typed.current, [0, 0.4, 0.6])
+    assert typed.share_counts is typed.current_value is None
