@@ -1,10 +1,10 @@
-"""The trades to one portfolio, in money and in whole shares."""
+"""The trades to one portfolio, in money and in shares."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from frontier.analysis.trading import prices_of, study_orders
+from frontier.analysis.trading import study_orders
 from frontier.errors import InputError
 from frontier.notes import Note, warning
 from frontier.service.api import services
@@ -12,6 +12,7 @@ from frontier.service.view import checked_view
 from frontier.writing import orders
 from layouts.controls import (
     Json,
+    attributes,
     button,
     caption,
     column,
@@ -29,17 +30,23 @@ def panel() -> list[Component]:
     tools = [
         select("Orders for", "order-portfolio", {}, wide=True),
         text_field("Portfolio value", "order-value", "250,000"),
+        button(
+            "Fractional shares",
+            id="order-fractions",
+            role="switch",
+            **attributes(aria_checked="false"),
+        ),
         button("Download CSV", id="order-csv"),
         caption("Type prices and lots below, or paste a statement with its headings."),
     ]
     columns = [
         column("name", "Asset", minWidth=170, flex=2),
         figure_column("price", "Price", editable=True),
-        figure_column("lot", "Lot", 0, editable=True) | {"minWidth": 70},
-        figure_column("trade_shares", "Trade, shares", 0, signed=True),
+        _shares_column("lot", "Lot", editable=True) | {"minWidth": 70},
+        _shares_column("trade_shares", "Trade, shares", signed=True),
         figure_column("trade_value", "Trade, money", signed=True),
-        figure_column("current_shares", "Shares now", 0),
-        figure_column("shares", "Shares after", 0),
+        _shares_column("current_shares", "Shares now"),
+        _shares_column("shares", "Shares after"),
         figure_column("target_weight", "Target %"),
         figure_column("weight", "After %"),
     ]
@@ -48,6 +55,12 @@ def panel() -> list[Component]:
         html.Div(id="order-summary", role="status"),
         grid("orders-grid", columnDefs=columns, getRowId="params.data.name"),
     ]
+
+
+def _shares_column(field: str, heading: str, signed: bool = False, editable: bool = False) -> Json:
+    """A column of counts, which show decimals only where they have any."""
+    formatter = {"function": f"shareCount(params.value, {str(signed).lower()})"}
+    return figure_column(field, heading, editable=editable) | {"valueFormatter": formatter}
 
 
 def register(app: Dash) -> None:
@@ -71,24 +84,26 @@ def _fill(source: Json) -> tuple[list[Json], list[Component]]:
 def _ordered(source: Json, rows: dict[str, Json]) -> list[Note]:
     """The rows are filled as far as they can be: the money needs no prices."""
     repository, view = services().repository, checked_view(source["view"])
-    solved, value = repository.solved(source["id"]), view["value"]
+    solved = repository.solved(source["id"])
+    value = solved.study.current_value if view["value"] is None else view["value"]
     if not view["pins"]:
         return [Note("Click the frontier to hold a portfolio, or choose a pin.")]
     study = solved.study
-    weights, prices = repository.pins(view)[0].weights_in(study), prices_of(study)[0]
+    weights, prices = repository.pins(view)[0].weights_in(study), study.known_prices
+    lots = np.zeros(len(weights)) if view["display"].get("fractionalShares") else study.lot
     current = np.zeros(len(weights)) if study.current is None else study.current
     # Few assets are all listed, so that a column of prices can be pasted as it stands.
     for asset in np.flatnonzero((weights != 0) | (current != 0) | (len(weights) <= FEW)).tolist():
         rows[study.names[asset]] = {
             "name": study.names[asset],
             "price": prices[asset] or None,
-            "lot": study.lot[asset],
+            "lot": lots[asset] or None,
             "trade_value": value and value * (weights[asset] - current[asset]),
             "target_weight": in_percent(weights[asset]),
         }
     if value is None:
         return [Note("Type the portfolio's value.")]
-    table = study_orders(study, weights, value)
+    table = study_orders(study, weights, value, lots=lots)
     for name, own in orders.listed(table).drop(columns="target_weight").to_dict("index").items():
         rows[str(name)] |= {str(key): cell for key, cell in own.items()}
         rows[str(name)]["weight"] = in_percent(own["weight"])

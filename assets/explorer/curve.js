@@ -110,6 +110,7 @@
       this.specific = payload.specificShape && new Shape(payload.specificShape);
       this.hindsight = payload.hindsight;
       this.errors = this.hindsight?.shape && new Shape(this.hindsight.shape);
+      this.currentValue = payload.currentValue;
       this.openingRisk = payload.openingRisk;
       this.weights = payload.abridged
         ? new Frontier.AbridgedWeights(this, payload.abridged)

@@ -91,6 +91,8 @@
         view.held &&= { place: this.place };
         view.zoom = null;
         this.readout.clearTargets();
+      } else if (before && !view.held && curve.current && !before.current) {
+        this.place = openingPlace(curve);
       } else if (before && before !== curve) {
         // The anchor outlives a frontier that cannot reach it, so undoing brings the point back.
         const anchor = view.held?.anchor ?? { axis: "x", value: before.riskAt(this.place) };
@@ -99,7 +101,7 @@
         if (Math.abs(curve.pointAt(this.place)[anchor.axis] - anchor.value) > 1e-9)
           this.readout.clearTargets();
       } else if (!before) {
-        this.place = view.held?.place ?? Math.max(curve.placeOfRisk(curve.openingRisk), curve.farPlace);
+        this.place = view.held?.place ?? openingPlace(curve);
         this.place = clamp(this.place, curve.openTop ? -Infinity : 0, curve.bottom);
         this.readout.clearTargets();
         if (this.scene) delete view.display.colours;
@@ -412,6 +414,11 @@
       );
     }
   };
+
+  /** At the current portfolio's risk, or else at that of equal weights. */
+  function openingPlace(curve) {
+    return Math.max(curve.placeOfRisk(curve.openingRisk), curve.farPlace);
+  }
 
   function placeOf(curve, { axis, value }) {
     return axis === "x" ? curve.placeOfRisk(value) : curve.placeOfReturn(value + curve.offset);

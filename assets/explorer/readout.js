@@ -82,7 +82,7 @@
                 title: "Keep this portfolio, to compare it",
               }),
             actions.orders &&
-              button("Orders", actions.orders, { id: "orders", title: "The trades, in whole shares" }),
+              button("Orders", actions.orders, { id: "orders", title: "The trades, in money and in shares" }),
             button("CSV", actions.download, {
               id: "download-portfolio",
               title: "Download these weights",

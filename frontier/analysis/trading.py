@@ -6,7 +6,7 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core.labels import ByAsset
 from frontier.core.orders import TIME_LIMIT, orders
-from frontier.errors import quoted
+from frontier.errors import InputError, quoted
 from frontier.study.study import Study
 
 FROM_HISTORY = (
@@ -18,35 +18,54 @@ INEXACT = (
     "the shares held now are rounded. Check them against your statement before you sell."
 )
 WHOLE = 0.01  # of a share
-
-
-def prices_of(study: Study) -> tuple[Floats, list[str]]:
-    """Zero where there is none; and what is to be said of them."""
-    given = np.zeros(len(study.names)) if study.price is None else study.price
-    history = study.data.figures.history
-    if history is None or not history.holds_prices or given.all():
-        return given, []
-    # Only the last row: an asset that has left the history has no price today.
-    last = pd.Series(history.values[-1], history.names).reindex(study.names).fillna(0.0)
-    when = "" if history.dates is None else f", of {np.datetime_as_string(history.dates[-1], 'D')}"
-    return np.where(given != 0, given, last), [FROM_HISTORY.format(when)]
+SAME_VALUE = 1e-6
 
 
 def study_orders(
     study: Study,
     weights: Floats,
-    value: float,
+    value: float | None,
     prices: ByAsset | None = None,
     lots: ByAsset | None = None,
     time_limit: float = TIME_LIMIT,
 ) -> pd.DataFrame:
-    """As `Portfolio.orders`, with `notes` among the attributes."""
-    prices, notes = prices_of(study) if prices is None else (prices, [])
-    lots = study.lot if lots is None else lots
+    """As `Portfolio.orders`, with `notes` among the attributes.
+
+    What is None is the study's own: its prices, its lots, and the value of the shares held.
+    """
+    if value is None and (value := study.current_value) is None:
+        raise InputError("The portfolio's value is not known. Give it, such as 1000000.")
+    notes = _price_notes(study) if prices is None else []
+    prices, lots = (
+        study.known_prices if prices is None else prices,
+        study.lot if lots is None else lots,
+    )
     table = orders(study.problem(), weights, prices, value, lots, time_limit)
-    if study.current is not None:
-        missed = (table["current_shares"] * table["price"] - study.current * value).abs()
+    held = table["current_shares"] * table["price"]
+    if study.share_counts:
+        notes += _cash_notes(float(held.sum()), value)
+    elif study.current is not None:
+        missed = (held - study.current * value).abs()
         if len(inexact := table.index[missed > WHOLE * table["price"]]):
-            notes = [*notes, INEXACT.format(quoted(inexact, 3))]
+            notes.append(INEXACT.format(quoted(inexact, 3)))
     table.attrs["notes"] = notes
     return table
+
+
+def _price_notes(study: Study) -> list[str]:
+    history, given = study.data.figures.history, 0.0 if study.price is None else study.price
+    if history is None or (study.known_prices == given).all():
+        return []
+    when = "" if history.dates is None else f", of {np.datetime_as_string(history.dates[-1], 'D')}"
+    return [FROM_HISTORY.format(when)]
+
+
+def _cash_notes(held: float, value: float) -> list[str]:
+    """What the orders assume where the value is not that of the shares held."""
+    if abs(value - held) < SAME_VALUE * value:
+        return []
+    rest = f"spend the other {value - held:,.2f} of the value as cash"
+    taken = f"take {held - value:,.2f} out, to come down to the value"
+    return [
+        f"The shares held are worth {held:,.2f}. These orders {rest if value > held else taken}."
+    ]

@@ -70,10 +70,14 @@ def _add_search_time(command: argparse.ArgumentParser, *flags: str) -> None:
 
 
 def _add_orders(commands: Any) -> None:
-    command = _with_files(commands, "orders", "the trades to one portfolio, in whole shares")
-    command.add_argument("--value", type=float, required=True, help="of the portfolio, in money")
+    command = _with_files(commands, "orders", "the trades to one portfolio, in shares")
+    command.add_argument(
+        "--value", type=float, help="of the portfolio; default: that of the shares held"
+    )
     _add_search_time(command, "--search-time")
-    command.add_argument("--lot", type=int, metavar="N", help="shares in every asset's lot")
+    command.add_argument(
+        "--lot", type=float, metavar="N", help="shares in every asset's lot; 0 allows any fraction"
+    )
     command.add_argument(
         "--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="for the rounding"
     )

@@ -147,11 +147,10 @@ def ordered(name: str, suffix: str = "") -> Response | Answer:
         weights = repository.pins(checked_view({"pins": [body["pin"]]}))[0].weights_in(solved.study)
     else:
         weights = _asked_point(solved.curve).vector
-    if "value" not in request.args:
+    value = _query("value") if "value" in request.args else solved.study.current_value
+    if value is None:
         raise InputError("Give the portfolio's value, as in ?value=1000000.")
-    table = study_orders(
-        solved.study, weights, _query("value"), body.get("prices"), body.get("lots")
-    )
+    table = study_orders(solved.study, weights, value, body.get("prices"), body.get("lots"))
     if not suffix:
         return orders.as_json(table), 200
     text = export.to_csv(orders.listed(table))

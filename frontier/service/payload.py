@@ -61,6 +61,7 @@ def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
         "abridged": abridged(study, curve) if is_abridged else None,
         "benchmark": _portfolio(curve, curve.problem.benchmark),
         "current": _portfolio(curve, study.current),
+        "currentValue": study.current_value,
         "limits": _limits(study),
         "cautions": lasting_cautions(study, curve),
         "search": _search(curve),

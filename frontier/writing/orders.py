@@ -6,11 +6,13 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.core.problem import Problem
+from frontier.errors import quoted
 from frontier.notes import Note, warning
 from frontier.writing import export
 from frontier.writing.words import figure, level, share
 
 MOST_PASSED = 5
+NOTABLE = 0.01  # a target weight whose loss to rounding is named
 
 
 def listed(table: pd.DataFrame) -> pd.DataFrame:
@@ -40,6 +42,11 @@ def summary(table: pd.DataFrame, problem: Problem, target: Floats) -> list[Note]
             f"{share(wanted_risk, 3)} before."
         ),
     ]
+    if len(too_dear := table.index[(table["target_weight"] > NOTABLE) & (table["shares"] == 0)]):
+        text = (
+            "none is held after rounding to whole lots. Fractional shares would reach the target."
+        )
+        lines.append(warning(f"{quoted(too_dear, 4)}: {text}"))
     shares = {label.name: label.is_share for label in problem.limit_labels}
     passed = sorted(facts["passed"], key=lambda one: -abs(one["value"] - one["limit"]))
     for one in passed[:MOST_PASSED]:

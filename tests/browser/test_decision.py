@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-from samples import as_csv, market_assumptions, paper
+from samples import as_csv, market_assumptions, paper, prices
 
 import frontier
 
@@ -213,7 +213,46 @@ def test_a_brokers_statement_gives_weights_prices_and_the_value(app):
     expect(app.cell("orders-grid", "Acme", "current_shares")).to_have_text("350")
     expect(app.page.locator("#order-summary .is-warning")).to_have_count(0)
     app.enter("#order-value", 48_750)
-    expect(app.page.locator("#order-summary")).to_contain_text("no whole number of shares")
+    expect(app.page.locator("#order-summary")).to_contain_text("spend the other 111.50")
+    expect(app.cell("orders-grid", "Acme", "current_shares")).to_have_text("350")
+
+
+def test_from_counts_of_shares_to_the_right_orders(app):
+    history = prices(200, ["GE", "Coin", "Bonds"]) * [0.1, 60, 0.03]
+    app.upload({"prices.csv": history.to_csv()})
+    app.upload({"held.csv": "Symbol,Quantity\nGE,100\nBonds,1000\n"})
+    last, counts = history.iloc[-1], np.array([100, 0, 1000])
+    value, problem = last @ counts, frontier.load(history)
+    current = last * counts / value
+    point = app.assert_on(frontier.solve(problem))
+    assert point.risk == pytest.approx(np.sqrt(current @ problem.cov @ current))
+    error = float(app.page.get_attribute("#hindsight", "data-error"))
+    assert error == pytest.approx(252 * (history.pct_change() @ point.weights).sem())
+    expect(app.page.locator("#hindsight")).to_contain_text("the mean of 0.79 years of history")
+
+    app.click("#orders")
+    expect(app.page.locator("#order-value")).to_have_value(f"{value:,.2f}".rstrip("0"))
+    expect(app.cell("orders-grid", "Bonds", "current_shares")).to_have_text("1,000")
+    expect(app.page.locator("#order-summary")).to_contain_text('"Coin": none is held')
+    app.click("#order-fractions")
+    wanted = point.weights * value / last
+    expect(app.cell("orders-grid", "Coin", "shares")).to_contain_text(str(wanted["Coin"])[:7])
+    saved = pd.read_csv(io.BytesIO(app.download("#order-csv")), index_col="asset")
+    assert list(saved["current_shares"]) == list(counts)
+    np.testing.assert_allclose(saved["trade_shares"], wanted - counts, atol=2e-8)
+
+    app.edit_cell("orders-grid", "GE", "price", 200)
+    expect(app.cell("orders-grid", "GE", "current_shares")).to_have_text("100")
+    worth = 200 * 100 + last["Bonds"] * 1000
+    expect(app.page.locator("#order-value")).to_have_value(f"{worth:,.2f}".rstrip("0"))
+
+
+def test_the_page_asks_for_a_price_that_counts_of_shares_lack(app):
+    app.upload({"p.csv": as_csv(paper(), Price=[10, 20, None])})
+    app.upload({"held.csv": "Symbol,Quantity\nA,100\nC,50\n"})
+    assert 'no price for "C"' in app.message
+    app.enter('#message [data-choice="price@C"]', 60)
+    expect(app.page.locator("#gain")).to_contain_text("which has 7.75%")
 
 
 def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):

@@ -227,3 +227,23 @@ def test_a_price_that_gives_no_return_is_pointed_at(client):
     upload = client.upload({"p.csv": frame.to_csv()}).json["reading"]["upload"]
     fault = client.services.store.read("upload", upload)["fault"]
     assert (fault["row"], fault["column"]) == (9, 3)
+
+
+@pytest.mark.parametrize("is_pasted", [False, True])
+def test_counts_of_shares_outlast_new_prices_and_go_with_new_weights(client, is_pasted):
+    history, counts = prices(80), np.array([10, 0, 30])
+    held = {} if is_pasted else {"h.csv": "Symbol,Quantity\nAAA,10\n0700,30\n"}
+    name = client.upload({"p.csv": history[:60].to_csv(), **held}).json["id"]
+    if is_pasted:
+        name = client.edit(name, {"current_shares": {"AAA": 10, "0700": 30}}).json["id"]
+    name = client.upload({"later.csv": history.to_csv()}, onto=name).json["id"]
+    name = client.edit(name, {"max_turnover": 0}).json["id"]
+    name = client.edit(name, {"cells": {"price": {"AAA": 100}}}).json["id"]
+    worth = counts * [100, *history.iloc[-1, 1:]]
+    orders = client.get(f"/api/frontiers/{name}/orders?lambda=0").json["orders"]
+    assert [(one["current_shares"], one["trade_shares"]) for one in orders] == [(10, 0), (30, 0)]
+    assert orders[0]["target_weight"] == pytest.approx(worth[0] / worth.sum())
+
+    name = client.upload({"w.csv": "Asset,Current\nAAA,50%\nNA,50%\n"}, onto=name).json["id"]
+    study = client.services.repository.solved(name).study
+    assert (list(study.current), study.share_counts) == ([0.5, 0.5, 0], None)

@@ -22,7 +22,7 @@ export function takePastedCells(session, id) {
       return cellsChange(session.curve, block, found);
     });
     if (!isTaken) return;
-    if (found.value) session.setView({ value: found.value });
+    if ("value" in found) session.setView({ value: found.value });
     const undo = button("Undo", () => session.undo());
     status.say([...new Set(found.said)].join(" "), "info", undo);
   };

@@ -15,7 +15,7 @@ const HEADINGS = [
   ["benchmark", "Benchmark %", /^(benchmark|index)( weights?)?$/],
   ["current", "Current %", /^((current|actual) )?(weights?|allocation)$|^(actual|current)$/],
   ["value", "Current %", /^((market|mkt|current) )?(value|val)$|^(amount|mv)$/],
-  ["shares", "Current %", /^(shares( now| held)?|quantity|qty|units)$/],
+  ["shares", "Shares", /^(shares( now| held)?|quantity|qty|units)$/],
   ["mu", "Return %", /^((expected|arithmetic) )?return$|^mean$/],
   ["volatility", "Risk %", /^(risk|vol|volatility|(std|st|standard)\.? ?dev(iation)?\.?)$/],
   ["lower", "Min %", /^min(imum)?( weight)?$/],
@@ -65,17 +65,29 @@ export function meaning(heading, pastedAt) {
 }
 
 const total = (amounts) => amounts.reduce((a, b) => a + b, 0);
+const byName = (cells, values) => Object.fromEntries(cells.map(({ name }, k) => [name, values[k]]));
 const amountsIn = (cells) => cells.map((cell) => numberIn(cell, typedSum) ?? 0);
 
-/** Market values, or shares at the prices beside them. Null if the cells have neither. */
-function holdingsIn(columns) {
-  const [values, shares, prices] = ["value", "shares", "price"].map((field) => columns.get(field));
-  if (shares && prices) {
-    const amounts = amountsIn(shares).map((count, k) => count * valueOf(prices[k]));
-    return { cells: shares, amounts };
+/**
+ * A statement's columns as part of a `change`, and out of `columns`. The server values shares at
+ * the prices beside them, or else at those that it knows.
+ */
+function takeHoldings(columns, change, found) {
+  const [values, shares] = ["value", "shares"].map((field) => columns.get(field));
+  if (!(values || shares)) return;
+  const [counts, amounts] = [shares, values].map((cells) => cells && amountsIn(cells));
+  // A line of cash has a value and no count.
+  const isCounted = shares && !amounts?.some((amount, k) => amount && !counts[k]);
+  if (isCounted) {
+    change.current_shares = byName(shares, counts);
+    found.value = null;
+    found.said.push("The shares are valued at their prices, and replace the current weights.");
+  } else change.cells.current = byName(values, asShares(amounts, "current", found));
+  if (isCounted && values && !columns.has("price")) {
+    const prices = shares.map(({ name }, k) => [name, amounts[k] / counts[k]]);
+    change.cells.price = Object.fromEntries(prices.filter(([, price]) => price > 0));
   }
-  if (shares && !values) throw new EntryError("Shares need their prices. Paste the two together.");
-  return values ? { cells: values, amounts: amountsIn(values) } : null;
+  for (const field of ["value", "shares", "current"]) columns.delete(field);
 }
 
 /** Pasted weights may be fractions or market values, which their total tells. */
@@ -99,20 +111,16 @@ function asShares(amounts, field, found) {
 
 /**
  * An `unknown` name with a return and a risk is a new asset. For pasted cells, `found` gathers
- * what is to be `said` of them, and the portfolio's `value` if they tell it.
+ * what is to be `said` of them, and the portfolio's `value`: null if it is that of their shares.
  */
 export function cellsChange(curve, { cells, unknown = [] }, found = null) {
   const columns = Map.groupBy(cells, (cell) => cell.field);
   const change = { add_assets: unknown.map((name) => ({ name })), cells: {} };
-  const fill = (field, own, values) =>
-    (change.cells[field] = Object.fromEntries(own.map(({ name }, k) => [name, values[k]])));
-  const held = holdingsIn(columns);
-  for (const field of held ? ["value", "shares", "current"] : []) columns.delete(field);
-  if (held) fill("current", held.cells, asShares(held.amounts, "current", found));
+  takeHoldings(columns, change, found);
   for (const [field, own] of columns) {
     const weights = found && WEIGHTS.includes(field) && asWeights(own, found);
     const values = weights || own.map(valueOf);
-    fill(field, own, values);
+    change.cells[field] = byName(own, values);
     const isSmall = ({ text }, k) => !text.includes("%") && Math.abs(values[k]) <= 0.01;
     if (
       found &&

@@ -3,6 +3,7 @@ import {
   byId,
   callbacks,
   download,
+  gridFunctions,
   refreshTab,
   setField,
   setOptions,
@@ -12,8 +13,21 @@ import {
 import { enterCells, takePastedCells } from "./cell-entry.mjs";
 import { typedSum } from "./figures.mjs";
 
+gridFunctions.shareCount = (count, isSigned) =>
+  count
+    ?.toLocaleString("en", {
+      maximumFractionDigits: 8,
+      signDisplay: isSigned ? "exceptZero" : "auto",
+    })
+    .replace("-", "−") ?? "";
+
 export function setUpOrdersTab(session) {
   const [tab, choice, field] = ["orders-tab", "order-portfolio", "order-value"].map(byId);
+
+  const fractions = byId("order-fractions");
+  const hasFractions = () => !!session.view.display.fractionalShares;
+  /** The typed value, or else that of the shares held. */
+  const portfolioValue = () => session.view.value ?? session.curve.currentValue;
 
   const chosen = () => {
     const { pins, held } = session.viewToSend;
@@ -21,26 +35,37 @@ export function setUpOrdersTab(session) {
     return pins.find(({ name }) => name === choice.value) ?? point;
   };
   tabSources.orders = () => ({
-    view: { pins: [chosen()].filter(Boolean), value: session.view.value },
+    view: {
+      pins: [chosen()].filter(Boolean),
+      value: session.view.value,
+      display: { fractionalShares: hasFractions() },
+    },
   });
 
   session.addEventListener("orders", () => {
     session.explorer.hold();
     [tab.hidden, choice.value] = [false, ""];
     tab.click();
-    if (!session.view.value) field.focus();
+    if (!portfolioValue()) field.focus();
   });
   choice.addEventListener("change", refreshTab);
+  fractions.addEventListener("click", () => {
+    session.explorer.setDisplay("fractionalShares", !hasFractions());
+    fractions.ariaChecked = String(hasFractions());
+    refreshTab();
+  });
+  let shown = null;
   field.addEventListener("change", () => {
     const value = typedSum(field.value);
+    shown = undefined; // an emptied field shows the value of the shares again
     if (value === null || value > 0) session.setView({ value });
     else status.say(`"${field.value}" is not a value. Type an amount such as 250,000.`);
   });
   byId("order-csv").addEventListener("click", async () => {
-    const [pin, { value }] = [chosen(), session.view];
+    const [pin, value] = [chosen(), portfolioValue()];
     if (!pin || !value) return status.say("Orders need a portfolio and its value. Give both.");
     const path = `/api/frontiers/${session.id}/orders.csv?value=${encodeURIComponent(value)}`;
-    const { error } = await download(path, { pin });
+    const { error } = await download(path, { pin, ...(hasFractions() && { lots: 0 }) });
     return error && status.say(error);
   });
 
@@ -49,9 +74,9 @@ export function setUpOrdersTab(session) {
     for (const { rowId, colId, value } of events ?? []) enterCells(session, [rowId], colId, value);
   };
 
-  let shown = null;
   session.addEventListener("change", () => {
-    const { pins, value = null } = session.viewToSend;
+    const [{ pins }, value] = [session.viewToSend, portfolioValue()];
+    fractions.ariaChecked = String(hasFractions());
     setOptions(choice, [["", "The held point"], ...pins.map(({ name }) => [name, name])]);
     if (value) tab.hidden = false;
     if (value !== shown)
