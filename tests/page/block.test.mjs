@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { blockOf, placed } from "../../assets/page/tables/block.mjs";
+import { blockOf, notAmongAssets, placed } from "../../assets/page/tables/block.mjs";
 
 const TABLE = {
   rows: ["Gold", "Bonds", "7203"],
@@ -50,4 +50,12 @@ test("headings that the table does not know never go by their place", () => {
   const block = blockOf("Beta\tCurrent\n1\t2");
   const { cells, unused } = placed(block, { ...TABLE, row: 0, column: 0 });
   assert.deepEqual([cells, unused], [[{ name: "Gold", field: "current", text: "2" }], ["Beta"]]);
+});
+
+test("a name is found without its punctuation, and a misspelt one is suggested", () => {
+  const names = ["U.S. Cash", "U.S. Large Cap"];
+  const block = blockOf("US Cash\t4\nUS Large Caps\t5");
+  const { cells, unknown } = placed(block, { ...TABLE, names, row: 0, column: 2 });
+  assert.equal(cells[0].name, "U.S. Cash");
+  assert.match(notAmongAssets(unknown, names), /^"US Large Caps" \(likely "U.S. Large Cap"\)/);
 });

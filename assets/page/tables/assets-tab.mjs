@@ -12,6 +12,7 @@ import { EntryError } from "./block.mjs";
 import { enterCells, takePastedCells } from "./cell-entry.mjs";
 import { percentIn } from "./figures.mjs";
 import { enter, gridApi, gridApiSoon, onSearch, searchTerms } from "./grids.mjs";
+import { nameFinder } from "./names.mjs";
 
 const GRID = "assets-grid";
 const FIELDS = {
@@ -33,14 +34,15 @@ function chosenNames() {
 
 /** In a list, a term that is an asset's whole name finds that asset alone. */
 function sought(text, names) {
-  const [terms, known] = [searchTerms(text), new Set(names.map((name) => name.toLowerCase()))];
-  const whole = new Set(terms.length > 1 ? terms.filter((term) => known.has(term)) : []);
-  const parts = terms.filter((term) => !whole.has(term)).map((term) => term.split(/\s+/));
+  const [terms, ownName] = [searchTerms(text), nameFinder(names.map((name) => [name, name]))];
+  const whole = new Set(terms.map(ownName));
+  const isWhole = (term) => terms.length > 1 && ownName(term) !== undefined;
+  const parts = terms.filter((term) => !isWhole(term)).map((term) => term.split(/\s+/));
   return (data) => {
     const groups = Object.keys(data).filter((field) => field.startsWith("group:"));
     const words = [data.name, ...groups.map((field) => data[field])].join(" ").toLowerCase();
     const has = (part) => part.every((word) => words.includes(word));
-    return !terms.length || whole.has(data.name.toLowerCase()) || parts.some(has);
+    return !terms.length || whole.has(data.name) || parts.some(has);
   };
 }
 

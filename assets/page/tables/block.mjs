@@ -1,4 +1,5 @@
 // Cells copied from a spreadsheet, and where in a table they belong.
+import { likelyName, nameFinder } from "./names.mjs";
 
 /** A refusal, with its cause and its remedy. */
 export class EntryError extends Error {}
@@ -8,11 +9,23 @@ const TOTAL = /^(grand |sub-?)?totals?:?$|^sum$/i;
 const key = (text) => text.replaceAll("%", "").trim().toLowerCase();
 const isText = (cell) => /\p{L}{2}/u.test(cell) && !/^[\d.,+-]+e/i.test(cell);
 
-export const quoted = (names) =>
+const MOST_QUOTED = 4;
+
+/** `aside` gives any words to follow a name. */
+export const quoted = (names, aside = () => "") =>
   names
-    .slice(0, 4)
-    .map((name) => `"${name}"`)
-    .join(", ") + (names.length > 4 ? ` and ${names.length - 4} more` : "");
+    .slice(0, MOST_QUOTED)
+    .map((name) => `"${name}"${aside(name)}`)
+    .join(", ") + (names.length > MOST_QUOTED ? ` and ${names.length - MOST_QUOTED} more` : "");
+
+/** Says that names are `unknown`, each with the one of the assets' `names` that it resembles. */
+export function notAmongAssets(unknown, names) {
+  const suggestion = (name) => {
+    const likely = likelyName(name, names);
+    return likely ? ` (likely "${likely}")` : "";
+  };
+  return `${quoted(unknown, suggestion)}: not among the assets.`;
+}
 
 /** Rows of trimmed cells. A spreadsheet puts a cell with a tab or a line break in quotes. */
 export function blockOf(text) {
@@ -43,8 +56,8 @@ function columnsFor(headings, inPlace, table) {
 }
 
 /**
- * The cells as { name, field, text }, the `unknown` names among them, and the headings of the
- * columns that are `filled` and `unused`.
+ * The cells as { name, field, text }, the `unknown` names among them, the headings of the
+ * columns that are `filled`, and the block's own `headings`, used and `unused`.
  *
  * A `table` has the `rows` in view, all `names`, the editable `columns` ({ field, heading,
  * isText }), and the `row` and `column` pasted at; a `column` of −1 is that of the names. It may
@@ -53,8 +66,8 @@ function columnsFor(headings, inPlace, table) {
  */
 export function placed(block, table) {
   const pairs = [...Object.entries(table.former ?? {}), ...table.names.map((name) => [name, name])];
-  const spelt = new Map(pairs.map(([given, name]) => [key(given), name]));
-  const isKnown = (name) => spelt.has(key(name));
+  const ownName = nameFinder(pairs);
+  const isKnown = (name) => ownName(name) !== undefined;
   const hasNames =
     table.column < 0 || (block[0].length > 1 && block.some(([first]) => isKnown(first)));
   const kept = block.filter(([first]) => !(hasNames && TOTAL.test(first) && !isKnown(first)));
@@ -78,7 +91,7 @@ export function placed(block, table) {
   }
   const lines = values.slice(Number(hasHeader));
   const names = hasNames
-    ? kept.slice(Number(hasHeader)).map(([name]) => spelt.get(key(name)) ?? name)
+    ? kept.slice(Number(hasHeader)).map(([name]) => ownName(name) ?? name)
     : table.rows.slice(table.row).slice(0, lines.length);
   if (names.length < lines.length) {
     throw new EntryError(
@@ -96,6 +109,7 @@ export function placed(block, table) {
     cells,
     unknown: [...new Set(cells.map(({ name }) => name))].filter((name) => !isKnown(name)),
     filled: columns.filter(Boolean).map(({ heading }) => heading),
+    headings: hasHeader ? top.filter((text, k) => columns[k]) : [],
     unused: top.filter((text, k) => text && !columns[k]),
   };
 }

@@ -1,6 +1,6 @@
 // The table of correlations. A column's field is "with:" and an asset's name.
 import { callbacks, gridFunctions, refreshTab, tabSources } from "../globals.mjs";
-import { EntryError, quoted } from "./block.mjs";
+import { EntryError, notAmongAssets } from "./block.mjs";
 import { numberIn } from "./figures.mjs";
 import { enter, onPaste, onSearch, searchTerms } from "./grids.mjs";
 
@@ -23,7 +23,9 @@ export function setUpCorrelationsTab(session) {
     enter(session, () => {
       const { cells, unknown } = place();
       if (unknown.length) {
-        throw new EntryError(`${quoted(unknown)}: not among the assets. Leave out those rows.`);
+        throw new EntryError(
+          `${notAmongAssets(unknown, session.curve.names)} Correct or leave out those rows.`,
+        );
       }
       return { correlations: cells.filter(({ text }) => text).map(entryOf) };
     }),

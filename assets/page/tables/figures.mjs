@@ -1,6 +1,6 @@
 // Typed or pasted cells of the asset table → one change. Its cells hold percentages.
 import { typedNumber } from "../globals.mjs";
-import { EntryError, quoted } from "./block.mjs";
+import { EntryError, notAmongAssets } from "./block.mjs";
 
 const WEIGHTS = ["current", "benchmark"];
 const PERCENTAGES = ["mu", "volatility", "lower", "upper", ...WEIGHTS];
@@ -10,6 +10,9 @@ const LEAST_MARKET_VALUES = 1000; // in all
 const NEARLY_ONE = 0.2;
 const SMALL =
   "The column is in percent, so 0.07 is 0.07%. If these are fractions, undo, and format them as percentages first.";
+const COMPOUND = /geometric|compound|cagr/i;
+const NOT_ARITHMETIC =
+  "These are headed as compound returns, and the frontier needs arithmetic ones, which are higher by about half the variance. Paste those, or load the table as a file to convert it.";
 // What spreadsheets head their columns with. "value" and "shares" become the current weights.
 const HEADINGS = [
   ["benchmark", "Benchmark %", /^(benchmark|index)( weights?)?$/],
@@ -113,7 +116,7 @@ function asShares(amounts, field, found) {
  * An `unknown` name with a return and a risk is a new asset. For pasted cells, `found` gathers
  * what is to be `said` of them, and the portfolio's `value`: null if it is that of their shares.
  */
-export function cellsChange(curve, { cells, unknown = [] }, found = null) {
+export function cellsChange(curve, { cells, unknown = [], headings = [] }, found = null) {
   const columns = Map.groupBy(cells, (cell) => cell.field);
   const change = { add_assets: unknown.map((name) => ({ name })), cells: {} };
   takeHoldings(columns, change, found);
@@ -132,11 +135,14 @@ export function cellsChange(curve, { cells, unknown = [] }, found = null) {
       found.said.push(SMALL);
     }
   }
+  if (change.cells.mu && headings.some((heading) => COMPOUND.test(heading))) {
+    found.said.push(NOT_ARITHMETIC);
+  }
   for (const asset of change.add_assets) {
     for (const field of ["mu", "volatility"]) asset[field] = change.cells[field]?.[asset.name];
     if (typeof asset.mu !== "number" || typeof asset.volatility !== "number") {
       throw new EntryError(
-        `${quoted(unknown)}: not among the assets. Correct or leave out those rows, or add the assets first.`,
+        `${notAmongAssets(unknown, curve.names)} Correct or leave out those rows, or add the assets first.`,
       );
     }
   }
