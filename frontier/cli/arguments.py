@@ -135,9 +135,9 @@ def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentPars
     )
     reading = command.add_argument_group("reading; NAME=VALUE sets one for one file or column")
     for key, description in OPTIONS.items():
-        if key == "repair":
+        if description.startswith("yes: "):
             reading.add_argument(
-                "--repair", action="append_const", const="yes", help=description[5:]
+                flag(key), action="append_const", const="yes", help=description[5:]
             )
         else:
             reading.add_argument(flag(key), action="append", metavar="VALUE", help=description)

@@ -48,6 +48,7 @@ OPTIONS = {
     "means": "sample or shrunk",
     "split": "splits to adjust, such as 'Acme 2024-06-10 2:1', separated by commas",
     "omit": "figures to leave out, such as 'Acme 2024-06-10', separated by commas",
+    "to_arithmetic": "yes: convert compound (geometric) expected returns to arithmetic ones",
     "repair": "yes: move an invalid correlation matrix to the nearest valid one",
 }
 

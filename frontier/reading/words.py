@@ -162,6 +162,19 @@ def is_market(header: str) -> bool:
     return holding(header) == "weight" or _is(rf"{sizes}|mcaps?", header) or "市值" in header
 
 
+def says_compound(texts: Iterable[str]) -> bool:
+    """Whether the nearest heading or title that names a kind of mean names the compound one."""
+    for text in map(plain, texts):
+        if re.search(r"\barith|aritm", text):
+            return False
+        if re.search(
+            r"\b(geom\w*|geo (ret\w*|mean|av\w*)|compound\w*|cagr|compuest\w|compost\w)\b|几何|幾何",
+            text,
+        ):
+            return True
+    return False
+
+
 def is_portfolio(header: str) -> bool:
     return _is(r"(portfolio|port|fund)( (weights?|wt|wgt))?( pct| percent)?", header)
 

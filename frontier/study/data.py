@@ -21,12 +21,16 @@ Columns = Mapping[str, pd.Series]
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """A history supplies whichever of `mu` and `covariance` is None. `mu` is NaN if not given."""
+    """A history supplies whichever of `mu` and `covariance` is None. `mu` is NaN if not given.
+
+    It `is_compound` if it was headed as compound or geometric returns.
+    """
 
     names: tuple[str, ...]
     mu: Floats | None
     covariance: CheckedRisk | None
     history: History | None = None
+    is_compound: bool = False
 
 
 @dataclass(frozen=True, eq=False)

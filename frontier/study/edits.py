@@ -100,6 +100,12 @@ def _yearly(study: Study, value: object) -> Study:
     return study.with_revisions(yearly=value)
 
 
+def _to_arithmetic(study: Study, value: object) -> Study:
+    if as_flag(value, "to_arithmetic") and study.data.figures.mu is None:
+        raise InputError("A history's means are arithmetic already. Only loaded returns convert.")
+    return study.with_revisions(to_arithmetic=value)
+
+
 def _mandate(key: str, study: Study, value: object) -> Study:
     if (limit := as_optional(value, key)) is not None and limit < 0:
         raise InputError(f"{MANDATES[key].capitalize()} is negative. Give zero or more.")
@@ -241,6 +247,7 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "views": forecast_edits.views,
     "period": _period,
     "yearly": _yearly,
+    "to_arithmetic": _to_arithmetic,
     "title": _title,
     "limit": _limit,
     "remove_limit": _remove_limit,

@@ -58,6 +58,7 @@ def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
             "is_titled": data.is_titled,
             "market": data.market,
             "views": list(map(asdict, data.views)),
+            "is_compound": figures.is_compound,
             "has_covariance": figures.covariance is not None,
         },
         "method": vars(study.method.estimation) | {"returns": dict(study.method.returns)},
@@ -104,8 +105,12 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -
     require_length(len(names), arrays.get("mu", names))
     history = _history_from(described["history"], arrays) if "history" in described else None
     roster = pd.Index([*names, *map(str, described["former"])])
+    loaded_covariance, is_compound = (
+        covariance if has_covariance else None,
+        described.get("is_compound"),
+    )
     data = Data(
-        Figures(names, arrays.get("mu"), covariance if has_covariance else None, history),
+        Figures(names, arrays.get("mu"), loaded_covariance, history, bool(is_compound)),
         _columns_from(described["loaded"], arrays["loaded"], roster),
         _columns_from(described["typed"], arrays["typed"], roster),
         frozenset(described["stated"]),
@@ -210,6 +215,7 @@ def _revisions_from(saved: Json) -> Revisions:
         bool(saved["repair"]),
         saved["period"],
         bool(saved["yearly"]),
+        bool(saved.get("to_arithmetic")),
     )
     risks = [*own.volatilities.values(), *(risk for _, risk in own.added.values())]
     if own.period not in (None, *PERIODS_A_YEAR) or not all(0 <= r < math.inf for r in risks):

@@ -53,9 +53,11 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
     rows = {limit.field for limit in before.policy.limits if limit.name == limit.column}
     data, notes = _data(before.data, read.data, same_files, rows)
     policy, more = _policy(before.policy, read.policy, same_files)
-    forecasts = {} if same_files else _forecasts(before.data.figures, read.data.figures)
+    forecasts = {} if same_files else _forecasts(before, read.data.figures)
     returns = forecasts | dict(before.method.returns)
     method = replace(before.method, estimation=read.method.estimation, returns=returns)
+    revisions = replace(method.revisions, to_arithmetic=_converts(before, read))
+    method = replace(method, revisions=revisions)
     data = replace(data, renamed=before.data.renamed, is_titled=before.data.is_titled)
     title = before.title if data.is_titled else read.title
     after = read.changed(title=title, data=data, method=method, policy=policy)
@@ -69,12 +71,23 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
     ]
 
 
-def _forecasts(before: Figures, read: Figures) -> dict[str, float]:
+def _converts(before: Study, read: Study) -> bool:
+    """The conversion of compound returns goes on for the same returns, or others so headed."""
+    old, new = before.data.figures, read.data.figures
+    are_same = old.mu is not None and new.mu is not None and np.array_equal(old.mu, new.mu, True)
+    goes_on = before.method.revisions.to_arithmetic and (new.is_compound or are_same)
+    return goes_on or read.method.revisions.to_arithmetic
+
+
+def _forecasts(before: Study, read: Figures) -> dict[str, float]:
     """Expected returns that replaced a history's means also replace those of the next."""
-    if before.history is None or before.mu is None or read.mu is not None:
+    figures, revised = before.data.figures, before.revised
+    if figures.history is None or figures.mu is None or read.mu is not None:
         return {}
-    given = zip(before.names, before.mu.tolist(), strict=True)
-    return {name: mu for name, mu in given if np.isfinite(mu)}
+    given = dict(zip(figures.names, figures.mu.tolist(), strict=True))
+    if revised.converts_returns:
+        given |= zip(revised.names, (revised.data_mu / revised.scale).tolist(), strict=True)
+    return {name: mu for name, mu in given.items() if np.isfinite(mu) and name not in revised.added}
 
 
 def _rescaled(before: Study, after: Study) -> list[Note]:

@@ -21,6 +21,7 @@ def remarks(study: Study) -> list[Note]:
         notes.insert(0, warning("This history is simulated. No market ever had these prices."))
     if study.hindsight:
         notes.append(_hindsight(study, study.hindsight))
+    notes += _compound_returns(study)
     mended = study.derivation.inputs.covariance.note, study.covariance.note
     notes += [warning(text) for text in dict.fromkeys(mended) if text]
     notes += (
@@ -92,6 +93,21 @@ def _hindsight(study: Study, hindsight: Hindsight) -> Note:
         f"Expected returns are {hindsight.in_words}, and no forecast. The assets' standard errors "
         f"are {' to '.join(ends)}. The frontier favours those that did best, so it overstates."
     )
+
+
+def _compound_returns(study: Study) -> list[Note]:
+    if study.revised.converts_returns:
+        text = "The compound returns are converted to arithmetic ones, as if growth is lognormal."
+        return [Note(text, remedies=(Remedy("Use them as given", [{"to_arithmetic": False}]),))]
+    are_in_use = study.market is None and not study.method.returns.keys() >= set(study.names)
+    if not (study.data.figures.is_compound and are_in_use):
+        return []
+    text = (
+        "The expected returns are headed as compound (geometric) returns. A frontier needs "
+        "arithmetic means, which are higher by about half the variance, so risky assets look worse "
+        'than they are. Convert them (the option "to_arithmetic").'
+    )
+    return [warning(text, Remedy("Convert to arithmetic", [{"to_arithmetic": True}]))]
 
 
 def _revisions(study: Study) -> list[Note]:

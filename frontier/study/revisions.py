@@ -13,6 +13,7 @@ from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.revision import NEW, correlations_of, placed, revised, with_volatilities
+from frontier.study.compound_returns import as_arithmetic
 from frontier.study.derivation import Derivation
 
 Pair = tuple[str, str]  # in alphabetical order
@@ -27,7 +28,8 @@ class Revisions:
     """Its figures are for the data's own `period`, which is None until that is stated.
 
     An `added` asset has an expected return and a volatility. With `repair`, typed correlations
-    that do not fit are moved to the nearest valid matrix.
+    that do not fit are moved to the nearest valid matrix. With `to_arithmetic`, the loaded returns
+    are compound ones, and are converted.
     """
 
     added: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -37,6 +39,7 @@ class Revisions:
     repair: bool = False
     period: str | None = None
     yearly: bool = False
+    to_arithmetic: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +92,16 @@ class Revised:
 
     @cached_property
     def data_mu(self) -> Floats:
-        return self._laid_out(self.derivation.inputs.mu, 0) * self.scale
+        mu = self._laid_out(self.derivation.inputs.mu, 0)
+        if self.converts_returns:
+            converted = as_arithmetic(mu, self.volatilities / math.sqrt(self.scale))
+            mu = np.where(self._places == NEW, mu, converted)
+        return mu * self.scale
+
+    @property
+    def converts_returns(self) -> bool:
+        """Whether loaded compound returns are made arithmetic."""
+        return self.revisions.to_arithmetic and self.derivation.figures.mu is not None
 
     @cached_property
     def history_spans(self) -> Floats | None:

@@ -16,6 +16,7 @@ from frontier.estimation.history import History
 from frontier.estimation.sample import Sample, in_range, sample
 from frontier.estimation.settings import Estimation
 from frontier.estimation.views import RISK_AVERSION, implied
+from frontier.reading import words
 from frontier.reading.context import Context, IncompleteError
 from frontier.reading.meaning import constraints, periods, selection, units
 from frontier.reading.meaning.assets import AssetSheet, Roster
@@ -45,6 +46,7 @@ from frontier.risk.factors import CheckedRisk, Factors, numbered_factors
 from frontier.study.data import WEIGHTS, Data, Figures, in_words
 from frontier.study.following import shares_assets
 from frontier.study.method import Method
+from frontier.study.revisions import Revisions
 from frontier.study.study import Study
 
 FEWEST_PRICES = 20
@@ -128,10 +130,19 @@ def assemble(
     views = [view for p in parts if isinstance(p, ViewTable) for view in read_views(p, context)]
     data = Data(figures, loaded, has_names=sheet.has_names, market=market, views=tuple(views))
     data = replace(data, stated=frozenset([*loaded, *["views"] * bool(views)]))
+    method = Method(settings, revisions=Revisions(to_arithmetic=_converts(figures, context)))
     if under is None:
-        return Study.of(title, data, Method(settings), policy)
+        return Study.of(title, data, method, policy)
     data = replace(data, is_example=under.data.is_example, has_names=under.data.has_names)
-    return under.changed(data=data, method=Method(settings), policy=policy)
+    return under.changed(data=data, method=method, policy=policy)
+
+
+def _converts(figures: Figures, context: Context) -> bool:
+    """Whether the user asks for the loaded returns to be made arithmetic."""
+    if figures.mu is None or not context.given("to_arithmetic"):
+        return False
+    options = {"no": "Use them as given", "yes": "Convert them to arithmetic"}
+    return context.choose("to_arithmetic", "Compound returns", options, "no") == "yes"
 
 
 def _factors_without_files(
@@ -260,8 +271,10 @@ def _figures(
     if not square or square.kind != "correlation":
         source = square.source if square else history.source if history else title
         sheet.compare_volatilities(lambda: _volatilities(figures, sampled), source)
-    mu = None
+    mu, is_compound = None, lent.is_compound
     if has_mu:
+        column = sheet.by_role["mu"]
+        is_compound = words.says_compound([column.label, *column.table.titles])
         volatilities = _volatilities(figures, sampled)
         mu = sheet.returns(units.typical(volatilities), risk_was_percent)
         if history and not covariance:
@@ -280,7 +293,8 @@ def _figures(
             "Check that both are for the same period.",
             warning=True,
         )
-    return replace(figures, mu=mu, history=None if covariance and mu is not None else history)
+    history = None if covariance and mu is not None else history
+    return replace(figures, mu=mu, history=history, is_compound=is_compound)
 
 
 def _volatilities(figures: Figures, sampled: Callable[[], Sample]) -> Floats:
