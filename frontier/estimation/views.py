@@ -1,5 +1,6 @@
 """Black and Litterman's expected returns: a start, such as the market's, moved by views."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,12 +11,14 @@ from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.core.labels import ByAsset
 from frontier.core.problem import Problem
-from frontier.errors import InputError, listed
+from frontier.errors import FrontierWarning, InputError, listed, percent, quoted
 from frontier.risk.factors import CheckedRisk
 
 RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
 REPEATED = 1e-11  # an eigenvalue of the views' correlations that counts as zero
 AGREEING = 1e-9  # of the size of their returns
+# A return looks like a percentage beyond both: this size, and this many volatilities from the usual.
+LEAST_DOUBTED, FAR = 0.2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +53,46 @@ def black_litterman(
     π is risk_free + risk_aversion × Σw, for market weights or values w scaled to a total of 1.
     With None for them it is the problem's own μ. `update_cov` adds the posterior's covariance to Σ.
     """
-    start = problem.mu
+    start, doubts = problem.mu, []
     if market_weights is not None:
         market = labels.vector(market_weights, problem.names, "market_weights", absent=0.0)
         start = implied(problem.risk_model, market, risk_aversion, risk_free)
+        given = set(labels.labels_of(market_weights, problem.names) or problem.names)
+        if absent := [name for name in problem.names if name not in given]:
+            doubts.append(not_in_market(absent))
+        if looks_like_percent(risk_free, market / market.sum(), problem.mu, problem.risk_model):
+            doubts.append(in_percent_doubt("The risk-free rate", risk_free))
     views = [views] if isinstance(views, View) else list(views)
     mu, cov = posterior(start, problem.risk_model, views, problem.names, tau, update_cov)
+    for number, view in enumerate(views, 1):
+        weights = labels.vector(view.weights, problem.names, "The weights", absent=0.0)
+        if looks_like_percent(view.value, weights, start, problem.risk_model):
+            title = f'"{view.name}"' if view.name else f"view {number}"
+            doubts.append(in_percent_doubt(f"The return of {title}", view.value))
+    for doubt in doubts:
+        warnings.warn(doubt, FrontierWarning, stacklevel=2)
     return problem.quietly(mu=mu, cov=cov)
+
+
+def looks_like_percent(value: float, weights: Floats, mu: Floats, cov: CheckedRisk) -> bool:
+    """Whether a return is far beyond what this portfolio's assets earn, even in a wild period."""
+    reach = np.abs(weights) @ (np.abs(mu) + FAR * np.sqrt(cov.diagonal()))
+    return bool(abs(float(value)) > max(reach, LEAST_DOUBTED))
+
+
+def in_percent_doubt(what: str, value: float) -> str:
+    value = float(value)
+    return (
+        f"{what} is {value:g}, which is {percent(value)}. If {value:g}% is meant, give "
+        f"{value / 100:g}."
+    )
+
+
+def not_in_market(names: Sequence[str]) -> str:
+    return (
+        f"Not in the market's weights: {quoted(names)}. The market is taken to hold none, so their "
+        "implied returns come from their correlations alone. Give them weights if it does."
+    )
 
 
 def implied(cov: CheckedRisk, market: Floats, risk_aversion: float, risk_free: float) -> Floats:

@@ -57,3 +57,18 @@ def test_only_the_certain_views_that_contradict_each_other_are_named():
 def test_refusals(market, view, words):
     with pytest.raises(frontier.InputError, match=words):
         black_litterman(paper(), market, [view])
+
+
+@pytest.mark.filterwarnings("error::frontier.FrontierWarning")
+def test_a_percentage_for_a_fraction_and_an_asset_that_the_market_lacks_draw_warnings():
+    market = {"A": 20, "B": 50, "C": 30}
+    for arguments, words in (
+        ((market, [View({"B": 1}, 10)]), "view 1 is 10, which is 1000%.* give 0.1"),
+        ((market, [], 2.5, 0.05, 3), "risk-free rate is 3"),
+        (({"A": 20, "B": 50},), 'Not in the market\'s weights: "C"'),
+    ):
+        with pytest.warns(frontier.FrontierWarning, match=words):
+            black_litterman(paper(), *arguments)
+    in_percent = frontier.Problem(100 * paper().mu, 1e4 * paper().cov)
+    assert black_litterman(in_percent, None, [View([0, 1, 0], 10, 1)]).mu[1] == pytest.approx(10)
+    assert black_litterman(paper(), [1, 1, 0], [View([0, 1, 0], 0.25, 1)]).mu[1] > 0.24

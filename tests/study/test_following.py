@@ -130,3 +130,11 @@ def test_an_examples_illustrations_do_not_pass_to_real_data():
         {0.5},
     )
     assert study.policy.track_benchmark
+
+
+def test_a_view_that_is_a_hundred_times_too_large_is_offered_as_a_percentage():
+    views = [{"subject": "A", "value": 10}, {"subject": "B", "versus": "C", "value": 0.02}]
+    study = apply_changes(filed(), [{"views": views}])
+    (note,) = [note for note in remarks(study) if note.warning]
+    mended = apply_changes(study, note.remedies[0].changes)
+    assert [view.value for view in mended.views] == [0.1, 0.02]
