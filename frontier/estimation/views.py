@@ -17,8 +17,8 @@ from frontier.risk.factors import CheckedRisk
 RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
 REPEATED = 1e-11  # an eigenvalue of the views' correlations that counts as zero
 AGREEING = 1e-9  # of the size of their returns
-# A return looks like a percentage beyond both: this size, and this many volatilities from the usual.
-LEAST_DOUBTED, FAR = 0.2, 3
+# A return looks like a percentage beyond both this size, and this many volatilities from the usual.
+LEAST_DOUBTED, FAR = 0.25, 4
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,6 +55,7 @@ _PRICE_FIELDS = (
     r"(total |log )?returns?|ret",
 )
 _OTHER_FIELDS = r"open|high|low|volume|ouv|plus haut|plus bas|dividends|stock splits"
+_COMPOUND = r"\b(geom|geo (ret|mean|av)|compound|cagr|compuest|compost)|几何|幾何"
 _BRACKETED = re.compile(r"(?<=.)[(（\[].*")
 _HINTS = {
     "correlation": r"corr\w*|cor|cormat|rho",
@@ -167,10 +168,7 @@ def says_compound(texts: Iterable[str]) -> bool:
     for text in map(plain, texts):
         if re.search(r"\barith|aritm", text):
             return False
-        if re.search(
-            r"\b(geom\w*|geo (ret\w*|mean|av\w*)|compound\w*|cagr|compuest\w|compost\w)\b|几何|幾何",
-            text,
-        ):
+        if re.search(_COMPOUND, text):
             return True
     return False
 

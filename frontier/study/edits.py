@@ -24,7 +24,7 @@ from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_
 REVISIONS: dict[str, dict[str, Any]] = {
     "volatility": {"volatilities": {}},
     "correlations": {"correlations": {}, "repair": False},
-    "removed": {"removed": frozenset()},
+    "removed": {"removed": frozenset(), "chosen": None},
 }
 LONGEST_TITLE = 200
 

@@ -203,7 +203,8 @@ def _method_from(saved: Json) -> Method:
 
 def _revisions(own: Revisions) -> Json:
     pairs = [[*pair, value] for pair, value in own.correlations.items()]
-    return vars(own) | {"removed": sorted(own.removed), "correlations": pairs}
+    chosen = None if own.chosen is None else sorted(own.chosen)
+    return vars(own) | {"removed": sorted(own.removed), "correlations": pairs, "chosen": chosen}
 
 
 def _revisions_from(saved: Json) -> Revisions:
@@ -216,6 +217,7 @@ def _revisions_from(saved: Json) -> Revisions:
         saved["period"],
         bool(saved["yearly"]),
         bool(saved.get("to_arithmetic")),
+        frozenset(map(str, saved["chosen"])) if saved.get("chosen") else None,
     )
     risks = [*own.volatilities.values(), *(risk for _, risk in own.added.values())]
     if own.period not in (None, *PERIODS_A_YEAR) or not all(0 <= r < math.inf for r in risks):

@@ -9,9 +9,11 @@ import pandas as pd
 
 from frontier.errors import listed, quoted
 from frontier.notes import Note, Remedy, warning
+from frontier.study.chosen_assets import within_chosen_list
 from frontier.study.data import SHARE_COUNTS, WEIGHTS, Data, Figures, in_words, without_share_counts
 from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Bound, Policy
 from frontier.study.renaming import renamed
+from frontier.study.roster_edits import set_aside
 from frontier.study.study import Study
 
 # Weights of which less than this share is in the new assets were another portfolio's.
@@ -61,7 +63,9 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
     data = replace(data, renamed=before.data.renamed, is_titled=before.data.is_titled)
     title = before.title if data.is_titled else read.title
     after = read.changed(title=title, data=data, method=method, policy=policy)
+    after, offers = within_chosen_list(before, after)
     return after, [
+        *offers,
         *_departures(before, after),
         *notes,
         *more,
@@ -206,7 +210,7 @@ def _merged(like: Any, mine: dict[Any, Any], old: dict[Any, Any], new: dict[Any,
 
 def _uncovered(before: Study, after: Study) -> list[Note]:
     """New assets would slip past a limit on a column that says nothing of them."""
-    known, notes = set(before.data.figures.names), []
+    known, notes = {*before.data.figures.names, *set_aside(after), *after.policy.excluded}, []
     new = [name for name in after.data.figures.names if name not in known]
     limited = (
         dict.fromkeys(limit.field for limit in after.policy.limits if limit.group) if new else {}
@@ -231,7 +235,7 @@ def _without_illustrations(example: Study) -> Study:
     loaded = {field: cells for field, cells in data.loaded.items() if field in needed}
     policy = _policy(replace(policy, stated=frozenset(SECTIONS)), Policy(), same_files=True)[0]
     policy = replace(policy, track_benchmark=policy.track_benchmark or "benchmark" not in loaded)
-    example = example.with_revisions(period=None, yearly=False)
+    example = example.with_revisions(period=None, yearly=False, chosen=None)
     return example.changed(data=replace(data, loaded=loaded), policy=policy)
 
 

@@ -70,6 +70,7 @@ def _method(method: Method, spelt: Spelling) -> Method:
         own,
         added={spelt(name): figures for name, figures in own.added.items()},
         removed=frozenset(map(spelt, own.removed)),
+        chosen=own.chosen and frozenset(map(spelt, own.chosen)),
         volatilities=_rekeyed(own.volatilities, spelt),
         correlations={pair_of(spelt(a), spelt(b)): r for (a, b), r in own.correlations.items()},
     )

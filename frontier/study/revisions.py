@@ -29,7 +29,7 @@ class Revisions:
 
     An `added` asset has an expected return and a volatility. With `repair`, typed correlations
     that do not fit are moved to the nearest valid matrix. With `to_arithmetic`, the loaded returns
-    are compound ones, and are converted.
+    are compound ones, and are converted. Once assets are `chosen`, new data add no others.
     """
 
     added: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -40,6 +40,7 @@ class Revisions:
     period: str | None = None
     yearly: bool = False
     to_arithmetic: bool = False
+    chosen: frozenset[str] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,17 +37,22 @@ def rename(study: Study, edit: object) -> Study:
 
 
 def remove(study: Study, edit: object) -> Study:
-    """A history is estimated again without them, since it may then have more common dates."""
     names = known_assets(study, as_list(edit, '"remove_assets" takes a list of names.'))
     if len(names) == len(study.names):
         raise InputError("That would remove every asset. Keep at least one.")
     own = study.revised.added.keys() & names
-    loaded = [name for name in names if name not in own]
-    study, settings = _forgetting(study, own), study.method.estimation
+    return without_assets(_forgetting(study, own), [name for name in names if name not in own])
+
+
+def without_assets(study: Study, names: list[str]) -> Study:
+    """With these assets of the data set aside.
+
+    A history is estimated again without them, since it may then have more common dates.
+    """
     if study.data.figures.history:
-        settings = replace(settings, drop=(*settings.drop, *loaded))
+        settings = replace(study.method.estimation, drop=(*study.method.estimation.drop, *names))
         return study.changed(method=replace(study.method, estimation=settings))
-    return study.with_revisions(removed=study.method.revisions.removed.union(loaded))
+    return study.with_revisions(removed=study.method.revisions.removed.union(names))
 
 
 def bring_back(study: Study, edit: object) -> Study:
@@ -71,7 +76,8 @@ def keep_only(study: Study, edit: object) -> Study:
     portfolios = [weights for weights in (study.current, study.benchmark) if weights is not None]
     held = {study.names[asset] for weights in portfolios for asset in np.flatnonzero(weights)}
     study = study.with_policy(excluded=(study.policy.excluded | held) - kept)
-    return remove(study, [name for name in study.names if name not in kept and name not in held])
+    study = remove(study, [name for name in study.names if name not in kept and name not in held])
+    return study.with_revisions(chosen=frozenset(study.names))
 
 
 def _free_names(study: Study, wanted: Iterable[object], freed: Iterable[str] = ()) -> list[str]:

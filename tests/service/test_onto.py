@@ -247,3 +247,14 @@ def test_counts_of_shares_outlast_new_prices_and_go_with_new_weights(client, is_
     name = client.upload({"w.csv": "Asset,Current\nAAA,50%\nNA,50%\n"}, onto=name).json["id"]
     study = client.services.repository.solved(name).study
     assert (list(study.current), study.share_counts) == ([0.5, 0.5, 0], None)
+
+
+def test_a_newcomer_to_a_chosen_list_does_not_shorten_the_history(client):
+    history = prices(80, list("ABCD"))
+    history.iloc[:60, 3] = np.nan
+    name = client.upload({"p.csv": history[list("ABC")].to_csv()}).json["id"]
+    name = client.edit(name, {"keep_only": ["A", "B"]}).json["id"]
+    answer = client.upload({"q.csv": history.to_csv()}, onto=name).json
+    study = client.services.repository.solved(answer["id"]).study
+    np.testing.assert_allclose(study.mu, 252 * history[["A", "B"]].pct_change().mean())
+    assert answer["reading"]["notes"][0]["remedies"][0]["label"] == 'Add "D"'

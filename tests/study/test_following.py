@@ -138,3 +138,19 @@ def test_a_view_that_is_a_hundred_times_too_large_is_offered_as_a_percentage():
     (note,) = [note for note in remarks(study) if note.warning]
     mended = apply_changes(study, note.remedies[0].changes)
     assert [view.value for view in mended.views] == [0.1, 0.02]
+
+
+@pytest.mark.parametrize("weight", [0, 0.2])
+def test_a_chosen_list_stays_chosen_and_the_newcomer_is_offered(weight):
+    chosen = apply_changes(filed(), [{"keep_only": list("ABC")}, {"bring_back": ["D"]}])
+    new = filed("ABCDEF", Current=[1 - weight, 0, 0, 0, 0, weight])
+    study, news = followed(read_problem_file(problem_file(chosen)), new, False)
+
+    def eligible(one):
+        return "".join(np.array(one.names)[one.included])
+
+    assert (eligible(study), "F" in study.names) == ("ABCD", bool(weight))
+    assert eligible(after(after(study, filed("AB"))[0], new)[0]) == "ABCD"
+    added = apply_changes(study, news[0].remedies[0].changes)
+    assert eligible(added) == eligible(after(added, new)[0]) == "ABCDF"
+    assert eligible(after(apply_changes(chosen, [{"reset": "removed"}]), new)[0]) == "ABCDEF"
