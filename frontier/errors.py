@@ -59,5 +59,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def significant(value: float, digits: int) -> str:
+    """To this many digits, and written out: 120, and not 1.2e+02."""
+    return f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 15)}g}"
+
+
 def percent(fraction: float, digits: int = 6) -> str:
-    return f"{100 * fraction + 0.0:.{digits}g}%"
+    return f"{significant(100 * fraction, digits)}%"

@@ -4,6 +4,7 @@ import math
 
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
+from frontier.errors import percent, significant
 from frontier.study.study import Study
 
 PERIODS = {
@@ -15,6 +16,8 @@ PERIODS = {
     "calendar-daily": "a day",
 }
 NONE = "–"
+MAGNITUDES = ("", "k", "M", "bn", "tn")
+SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def per_period(study: Study) -> str:
@@ -32,13 +35,26 @@ def share(fraction: float | None, digits: int = 2, signed: bool = False) -> str:
     return NONE if fraction is None else f"{figure(100 * fraction, digits, signed)}%"
 
 
+def abbreviated(value: float) -> str:
+    """A figure for a narrow axis: 2500, 10k, 1.5M. Beyond trillions it is a power of ten."""
+    thousands = int(math.log10(abs(value)) // 3) if abs(value) >= 1e4 else 0
+    if thousands < len(MAGNITUDES):
+        return f"{significant(value / 1000**thousands, 4)}{MAGNITUDES[thousands]}".replace("-", "−")
+    digits, power = f"{value:.1e}".split("e")
+    return f"{float(digits):g}×10{str(int(power)).translate(SUPERSCRIPTS)}"
+
+
+def amount(value: float) -> str:
+    return figure(value, 0) if value < 1e7 else abbreviated(value)
+
+
 def basis_points(fraction: float, signed: bool = False) -> str:
     return NONE if math.isnan(fraction) else f"{figure(1e4 * fraction, 1, signed)} bp"
 
 
 def level(value: float, is_share: bool, digits: int = 4) -> str:
     """Of a limit."""
-    text = f"{100 * value + 0.0:.{digits}g}%" if is_share else f"{value + 0.0:.{digits}g}"
+    text = percent(value, digits) if is_share else significant(value, digits)
     return text.replace("-", "−")
 
 
