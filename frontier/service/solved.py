@@ -16,7 +16,7 @@ from frontier.engine.path import Path
 from frontier.engine.tolerances import CERTIFIED
 from frontier.notes import Note
 from frontier.study import archive, encoding
-from frontier.study.remarks import as_it_stands, remarks
+from frontier.study.remarks import as_it_stands, is_about_removed_assets, remarks
 from frontier.study.study import Study
 from frontier.writing.export import certificate_json
 from frontier.writing.tables import cautions
@@ -45,7 +45,11 @@ class Solved:
 
     @property
     def all_notes(self) -> list[Note]:
-        read = [as_it_stands(note, self.study) for note in self.notes]
+        read = [
+            as_it_stands(note, self.study)
+            for note in self.notes
+            if not (note.warning and is_about_removed_assets(note, self.study))
+        ]
         notes = [*self.news, *read, *remarks(self.study)]
         return list({note.text: note for note in notes}.values())
 

@@ -1,5 +1,6 @@
 """What is to be said of a study as it stands: its estimate, and the limits that do not apply."""
 
+import re
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.coverage import WORTHWHILE, common_without
 from frontier.estimation.views import in_percent_doubt, looks_like_percent, not_in_market
 from frontier.notes import Choice, Note, Remedy, warning
+from frontier.risk.factors import CheckedRisk, Factors
 from frontier.study.data import WEIGHTS, Columns, in_words
 from frontier.study.forecast import PRESENT
 from frontier.study.hindsight import Hindsight
@@ -23,7 +25,9 @@ def remarks(study: Study) -> list[Note]:
     if study.hindsight:
         notes.append(_hindsight(study, study.hindsight))
     notes += _compound_returns(study)
-    mended = study.derivation.inputs.covariance.note, study.covariance.note
+    mended = (
+        _change_to(cov, study) for cov in (study.derivation.inputs.covariance, study.covariance)
+    )
     notes += [warning(text) for text in dict.fromkeys(mended) if text]
     notes += (
         yardstick_notes(study) + _costly_exclusions(study) + _revisions(study) + _forecast(study)
@@ -32,6 +36,15 @@ def remarks(study: Study) -> list[Note]:
         text = f"Kept, but not applying to these data: {listed(idle, 12)}."
         notes.append(warning(text, Remedy("Forget them", [{"reset": "idle"}])))
     return notes
+
+
+def is_about_removed_assets(note: Note, study: Study) -> bool:
+    """Whether a note of the reading names assets, and only those that have since been removed."""
+    if not (gone := {*study.revised.removed, *study.method.estimation.drop}):
+        return False
+    named = set(note.text.split('"')[1::2])
+    is_cut_short = re.search(r'" and [\d,]+ more', note.text)
+    return bool(named & gone) and named.isdisjoint(study.names) and not is_cut_short
 
 
 def as_it_stands(note: Note, study: Study) -> Note:
@@ -49,7 +62,7 @@ def method_choices(study: Study) -> list[Choice]:
 
 
 def without_idle(study: Study) -> Study:
-    present, policy = {*study.names, *study.revised.removed}, study.in_force
+    present, policy = _known_assets(study), study.in_force
 
     def bound(side: Bound) -> Bound:
         return Bound(side.every, {name: side.own[name] for name in side.own if name in present})
@@ -84,6 +97,17 @@ def without_idle(study: Study) -> Study:
             upper=bound(policy.upper),
             excluded=policy.excluded & present,
         ),
+    )
+
+
+def _change_to(cov: CheckedRisk, study: Study) -> str | None:
+    """What was done to Σ. A repair moved the remaining assets too, whichever it moved most."""
+    repair = None if isinstance(cov, Factors) else cov.repair
+    if repair is None or study.revised.place_of.keys() >= set(repair.assets):
+        return cov.note
+    return (
+        "The correlations of all the loaded assets were repaired to the nearest valid matrix; "
+        f"volatilities are unchanged. None moved by more than {repair.largest_change:.2g}."
     )
 
 
@@ -213,13 +237,18 @@ def _absent_terms(study: Study, limit: Limit) -> list[str]:
     return sorted(set(terms.index[terms != 0]) - set(study.names))
 
 
+def _known_assets(study: Study) -> set[str]:
+    """The assets, and those that the user has removed and may bring back."""
+    return {*study.names, *study.revised.removed, *study.method.estimation.drop}
+
+
 def _idle(study: Study) -> list[str]:
     policy, in_force, own = study.policy, study.in_force, study.method.revisions
-    present = {*study.names, *study.revised.removed}  # the user knows of those
+    present = _known_assets(study)
     by_asset = {
         "the minimum weight of": policy.lower.own.keys(),
         "the maximum weight of": policy.upper.own.keys(),
-        "the exclusion of": policy.excluded - set(study.method.estimation.drop),
+        "the exclusion of": policy.excluded,
         "the typed return of": study.method.returns.keys(),
         "the typed volatility of": own.volatilities.keys(),
         "the typed correlations of": {name for pair in own.correlations for name in pair},
