@@ -81,7 +81,8 @@ def orders(
         "cash": value - float(shares @ price),
         "expected_return": float(after @ problem.mu),
         "risk": problem.model.risk(after - problem.model.origin),
-        "passed": limits_passed(problem, after, with_budget=False) + _too_small(problem, after),
+        "passed": limits_passed(problem, after, with_budget=False)
+        + positions_too_small(problem, after),
         "gap": 2 * gap,
     }
     return table
@@ -107,8 +108,8 @@ def limits_passed(
     return found
 
 
-def _too_small(problem: Problem, weights: Floats) -> list[dict[str, Any]]:
-    """The positions below the minimum. Rounding opens none, so their number needs no check."""
+def positions_too_small(problem: Problem, weights: Floats) -> list[dict[str, Any]]:
+    """The positions below the minimum, in the form of `limits_passed`."""
     least, found = problem.min_position or 0.0, []
     for asset in np.flatnonzero((weights != 0) & (np.abs(weights) < least - FEASIBLE)).tolist():
         value = float(weights[asset])

@@ -92,7 +92,7 @@ class Export:
         if self.suffix == "html":
             yield _offline(repository, self.name, view, results, tell).encode()
             return
-        report = gathered(repository, self.name, view)
+        report = gathered(repository, self.name, view, with_held=self.suffix == "xlsx")
         if self.suffix == "xlsx":
             yield workbook.to_xlsx(report, lambda: tell("Writing the file"))
             return
@@ -160,5 +160,6 @@ def _offline(
     }
     if view["display"].get("lowerHalf") and not solved.curve.problem.limits_holdings:
         data["overlays"]["lowerHalf"] = lower_half_line(solved, tell)
-    tables = pages.offline_html(replace(gathered(repository, name, view), trials=trials))
+    report = gathered(repository, name, view, with_held=True)
+    tables = pages.offline_html(replace(report, trials=trials))
     return offline_page(solved.study.title, data, tables)

@@ -11,7 +11,7 @@ from frontier.core.pieces import PiecedFrontier
 from frontier.writing.comparison import Column
 from frontier.writing.drawing import Frame, padded, tag
 from frontier.writing.tables import Report
-from frontier.writing.words import level, per_period
+from frontier.writing.words import abbreviated, level, per_period
 
 MOST_NAMED = 25  # assets
 MOST_DRAWN = 600
@@ -39,7 +39,7 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     frame = Frame(padded(risks), padded(returns, 0.09), 700, 380)
 
     points = [(one.plotted_risk, one.expected_return) for one in marks]
-    texts = [(one.name, "is-proposal" if one.pin else "is-named") for one in marks]
+    texts = [_label(one) for one in marks]
     parts = [*frame.grid(_percent, _percent), frame.line(*band, "band", "polygon")]
     parts += [frame.line(x, y, style) for style, x, y in extras]
     for asset, risk, mean in zip(assets.tolist(), own_risks, own_returns, strict=True):
@@ -54,7 +54,9 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     for one, (x, y) in reversed(list(zip(marks, dots.tolist(), strict=False))):
         diamond = f"M{x:.1f} {y - 5.5:.1f}l5.5 5.5l-5.5 5.5l-5.5 -5.5z"
         style = "current" if one is shown[0] and study.current is not None else "reference"
-        mark = tag("circle", cx=x, cy=y, r=5.5, style="proposal")
+        mark = tag(
+            "circle", cx=x, cy=y, r=5.5, style="proposal" + " is-breached" * bool(one.breach)
+        )
         parts.append(mark if one.pin else tag("path", d=diamond, style=style))
     parts += frame.labels(
         texts,
@@ -64,6 +66,13 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     risk = "Risk (standard deviation)" if problem.benchmark is None else "Tracking error"
     parts += frame.titles(f"{risk}, {per_period(study)}", f"Expected return, {per_period(study)}")
     return frame.picture("The efficient frontier, with the portfolios compared", parts)
+
+
+def _label(portfolio: Column) -> tuple[str, str]:
+    """Its text and class on the chart."""
+    if portfolio.breach:
+        return f"Outside the limits: {portfolio.name}", "is-proposal is-breached"
+    return portfolio.name, "is-proposal" if portfolio.pin else "is-named"
 
 
 def _trial_lines(report: Report) -> tuple[tuple[Floats, Floats], list[tuple[str, Floats, Floats]]]:
@@ -111,7 +120,7 @@ def fans(shown: list[Column]) -> list[tuple[str, Markup]]:
     both_ways, found = np.append(years, years[::-1]), []
     for one, (lowest, low, median, high, highest) in paths:
         parts = [
-            *frame.grid("{:g}".format, lambda value: f"{value:.4g}"),
+            *frame.grid("{:g}".format, abbreviated),
             frame.line(both_ways, np.append(lowest, highest[::-1]), "band", "polygon"),
             frame.line(both_ways, np.append(low, high[::-1]), "band", "polygon"),
             frame.line(np.array([0, horizon]), np.full(2, 100.0), "leader"),

@@ -11,13 +11,15 @@ from frontier.analysis.outcomes import Growth, growth_of
 from frontier.analysis.references import NO_PARITY, references
 from frontier.arrays import Floats
 from frontier.core.problem import Problem
-from frontier.errors import InputError
+from frontier.errors import InputError, counted
 from frontier.study.renaming import translation
 from frontier.study.study import Study
+from frontier.writing.breaches import breaches_of
 from frontier.writing.tables import Pin, Report
 from frontier.writing.words import basis_points, share
 
 LEAST_GAIN = 1e-5  # a tenth of a basis point
+MOST_BREACHES = 5  # named for one portfolio
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,17 @@ class Column:
         ]
         return pd.concat([part.sum() for part in parts] or [self.by_asset.iloc[:0]])
 
+    @cached_property
+    def breach(self) -> str | None:
+        """For a proposal that today's limits rule out: the rest of a sentence that says why."""
+        if not (self.pin and self.is_present):
+            return None
+        if not (clauses := breaches_of(self.vector, self.study, self.problem)):
+            return None
+        more = len(clauses) - MOST_BREACHES
+        rest = [f"and {counted(more, 'more limit')}"] if more > 0 else []
+        return f"breaches the present limits: {'; '.join([*clauses[:MOST_BREACHES], *rest])}."
+
     @property
     def remark(self) -> str | None:
         if self.pin is None:
@@ -131,7 +144,7 @@ class Column:
             top = math.inf if curve.unbounded else curve.max_return().risk
             best = curve.at_risk(min(self.plotted_risk, top))
         gain = best.expected_return - self.expected_return
-        if best.risk > self.plotted_risk or gain < LEAST_GAIN:
+        if self.breach or best.risk > self.plotted_risk or gain < LEAST_GAIN:
             return None
         return (
             f"The frontier now has a portfolio that earns {basis_points(gain)} more than "
@@ -157,8 +170,9 @@ def columns(report: Report, with_equal: bool = True) -> list[Column]:
     return [*others[:first], *map(proposal, report.pins), *others[first:]]
 
 
-def remarks(shown: list[Column]) -> list[str]:
-    found = [column.remark for column in shown if column.remark]
+def remarks(shown: list[Column], with_breaches: bool = True) -> list[str]:
+    found = [f'"{one.name}" {one.breach}' for one in shown if with_breaches and one.breach]
+    found += [column.remark for column in shown if column.remark]
     names = {column.name for column in shown if column.pin is None}
     return found + [NO_PARITY] * ("Equal weights" in names and "Equal risk" not in names)
 

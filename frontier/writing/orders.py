@@ -8,8 +8,8 @@ from frontier.arrays import Floats
 from frontier.core.problem import Problem
 from frontier.errors import quoted
 from frontier.notes import Note, warning
-from frontier.writing import export
-from frontier.writing.words import figure, level, share
+from frontier.writing import breaches, export
+from frontier.writing.words import figure, share
 
 MOST_PASSED = 5
 NOTABLE = 0.01  # a target weight whose loss to rounding is named
@@ -47,13 +47,8 @@ def summary(table: pd.DataFrame, problem: Problem, target: Floats) -> list[Note]
             "none is held after rounding to whole lots. Fractional shares would reach the target."
         )
         lines.append(warning(f"{quoted(too_dear, 4)}: {text}"))
-    shares = {label.name: label.is_share for label in problem.limit_labels}
-    passed = sorted(facts["passed"], key=lambda one: -abs(one["value"] - one["limit"]))
-    for one in passed[:MOST_PASSED]:
-        is_share = one["kind"] == "weight" or shares[one["name"]]
-        side = "above its maximum" if one["side"] == "upper" else "below its minimum"
-        value, limit = (level(one[key], is_share, 7) for key in ("value", "limit"))
-        lines.append(warning(f'"{one["name"]}" comes to {value}, {side} of {limit}.'))
+    passed = breaches.in_words(facts["passed"], problem)
+    lines += [warning(f"{clause}.") for clause in passed[:MOST_PASSED]]
     if len(passed) > MOST_PASSED:
         lines.append(warning(f"{len(passed) - MOST_PASSED:,} more limits are breached, by less."))
     if not passed:

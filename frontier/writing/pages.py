@@ -40,6 +40,7 @@ def report_html(report: Report, styles: str, with_equal: bool) -> str:
         styles=Markup(styles),
         date=f"{today.day} {today:%B %Y}",
         headlines=panels.headlines(shown),
+        remarks=comparison.remarks(shown, with_breaches=False),  # the headlines have those
         chart=charts.frontier_chart(report, shown),
         allocation=panels.allocation(shown, MOST_PRINTED),
         **_assumptions(report, shown),

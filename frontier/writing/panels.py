@@ -10,7 +10,7 @@ from frontier.analysis.outcomes import Growth
 from frontier.errors import counted
 from frontier.risk.factors import Factors
 from frontier.writing.comparison import Column, side_by_side
-from frontier.writing.words import NONE, basis_points, figure, per_period, share
+from frontier.writing.words import NONE, amount, basis_points, figure, per_period, share
 
 SHOWN_WEIGHT = 5e-4  # a smaller one would read as zero
 
@@ -73,8 +73,8 @@ def figures(shown: list[Column]) -> list[Row]:
     return [*rows, _row("Holdings", shown, lambda c: f"{np.count_nonzero(c.vector):,}")]
 
 
-def headlines(shown: list[Column]) -> list[tuple[str, str]]:
-    """Each proposal's name, and the rest of a sentence about it."""
+def headlines(shown: list[Column]) -> list[tuple[Column, str]]:
+    """Each proposal, and the rest of a sentence about its figures."""
     current = shown[0] if shown[0].report.study.current is not None else None
     is_tracked = shown[0].report.curve.problem.benchmark is not None
 
@@ -104,7 +104,7 @@ def headlines(shown: list[Column]) -> list[tuple[str, str]]:
             text += f"is {share(one.standard_error)}"
         return f"{text}.".replace("the same return than", "the same return as")
 
-    return [(one.name, sentence(one)) for one in shown if one.pin]
+    return [(one, sentence(one)) for one in shown if one.pin]
 
 
 def outcomes(shown: list[Column]) -> list[Row]:
@@ -114,7 +114,7 @@ def outcomes(shown: list[Column]) -> list[Row]:
         return _row(label, shown, lambda column: text(column.growth) if column.growth else NONE)
 
     def wealth(label: str, part: float) -> Row:
-        return row(label, lambda growth: _amount(100 * float(growth.wealth(years, part))))
+        return row(label, lambda growth: amount(100 * float(growth.wealth(years, part))))
 
     return [
         row("Compound return, a year", lambda growth: share(growth.compound_return)),
@@ -194,7 +194,3 @@ def _chance(value: float) -> str:
     if 0 < min(value, 1 - value) < 0.001:
         return "under 0.1%" if value < 0.5 else "over 99.9%"
     return share(value, 1)
-
-
-def _amount(value: float) -> str:
-    return figure(value, 0) if value < 1e7 else f"{value:.1e}"

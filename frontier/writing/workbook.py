@@ -155,7 +155,8 @@ def _compared(shown: list[comparison.Column]) -> pd.DataFrame:
     for one in shown:
         growth = one.growth
         outcomes = [growth.compound_return, growth.chance_of_loss(years)] if growth else [None] * 2
-        rows.append([one.expected_return, one.risk, one.sharpe, *outcomes, one.remark])
+        note = " ".join(filter(None, [one.breach and f"It {one.breach}", one.remark])) or None
+        rows.append([one.expected_return, one.risk, one.sharpe, *outcomes, note])
     figures = pd.DataFrame(rows, columns=[heading.format(years) for heading in COMPARED])
     if shown[0].report.study.hindsight:
         figures["Standard error of the return"] = [one.standard_error for one in shown]

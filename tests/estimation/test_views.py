@@ -26,6 +26,7 @@ def test_with_no_views_the_market_is_the_best_portfolio():
     assert list(frontier.solve(problem).max_sharpe(0.01).weights) == pytest.approx([0.2, 0.5, 0.3])
 
 
+@pytest.mark.filterwarnings("ignore:The return of view")
 def test_certain_views_hold_even_if_they_repeat_and_one_of_no_confidence_does_nothing():
     views = [View({"A": 1}, 0.05, 1), View({"B": 1, "A": -1}, 0.02, 1), View({"B": 1}, 0.07, 1)]
     mu = black_litterman(paper(), None, [*views, View({"B": 1}, 0.5, 0.9)]).mu

@@ -123,3 +123,41 @@ def test_the_workbook_has_a_chart_of_the_curve_and_the_scenarios(client, name, w
         assert CURVE.at_return(mean).risk == pytest.approx(risk)
     again = client.services.repository.solved(client.upload({"w.xlsx": data}).json["id"]).study
     assert list(again.price) == [50, 9.85, 230]
+
+
+def test_page_one_and_the_workbook_say_which_limits_an_older_pin_breaches(client, name):
+    weights = CURVE.at_return(0.07).weights
+    tighter = client.edit(name, {"upper": 0.5, "max_holdings": 2}).json["id"]
+    said = f"comes to {100 * weights['B']:.3g}%, above its maximum of 50%"
+    headlines = report(client, tighter, pins=[pin(name)]).partition("The efficient frontier")[0]
+    assert f"it has 3 holdings, and 2 are allowed; &#34;B&#34; {said}" in headlines
+    assert "breaches" not in report(client, name, pins=[pin(name)])
+
+    view = {"pins": [pin(name)], "held": {"place": 0}}
+    book = client.post(f"/api/frontiers/{tighter}/export.xlsx", json={"view": view}).data
+    sheets = pd.read_excel(io.BytesIO(book), None, index_col=0, engine="openpyxl")
+    assert said in sheets["Compared"].loc["Mine", "Note"]
+    assert list(sheets["Pinned"].loc["Held point", ["B", "C"]]) == pytest.approx([0.5, 0.5])
+
+
+def test_a_report_has_no_warning_about_a_removed_asset(client):
+    files = {
+        "p.csv": "Asset,Return,Vol,A,B,C,D\nA,.05,.1,1,.9,.9,0\nB,.06,.1,.9,1,-.9,0\n"
+        "C,.07,.1,.9,-.9,1,0\nD,.04,.1,0,0,0,1\n",
+        "h.csv": "Symbol,Market value,Sector\nA,10,x\nD,30,y\n",
+    }
+    name = client.upload(files, repair="yes").json["id"]
+    assert "has no line for &#34;B&#34; and &#34;C&#34;" in report(client, name)
+    fewer = client.edit(name, {"remove_assets": ["B", "C"]}).json["id"]
+    (warning,) = client.services.repository.solved(fewer).warnings
+    assert "repaired" in warning
+    assert '"' not in warning
+
+
+def test_large_figures_are_written_for_a_reader(client):
+    table = as_csv(paper().replace(mu=[0.3, 0.4, 0.5]), Score=[2e4, 3e4, 5e4])
+    name = client.upload({"p.csv": table}).json["id"]
+    name = client.edit(name, {"limit": {"name": "S", "column": "Score", "upper": 4e4}}).json["id"]
+    for horizon, words in (15, ">10k<"), (100, "×10¹"):
+        page = report(client, name, horizon=horizon)
+        assert (words in page, "at most 40000" in page, "e+" in page) == (True, True, False)
