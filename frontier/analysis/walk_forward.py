@@ -11,6 +11,7 @@ from frontier.analysis.resampling import Progress
 from frontier.analysis.stack import Stack, as_position, weights_at, whole_number
 from frontier.arrays import Floats, Mask
 from frontier.core import labels
+from frontier.core.budget import budget_ends
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches
 from frontier.core.problem import Problem
@@ -149,10 +150,13 @@ class Backtest:
         return Walk(runs, failures)
 
     def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
-        """The limit does not count a forced sale, nor the investment of its proceeds."""
-        assert self.problem.max_turnover is not None
-        limit = self.problem.max_turnover + float(np.abs(held[~eligible]).sum()) / 2
-        return problem.quietly(current=held * eligible, max_turnover=limit)
+        """The limit does not count a forced sale, nor the trades that then restore the budget."""
+        limit, kept = self.problem.max_turnover, held * eligible
+        assert limit is not None
+        if (kept != held).any():
+            least, most = budget_ends(problem.budget)
+            limit += max(least - kept.sum(), kept.sum() - most, 0.0) / 2
+        return problem.quietly(current=kept, max_turnover=limit)
 
     def _problem_at(self, trade: int) -> Problem:
         """The problem on one date. An asset that is not eligible is held at zero."""
