@@ -155,6 +155,13 @@ def holding(header: str) -> str | None:
     return found or ("price" if field_rank(header) == 1 else None)
 
 
+def is_cost(header: str) -> bool:
+    """Whether a column of a list of holdings is about what they were bought for."""
+    return _is(
+        r".*\b(cost|paid|book|purchase|buy|avg|average|basis|invested|einstand\w*)\b.*", header
+    )
+
+
 def is_market(header: str) -> bool:
     """Whether a column has a market's weights or capitalisations."""
     sizes = (

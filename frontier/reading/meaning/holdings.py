@@ -1,6 +1,7 @@
 """A fund's or an account's holdings, as current or benchmark weights."""
 
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,10 @@ def holdings_in(table: Table, role: str) -> Holdings | None:
         return None
     kinds = {words.holding(table.heading(c)): c for c in reversed(table.number_columns)}
     found = {kind: column for kind, column in kinds.items() if kind}
+    if found.keys() == {"shares"}:
+        if (table.kinds[:SAMPLE] == cells.DATE).any():  # a list of trades, or a history
+            return None
+        found |= _price_and_value(table, found["shares"])
     has_values = "value" in found or {"shares", "price"} <= found.keys()
     if not (has_values or found.keys() & {"weight", "shares"}) or not _is_list(table):
         return None
@@ -37,6 +42,24 @@ def holdings_in(table: Table, role: str) -> Holdings | None:
         return None
     is_benchmark = words.hinted_role(table.titles) == "benchmark"
     return Holdings(table, "benchmark" if is_benchmark else "current", found)
+
+
+def _price_and_value(table: Table, shares: int) -> dict[str, int]:
+    """The one pair of columns, whatever their headings, where one is the other times `shares`."""
+    others = [
+        c for c in table.number_columns if c != shares and not words.is_cost(table.heading(c))
+    ]
+    figures = table.grid.values[np.ix_(table.rows[:SAMPLE], table.columns)]
+    figures = figures[np.abs(figures[:, shares]) > 1]
+    with np.errstate(all="ignore"):
+        pairs = [
+            {"price": price, "value": value}
+            for price, value in permutations(others if len(figures) > 1 else (), 2)
+            if (
+                np.abs(figures[:, shares] * figures[:, price] / figures[:, value] - 1) < SAME_PRICE
+            ).all()
+        ]
+    return pairs[0] if len(pairs) == 1 else {}
 
 
 def _is_list(table: Table) -> bool:
@@ -53,7 +76,8 @@ def _could_be_other(table: Table, found: dict[str, int]) -> bool:
         return True
     if "weight" in found:
         return False
-    if found.keys() == {"shares"} and not _lists_counts(table):
+    headed = {kind for kind, column in found.items() if words.holding(table.heading(column))}
+    if headed == {"shares"} and not _lists_counts(table):
         return True
     is_vague = (
         "shares" not in found and words.plain(table.heading(found["value"])) in VAGUE_HEADINGS

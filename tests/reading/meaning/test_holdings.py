@@ -82,6 +82,8 @@ LAST = prices(40, ["AAPL US Equity", "BRK-B", "MSFT"]).iloc[-1].to_numpy()
         ("Wertpapier;Stück\nBRK-B;60\nMSFT;40\n", {"role@h.csv": "current"}, None),
         ("Symbol,Shares,Price\nBRK-B,60,\nMSFT,40,5\n", {}, [0, LAST[1], 5]),
         ("Symbol,Shares,Price,Value\nBRK-B,60,900,600\nMSFT,40,5,200\n", {}, [0, 10, 5]),
+        ("Symbol,Qty,LTP,Worth\nBRK-B,60,10,600\nMSFT,40,5,200\n", {}, [0, 10, 5]),
+        ("Symbol,Qty,Avg cost,Paid\nBRK-B,60,10,600\nMSFT,40,5,200\n", {}, None),
         ("Asset,Holdings\nBRK-B,60\nMSFT,40\n", {"weight_units": "shares"}, None),
         ("Asset,Qty,Max\nBRK-B,60,1\nMSFT,40,1\n", {"column@Qty": "current"}, None),
     ],
@@ -133,3 +135,8 @@ def test_the_weights_follow_the_prices_until_weights_are_typed():
     typed = apply_changes(study, [{"cells": {"current": {"BRK-B": 0.4}}}])
     np.testing.assert_allclose(typed.current, [0, 0.4, 0.6])
     assert typed.share_counts is typed.current_value is None
+
+
+def test_a_list_of_trades_is_not_what_is_held():
+    with pytest.raises(frontier.InputError):
+        studied("Symbol,Trade date,Shares\nMSFT,2024-01-15,10\nBRK-B,2024-01-16,-5\n")
