@@ -75,8 +75,8 @@ def black_litterman(
 
 
 def looks_like_percent(value: float, weights: Floats, mu: Floats, cov: CheckedRisk) -> bool:
-    """Whether a return is far beyond what this portfolio's assets earn, even in a wild period."""
-    reach = np.abs(weights) @ (np.abs(mu) + FAR * np.sqrt(cov.diagonal()))
+    """Whether a return is far beyond what this portfolio earns, even in a wild period."""
+    reach = abs(weights @ mu) + FAR * np.sqrt(abs(cov.times(weights) @ weights))
     return bool(abs(float(value)) > max(reach, LEAST_DOUBTED))
 
 

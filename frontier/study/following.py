@@ -76,10 +76,12 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
 
 
 def _converts(before: Study, read: Study) -> bool:
-    """The conversion of compound returns goes on for the same returns, or others so headed."""
+    """The conversion of compound returns goes on for others so headed, or for the very same."""
     old, new = before.data.figures, read.data.figures
     are_same = old.mu is not None and new.mu is not None and np.array_equal(old.mu, new.mu, True)
-    goes_on = before.method.revisions.to_arithmetic and (new.is_compound or are_same)
+    goes_on = before.method.revisions.to_arithmetic and (
+        new.is_compound or (are_same and not old.is_compound)
+    )
     return goes_on or read.method.revisions.to_arithmetic
 
 

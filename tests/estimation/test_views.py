@@ -65,6 +65,7 @@ def test_a_percentage_for_a_fraction_and_an_asset_that_the_market_lacks_draw_war
     market = {"A": 20, "B": 50, "C": 30}
     for arguments, words in (
         ((market, [View({"B": 1}, 10)]), "view 1 is 10, which is 1000%.* give 0.1"),
+        ((market, [View({"C": 1, "B": -1}, 0.5)]), "If 0.5% is meant"),
         ((market, [], 2.5, 0.05, 3), "risk-free rate is 3"),
         (({"A": 20, "B": 50},), 'Not in the market\'s weights: "C"'),
     ):

@@ -53,4 +53,4 @@ def test_the_option_converts_and_an_arithmetic_heading_is_left_alone():
 def test_the_conversion_follows_new_compound_returns_and_no_others():
     before = apply_changes(studied("CAGR"), [{"to_arithmetic": True}])
     assert followed(before, studied("CAGR", shift=0.01), False)[0].mu[0] > 0.09
-    assert followed(before, studied("Return", shift=0.01), False)[0].mu[0] == pytest.approx(0.08)
+    assert followed(before, studied("Return"), False)[0].mu[0] == pytest.approx(0.07)
