@@ -197,7 +197,8 @@ def _eligible(replay: Replay, starts: np.ndarray, window: int) -> Mask:
     """
     is_missing = replay.known.isna().to_numpy()
     gaps = np.vstack([np.zeros(is_missing.shape[1]), is_missing.cumsum(axis=0)])
-    was_listed = np.logical_or.accumulate(~is_missing)[starts - window]
+    listed_by = np.maximum(starts - window, min(replay.opening_rows, window) - 1)
+    was_listed = np.logical_or.accumulate(~is_missing)[listed_by]
     has_enough = gaps[starts] - gaps[starts - window] <= (window + 5) // 10
     return np.asarray(was_listed & has_enough & replay.is_quoted[starts - 1])
 

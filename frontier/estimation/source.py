@@ -24,13 +24,15 @@ class Replay:
 
     `known` is NaN where an asset has no return to estimate from. `earned` is what a holder gets:
     every move up to the last price, nothing while there is none, and the whole move once there is
-    one again. An asset `is_quoted` in the periods at whose end it can be traded.
+    one again. An asset `is_quoted` in the periods at whose end it can be traded. The first
+    `opening_rows` may be holidays, so one that starts within them was listed from the start.
     """
 
     known: pd.DataFrame
     earned: Floats
     is_quoted: Mask
     periods_a_year: float | None
+    opening_rows: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +83,11 @@ class Source:
         bridged = frame.ffill(limit=LONG_GAP // 2 if is_daily else LONGEST_BRIDGED)
         is_quoted = (bridged if is_daily else frame).notna().to_numpy()
         earned = _earned(given, frame.index, history.holds_prices)
-        a_year = self._a_year(frame, frequency)
+        a_year, opening = self._a_year(frame, frequency), LONG_GAP // 2 if is_daily else 1
         if history.holds_prices:
             known = bridged / bridged.shift() - 1
-            return Replay(known.iloc[1:], earned[1:], is_quoted[1:], a_year)
-        return Replay(frame.fillna(0.0).where(is_quoted), earned, is_quoted, a_year)
+            return Replay(known.iloc[1:], earned[1:], is_quoted[1:], a_year, opening)
+        return Replay(frame.fillna(0.0).where(is_quoted), earned, is_quoted, a_year, opening)
 
     @property
     def replay_periods(self) -> float:

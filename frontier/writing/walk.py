@@ -24,7 +24,7 @@ MOST_USUAL_TRADES = 400
 HIGHEST_USUAL_COST = 0.02
 OTHER_DATES = 0.9  # the share of the history below which the estimate is said to differ
 # By periods in a year: the usual window, and the periods between trades.
-USUAL_WALKS = ((200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
+USUAL_WALKS = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
 
 
 def walked(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Backtest:
@@ -75,6 +75,7 @@ def walk_json(study: Study, test: Backtest) -> Json:
         "label": "Realised, by other rules" if is_limited or _not_replayed(study) else "Realised",
         "notes": _walk_notes(study, test, account) + _basis_notes(test),
         "warnings": _departures(study, test)
+        + _narrow_start(test, first)
         + _failures(test, walk.failures, first)
         + _ruins(walk.runs),
     }
@@ -183,7 +184,7 @@ def _basis_notes(test: Backtest) -> list[str]:
     notes = []
     if test.periods > 1:
         notes.append(
-            f"The mean return is {test.periods:.4g} times that of one period, as on the frontier. "
+            f"The mean return is {test.periods:.4g} times that of one period, with no compounding. "
             "The compound return also counts the returns earned on returns, so it can pass the "
             "mean where risk is low."
         )
@@ -194,6 +195,17 @@ def _basis_notes(test: Backtest) -> list[str]:
             f"{percent(test.risk_free, 4)}.{plotted * bool(test.risk_free)}"
         )
     return notes
+
+
+def _narrow_start(test: Backtest, first: int) -> list[str]:
+    """A first purchase among few of the assets says little of the position that it is made for."""
+    count, later = int(test.eligible[first].sum()), int(test.eligible.sum(axis=1).max())
+    if 2 * count > later:
+        return []
+    return [
+        f"At the first purchase only {count:,} of {counted(later, 'asset')} can be held, so the "
+        "early results are theirs at every position. Set a later first date to start with more."
+    ]
 
 
 def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> list[str]:

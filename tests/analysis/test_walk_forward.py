@@ -176,3 +176,9 @@ def test_refusals(arguments, words):
         frontier.backtest(frontier.load(history(), history="returns"), **arguments)
     with pytest.raises(frontier.InputError, match="needs a history"):
         frontier.backtest(frontier.Problem([0.1], [[0.1]]))
+
+
+def test_a_market_that_is_closed_on_the_first_day_is_there_from_the_start():
+    table = 100 * (1 + history(freq="B")[list("BCD")]).cumprod()
+    table.iloc[0, :2] = np.nan
+    assert frontier.backtest(frontier.load(table), WINDOW).weights(0).iloc[0].all()

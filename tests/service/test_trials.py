@@ -193,3 +193,15 @@ def test_long_analyses_report_progress_and_keep_no_edit_from_a_worker(serve, end
     assert (client.edit(name, {"upper": 0.5}).status_code, endless) == (201, {1})
     client.delete(f"/api/jobs/{job}")
     wait_until(lambda: not endless)
+
+
+def test_the_walk_forward_names_a_narrow_start_and_its_basis(client):
+    table = PRICES.copy()
+    table.iloc[:30, :2] = np.nan
+    name = client.upload({"p.csv": table.to_csv()}).json["id"]
+    name = client.edit(name, {"budget": 0.5}).json["id"]
+    dry, paid = (post(client, name, "backtest", **WALK, risk_free=r).json for r in (0, 0.04))
+    assert "only 1 of 3 assets" in paid["warnings"][0]
+    assert "so it can pass the mean" in str(paid["notes"])
+    assert paid["runs"][0]["return"] - dry["runs"][0]["return"] == pytest.approx(0.02, abs=1e-3)
+    assert paid["realised"]["returns"] == pytest.approx(dry["realised"]["returns"], abs=1e-3)
