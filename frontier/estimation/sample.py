@@ -75,8 +75,7 @@ def sample(history: History, settings: Estimation, is_checked: bool = False) -> 
     if settings.interval != "given":
         frame = _at_interval(frame, history, settings, notes)
     frame = frame.dropna(how="all")
-    if settings.uses_every_date or not history.holds_prices:  # common dates lose no move in price
-        frame = on_shared_days(frame, history.holds_prices, notes)
+    frame = on_shared_days(frame, history.holds_prices, notes)
     if settings.uses_every_date:
         used = returns = _without_holidays(frame) if history.holds_prices else frame
     else:

@@ -48,7 +48,7 @@ class Solved:
         read = [
             as_it_stands(note, self.study)
             for note in self.notes
-            if not (note.warning and is_about_removed_assets(note, self.study))
+            if not is_about_removed_assets(note, self.study)
         ]
         notes = [*self.news, *read, *remarks(self.study)]
         return list({note.text: note for note in notes}.values())

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import asdict, replace
+from itertools import compress
 
 import numpy as np
 
 from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.coverage import WORTHWHILE, common_without
+from frontier.estimation.sample import LONG_GAP
 from frontier.estimation.views import in_percent_doubt, looks_like_percent, not_in_market
 from frontier.notes import Choice, Note, Remedy, warning
 from frontier.risk.factors import CheckedRisk, Factors
@@ -24,7 +26,7 @@ def remarks(study: Study) -> list[Note]:
         notes.insert(0, warning("This history is simulated. No market ever had these prices."))
     if study.hindsight:
         notes.append(_hindsight(study, study.hindsight))
-    notes += _compound_returns(study)
+    notes += _compound_returns(study) + _ended_series(study)
     mended = (
         _change_to(cov, study) for cov in (study.derivation.inputs.covariance, study.covariance)
     )
@@ -213,6 +215,21 @@ def _views_in_percent(study: Study) -> list[Note]:
         "A percentage may have been taken for a fraction."
     )
     return [warning(text, Remedy("Divide by 100", [{"views": views}]))]
+
+
+def _ended_series(study: Study) -> list[Note]:
+    """An asset whose history stops early may be delisted, and the frontier would still buy it."""
+    history = study.data.figures.history
+    if history is None or study.method.estimation.end:
+        return []
+    recent = LONG_GAP if history.frequency in ("daily", "calendar-daily") else 2
+    has_ended = np.isnan(history.values[-recent:]).all(axis=0)
+    eligible = set(compress(study.names, study.included))
+    if not (names := [name for name in compress(history.names, has_ended) if name in eligible]):
+        return []
+    text = f"{quoted(names)}: no figures at the history's end, as if delisted, yet still eligible."
+    exclude = {"assets": {"names": names, "field": "included", "value": False}}
+    return [warning(text, Remedy("Exclude", [exclude]))]
 
 
 def _costly_exclusions(study: Study) -> list[Note]:

@@ -128,7 +128,7 @@ def test_stocks_beside_a_coin_keep_their_year_and_the_coin_its_weekends(estimato
     returns.loc[(days.day_of_week > 4) | is_holiday, ["A", "B"]] = np.nan
     returns.iloc[:listed_on, :2] = np.nan
     table = returns if kind == "returns" else 100 * (1 + returns).cumprod()
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore" if listed_on else "error"):
         problem = frontier.load(table, history=kind, estimator=estimator)
 
     first, last = problem.history.index[[0, -1]]
@@ -147,3 +147,4 @@ def test_a_collapse_that_a_longer_interval_leaves_out_is_named():
     fall = 1 - table.iloc[:, 0]["2025-09-11"] / table.iloc[:, 0]["2025-08-29"]
     said = f'incomplete month "{table.columns[0]}" falls {fall:.0%}'
     assert said in str([str(one.message) for one in caught])
+    assert "as if delisted" in str(caught[-1].message)
