@@ -92,13 +92,16 @@ def _ordered(source: Json, rows: dict[str, Json]) -> list[Note]:
     weights, prices = repository.pins(view)[0].weights_in(study), study.known_prices
     lots = np.zeros(len(weights)) if view["display"].get("fractionalShares") else study.lot
     current = np.zeros(len(weights)) if study.current is None else study.current
+    counts = study.share_counts.counts if study.share_counts else None
+    held = current * (value or 0) if counts is None else counts * prices
     # Few assets are all listed, so that a column of prices can be pasted as it stands.
     for asset in np.flatnonzero((weights != 0) | (current != 0) | (len(weights) <= FEW)).tolist():
         rows[study.names[asset]] = {
             "name": study.names[asset],
             "price": prices[asset] or None,
             "lot": lots[asset] or None,
-            "trade_value": value and value * (weights[asset] - current[asset]),
+            "trade_value": value and value * weights[asset] - held[asset],
+            "current_shares": None if counts is None else counts[asset],
             "target_weight": in_percent(weights[asset]),
         }
     if value is None:

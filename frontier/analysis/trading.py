@@ -6,7 +6,7 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core.labels import ByAsset
 from frontier.core.orders import TIME_LIMIT, orders
-from frontier.errors import InputError, quoted
+from frontier.errors import InputError, percent, quoted
 from frontier.study.study import Study
 
 FROM_HISTORY = (
@@ -19,6 +19,7 @@ INEXACT = (
 )
 WHOLE = 0.01  # of a share
 SAME_VALUE = 1e-6
+NOTABLE = 1e-3  # of the portfolio
 
 
 def study_orders(
@@ -43,7 +44,7 @@ def study_orders(
     table = orders(study.problem(), weights, prices, value, lots, time_limit)
     held = table["current_shares"] * table["price"]
     if study.share_counts:
-        notes += _cash_notes(float(held.sum()), value)
+        notes += _cash_notes(float(held.sum()), value) or _outside_notes(study)
     elif study.current is not None:
         missed = (held - study.current * value).abs()
         if len(inexact := table.index[missed > WHOLE * table["price"]]):
@@ -69,3 +70,10 @@ def _cash_notes(held: float, value: float) -> list[str]:
     return [
         f"The shares held are worth {held:,.2f}. These orders {rest if value > held else taken}."
     ]
+
+
+def _outside_notes(study: Study) -> list[str]:
+    """A statement's cash is not among the assets, and so is not in the value of the shares."""
+    outside = 0.0 if study.current is None else 1 - float(study.current.sum())
+    text = f"{percent(outside, 3)} is held outside these assets. To invest it, raise the value."
+    return [text] if outside > NOTABLE else []

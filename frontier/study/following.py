@@ -139,6 +139,12 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
         if sizes[sizes.index.isin(read.figures.names)].sum() < LEAST_SHARE_KEPT * sizes.sum():
             notes.append(warning(f"The earlier {field} weights are of other assets, and left out."))
             del kept[field]
+    if (
+        "current_shares" in read.stated
+        and (history := read.figures.history)
+        and history.holds_prices
+    ):
+        kept.pop("price", None)  # an earlier statement's prices would value the new counts
     if "current" not in kept:
         kept = without_share_counts(kept)
     named = [in_words(field) for field in without_share_counts(kept) if field not in rows]

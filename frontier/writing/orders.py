@@ -12,7 +12,7 @@ from frontier.writing import breaches, export
 from frontier.writing.words import figure, share
 
 MOST_PASSED = 5
-NOTABLE = 0.01  # a target weight whose loss to rounding is named
+NOTABLE = 0.01  # a weight that rounding moves further than this is named
 
 
 def listed(table: pd.DataFrame) -> pd.DataFrame:
@@ -42,11 +42,9 @@ def summary(table: pd.DataFrame, problem: Problem, target: Floats) -> list[Note]
             f"{share(wanted_risk, 3)} before."
         ),
     ]
-    if len(too_dear := table.index[(table["target_weight"] > NOTABLE) & (table["shares"] == 0)]):
-        text = (
-            "none is held after rounding to whole lots. Fractional shares would reach the target."
-        )
-        lines.append(warning(f"{quoted(too_dear, 4)}: {text}"))
+    if len(missed := table.index[(table["weight"] - table["target_weight"]).abs() > NOTABLE]):
+        text = "whole lots miss the target by over a point. Fractional shares would reach it."
+        lines.append(warning(f"{quoted(missed, 4)}: {text}"))
     passed = breaches.in_words(facts["passed"], problem)
     lines += [warning(f"{clause}.") for clause in passed[:MOST_PASSED]]
     if len(passed) > MOST_PASSED:

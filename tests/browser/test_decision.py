@@ -233,7 +233,7 @@ def test_from_counts_of_shares_to_the_right_orders(app):
     app.click("#orders")
     expect(app.page.locator("#order-value")).to_have_value(f"{value:,.2f}".rstrip("0"))
     expect(app.cell("orders-grid", "Bonds", "current_shares")).to_have_text("1,000")
-    expect(app.page.locator("#order-summary")).to_contain_text('"Coin": none is held')
+    expect(app.page.locator("#order-summary")).to_contain_text('"Coin": whole lots miss')
     app.click("#order-fractions")
     wanted = point.weights * value / last
     expect(app.cell("orders-grid", "Coin", "shares")).to_contain_text(str(wanted["Coin"])[:7])

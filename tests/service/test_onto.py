@@ -258,3 +258,11 @@ def test_a_newcomer_to_a_chosen_list_does_not_shorten_the_history(client):
     study = client.services.repository.solved(answer["id"]).study
     np.testing.assert_allclose(study.mu, 252 * history[["A", "B"]].pct_change().mean())
     assert answer["reading"]["notes"][0]["remedies"][0]["label"] == 'Add "D"'
+
+
+def test_new_counts_are_not_valued_at_an_earlier_statements_prices(client):
+    files = {"p.csv": prices().to_csv(), "old.csv": "Symbol,Quantity,Price\nAAA,1,5\nNA,1,7\n"}
+    name = client.upload(files).json["id"]
+    name = client.upload({"new.csv": "Symbol,Quantity\nAAA,2\nNA,3\n"}, onto=name).json["id"]
+    study = client.services.repository.solved(name).study
+    assert study.current_value == pytest.approx(prices().iloc[-1] @ [2, 3, 0])

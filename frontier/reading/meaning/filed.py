@@ -49,8 +49,8 @@ def filed(
         if "price" in found:
             own["price"] = np.where(listed > 0, listed, found["price"])
         own = found | own | {kind: found[kind] | own[kind] for kind in ("groups", "scores")}
-    if own.keys() >= {"current_shares", "price"}:  # the counts may be valued at earlier prices too
-        own["price"] = np.where(own["price"] > 0, own["price"], known_prices(names, None, before))
+    if own.keys() >= {"current_shares", "price"} and not (history and history.holds_prices):
+        own["price"] = np.where(own["price"] > 0, own["price"], prices)  # the study's earlier ones
     groups, scores = _known(before, names) if before and tables else ({}, {})
     earlier = before.policy.filed if before and is_added else None
     for side, usual in USUAL_BOUNDS.items():  # "Every asset" only tightens these

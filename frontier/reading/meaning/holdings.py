@@ -19,6 +19,7 @@ from frontier.reading.tables.table import SAMPLE, Table
 
 GAPS = (cells.EMPTY, cells.MISSING)
 SAME_PRICE = 0.01  # a statement's values may be of another moment than its prices
+SAME_TOTAL = 1e-4
 WIDEST = 100  # columns
 VAGUE_HEADINGS = ("value", "amount", "valor", "valeur")
 
@@ -112,6 +113,10 @@ def read_holdings(
             unrelated=True,
         )
     is_line = (matches[column] >= 0) | _are_lines(part)
+    for row in np.flatnonzero(_is_their_total(part, is_line) & (matches[column] < 0)).tolist():
+        is_line[row], label = False, table.texts(column)[row]
+        text = f'{table.name}: "{label}" is the sum of the other lines, so it is left out.'
+        context.note(text, warning="total" not in label.casefold())
     table, places = table.only_rows(is_line), matches[column][is_line]
     counts, prices = _counts_and_prices(table, part, context)
     if not part.columns.keys() & {"weight", "value"}:
@@ -158,6 +163,14 @@ def _are_lines(part: Holdings) -> Mask:
     is_named = [any(row) and not any(map(words.is_total, row)) for row in labels]
     has_text = (table.kinds[:, list(part.columns.values())] == cells.TEXT).any(axis=1)
     return np.asarray(is_named & ~has_text)
+
+
+def _is_their_total(part: Holdings, is_line: Mask) -> Mask:
+    """Marks a line whose value is the sum of those of two or more others."""
+    values = np.zeros(len(is_line))
+    if np.count_nonzero(is_line) > 2:
+        values[is_line] = _figures(part.table.only_rows(is_line), part, "value")
+    return np.asarray(np.abs(2 * values - values.sum()) < SAME_TOTAL * values)
 
 
 def _figures(table: Table, part: Holdings, kind: str) -> Floats:

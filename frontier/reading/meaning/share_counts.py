@@ -15,9 +15,14 @@ MOST_ASKED = 12  # prices with a field of their own at one time
 
 
 def known_prices(names: Sequence[str], history: History | None, before: Study | None) -> Floats:
-    """The prices that the study had, or else the history's last. 0 where there is none."""
+    """The prices that the study had, or else the history's last. 0 where there is none.
+
+    Beside a history of prices, only typed ones count: those of earlier files are out of date.
+    """
     last = history.last_prices(names) if history else np.zeros(len(names))
-    given = before.data.column("price") if before else None
+    given = None
+    if before:
+        given = before.data.typed.get("price") if last.any() else before.data.column("price")
     own = (
         np.zeros(len(names))
         if given is None

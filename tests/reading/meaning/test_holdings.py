@@ -3,6 +3,7 @@ import pytest
 from samples import prices
 
 import frontier
+from frontier.analysis.trading import study_orders
 from frontier.reading import read
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
@@ -140,3 +141,11 @@ def test_the_weights_follow_the_prices_until_weights_are_typed():
 def test_a_list_of_trades_is_not_what_is_held():
     with pytest.raises(frontier.InputError):
         studied("Symbol,Trade date,Shares\nMSFT,2024-01-15,10\nBRK-B,2024-01-16,-5\n")
+
+
+def test_a_line_that_is_the_sum_of_the_others_is_their_total():
+    text = "Symbol,Qty,Market value\nMSFT,1,500\nBRK-B,2,300\nCash,,200\nAccount Total,,1000\n"
+    study = studied(text)[0]
+    np.testing.assert_allclose(study.current, [0, 0.3, 0.5])
+    (note,) = study_orders(study, np.array([0, 0.5, 0.5]), None, [1, 150, 500]).attrs["notes"]
+    assert "20% is held outside these assets" in note
