@@ -15,7 +15,7 @@ from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path
 from frontier.engine.tolerances import CERTIFIED
 from frontier.notes import Note
-from frontier.study import archive, encoding
+from frontier.study import archive, encoding, migration
 from frontier.study.remarks import as_it_stands, is_about_removed_assets, remarks
 from frontier.study.study import Study
 from frontier.writing.export import certificate_json
@@ -115,13 +115,16 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> Solved:
         weights[arrays["assets"][start:end]] = arrays["weights"][start:end]
         track[corner] = weights[moving]
     lambdas, places, multipliers = (arrays[name] for name in PATH_ARRAYS)
+    problem = study.problem()
+    if multipliers.shape[1] > len(problem.limit_labels):  # a later format may have kept them too
+        multipliers = migration.multipliers_in_force(study, multipliers)
     path = Path(weights, moving, track, lambdas, places, multipliers, header["open_top"])
     # Format 1 left its dust for each look-up to clear.
     shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_dust()
     kind = AveragedFrontier if header.get("is_averaged") else Frontier
     gap = header["certificate"].get("gap", None if kind.is_averaged else 0.0)
     certificate = Certificate(**header["certificate"] | {"gap": math.inf if gap is None else gap})
-    curve = kind(study.problem(), path, shape, certificate)
+    curve = kind(problem, path, shape, certificate)
     if "breaks" in arrays:
         unlimited = Hyperbolas(**{name: arrays[f"unlimited_{name}"] for name in SHAPE_ARRAYS})
         more = arrays["breaks"], unlimited, header["is_unlimited_open"]

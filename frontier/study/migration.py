@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from frontier.arrays import Floats
 from frontier.core.budget import as_budget
 from frontier.risk.factors import CheckedRisk
 from frontier.study.data import Data, Figures, as_columns
@@ -40,3 +43,14 @@ def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedR
     )
     data = Data(Figures(names, arrays["mu"], covariance), columns)
     return Study.of(str(saved["title"]), data, Method(), policy)
+
+
+def multipliers_in_force(study: Study, stored: Floats) -> Floats:
+    """A stored frontier's multipliers, without those of limits on groups that have no members.
+
+    Formats 1 and 2 solved such a limit as a row of zeros, and the study's problem leaves it out.
+    The columns are the budget, the limits that have a bound, and then turnover and gross exposure.
+    """
+    rows = [one for one in study.policy.limits if one.lower is not None or one.upper is not None]
+    idle = [column for column, one in enumerate(rows, 1) if one not in study.in_force.limits]
+    return np.delete(stored, idle, axis=1)

@@ -223,7 +223,7 @@ def _ended_series(study: Study) -> list[Note]:
     if history is None or study.method.estimation.end:
         return []
     recent = LONG_GAP if history.frequency in ("daily", "calendar-daily") else 2
-    has_ended = np.isnan(history.values[-recent:]).all(axis=0)
+    has_ended = np.asarray(np.isnan(history.values[-recent:]).all(axis=0))
     eligible = set(compress(study.names, study.included))
     if not (names := [name for name in compress(history.names, has_ended) if name in eligible]):
         return []
