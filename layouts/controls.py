@@ -1,6 +1,7 @@
 """The building blocks that the panels share."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import dash_ag_grid as dag
@@ -8,7 +9,6 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from frontier.service.api import services
-from frontier.study.edits import apply_changes
 from frontier.study.study import Study
 
 Json = dict[str, Any]
@@ -120,4 +120,5 @@ def in_percent(fraction: float | None) -> float | None:
 
 def drafted(source: Json) -> Study:
     """The study as the user has entered it, even where that has no frontier."""
-    return apply_changes(services().repository.solved(source["id"]).study, source["changes"])
+    study = services().repository.solved(source["id"]).study
+    return services().jobs.in_request(partial(services().tasks.changed, study, source["changes"]))

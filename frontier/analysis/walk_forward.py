@@ -21,6 +21,7 @@ from frontier.estimation.source import Replay, Source
 from frontier.risk.revision import NEW, placed
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
+MOST_PERIODS = 10**15  # a count beyond any history, which the arithmetic still holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Backtest:
         self.problem, self.replay, self._source = problem, source.replay, source
         self._known = self.replay.known.to_numpy()
         self.window = whole_number(window, "The window", 2)
-        self.every = whole_number(every, "The number of periods between trades", 1)
+        self.every = whole_number(every, "The number of periods between trades", 1, MOST_PERIODS)
         if not 0 <= (cost := labels.number(cost, "The cost")) < 0.5:
             raise InputError(f"The cost is {cost:g}. Give a fraction of the trades, such as 0.001.")
         if not -1 < (risk_free := labels.number(risk_free, "The risk-free rate")) < 1:

@@ -18,10 +18,11 @@ from frontier.core.solver import solve
 from frontier.errors import InputError, counted
 from frontier.estimation.corrections import row_labels
 from frontier.reading import OVERRIDES, read
-from frontier.reading.context import Context, Limits
+from frontier.reading.context import Context
 from frontier.reading.formats.sources import opened
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
+from frontier.study.size_limits import Limits
 from frontier.study.study import Study
 from frontier.writing import export, orders, tables
 from frontier.writing.draws import draw_notes, drawn, uncertainty_json
@@ -49,7 +50,7 @@ def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
         overrides = {key: value for key in OVERRIDES if (value := getattr(given, key)) is not None}
         total_risk = {"track_benchmark": False} if given.total_risk else {}
         forecast = {key: value for key in FORECAST if (value := getattr(given, key)) is not None}
-        study = apply_changes(study, [overrides, total_risk, {"forecast": forecast}])
+        study = apply_changes(study, [overrides, total_risk, {"forecast": forecast}], limits)
         context.notes += remarks(study)
     finally:
         for note in context.notes:

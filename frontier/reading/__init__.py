@@ -14,7 +14,7 @@ import pandas as pd
 from frontier.core.problem import Problem
 from frontier.errors import FrontierWarning, InputError
 from frontier.notes import condensed
-from frontier.reading.context import Context, Limits
+from frontier.reading.context import Context
 from frontier.reading.formats.isolated import parsers_ended
 from frontier.reading.formats.sources import Frame, PathOrFile, Source, opened
 from frontier.reading.meaning.assemble import assemble
@@ -25,6 +25,7 @@ from frontier.reading.scanning import scan
 from frontier.study.edits import apply_changes
 from frontier.study.policy import MANDATES, NEEDS
 from frontier.study.remarks import remarks
+from frontier.study.size_limits import Limits, Size, check_names, names_in
 from frontier.study.study import Study
 
 # Limits that may be given beside the files, and that override theirs.
@@ -48,7 +49,7 @@ def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Pr
         else opened(file, context)
         for number, file in enumerate(files, 1)
     ]
-    study = apply_changes(read(sources, context), [overrides])
+    study = apply_changes(read(sources, context), [overrides], limits)
     notes = [*context.notes, *remarks(study)]
     for text in [*(note.text for note in notes if note.warning), *study.doubts]:
         warnings.warn(text, FrontierWarning, stacklevel=2)
@@ -98,13 +99,13 @@ def combine(
     parts = [part for file in files for part in file.parts]
     with np.errstate(all="ignore"):
         study = assemble(parts, under.title if under else title, context, before, under)
+    context.limits.check_size(Size.of(study), "The problem", Size.of(under) if under else None)
+    check_names(names_in(study) - (names_in(under) if under else set()), "The problem")
     context.notes[:] = condensed(context.notes)
     return study
 
 
 def _reopened(study: Study, name: str, context: Context) -> Study:
-    context.limits.check_assets(len(study.data.figures.names), name, bool(study.revised.factors))
-    context.limits.check_constraints(len(study.policy.limits), name)
     context.note(f"{name}: a saved problem, with its limits.")
     # Its own files are no longer at hand, so what they gave is now kept from before.
     study = study.changed(data=replace(study.data, stated=frozenset()))

@@ -1,13 +1,12 @@
 """What every stage of one reading shares: the user's options, the limits, and the report."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from frontier.core.environment import positive_setting
-from frontier.errors import InputError, quoted, too_many_constraints
+from frontier.errors import InputError, quoted
 from frontier.notes import Choice, Note, QuestionError, Remedy, chosen
+from frontier.study.size_limits import Limits
 
 # An option may be given for one file, or one column, as "option@name".
 OPTIONS = {
@@ -51,51 +50,6 @@ OPTIONS = {
     "to_arithmetic": "yes: convert compound (geometric) expected returns to arithmetic ones",
     "repair": "yes: move an invalid correlation matrix to the nearest valid one",
 }
-
-
-@dataclass(frozen=True)
-class Limits:
-    max_assets: int = 10_000
-    max_bytes: int = 10**9
-    max_constraints: int = 2_000
-
-    @classmethod
-    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Limits":
-        return cls(
-            int(positive_setting(environment, "FRONTIER_MAX_ASSETS", cls.max_assets)),
-            int(positive_setting(environment, "FRONTIER_MAX_MB", cls.max_bytes / 1e6) * 1e6),
-            int(positive_setting(environment, "FRONTIER_MAX_CONSTRAINTS", cls.max_constraints)),
-        )
-
-    def check_bytes(self, count: int, what: str) -> None:
-        if count > self.max_bytes:
-            raise TooLargeError(
-                f"{what} takes more than the limit of {self.max_bytes / 1e6:,g} MB, unpacked. "
-                "Send less, or raise FRONTIER_MAX_MB."
-            )
-
-    @property
-    def max_assets_by_factors(self) -> int:
-        return 10 * self.max_assets
-
-    def check_assets(self, count: int, what: str, by_factors: bool = False) -> None:
-        if count > (most := self.max_assets_by_factors if by_factors else self.max_assets):
-            raise TooLargeError(
-                f"{what} has more than the limit of {most:,} assets. "
-                "Use fewer, or raise FRONTIER_MAX_ASSETS."
-            )
-
-    def check_constraints(self, count: int, what: str) -> None:
-        if count > self.max_constraints:
-            raise TooLargeError(too_many_constraints(what, self.max_constraints))
-
-    def check_shape(self, rows: int, columns: int, what: str) -> None:
-        """A cell takes eight bytes in memory, however few it took in the file."""
-        self.check_bytes(8 * rows * columns, f"{what}, with {rows:,} × {columns:,} cells,")
-
-
-class TooLargeError(InputError):
-    """The input is beyond a limit."""
 
 
 class IncompleteError(InputError):

@@ -6,12 +6,13 @@ from scipy import ndimage
 
 from frontier.errors import IndefiniteError, InputError
 from frontier.notes import Choice, QuestionError
-from frontier.reading.context import Context, TooLargeError
+from frontier.reading.context import Context
 from frontier.reading.formats.grid import Grid, is_number
 from frontier.reading.meaning.kinds import KINDS
 from frontier.reading.meaning.landmarks import Landmark, landmarks
 from frontier.reading.meaning.marks import MATRICES, Mark
 from frontier.reading.meaning.pointed import UNSORTED
+from frontier.study.size_limits import TooLargeError
 from frontier.study.study import Study
 
 WHOLE_FILE = "all"

@@ -7,7 +7,7 @@ import numpy as np
 from frontier.errors import InputError
 from frontier.notes import QuestionError
 from frontier.reading import memory
-from frontier.reading.context import Context, TooLargeError
+from frontier.reading.context import Context
 from frontier.reading.formats import detection
 from frontier.reading.formats.grid import Grid
 from frontier.reading.formats.sources import Frame, Source, unpacked
@@ -18,6 +18,7 @@ from frontier.reading.meaning.parts import File, HistoryTable, Holdings, Part, r
 from frontier.reading.meaning.pointed import GUIDES, pointed_parts
 from frontier.reading.meaning.recognise import FILE_ROLES, recognise
 from frontier.reading.offers import chosen_marks
+from frontier.study.size_limits import TooLargeError
 
 
 def scan(source: Source | Frame, context: Context) -> File:

@@ -17,7 +17,7 @@ from frontier.reading.arrival import (
     names_any,
     starts_a_problem,
 )
-from frontier.reading.context import Context, IncompleteError, Limits
+from frontier.reading.context import Context, IncompleteError
 from frontier.reading.formats.isolated import parsers_ended
 from frontier.reading.formats.sources import Source
 from frontier.reading.meaning.naming import MismatchError
@@ -32,6 +32,7 @@ from frontier.service.store import Document, Store, new_id
 from frontier.study.following import followed, is_related
 from frontier.study.policy import NEEDS
 from frontier.study.renaming import with_own_names
+from frontier.study.size_limits import Limits, Size
 from frontier.study.study import Study
 
 UPLOAD_SECONDS = DAY
@@ -75,6 +76,7 @@ class Reading:
             study = read = with_own_names(read, before)
         if before and (self._under or is_related(before, read)):
             study, news = followed(before, read, same_files=not self._task["files"])
+            self.context.limits.check_size(Size.of(study), "The problem", Size.of(before))
             self.follows, self.news = True, tuple(news)
         elif before and before.policy.has_entries:
             self._is_afresh = True

@@ -90,6 +90,11 @@ class Jobs:
         except _Outgrown:
             return None
 
+    def in_request(self, work: Callable[[Report], T]) -> T:
+        """Do it in this request, however long it takes within the time limit."""
+        started = time.monotonic()
+        return work(lambda _, /, **state: self._check_time(started))
+
     def free_slot(self, yields: bool = False) -> str:
         """Jobs that yield may take only half of the places."""
         for slot in map(str, range(-(-self._settings.queue // (1 + yields)))):

@@ -15,8 +15,9 @@ from frontier.errors import (
     TimeLimitError,
 )
 from frontier.notes import QuestionError
-from frontier.reading.context import IncompleteError, TooLargeError
+from frontier.reading.context import IncompleteError
 from frontier.risk.revision import InvalidEntryError
+from frontier.study.size_limits import TooLargeError
 
 log = logging.getLogger("frontier")
 Answer = tuple[dict[str, Any], int]

@@ -9,7 +9,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from frontier.core.environment import positive_setting
-from frontier.reading.context import Limits
+from frontier.study.size_limits import Limits
 
 DAY = 86_400
 LOOPBACK = ("127.0.0.1", "localhost", "::1")

@@ -8,7 +8,7 @@ import numpy as np
 
 from frontier.arrays import Indices
 from frontier.errors import InputError
-from frontier.reading.context import Context, Limits
+from frontier.reading.context import Context
 from frontier.reading.formats import detection
 from frontier.reading.formats.grid import Grid
 from frontier.reading.formats.isolated import parsers_ended
@@ -16,6 +16,7 @@ from frontier.reading.formats.sources import Source, unpacked
 from frontier.reading.tables.references import Reference
 from frontier.service.refusals import NotFoundError
 from frontier.service.store import Document, Store
+from frontier.study.size_limits import Limits
 
 # Of rows, and of columns: how many are shown at the start, at the end, and around a wanted one.
 WINDOWS = (150, 60, 60), (45, 10, 20)

@@ -82,17 +82,8 @@ class Tasks:
                 self._store.discard("arrival", task["arrival"], blobs)
 
     def changed(self, study: Study, changes: object, report: Report) -> Study:
-        def check(after: Study) -> None:
-            report("Applying the changes")
-            if len(after.policy.limits) > len(study.policy.limits):  # more may have been stored
-                self._settings.limits.check_constraints(len(after.policy.limits), "The problem")
-            if study.method.estimation.factors and not after.method.estimation.factors:
-                self._settings.limits.check_assets(len(study.names), "Without factors, it")
-            if len(after.method.revisions.added) > len(study.method.revisions.added):
-                by_factors = bool(after.revised.factors)
-                self._settings.limits.check_assets(len(after.names), "The problem", by_factors)
-
-        return apply_changes(study, changes, check)
+        limits = self._settings.limits
+        return apply_changes(study, changes, limits, lambda: report("Applying the changes"))
 
     def _export(self, task: Document, report: Report) -> Answer:
         """Through a temporary file, so that a large one is never in memory whole."""
@@ -134,7 +125,9 @@ class Tasks:
         return {"id": self._repository.save(solved, None, [])}, 201
 
     def _typed(self, task: Document, report: Report) -> Answer:
-        study = typed_study(task["table"], self._settings.limits.check_assets)
+        study = typed_study(
+            task["table"], self._settings.limits, lambda: report("Reading the table")
+        )
         solved = self._solving.solved(study, (), task, report)
         return {"id": self._repository.save(solved, None, [])}, 201
 
@@ -158,8 +151,10 @@ class Tasks:
         before = self.changed(onto.to_go_on_from(), task["entries"], report) if onto else None
         reading = Reading(self._store, self._repository, self._settings.limits, task, report)
         try:
-            study = apply_changes(reading.study(before, entry), task["changes"])
-            study, replayed = self._with_earlier_edits(study, task["edits_of"], reading.context)
+            study = self.changed(reading.study(before, entry), task["changes"], report)
+            study, replayed = self._with_earlier_edits(
+                study, task["edits_of"], reading.context, report
+            )
             solved = self._solving.solved(study, reading.context.notes, task, report)
             solved = replace(solved, news=reading.news)
         except FrontierError as error:
@@ -177,11 +172,11 @@ class Tasks:
         return {"id": name, "reading": described}, 201
 
     def _with_earlier_edits(
-        self, study: Study, name: str | None, context: Context
+        self, study: Study, name: str | None, context: Context, report: Report
     ) -> tuple[Study, list[Any]]:
         changes = self._repository.find(name).changes if name else []
         try:
-            return apply_changes(study, changes), changes
+            return self.changed(study, changes, report), changes
         except InputError:
             context.note("Your edits do not fit this reading, and are left out.", True)
             return study, []

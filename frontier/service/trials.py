@@ -7,13 +7,13 @@ from contextlib import suppress
 
 from frontier.errors import InputError
 from frontier.notes import Note
-from frontier.reading.context import TooLargeError
 from frontier.service.refusals import StoreError
 from frontier.service.repository import Entry, Repository
 from frontier.service.settings import DAY, Settings
 from frontier.service.solved import Solved
 from frontier.service.store import Document, Store
 from frontier.study.archive import FORMAT_VERSION
+from frontier.study.size_limits import TooLargeError
 from frontier.writing.draws import drawn, uncertainty_json
 from frontier.writing.walk import walk_json, walked
 

@@ -9,17 +9,25 @@ from typing import Any
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.errors import InputError
+from frontier.errors import InputError, quoted
 from frontier.risk.covariance import check_covariance
 from frontier.risk.factors import CheckedRisk, Factors, check_factors
 from frontier.risk.interface import ALL
 from frontier.risk.mending import LARGEST_ERROR
 from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
+from frontier.study.size_limits import Limits, Size, check_names, names_in
 from frontier.study.study import Study
 
 FORMAT_VERSION = 6
 HEADER = "frontier_explorer"  # the name of the array that holds the JSON
+# Those that a problem file of any format may have.
+PROBLEM_ARRAYS = (
+    *("mu", "cov", "resolution", "exposures", "specific", "loaded", "typed"),
+    *("history", "dates", "estimate", "sample_sizes"),
+    *("lower", "upper", "current", "benchmark", "scores"),
+)
+JSON_GROWTH = 20  # bytes of Python's objects, for a byte of their text
 
 
 def pack(header: Mapping[str, Any], arrays: Arrays) -> bytes:
@@ -33,9 +41,13 @@ def pack(header: Mapping[str, Any], arrays: Arrays) -> bytes:
 def unpack(data: bytes) -> tuple[dict[str, Any], Arrays]:
     with np.load(io.BytesIO(data), allow_pickle=False) as members:
         arrays = dict(members)
-    header: dict[str, Any] = json.loads(arrays.pop(HEADER).tobytes())
+    return _header(arrays.pop(HEADER)), arrays
+
+
+def _header(array: np.ndarray) -> dict[str, Any]:
+    header: dict[str, Any] = json.loads(array.tobytes())
     require_known_version(header)
-    return header, arrays
+    return header
 
 
 def require_known_version(header: Mapping[str, Any]) -> None:
@@ -67,11 +79,11 @@ def problem_file(study: Study) -> bytes:
     return pack({"study": description}, arrays | large_arrays(study))
 
 
-def read_problem_file(data: bytes) -> Study:
+def read_problem_file(data: bytes, name: str = "The file", limits: Limits | None = None) -> Study:
     """The file may have been altered since it was written, so all of it is checked again."""
-    header, arrays = unpack(data)
-    arrays = {k: v if k == "dates" else np.asarray(v, dtype=float) for k, v in arrays.items()}
+    header, arrays = _unpack_within(data, name, limits or Limits.from_environment())
     stored = study_from(header, arrays)
+    check_names(names_in(stored), name)
     figures = stored.data.figures
     names = figures.names if figures.covariance else stored.derivation.inputs.names
     covariance = encoding.stored_covariance(stored)
@@ -84,6 +96,22 @@ def read_problem_file(data: bytes) -> Study:
     study = _with_covariance(header, arrays, covariance)
     study.problem()
     return study
+
+
+def _unpack_within(data: bytes, name: str, limits: Limits) -> tuple[dict[str, Any], Arrays]:
+    """A problem file's description and arrays. Its size is judged before any array is read."""
+    with np.load(io.BytesIO(data), allow_pickle=False) as members:
+        described = members.zip.getinfo(f"{HEADER}.npy").file_size
+        limits.check_bytes(JSON_GROWTH * described, name)
+        header = _header(members[HEADER])
+        limits.check_size(Size.of_stored(header["study"]), name)
+        if unknown := set(members) - {HEADER, *PROBLEM_ARRAYS}:
+            raise ValueError(f"it has an unknown array, {quoted(unknown, 1)}")
+        arrays = {key: members[key] for key in members if key != HEADER}
+    # Narrower numbers would pass the limit on bytes, and then grow.
+    if any(array.dtype.itemsize != 8 for array in arrays.values()):
+        raise ValueError("its arrays are not of double precision")
+    return header, {k: v if k == "dates" else np.asarray(v, dtype=float) for k, v in arrays.items()}
 
 
 def with_matrix_checked(study: Study) -> Study:

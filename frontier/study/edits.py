@@ -17,6 +17,7 @@ from frontier.study import cell_edits, forecast_edits, roster_edits
 from frontier.study.data import WEIGHTS
 from frontier.study.policy import MANDATES, SECTIONS, Bound, Limit, Policy
 from frontier.study.remarks import without_idle
+from frontier.study.size_limits import LONGEST_NAME, Limits, Size, check_names, names_in
 from frontier.study.study import Study
 from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_text, finite_number
 
@@ -30,22 +31,39 @@ LONGEST_TITLE = 200
 
 
 def apply_changes(
-    study: Study, changes: object, check: Callable[[Study], None] = lambda _: None
+    study: Study,
+    changes: object,
+    limits: Limits | None = None,
+    tick: Callable[[], None] = lambda: None,
 ) -> Study:
     """Apply a list of changes in order. Each is an object, and each of its keys sets something.
 
-    `check` sees the study after each, and may raise.
+    The study's size is held against the `limits` after each step, before anything is built of it.
+    `tick` is called at each step, and may raise to stop.
     """
     if not isinstance(changes, list) or not all(isinstance(one, Mapping) for one in changes):
         raise InputError('Give the changes as a list of objects, such as [{"upper": 0.1}].')
-    for change in changes:
-        for key, value in change.items():
-            if key not in EDITS:
-                raise InputError(f'"{key}" cannot be changed. Use one of {quoted(EDITS, 20)}.')
-            study = EDITS[key](study, value)
-        check(study)
+    limits, first, stored_size = limits or Limits.from_environment(), study, Size.of(study)
+    for key, value in (pair for change in changes for pair in change.items()):
+        if key not in EDITS:
+            raise InputError(f'"{key[:80]}" cannot be changed. Use one of {quoted(EDITS, 20)}.')
+        steps = [value]
+        if key == "cells" and isinstance(value, Mapping):  # there may be thousands of columns
+            limits.check_size(Size(columns=len(value)), "The change", stored_size)
+            steps = [{field: cells} for field, cells in value.items()]
+        for step in steps:
+            tick()
+            study = EDITS[key](study, step)
+            limits.check_size(Size.of(study), "The problem", stored_size)
+    if _has_long_text(changes):
+        check_names(names_in(study) - names_in(first), "The change")
     study.require_weights(key for change in changes for key in change)
     return study
+
+
+def _has_long_text(changes: object) -> bool:
+    """Whether the changes could bring a name that is too long, which most are too short for."""
+    return len(repr(changes)) > LONGEST_NAME
 
 
 def leaves_the_problem(study: Study, changes: list[Mapping[str, Any]]) -> bool:

@@ -10,8 +10,6 @@ from frontier.study.forecast import PRESENT, Forecast, StatedView
 from frontier.study.study import Study
 from frontier.study.values import as_flag, as_list, as_object, as_text, finite_number
 
-MOST_VIEWS = 200
-
 
 def market_columns(study: Study) -> dict[str, str]:
     """The columns that could be a market's weights or values: their titles, by field."""
@@ -49,10 +47,8 @@ def settings(study: Study, edit: object) -> Study:
 def views(study: Study, edit: object) -> Study:
     """All of them. One that was there may stay though its assets have gone."""
     form = '"views" takes a list such as [{"subject": "Gold", "versus": "Bonds", "value": 0.02}].'
-    if len(given := as_list(edit, form)) > MOST_VIEWS:
-        raise InputError(f"There are more than {MOST_VIEWS} views. Give fewer.")
     known, found = {side for view in study.views for side in (view.subject, view.versus)}, []
-    for entry in (as_object(one, form) for one in given):
+    for entry in (as_object(one, form) for one in as_list(edit, form)):
         subject = as_text(entry.get("subject"), "A view's subject").strip()
         versus = as_text(entry["versus"], "What it beats").strip() if entry.get("versus") else None
         for side in {subject, versus or subject} - known:

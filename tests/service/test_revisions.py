@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from samples import as_csv, paper, prices
 
+from frontier.study.size_limits import Limits
+
 OWN = [
     {"add_assets": [{"name": "Gold", "mu": 0.04, "volatility": 0.15}]},
     {"rename": {"A": "Acme"}, "title": "Review"},
@@ -66,3 +68,24 @@ def test_an_asset_table_gives_prices_and_lots(client):
     text = as_csv(paper(), Price=[10.5, 200, 31], **{"Lot size": [100, 1, 10]})
     study = study_in(client, client.upload({"p.csv": text}))
     assert (list(study.price), list(study.lot)) == ([10.5, 200, 31], [100, 1, 10])
+
+
+def test_the_time_limit_holds_within_one_change_of_many_columns(client):
+    study, steps = client.services.repository.solved(client.upload().json["id"]).study, []
+
+    def report(_):
+        steps.append(1)
+        if len(steps) > 5:
+            raise TimeoutError
+
+    change = {"cells": {f"group:{k}": {"A": "x"} for k in range(1000)}}
+    with pytest.raises(TimeoutError):
+        client.services.tasks.changed(study, [change], report)
+
+
+def test_a_study_stored_under_wider_limits_can_be_edited_but_not_grow(serve):
+    name = serve().upload().json["id"]
+    strict = serve(limits=Limits(max_assets=2))
+    assert strict.edit(name, {"upper": 0.5}).status_code == 201
+    added = {"add_assets": [{"name": "D", "mu": 0, "volatility": 0.1}]}
+    assert strict.edit(name, added).json["kind"] == "too-large"

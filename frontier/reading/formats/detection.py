@@ -35,7 +35,7 @@ def saved_study(source: Source, context: Context) -> Study | None:
         return None
     with parsing(source.name, "a saved problem"):
         _check_npz(source, context)
-        return archive.read_problem_file(source.data)
+        return archive.read_problem_file(source.data, source.name, context.limits)
 
 
 def grids(source: Source, context: Context) -> list[Grid]:

@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 
-from frontier.reading.context import Context, TooLargeError
+from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
 from frontier.reading.formats.workers import launch
+from frontier.study.size_limits import TooLargeError
 
 BASE_MEMORY = 300_000_000  # for Python and its libraries
 TICK_SECONDS = 0.1

@@ -12,13 +12,14 @@ from frontier.estimation.calendars import by_calendar_period
 from frontier.estimation.history import History, frequency_in, is_dated, span_in_words
 from frontier.estimation.sample import impossible_price, in_range
 from frontier.estimation.settings import SETTINGS, Estimation
-from frontier.reading.context import Context, TooLargeError
+from frontier.reading.context import Context
 from frontier.reading.meaning import rivals, worked
 from frontier.reading.meaning.headings import asset_of_file
 from frontier.reading.meaning.kinds import KINDS, is_in_percent, kind_of
 from frontier.reading.meaning.parts import HistoryTable
 from frontier.reading.meaning.series import Series, read_series
 from frontier.study.following import shares_assets
+from frontier.study.size_limits import TooLargeError
 from frontier.study.study import Study
 
 ENOUGH_TO_JUDGE = 20  # periods

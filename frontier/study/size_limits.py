@@ -1,0 +1,143 @@
+"""How large a study may be. Files, edits and problem files are all judged here."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from frontier.core.environment import positive_setting
+from frontier.errors import InputError, too_many_constraints
+from frontier.risk.factors import Factors
+from frontier.study.study import Study
+
+LONGEST_NAME = 1_000  # characters
+# Beside the one column that each constraint may have for its coefficients.
+FURTHER_COLUMNS = 2_000
+
+
+class TooLargeError(InputError):
+    """The input is beyond a limit."""
+
+
+class Size(NamedTuple):
+    """The counts that the memory and the time for a study grow with. None needs μ or Σ built."""
+
+    assets: int = 0
+    by_factors: bool = False
+    constraints: int = 0
+    views: int = 0
+    columns: int = 0
+
+    @classmethod
+    def of(cls, study: Study) -> "Size":
+        figures, method = study.data.figures, study.method
+        is_estimated_by_factors = figures.covariance is None and bool(method.estimation.factors)
+        return cls(
+            len(figures.names) + len(method.revisions.added),
+            isinstance(figures.covariance, Factors) or is_estimated_by_factors,
+            len(study.policy.limits),
+            max(len(study.data.views), len(method.forecast.views or ())),
+            len(study.data.loaded.keys() | study.data.typed.keys()),
+        )
+
+    @classmethod
+    def of_stored(cls, saved: Mapping[str, Any]) -> "Size":
+        """From the description in a problem file of any format, before its arrays are read."""
+        if (data := saved.get("data")) is None:  # formats 1 and 2
+            columns = len(saved["groups"]) + len(saved["scores"])
+            return cls(len(saved["names"]), False, len(saved["limits"]), 0, columns)
+        rosters = data, data.get("history", data), saved.get("estimate", data)
+        policy, views = saved["policy"], saved.get("forecast", {}).get("views") or ()
+        is_estimated_by_factors = not data["has_covariance"] and saved["method"].get("factors")
+        return cls(
+            max(len(one["names"]) for one in rosters)
+            + len(saved.get("revisions", {}).get("added", ())),
+            "factors" in saved and bool(data["has_covariance"] or is_estimated_by_factors),
+            max(len(one["limits"]) for one in (policy, policy["filed"] or policy)),
+            max(len(views), len(data.get("views", ()))),
+            len(data["loaded"].keys() | data["typed"].keys()),
+        )
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_assets: int = 10_000
+    max_bytes: int = 10**9
+    max_constraints: int = 2_000
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Limits":
+        return cls(
+            int(positive_setting(environment, "FRONTIER_MAX_ASSETS", cls.max_assets)),
+            int(positive_setting(environment, "FRONTIER_MAX_MB", cls.max_bytes / 1e6) * 1e6),
+            int(positive_setting(environment, "FRONTIER_MAX_CONSTRAINTS", cls.max_constraints)),
+        )
+
+    def check_size(self, size: Size, what: str, before: Size | None = None) -> None:
+        """Refuse a study that is too large.
+
+        What has not grown since `before` passes: it may have been stored under wider limits.
+        """
+        before = before or Size()
+        if size.assets > before.assets or size.by_factors < before.by_factors:
+            self.check_assets(size.assets, what, size.by_factors)
+        if size.constraints > before.constraints:
+            self.check_constraints(size.constraints, what)
+        for noun, count, earlier, most in (
+            ("views", size.views, before.views, self.max_constraints),
+            ("columns", size.columns, before.columns, self.max_constraints + FURTHER_COLUMNS),
+        ):
+            if count > max(earlier, most):
+                raise TooLargeError(
+                    f"{what} has more than the limit of {most:,} {noun}. "
+                    "Use fewer, or raise FRONTIER_MAX_CONSTRAINTS."
+                )
+            if count > earlier:
+                self.check_shape(count, size.assets, f"{what}, in its {noun}")
+
+    def check_bytes(self, count: int, what: str) -> None:
+        if count > self.max_bytes:
+            raise TooLargeError(
+                f"{what} takes more than the limit of {self.max_bytes / 1e6:,g} MB, unpacked. "
+                "Send less, or raise FRONTIER_MAX_MB."
+            )
+
+    @property
+    def max_assets_by_factors(self) -> int:
+        return 10 * self.max_assets
+
+    def check_assets(self, count: int, what: str, by_factors: bool = False) -> None:
+        if count > (most := self.max_assets_by_factors if by_factors else self.max_assets):
+            raise TooLargeError(
+                f"{what} has more than the limit of {most:,} assets. "
+                "Use fewer, or raise FRONTIER_MAX_ASSETS."
+            )
+
+    def check_constraints(self, count: int, what: str) -> None:
+        if count > self.max_constraints:
+            raise TooLargeError(too_many_constraints(what, self.max_constraints))
+
+    def check_shape(self, rows: int, columns: int, what: str) -> None:
+        """A cell takes eight bytes in memory, however few it took in the file."""
+        self.check_bytes(8 * rows * columns, f"{what}, with {rows:,} × {columns:,} cells,")
+
+
+def names_in(study: Study) -> set[str]:
+    """The names of its assets, columns, groups and limits, and of what its views are about."""
+    data, found = study.data, {study.title, *study.method.revisions.added}
+    found.update(data.figures.names, data.fields, (limit.name for limit in study.policy.limits))
+    found.update(side or "" for view in study.views for side in (view.subject, view.versus))
+    if isinstance(risk := data.figures.covariance, Factors):
+        found.update(risk.names)
+    for field, cells in (*data.loaded.items(), *data.typed.items()):
+        found.update(cells.unique() if field.startswith("group:") else ())
+    return found
+
+
+def check_names(names: Iterable[str], what: str) -> None:
+    """Names go into every table, message and label, so an enormous one would fill them all."""
+    if len(longest := max(names, key=len, default="")) > LONGEST_NAME:
+        raise TooLargeError(
+            f'{what} has a name of {len(longest):,} characters, which starts "{longest[:30]}". '
+            f"Shorten it to {LONGEST_NAME:,} at most."
+        )
