@@ -65,7 +65,7 @@
     const cell = (value) => {
       if (typeof value !== "string") return String(value);
       const text = /^[=+\-@\t\r]/.test(value) ? `'${value}` : value;
-      return /[",;\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+      return /[",;\t\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
     };
     const text = rows.map((row) => `${row.map(cell).join(",")}\n`).join("");
     // Without the mark, Excel reads other alphabets in a legacy code page.

@@ -1,9 +1,8 @@
 """Results as CSV and JSON."""
 
-import csv
-import io
 import json
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
@@ -19,6 +18,7 @@ from frontier.writing import tables
 from frontier.writing.tables import Report
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 TABLES: dict[str, Callable[[Report], pd.DataFrame]] = {
     "corners": lambda report: tables.corners(report.curve),
     "segments": lambda report: tables.segments(report.curve),
@@ -35,11 +35,8 @@ def table(report: Report, name: str) -> pd.DataFrame:
 
 def to_csv(frame: pd.DataFrame) -> str:
     """At full precision. An apostrophe keeps a spreadsheet from running a name as a formula."""
-    output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    for row in [(frame.index.name, *frame.columns), *frame.itertuples(name=None)]:
-        writer.writerow(map(_csv_cell, row))
-    return output.getvalue()
+    rows = [(frame.index.name, *frame.columns), *frame.itertuples(name=None)]
+    return "".join(",".join(map(_csv_cell, row)) + "\n" for row in rows)
 
 
 def csv_pieces(report: Report, name: str) -> Iterator[str]:
@@ -55,13 +52,15 @@ def csv_pieces(report: Report, name: str) -> Iterator[str]:
         cells, used = ["0.0"] * len(values), np.flatnonzero(values)
         for column, value in zip(used.tolist(), values[used].tolist(), strict=True):
             cells[column] = repr(value)
-        yield ",".join([str(number), *map(str, figures), *cells]) + "\n"
+        yield ",".join([str(number), *figures, *cells]) + "\n"
 
 
-def _csv_cell(cell: object) -> object:
-    if isinstance(cell, str) and cell.startswith(FORMULA_STARTS):
-        return f"'{cell}"
-    return "" if isinstance(cell, float) and math.isnan(cell) else cell
+def _csv_cell(cell: object) -> str:
+    """Not by the csv module, which leaves a carriage return or another locale's separator bare."""
+    if not isinstance(cell, str):
+        return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
+    text = f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 
 
 def finite(value: float) -> float | None:
