@@ -15,7 +15,12 @@
 
   /** Plotly reads tags and entities in every label. */
   const asText = (text) =>
-    text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+    text
+      .replaceAll("&", "&amp;")
+      .replaceAll("<", "&lt;")
+      .replaceAll(">", "&gt;")
+      // An image is made from XML, which has no way to write these.
+      .replaceAll(/[\0-\x1f\p{Cs}\ufffe\uffff]/gu, " ");
   const shortened = (text, most = LONGEST_LABEL) =>
     text.length > most ? `${text.slice(0, most - 1)}…` : text;
 

@@ -1,6 +1,5 @@
 """The HTTP API. docs/api.md describes every route."""
 
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -24,6 +23,7 @@ from frontier.service.services import Services
 from frontier.service.store import Document
 from frontier.service.view import View, checked_settings, checked_view, trial_settings
 from frontier.study.values import finite_number
+from frontier.text import parsed_json
 from frontier.writing import export, orders, tables, template
 
 api = Blueprint("api", __name__)
@@ -309,7 +309,7 @@ def _object(text: str | bytes, what: str) -> dict[str, Any]:
         raise ValueError(constant)
 
     try:
-        value = json.loads(text, parse_constant=refuse)
+        value = parsed_json(text, parse_constant=refuse)
     except (ValueError, RecursionError):
         value = None
     if not isinstance(value, dict):

@@ -13,6 +13,7 @@ from frontier.errors import FrontierError
 from frontier.service.backends import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
 from frontier.service.refusals import StoreError
 from frontier.study.archive import FORMAT_VERSION, require_known_version
+from frontier.text import parsed_json
 
 CHUNK = 1 << 24  # far below Redis's 512 MB a value, and quick enough not to block it
 DAMAGED = "This entry is damaged in the store. Restore a backup, or upload the files again."
@@ -52,7 +53,7 @@ class Store:
         checksum, _, text = data.decode(errors="replace").partition("\n")
         if checksum != digest(text):
             raise DamagedError(DAMAGED)
-        document: Document = json.loads(text)
+        document: Document = parsed_json(text)
         require_known_version(document)
         return document
 

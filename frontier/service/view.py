@@ -8,6 +8,7 @@ from typing import Any
 from frontier.core.curve import SPACINGS
 from frontier.errors import InputError, quoted
 from frontier.study.values import as_object, as_optional, finite_number
+from frontier.text import well_formed
 from frontier.writing.tables import HORIZON
 
 MOST_ITEMS = 12  # of scenarios, and of pins
@@ -92,7 +93,8 @@ def _list(view: Mapping[str, Any], key: str) -> list[Any]:
 
 def _item(item: object) -> dict[str, Any]:
     fields = _object(item, "A scenario or pin")
-    return {"name": str(fields.get("name", ""))[:LONGEST_NAME], "id": str(fields.get("id"))}
+    name = well_formed(str(fields.get("name", ""))[:LONGEST_NAME])
+    return {"name": name, "id": str(fields.get("id"))}
 
 
 def _place(item: object) -> float:

@@ -18,6 +18,7 @@ from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
 from frontier.study.size_limits import Limits, Size, check_names, names_in
 from frontier.study.study import Study
+from frontier.text import parsed_json
 
 FORMAT_VERSION = 6
 HEADER = "frontier_explorer"  # the name of the array that holds the JSON
@@ -45,7 +46,7 @@ def unpack(data: bytes) -> tuple[dict[str, Any], Arrays]:
 
 
 def _header(array: np.ndarray) -> dict[str, Any]:
-    header: dict[str, Any] = json.loads(array.tobytes())
+    header: dict[str, Any] = parsed_json(array.tobytes())
     require_known_version(header)
     return header
 

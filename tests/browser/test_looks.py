@@ -1,5 +1,6 @@
 """What can be seen and reached: labels, axes, small screens, and axe-core's rules."""
 
+import json
 import re
 from xml.etree import ElementTree
 
@@ -138,3 +139,17 @@ def test_a_crowd_of_assets_is_one_path_with_a_dot_on_each(app):
     assets = app.to_screen(problem.cov.diagonal() ** 0.5, problem.mu)
     assert len(centres) > 130
     assert np.abs(centres[:, None] - assets).max(axis=2).min(axis=1).max() < 1
+
+
+def test_characters_that_xml_lacks_and_a_label_cut_in_an_emoji_leave_the_images_whole(app):
+    names = ["A\x0bB", *("x" * count + "😀" * 40 for count in (1, 2))]
+    content = {"names": names, "mu": list(paper().mu), "cov": paper().cov.tolist()}
+    app.upload({"p\x0b.json": json.dumps(content)})
+    app.click("#pin")
+    app.page.evaluate(
+        "Frontier.session.setItems('pins', [{ ...Frontier.session.view.pins[0], name: 'P\\x0b\\ud83d' }])"
+    )
+    expect(app.page.locator('#compare-panel [data-table="Figures"]')).to_be_attached()
+    assert "A B" in ElementTree.fromstring(app.export("svg")).itertext()
+    assert app.export("png").startswith(b"\x89PNG")
+    assert app.export("xlsx").startswith(b"PK")

@@ -1,7 +1,6 @@
 """Bytes → grids. The content decides the format, since names are often wrong."""
 
 import io
-import json
 import marshal
 import math
 import re
@@ -18,6 +17,7 @@ from frontier.reading.formats.mapped import MappedText
 from frontier.reading.formats.sources import Source, container_kind, members, parsing
 from frontier.study import archive
 from frontier.study.study import Study
+from frontier.text import parsed_json
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # An exported workbook has this in its first cell. Only these of its sheets are input.
@@ -64,7 +64,7 @@ def grids(source: Source, context: Context) -> list[Grid]:
         with parsing(name, "JSON"):
             # Python's objects take several times the room of their text.
             context.limits.check_shape(text.count(b",") + 1, 4, name)
-            content = json.loads(text, object_pairs_hook=structured.without_repeats)
+            content = parsed_json(text, object_pairs_hook=structured.without_repeats)
             return structured.grids(name, content, context)
     if markup.is_markup(text):
         with parsing(name, "HTML or XML"):

@@ -14,6 +14,7 @@ import pandas as pd
 from frontier.errors import FrontierError, InputError
 from frontier.reading.context import Context
 from frontier.reading.formats.mapped import mapped_text
+from frontier.text import well_formed
 
 PathOrFile = str | os.PathLike[str] | IO[bytes] | IO[str]
 DEEPEST_NESTING = 3
@@ -61,7 +62,7 @@ def opened(file: PathOrFile, context: Context) -> Source:
             raise InputError(
                 f"Give paths, open files or pandas objects, not {type(file).__name__}."
             )
-        name = Path(str(getattr(file, "name", "input"))).name
+        name = well_formed(Path(str(getattr(file, "name", "input"))).name)
         data = file.read(context.limits.max_bytes + 1)
         return Source(name, data.encode() if isinstance(data, str) else data)
     path = Path(file)
@@ -69,7 +70,7 @@ def opened(file: PathOrFile, context: Context) -> Source:
         context.limits.check_bytes(path.stat().st_size, path.name)
         with path.open("rb") as stream:
             data = mapped_text(stream) or stream.read(context.limits.max_bytes + 1)
-            return Source(path.name, data)
+            return Source(well_formed(path.name), data)
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from None
 

@@ -12,6 +12,7 @@ from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.formats import cells
 from frontier.reading.formats.grid import Coded, Grid, from_array, from_rows
+from frontier.text import well_formed
 
 Rows = list[list[Any]]
 
@@ -179,7 +180,7 @@ def _grid(file: str, sheet: str | None, value: Any, context: Context) -> Grid:
             raise InputError(f"{file}: {sheet or 'the array'} is not a table of real numbers.")
         if value.dtype.kind in "fiub":
             return from_array(file, sheet, value if value.ndim == 2 else value.reshape(-1, 1))
-        value = value.astype(str).tolist()
+        value = np.vectorize(well_formed, [object])(value.astype(str)).tolist()
     rows = _rows(value)
     if any(_is_nested(cell) for row in rows for cell in row):
         raise InputError(f"{file}: {sheet or 'the content'} is nested too deeply to be a table.")
