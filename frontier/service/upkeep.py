@@ -9,6 +9,7 @@ import pandas as pd
 from frontier.service.refusals import StoreError, log_seldom, refusal
 from frontier.service.settings import DAY
 from frontier.service.store import DamagedError, Store, blob_of, owners_of
+from frontier.writing.scratch import remove_abandoned_folders
 
 SWEEP_SECONDS = 600
 UNUSED, RUNNING = "unused (--reclaim frees it)", "jobs, their answers and saves"
@@ -23,6 +24,7 @@ def keep_sweeping(store: Store) -> None:
     def sweep() -> None:
         while True:
             try:
+                remove_abandoned_folders()
                 store.sweep()
             except StoreError as error:
                 log_seldom(f"The sweep of the store was put off: {error}")

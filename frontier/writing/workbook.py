@@ -2,7 +2,6 @@
 
 import io
 import math
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -18,6 +17,7 @@ from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
 from frontier.study.study import Study
 from frontier.writing import comparison, tables
+from frontier.writing.scratch import scratch_folder
 from frontier.writing.tables import Report
 from frontier.writing.words import per_period, standing
 
@@ -106,9 +106,8 @@ def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
 
 def to_xlsx(report: Report, tick: Callable[[], None]) -> bytes:
     """`tick` is called at every row, and may raise to stop."""
-    # A book that is stopped would otherwise leave its sheets behind.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        return _filled(Book(tick, scratch), report).finished()
+    with scratch_folder() as scratch:  # a book that is stopped would leave its sheets behind
+        return _filled(Book(tick, str(scratch)), report).finished()
 
 
 def _filled(book: Book, report: Report) -> Book:

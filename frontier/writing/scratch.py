@@ -1,0 +1,42 @@
+"""Temporary folders for exports, which do not outlast a process that is killed."""
+
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+PREFIX = "frontier-export-"
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A private folder. Its owner holds a lock beside it, which is freed if the owner dies."""
+    folder = Path(tempfile.gettempdir(), PREFIX + secrets.token_hex(8))
+    with _owning(folder):
+        folder.mkdir(mode=0o700)
+        yield folder
+
+
+def remove_abandoned_folders() -> None:
+    """Remove the scratch folders whose owners have died."""
+    for lock in Path(tempfile.gettempdir()).glob(f"{PREFIX}*.lock"):
+        # A lock that is held times out, and another user's is refused.
+        with suppress(OSError), _owning(lock.with_suffix("")):
+            pass
+
+
+@contextmanager
+def _owning(folder: Path) -> Iterator[None]:
+    """Hold the folder's lock, and afterwards remove both."""
+    lock = folder.with_suffix(".lock")
+    with FileLock(lock, timeout=0):
+        try:
+            yield
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+            with suppress(OSError):  # on Windows, releasing the lock removes it
+                lock.unlink()
