@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import socket
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,10 +53,10 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
     keep_sweeping(services.store)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
+        sockets = _listening(host, port)
         server = waitress.create_server(
             app,
-            host=host,
-            port=port,
+            sockets=sockets,
             threads=THREADS,
             connection_limit=_most_connections(),
             asyncore_use_poll=True,  # select() fails on a descriptor numbered above 1,023
@@ -69,12 +70,25 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
             f"Cannot listen on {host}:{port} ({error}). Choose another --port."
         ) from None
     address = f"[{host}]" if ":" in host else host
-    port = getattr(server, "effective_port", port)
+    port = sockets[0].getsockname()[1]
     print(f"Frontier Explorer is at http://{address}:{port}{settings.url_prefix}/", flush=True)
     try:
         server.run()
     finally:
         services.jobs.close()
+
+
+def _listening(host: str, port: int) -> list[socket.socket]:
+    """A bound socket for each of the host's addresses.
+
+    Waitress would bind with SO_REUSEADDR, which on Windows lets a second server take the same port.
+    """
+    if not 0 <= port < 1 << 16:
+        raise ValueError("there is no such port")
+    name = None if host in ("*", "") else host.strip("[]")
+    found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    addresses = dict.fromkeys((family, address) for family, *_, address in found)
+    return [socket.create_server(address, family=family) for family, address in addresses]
 
 
 def _most_connections() -> int:

@@ -135,8 +135,13 @@ class DirectoryBackend:
         return 0
 
     def delete(self, key: str) -> None:
-        if not self._cache.delete(key):
-            raise StoreError("An entry could not be deleted. Check the data directory's rights.")
+        """Not through flask-caching, which does not wait for Windows to let go of an open file."""
+        try:
+            with contextlib.suppress(FileNotFoundError):
+                self._cache._run_safely(os.remove, self._entries / key)
+        except OSError:
+            text = "An entry could not be deleted. Check the data directory's rights."
+            raise StoreError(text) from None
 
     def keys(self, prefix: str) -> list[str]:
         with self._reaching():
