@@ -54,6 +54,11 @@ class Settings:
         )
 
     @property
+    def runners(self) -> int:
+        """The threads or processes for jobs: for long solves, long analyses, and one to spare."""
+        return 2 * self.workers + 1
+
+    @property
     def job_seconds(self) -> int:
         """The longest that a job can wait and run, and an hour."""
         return round(self.time_limit * (self.queue + 1)) + 3600
