@@ -17,6 +17,7 @@ from frontier.errors import FrontierError, InputError
 from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.formats.sources import Source
 from frontier.service.downloads import REPORT, Export, attachment
+from frontier.service.job_board import PAGE_PATIENCE, PROGRAM_PATIENCE
 from frontier.service.refusals import Answer, BusyError, NotFoundError
 from frontier.service.repository import Entry
 from frontier.service.services import Services
@@ -50,7 +51,7 @@ def health() -> Answer:
 def create() -> Answer:
     is_small = (request.content_length or 0) <= SMALL_UPLOAD
     if not is_small:
-        services().jobs.free_slot()
+        services().jobs.board.require_room()
     form = request.form
     if not request.files.getlist("files") and not form.get("after"):
         raise InputError('No file came. Send them as multipart form data, in the field "files".')
@@ -93,7 +94,7 @@ def edit(name: str) -> Answer:
 @api.post("/api/frontiers/<name>/search")
 def search(name: str) -> Answer:
     services().repository.find(name)
-    return perform({"kind": "search", "id": name, "yields": True}, is_small=False)
+    return perform({"kind": "search", "id": name, "is_analysis": True}, is_small=False)
 
 
 @api.get("/api/jobs/<job>")
@@ -171,7 +172,7 @@ def tried(name: str, trial: str) -> Answer:
     settings = checked_settings(trial, json_body())
     if kept := services().tasks.trials.kept(name, trial, settings):
         return kept, 200
-    task = {"kind": "trial", "id": name, "name": trial, "settings": settings, "yields": True}
+    task = {"kind": "trial", "id": name, "name": trial, "settings": settings, "is_analysis": True}
     return perform(task, is_small=False)
 
 
@@ -200,7 +201,7 @@ def exported(name: str, suffix: str) -> Response | Answer:
         )
         if content is not None:
             return attachment(content, stem, suffix)
-    made, status = _queued({"kind": "export", "yields": is_long} | asdict(wanted), waits=True)
+    made, status = _queued({"kind": "export", "is_analysis": is_long} | asdict(wanted), waits=True)
     if "blob" not in made:
         return made, status
 
@@ -254,7 +255,8 @@ def perform(task: Document, is_small: bool) -> Answer:
 
 def _queued(task: Document, waits: bool) -> Answer:
     jobs = services().jobs
-    job = jobs.submit(task)
+    patience = PAGE_PATIENCE if "X-Frontier-Page" in request.headers else PROGRAM_PATIENCE
+    job = jobs.submit(task, patience, services().tasks.same_work(task))
     answer = jobs.wait(job, LONG_POLL_SECONDS)
     while answer[1] == 202 and waits:
         answer = jobs.wait(job, LONG_POLL_SECONDS)

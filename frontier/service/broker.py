@@ -40,13 +40,18 @@ def celery_app(redis_url: str) -> Celery:
         task_default_queue="frontier",
         task_ignore_result=True,
         accept_content=["json"],
-        worker_prefetch_multiplier=1,
-        # With the multiplier, this keeps a busy worker from reserving what an idle one could run.
-        task_acks_late=True,
+        # A busy worker must not reserve what an idle one could run.
+        worker_disable_prefetch=True,
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 10},
+        broker_transport_options={
+            "socket_connect_timeout": 2,
+            "socket_timeout": 10,
+            # Kombu would put unacknowledged tickets back while Redis is away, and that error ends
+            # the worker. A ticket that is lost is offered again.
+            "ack_emulation": False,
+        },
         task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
     )
     return app

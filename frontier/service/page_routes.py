@@ -44,7 +44,8 @@ def page_marks(name: str) -> Answer:
 def page_overlay(name: str, overlay: str) -> Answer:
     count = len(services().repository.solved(name).study.names)
     return perform(
-        {"kind": "overlay", "id": name, "name": overlay, "yields": True}, count <= SMALL_PROBLEM
+        {"kind": "overlay", "id": name, "name": overlay, "is_analysis": True},
+        count <= SMALL_PROBLEM,
     )
 
 

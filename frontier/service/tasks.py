@@ -1,5 +1,6 @@
 """The work behind a request: read, edit or make an example, then solve; export; show cells."""
 
+import json
 import mmap
 import tempfile
 from collections.abc import Iterable
@@ -73,6 +74,12 @@ class Tasks:
             answer = refusal(error)
         self.forget_files(task, are_kept="reading" in answer[0])
         return answer
+
+    def same_work(self, task: Document) -> str | None:
+        """A key that tasks with the same answer share. None for uploads and exports, sent once."""
+        if task["kind"] == "trial":
+            return self.trials.key(task["id"], task["name"], task["settings"])
+        return None if task["kind"] in ("read", "export") else json.dumps(task, sort_keys=True)
 
     def forget_files(self, task: Document, are_kept: bool = False) -> None:
         """Files that a reading has kept, to be corrected or added to, stay for a day."""

@@ -23,8 +23,15 @@ class Trials:
         self._store, self._repository, self._settings = store, repository, settings
 
     def kept(self, frontier: str, name: str, given: Mapping[str, float]) -> Document | None:
-        found = self._store.read("trial", self._key(frontier, name, given))
-        return found and found["result"]
+        found = self._store.read("trial", self.key(frontier, name, given))
+        if found is None:
+            return None
+        result: Document = found["result"]
+        # The averaged frontier is unshared work, which may have been reclaimed.
+        is_whole = "averaged" not in result or self._store.read(
+            "frontier", result["averaged"]["id"]
+        )
+        return result if is_whole else None
 
     def result(
         self, frontier: str, name: str, given: Mapping[str, float], tell: Callable[[str], None]
@@ -53,9 +60,7 @@ class Trials:
             ) from None
         with suppress(StoreError):  # it can be made again
             seconds = min(DAY, self._settings.keep_seconds)
-            self._store.write(
-                "trial", self._key(frontier, name, given), {"result": result}, seconds
-            )
+            self._store.write("trial", self.key(frontier, name, given), {"result": result}, seconds)
         return result
 
     def _resampled(
@@ -73,7 +78,7 @@ class Trials:
         result["averaged"]["id"] = self._repository.save(averaged, None, [], (entry, solved.study))
         return result
 
-    def _key(self, frontier: str, name: str, given: Mapping[str, float]) -> str:
+    def key(self, frontier: str, name: str, given: Mapping[str, float]) -> str:
         """By content, so that a link finds what its maker had, unless an upgrade came between."""
         blobs = self._repository.find(frontier).blobs
         return json.dumps([blobs, name, given, FORMAT_VERSION], sort_keys=True)

@@ -70,17 +70,35 @@ def test_a_link_opens_on_another_replica_and_after_everything_restarts(team):
     )
 
 
-def test_a_long_analysis_runs_on_the_worker_and_lends_it_to_an_edit(team):
-    api, soon = f"{team.replicas[0].url}/api", {"Prefer": "respond-async"}
-    name = requests.post(f"{api}/examples/500").json()["id"]
-    job = requests.post(f"{api}/frontiers/{name}/resample", json={"draws": 5000}, headers=soon)
-    state = f"{team.replicas[1].url}/api/jobs/{job.json()['job']}"
-    wait_until(lambda: requests.get(state).json()["stage"].startswith("Draw"))
-    assert (
-        requests.post(f"{api}/examples/3000").status_code == 201
-    )  # a job, and there is one worker
-    assert requests.get(state).json()["stage"].startswith("Draw")
-    requests.delete(state)
+def start_resampling(server, seed=0):
+    """The address of a job that is drawing, and will be for minutes."""
+    name = requests.post(f"{server.url}/api/examples/500").json()["id"]
+    job = requests.post(
+        f"{server.url}/api/frontiers/{name}/resample",
+        json={"draws": 5000, "seed": seed},
+        headers={"Prefer": "respond-async"},
+    ).json()["job"]
+    address = f"{server.url}/api/jobs/{job}"
+    wait_until(lambda: requests.get(address).json()["stage"].startswith("Draw"))
+    return address
+
+
+def test_long_analyses_keep_no_job_from_a_worker_which_outlives_a_restart_of_redis(team):
+    api = f"{team.replicas[1].url}/api"
+    jobs = [start_resampling(team.replicas[0], seed) for seed in (1, 2)]
+    name = requests.post(f"{api}/examples/three").json()["id"]
+    wait_until(lambda: any("Waiting" in requests.get(job).json()["stage"] for job in jobs))
+    assert requests.post(f"{api}/frontiers/{name}/resample", json={"draws": 9}).json()["draws"] == 9
+
+    team.store.kill()
+    wait_until(lambda: "Connection to broker lost" in team.worker.log)
+    team.store.start()
+    wait_healthy(*team.replicas)
+    assert requests.post(f"{api}/examples/3000").status_code == 201
+    assert team.worker.process.poll() is None
+    assert any(requests.get(job).json()["stage"].startswith("Draw") for job in jobs)
+    for job in jobs:
+        requests.delete(job)
 
 
 def test_cancelling_and_killing_the_worker_leave_no_page_spinning(team, visit):

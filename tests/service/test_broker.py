@@ -3,7 +3,7 @@ import servers
 from kombu.exceptions import OperationalError
 
 from frontier.service.broker import celery_app
-from frontier.service.jobs import SILENCE_SECONDS
+from frontier.service.job_board import SILENCE_SECONDS
 
 
 def test_a_worker_retries_redis_at_a_steady_pace_however_long_it_is_away():

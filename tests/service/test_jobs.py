@@ -9,8 +9,7 @@ from samples import as_csv, paper
 from servers import wait_until
 
 from frontier.engine.progress import Steps
-from frontier.service import api, downloads, jobs, solving
-from frontier.service.store import digest
+from frontier.service import api, downloads, job_board, jobs, solving
 
 ASYNC = {"Prefer": "respond-async"}
 
@@ -79,7 +78,7 @@ def test_a_task_that_outgrows_its_request_becomes_a_job(client, gate, monkeypatc
 def test_a_job_that_no_worker_takes_is_reported(client, gate, monkeypatch):
     monkeypatch.setattr(client.services.jobs, "_send", lambda ticket: None)
     job = client.upload(headers=ASYNC).json["job"]
-    later = time.time() + jobs.SILENCE_SECONDS + 1
+    later = time.time() + job_board.SILENCE_SECONDS + 1
     monkeypatch.setattr("cachelib.file.time", lambda: later)
     assert "none is running" in outcome(client, job).json["error"]
 
@@ -89,18 +88,19 @@ def test_a_job_that_starts_between_two_looks_is_not_lost(client, gate, monkeypat
     runner, store = client.services.jobs, client.services.store
     monkeypatch.setattr(runner, "_send", lambda ticket: None)
     job = runner.submit({"kind": "example", "name": "three"})
-    store.erase("beat", digest(job))  # it has waited long, behind another job
-    store.write("beat", jobs.ANY_JOB, {"stage": "Solving"}, 60)
+    ticket = runner.board.polled(job)
+    store.erase("beat", ticket)  # it has waited long, behind another job
+    store.write("beat", job_board.ANY_JOB, {"stage": "Solving"}, 60)
     read, count = store.read, itertools.count()
 
     def interrupted(*entry):
         if threading.current_thread() is threading.main_thread() and next(count) == reads_before:
-            threading.Thread(target=runner.work, args=[digest(job)]).start()
-            wait_until(lambda: read("started", digest(job)))
+            threading.Thread(target=runner.runner.work, args=[ticket, "pool"]).start()
+            wait_until(lambda: read("started", ticket))
         return read(*entry)
 
     monkeypatch.setattr(store, "read", interrupted)
-    assert runner.wait(job, 0)[1] == 202
+    assert "answer" not in runner.board.state(ticket)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "html"])
@@ -126,7 +126,7 @@ def test_a_large_export_is_a_job_that_leaves_nothing_behind(serve, monkeypatch, 
     assert sorted(client.services.store.backend.keys("blob-")) == sorted(blobs)
 
     monkeypatch.setattr(client.services.jobs, "_send", lambda ticket: None)
-    client.services.jobs.submit({})
+    client.services.jobs.submit({"kind": "example", "name": "three"})
     assert get(client).json["kind"] == "busy"
 
 

@@ -1,19 +1,16 @@
-"""Views, resampling and walk-forward tests through the API, and how their jobs give way."""
+"""Views, resampling and walk-forward tests through the API."""
 
 import io
 import json
-import threading
 
 import numpy as np
 import pandas as pd
 import pytest
 from samples import as_csv, paper, prices
-from servers import wait_until
 
 import frontier
-from frontier.service import api, trials
+from frontier.service import trials, upkeep
 
-ASYNC = {"Prefer": "respond-async"}
 PRICES = prices(120)
 VIEW = {"subject": "A", "versus": "B", "value": 0.01, "confidence": 0.7}
 WALK = {"window": 40, "every": 20, "cost": 0.001}
@@ -163,38 +160,6 @@ def test_refusals(client, name, route, body, status, words):
     assert (answer.status_code, words in answer.json["error"]) == (status, True)
 
 
-@pytest.fixture
-def endless(monkeypatch):
-    """Resampling that goes on until it is cancelled. The set has the runs under way."""
-    running, over = set(), threading.Event()
-
-    def drawn(study, given, progress):
-        running.add(given["seed"])
-        try:
-            while not over.wait(0.005):
-                progress(6, 500)
-        finally:
-            running.remove(given["seed"])
-        raise frontier.InputError("Over.")
-
-    monkeypatch.setattr(trials, "drawn", drawn)
-    yield running
-    over.set()
-
-
-def test_long_analyses_report_progress_and_keep_no_edit_from_a_worker(serve, endless, monkeypatch):
-    client = serve(workers=1, queue=2)
-    name = client.upload().json["id"]
-    route = f"/api/frontiers/{name}/resample"
-    job = client.post(route, json={"seed": 1}, headers=ASYNC).json["job"]
-    wait_until(lambda: client.get(f"/api/jobs/{job}").json["stage"] == "Draw 7 of 500")
-    assert client.post(route, json={"seed": 2}, headers=ASYNC).json["kind"] == "busy"
-    monkeypatch.setattr(api, "SMALL_PROBLEM", 0)
-    assert (client.edit(name, {"upper": 0.5}).status_code, endless) == (201, {1})
-    client.delete(f"/api/jobs/{job}")
-    wait_until(lambda: not endless)
-
-
 def test_the_walk_forward_names_a_narrow_start_and_its_basis(client):
     table = PRICES.copy()
     table.iloc[:30, :2] = np.nan
@@ -205,3 +170,11 @@ def test_the_walk_forward_names_a_narrow_start_and_its_basis(client):
     assert "so it can pass the mean" in str(paid["notes"])
     assert paid["runs"][0]["return"] - dry["runs"][0]["return"] == pytest.approx(0.02, abs=1e-3)
     assert paid["realised"]["returns"] == pytest.approx(dry["realised"]["returns"], abs=1e-3)
+
+
+def test_a_band_is_drawn_again_once_its_averaged_frontier_is_reclaimed(client, name):
+    link = client.share(name).json["id"]
+    post(client, link, "resample", draws=5)
+    upkeep.reclaim(client.services.store, 0)
+    averaged = post(client, link, "resample", draws=5).json["averaged"]["id"]
+    assert client.get(f"/api/frontiers/{averaged}").status_code == 200
