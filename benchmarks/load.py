@@ -1,4 +1,7 @@
-"""Fifty users edit 500-asset problems every ten seconds while one solves 3,000, on loopback."""
+"""Fifty users edit 500-asset problems every ten seconds, on loopback.
+
+Meanwhile one solves 3,000 assets, two run the largest resamples, and one walks forward.
+"""
 
 import base64
 import random
@@ -15,6 +18,7 @@ from benchmarks.measure import seconds, table
 from tests import servers
 
 USERS, PERIOD, DURATION = 50, 10, 60
+MOST_DRAWS = 5000
 
 
 def run():
@@ -28,7 +32,15 @@ def run():
         stack.enter_context(servers.worker(redis_url=store.url))
         replicas = [stack.enter_context(servers.replica(redis_url=store.url)) for _ in range(2)]
         rows.append(["two replicas, a worker, Redis", *_measure(replicas)])
-    headings = ["set-up", "edits", "errors", "median", "95th percentile", "solves of 3,000"]
+    headings = [
+        "set-up",
+        "edits",
+        "errors",
+        "median",
+        "95th percentile",
+        "solves of 3,000",
+        "a walk forward",
+    ]
     table(f"{USERS} users for {DURATION} s", headings, rows)
 
 
@@ -66,8 +78,27 @@ class User:
         rows = self._post("/_dash-update-component", callback)["response"]["assets-grid"]["rowData"]
         assert abs(rows[0]["mu"] - 100 * self._mark) < 1e-9, "another's data"
 
-    def _post(self, path, body):
-        response = self._session.post(next(self._urls) + path, json=body, timeout=60)
+    def resample(self, seed, until):
+        """Polls the largest resample as the page does, and cancels it if it outlasts the others."""
+        body, soon = {"draws": MOST_DRAWS, "seed": seed}, {"Prefer": "respond-async"}
+        job = self._post(f"/api/frontiers/{self._id}/resample", body, soon)["job"]
+        while time.monotonic() < until:
+            if "job" not in self._ask("GET", f"/api/jobs/{job}"):
+                return
+        self._ask("DELETE", f"/api/jobs/{job}")
+
+    def walk_forward(self, after):
+        """The seconds that a short analysis takes, once the long ones have their workers."""
+        time.sleep(after)
+        started = time.monotonic()
+        self._post(f"/api/frontiers/{self._id}/backtest", {})
+        return time.monotonic() - started
+
+    def _post(self, path, body, headers=None):
+        return self._ask("POST", path, json=body, headers=headers)
+
+    def _ask(self, method, path, **options):
+        response = self._session.request(method, next(self._urls) + path, timeout=60, **options)
         response.raise_for_status()
         return response.json()
 
@@ -76,6 +107,7 @@ def _measure(replicas):
     servers.wait_healthy(*replicas)
     users = [User(replicas, "500", 0.1 + number / 1000) for number in range(USERS)]
     heavy = User(replicas, "3000", 0.2)
+    resamplers, walker = [User(replicas, "500", 0) for _ in range(2)], User(replicas, "history", 0)
     started, times, errors = time.monotonic(), [], []
 
     def act(number):
@@ -89,16 +121,22 @@ def _measure(replicas):
                 errors.append(error)
             times.append(time.monotonic() - moment)  # from when it was due, so that queueing counts
 
-    with ThreadPoolExecutor(USERS) as pool:
+    with ThreadPoolExecutor(USERS + 3) as pool:
+        drawing = [
+            pool.submit(one.resample, k, started + DURATION) for k, one in enumerate(resamplers)
+        ]
+        walking = pool.submit(walker.walk_forward, DURATION / 2)
         acting, solves = pool.map(act, range(USERS)), 0
         while time.monotonic() < started + DURATION:
             heavy.edit(0.03 + solves / 1e5)
             solves += 1
         list(acting)
+    errors += filter(None, (job.exception() for job in drawing))
     return (
         len(times),
         len(errors),
         seconds(np.median(times)),
         seconds(np.percentile(times, 95)),
         solves,
+        seconds(walking.result()),
     )
