@@ -115,7 +115,7 @@ def test_a_link_and_a_problem_file_can_be_estimated_again(app, visit):
 def test_a_file_is_added_to_an_example(app):
     app.click('[data-example="three"]')
     app.enter("#min-weight", 10)
-    app.upload({"max.csv": "Asset,Max\nSecurity 2,50%\n"})
+    app.upload({"max.csv": "Asset\tMax\nSecurity 2\t50%\n"})
     names = [f"Security {number}" for number in (1, 2, 3)]
     app.assert_on(frontier.solve(paper().replace(names=names, lower=0.1, upper=[1, 0.5, 1])))
     app.click('[aria-label="Remove max.csv"]')
