@@ -173,16 +173,19 @@ def _is_their_total(part: Holdings, is_line: Mask) -> Mask:
     return np.asarray(np.abs(2 * values - values.sum()) < SAME_TOTAL * values)
 
 
-def _figures(table: Table, part: Holdings, kind: str) -> Floats:
+def _figures(table: Table, part: Holdings, kind: str, may_hold_text: bool = False) -> Floats:
     """The column of this kind, with 0 in its gaps, or all zeros if there is none."""
     if kind not in part.columns:
         return np.zeros(len(table.rows))
-    return np.nan_to_num(table.numbers([part.columns[kind]], gaps=GAPS))[:, 0]
+    gaps = (*GAPS, cells.TEXT) if may_hold_text else GAPS
+    return np.nan_to_num(table.numbers([part.columns[kind]], gaps=gaps))[:, 0]
 
 
 def _counts_and_prices(table: Table, part: Holdings, context: Context) -> tuple[Floats, Floats]:
     """For each line, the shares held and the price of one in the list's money. 0 is none."""
-    counts, prices, values = (_figures(table, part, kind) for kind in ("shares", "price", "value"))
+    counts, prices, values = (
+        _figures(table, part, kind, may_hold_text=True) for kind in ("shares", "price", "value")
+    )
     implied = np.divide(values, counts, out=np.zeros(len(counts)), where=values * counts > 0)
     # A price in another currency, or for 100 of a bond's nominal, is not what one unit costs.
     differs = (implied > 0) & (np.abs(implied - prices) > SAME_PRICE * implied)

@@ -263,7 +263,7 @@ def _edge_list(grid: Grid) -> EdgeList | None:
 
 def _is_code_list(table: Table, hint: str | None) -> bool:
     """A list of names in which some, or all, are numbers."""
-    if min(table.kinds.shape) > 1 or table.grid.bare:
+    if min(table.kinds.shape) > 1 or table.grid.bare or len(table.header or ()) > 1:
         return False
     texts = _flat(table)
     if not all(is_code(text) or not cells.is_numeric(text) for text in texts):

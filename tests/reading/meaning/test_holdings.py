@@ -149,3 +149,9 @@ def test_a_line_that_is_the_sum_of_the_others_is_their_total():
     np.testing.assert_allclose(study.current, [0, 0.3, 0.5])
     (note,) = study_orders(study, np.array([0, 0.5, 0.5]), None, [1, 150, 500]).attrs["notes"]
     assert "20% is held outside these assets" in note
+
+
+def test_one_holding_alone_and_a_remark_in_place_of_a_price_are_read():
+    assert list(studied("Symbol,Quantity\nMSFT,5\n")[0].current) == [0, 0, 1]
+    rows = "MSFT,60,5,halted\nBRK-B,20,7,9.5\nAAPL,20,1,3.5\n"
+    assert list(studied(f"Ticker,Weight,Shares,Price\n{rows}")[0].current) == [0.2, 0.2, 0.6]
