@@ -15,8 +15,8 @@ from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
 from frontier.study import cell_edits, forecast_edits, roster_edits
 from frontier.study.data import WEIGHTS
+from frontier.study.idle_entries import without_idle
 from frontier.study.policy import MANDATES, SECTIONS, Bound, Limit, Policy
-from frontier.study.remarks import without_idle
 from frontier.study.size_limits import LONGEST_NAME, Limits, Size, check_names, names_in
 from frontier.study.study import Study
 from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_text, finite_number

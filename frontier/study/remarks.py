@@ -1,7 +1,6 @@
 """What is to be said of a study as it stands: its estimate, and the limits that do not apply."""
 
 import re
-from dataclasses import asdict, replace
 from itertools import compress
 
 import numpy as np
@@ -9,13 +8,12 @@ import numpy as np
 from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.coverage import WORTHWHILE, common_without
 from frontier.estimation.sample import LONG_GAP
-from frontier.estimation.views import in_percent_doubt, looks_like_percent, not_in_market
 from frontier.notes import Choice, Note, Remedy, warning
 from frontier.risk.factors import CheckedRisk, Factors
-from frontier.study.data import WEIGHTS, Columns, in_words
-from frontier.study.forecast import PRESENT
+from frontier.study.data import WEIGHTS
+from frontier.study.forecast_remarks import forecast_notes
 from frontier.study.hindsight import Hindsight
-from frontier.study.policy import MANDATES, NEEDS, Bound, Limit
+from frontier.study.idle_entries import idle_entries
 from frontier.study.study import Study
 from frontier.study.yardsticks import yardstick_notes
 
@@ -32,9 +30,12 @@ def remarks(study: Study) -> list[Note]:
     )
     notes += [warning(text) for text in dict.fromkeys(mended) if text]
     notes += (
-        yardstick_notes(study) + _costly_exclusions(study) + _revisions(study) + _forecast(study)
+        yardstick_notes(study)
+        + _costly_exclusions(study)
+        + _revisions(study)
+        + forecast_notes(study)
     )
-    if idle := _idle(study):
+    if idle := idle_entries(study):
         text = f"Kept, but not applying to these data: {listed(idle, 12)}."
         notes.append(warning(text, Remedy("Forget them", [{"reset": "idle"}])))
     return notes
@@ -61,45 +62,6 @@ def as_it_stands(note: Note, study: Study) -> Note:
 
 def method_choices(study: Study) -> list[Choice]:
     return study.method.estimation.choices() if study.data.figures.history else []
-
-
-def without_idle(study: Study) -> Study:
-    present, policy = _known_assets(study), study.in_force
-
-    def bound(side: Bound) -> Bound:
-        return Bound(side.every, {name: side.own[name] for name in side.own if name in present})
-
-    def cut(columns: Columns) -> Columns:
-        return {
-            field: cells[cells.index.isin(present)] if field.startswith("score:") else cells
-            for field, cells in columns.items()
-        }
-
-    weighed = zip(study.views, study.view_weights, strict=True)
-    views = [view for view, weights in weighed if weights is not None]
-    if len(views) < len(study.views):
-        study = study.with_forecast(views=tuple(views))
-    if study.wanted_market and study.market is None:
-        study = study.with_forecast(market=PRESENT)
-    data, typed, own = study.data, study.method.returns, study.method.revisions
-    study = study.with_revisions(
-        volatilities={name: risk for name, risk in own.volatilities.items() if name in present},
-        correlations={
-            pair: value
-            for pair, value in own.correlations.items()
-            if present.issuperset(pair) and not study.revised.factors
-        },
-    )
-    return study.changed(
-        data=replace(data, loaded=cut(data.loaded), typed=cut(data.typed)),
-        method=replace(study.method, returns={n: typed[n] for n in typed if n in present}),
-        policy=replace(
-            policy,
-            lower=bound(policy.lower),
-            upper=bound(policy.upper),
-            excluded=policy.excluded & present,
-        ),
-    )
 
 
 def _change_to(cov: CheckedRisk, study: Study) -> str | None:
@@ -170,53 +132,6 @@ def _revisions(study: Study) -> list[Note]:
     return notes
 
 
-def _forecast(study: Study) -> list[Note]:
-    own, scale, notes = study.method.forecast, study.revised.scale, []
-    if study.market is not None and study.wanted_market:
-        text = (
-            f"Expected returns start from those implied by {in_words(study.wanted_market)}, at a "
-            f"risk aversion of {own.risk_aversion:g} and a risk-free rate of "
-            f"{percent(own.risk_free * scale, 4)}."
-        )
-        notes.append(Note(text))
-        if study.method.returns.keys() & study.revised.place_of or study.revised.added:
-            use = Remedy("Start from them", [{"forecast": {"market": PRESENT}}])
-            notes.append(warning("The returns that were entered by hand are not in use.", use))
-        if len(absent := np.flatnonzero(study.market == 0)):
-            notes.append(warning(not_in_market([study.names[asset] for asset in absent])))
-        market = study.market / study.market.sum()
-        rate, cov = own.risk_free * scale, study.revised.covariance
-        if looks_like_percent(rate, market, study.present_mu, cov):
-            hundredth = Remedy(f"Use {rate:g}%", [{"forecast": {"risk_free": rate / 100}}])
-            notes.append(warning(in_percent_doubt("The risk-free rate", rate), hundredth))
-    notes += _views_in_percent(study)
-    if count := sum(weights is not None for weights in study.view_weights):
-        notes.append(Note(f"Expected returns are moved by {counted(count, 'view')}."))
-    if study.has_forecast and own.update_cov:
-        notes.append(Note(f"Risks include the doubt about the expected returns (τ = {own.tau:g})."))
-    return notes
-
-
-def _views_in_percent(study: Study) -> list[Note]:
-    scale, cov = study.revised.scale, study.revised.covariance
-    doubted = [
-        view
-        for view, weights in zip(study.views, study.view_weights, strict=True)
-        if weights is not None and looks_like_percent(view.value * scale, weights, study.start, cov)
-    ]
-    if not doubted:
-        return []
-    views = [
-        asdict(view) | {"value": view.value * scale / (100 if view in doubted else 1)}
-        for view in study.views
-    ]
-    text = (
-        f"{quoted(view.in_words(scale) for view in doubted)}: far beyond what these assets earn. "
-        "A percentage may have been taken for a fraction."
-    )
-    return [warning(text, Remedy("Divide by 100", [{"views": views}]))]
-
-
 def _ended_series(study: Study) -> list[Note]:
     """An asset whose history stops early may be delisted, and the frontier would still buy it."""
     history = study.data.figures.history
@@ -245,54 +160,3 @@ def _costly_exclusions(study: Study) -> list[Note]:
     names = list(gaps.columns[assets])
     text = f"{quoted(names)}: excluded, but still cutting the common dates to {now:,}."
     return [warning(text, estimation.leaving_out(names, f": {then:,} dates"))]
-
-
-def _absent_terms(study: Study, limit: Limit) -> list[str]:
-    terms = study.data.column(limit.field)
-    if terms is None or np.count_nonzero(terms) == np.count_nonzero(study.coefficients(limit)):
-        return []
-    return sorted(set(terms.index[terms != 0]) - set(study.names))
-
-
-def _known_assets(study: Study) -> set[str]:
-    """The assets, and those that the user has removed and may bring back."""
-    return {*study.names, *study.revised.removed, *study.method.estimation.drop}
-
-
-def _idle(study: Study) -> list[str]:
-    policy, in_force, own = study.policy, study.in_force, study.method.revisions
-    present = _known_assets(study)
-    by_asset = {
-        "the minimum weight of": policy.lower.own.keys(),
-        "the maximum weight of": policy.upper.own.keys(),
-        "the exclusion of": policy.excluded,
-        "the typed return of": study.method.returns.keys(),
-        "the typed volatility of": own.volatilities.keys(),
-        "the typed correlations of": {name for pair in own.correlations for name in pair},
-    }
-    found = [
-        f"{what} {quoted(sorted(absent), 4)}"
-        for what, names in by_asset.items()
-        if (absent := names - present)
-    ]
-    found += [
-        f'the view "{view.in_words(study.revised.scale)}"'
-        for view, weights in zip(study.views, study.view_weights, strict=True)
-        if weights is None
-    ]
-    if study.wanted_market and study.market is None:
-        found.append(f"the start from {in_words(study.wanted_market)}")
-    if own.correlations and study.revised.factors:
-        found.append("the typed correlations (a factor model has its own)")
-    applied = set(in_force.limits)
-    for limit in policy.limits:
-        if limit not in applied:
-            cause = " (no benchmark weights)" * (limit.active and study.benchmark is None)
-            found.append(f'the limit "{limit.name}"{cause}')
-        elif limit.group is None and (lost := _absent_terms(study, limit)):
-            found.append(f'{quoted(lost, 4)} in the limit "{limit.name}"')
-    return found + [
-        f"{MANDATES[key]} (no {weights} weights)"
-        for key, weights in NEEDS.items()
-        if getattr(policy, key) != getattr(in_force, key)
-    ]

@@ -1,0 +1,101 @@
+"""The user's entries that are kept, but find nothing in the present data to apply to."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from frontier.errors import quoted
+from frontier.study.data import Columns, in_words
+from frontier.study.forecast import PRESENT
+from frontier.study.policy import MANDATES, NEEDS, Bound, Limit
+from frontier.study.study import Study
+
+
+def idle_entries(study: Study) -> list[str]:
+    policy, in_force, own = study.policy, study.in_force, study.method.revisions
+    present = _known_assets(study)
+    by_asset = {
+        "the minimum weight of": policy.lower.own.keys(),
+        "the maximum weight of": policy.upper.own.keys(),
+        "the exclusion of": policy.excluded,
+        "the typed return of": study.method.returns.keys(),
+        "the typed volatility of": own.volatilities.keys(),
+        "the typed correlations of": {name for pair in own.correlations for name in pair},
+    }
+    found = [
+        f"{what} {quoted(sorted(absent), 4)}"
+        for what, names in by_asset.items()
+        if (absent := names - present)
+    ]
+    found += [
+        f'the view "{view.in_words(study.revised.scale)}"'
+        for view, weights in zip(study.views, study.view_weights, strict=True)
+        if weights is None
+    ]
+    if study.wanted_market and study.market is None:
+        found.append(f"the start from {in_words(study.wanted_market)}")
+    if own.correlations and study.revised.factors:
+        found.append("the typed correlations (a factor model has its own)")
+    applied = set(in_force.limits)
+    for limit in policy.limits:
+        if limit not in applied:
+            cause = " (no benchmark weights)" * (limit.active and study.benchmark is None)
+            found.append(f'the limit "{limit.name}"{cause}')
+        elif limit.group is None and (lost := _absent_terms(study, limit)):
+            found.append(f'{quoted(lost, 4)} in the limit "{limit.name}"')
+    return found + [
+        f"{MANDATES[key]} (no {weights} weights)"
+        for key, weights in NEEDS.items()
+        if getattr(policy, key) != getattr(in_force, key)
+    ]
+
+
+def without_idle(study: Study) -> Study:
+    present, policy = _known_assets(study), study.in_force
+
+    def bound(side: Bound) -> Bound:
+        return Bound(side.every, {name: side.own[name] for name in side.own if name in present})
+
+    def cut(columns: Columns) -> Columns:
+        return {
+            field: cells[cells.index.isin(present)] if field.startswith("score:") else cells
+            for field, cells in columns.items()
+        }
+
+    weighed = zip(study.views, study.view_weights, strict=True)
+    views = [view for view, weights in weighed if weights is not None]
+    if len(views) < len(study.views):
+        study = study.with_forecast(views=tuple(views))
+    if study.wanted_market and study.market is None:
+        study = study.with_forecast(market=PRESENT)
+    data, typed, own = study.data, study.method.returns, study.method.revisions
+    study = study.with_revisions(
+        volatilities={name: risk for name, risk in own.volatilities.items() if name in present},
+        correlations={
+            pair: value
+            for pair, value in own.correlations.items()
+            if present.issuperset(pair) and not study.revised.factors
+        },
+    )
+    return study.changed(
+        data=replace(data, loaded=cut(data.loaded), typed=cut(data.typed)),
+        method=replace(study.method, returns={n: typed[n] for n in typed if n in present}),
+        policy=replace(
+            policy,
+            lower=bound(policy.lower),
+            upper=bound(policy.upper),
+            excluded=policy.excluded & present,
+        ),
+    )
+
+
+def _absent_terms(study: Study, limit: Limit) -> list[str]:
+    terms = study.data.column(limit.field)
+    if terms is None or np.count_nonzero(terms) == np.count_nonzero(study.coefficients(limit)):
+        return []
+    return sorted(set(terms.index[terms != 0]) - set(study.names))
+
+
+def _known_assets(study: Study) -> set[str]:
+    """The assets, and those that the user has removed and may bring back."""
+    return {*study.names, *study.revised.removed, *study.method.estimation.drop}
