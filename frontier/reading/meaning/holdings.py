@@ -1,7 +1,6 @@
 """A fund's or an account's holdings, as current or benchmark weights."""
 
 from collections.abc import Sequence
-from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,17 @@ from frontier.notes import Remedy
 from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.formats import cells
-from frontier.reading.meaning import naming, units
+from frontier.reading.meaning import naming
+from frontier.reading.meaning.holding_figures import (
+    asked_line_prices,
+    counts_and_prices,
+    is_their_total,
+    line_weights,
+    price_and_value_columns,
+)
 from frontier.reading.meaning.parts import Holdings
-from frontier.reading.meaning.share_counts import as_shares_of_total, asked_prices
 from frontier.reading.tables.table import SAMPLE, Table
 
-GAPS = (cells.EMPTY, cells.MISSING)
-SAME_PRICE = 0.01  # a statement's values may be of another moment than its prices
-SAME_TOTAL = 1e-4
 WIDEST = 100  # columns
 VAGUE_HEADINGS = ("value", "amount", "valor", "valeur")
 
@@ -33,7 +35,7 @@ def holdings_in(table: Table, role: str) -> Holdings | None:
     if found.keys() == {"shares"}:
         if (table.kinds[:SAMPLE] == cells.DATE).any():  # a list of trades, or a history
             return None
-        found |= _price_and_value(table, found["shares"])
+        found |= price_and_value_columns(table, found["shares"])
     has_values = "value" in found or {"shares", "price"} <= found.keys()
     if not (has_values or found.keys() & {"weight", "shares"}) or not _is_list(table):
         return None
@@ -43,24 +45,6 @@ def holdings_in(table: Table, role: str) -> Holdings | None:
         return None
     is_benchmark = words.hinted_role(table.titles) == "benchmark"
     return Holdings(table, "benchmark" if is_benchmark else "current", found)
-
-
-def _price_and_value(table: Table, shares: int) -> dict[str, int]:
-    """The one pair of columns, whatever their headings, where one is the other times `shares`."""
-    others = [
-        c for c in table.number_columns if c != shares and not words.is_cost(table.heading(c))
-    ]
-    figures = table.grid.values[np.ix_(table.rows[:SAMPLE], table.columns)]
-    figures = figures[np.abs(figures[:, shares]) > 1]
-    with np.errstate(all="ignore"):
-        pairs = [
-            {"price": price, "value": value}
-            for price, value in permutations(others if len(figures) > 1 else (), 2)
-            if (
-                np.abs(figures[:, shares] * figures[:, price] / figures[:, value] - 1) < SAME_PRICE
-            ).all()
-        ]
-    return pairs[0] if len(pairs) == 1 else {}
 
 
 def _is_list(table: Table) -> bool:
@@ -113,16 +97,18 @@ def read_holdings(
             unrelated=True,
         )
     is_line = (matches[column] >= 0) | _are_lines(part)
-    for row in np.flatnonzero(_is_their_total(part, is_line) & (matches[column] < 0)).tolist():
+    for row in np.flatnonzero(is_their_total(part, is_line) & (matches[column] < 0)).tolist():
         is_line[row], label = False, table.texts(column)[row]
         text = f'{table.name}: "{label}" is the sum of the other lines, so it is left out.'
         context.note(text, warning="total" not in label.casefold())
     table, places = table.only_rows(is_line), matches[column][is_line]
-    counts, prices = _counts_and_prices(table, part, context)
+    counts, prices = counts_and_prices(table, part, context)
     if not part.columns.keys() & {"weight", "value"}:
-        prices += _asked(counts, prices, places, names, known_prices, table.name, context)
+        prices += asked_line_prices(
+            counts, prices, places, names, known_prices, table.name, context
+        )
     line_prices = np.where(prices > 0, prices, np.append(known_prices, 0.0)[places])
-    weights, source = _weights(table, part, counts * line_prices, context)
+    weights, source = line_weights(table, part, counts * line_prices, context)
     if len(unpriced := np.flatnonzero((counts != 0) & (weights == 0) & (line_prices == 0))):
         context.note(
             f"{table.name}: {quoted((table.texts(column)[row] for row in unpriced), 4)} left out, "
@@ -165,78 +151,9 @@ def _are_lines(part: Holdings) -> Mask:
     return np.asarray(is_named & ~has_text)
 
 
-def _is_their_total(part: Holdings, is_line: Mask) -> Mask:
-    """Marks a line whose value is the sum of those of two or more others."""
-    values = np.zeros(len(is_line))
-    if np.count_nonzero(is_line) > 2:
-        values[is_line] = _figures(part.table.only_rows(is_line), part, "value")
-    return np.asarray(np.abs(2 * values - values.sum()) < SAME_TOTAL * values)
-
-
-def _figures(table: Table, part: Holdings, kind: str, may_hold_text: bool = False) -> Floats:
-    """The column of this kind, with 0 in its gaps, or all zeros if there is none."""
-    if kind not in part.columns:
-        return np.zeros(len(table.rows))
-    gaps = (*GAPS, cells.TEXT) if may_hold_text else GAPS
-    return np.nan_to_num(table.numbers([part.columns[kind]], gaps=gaps))[:, 0]
-
-
-def _counts_and_prices(table: Table, part: Holdings, context: Context) -> tuple[Floats, Floats]:
-    """For each line, the shares held and the price of one in the list's money. 0 is none."""
-    counts, prices, values = (
-        _figures(table, part, kind, may_hold_text=True) for kind in ("shares", "price", "value")
-    )
-    implied = np.divide(values, counts, out=np.zeros(len(counts)), where=values * counts > 0)
-    # A price in another currency, or for 100 of a bond's nominal, is not what one unit costs.
-    differs = (implied > 0) & (np.abs(implied - prices) > SAME_PRICE * implied)
-    if (differs & (prices > 0)).any() and part.name_column is not None:
-        lines = np.array(table.texts(part.name_column))[differs & (prices > 0)]
-        context.note(
-            f"{table.name}: the value of {quoted(lines, 4)} is not quantity times price. Orders "
-            "take the value over the quantity as the price."
-        )
-    return counts, np.where(differs, implied, np.maximum(prices, 0.0))
-
-
-def _asked(
-    counts: Floats,
-    prices: Floats,
-    places: Indices,
-    names: Sequence[str],
-    known_prices: Floats,
-    source: str,
-    context: Context,
-) -> Floats:
-    """For each line, the user's price for an asset that has none in the list or elsewhere."""
-    lacks = (places >= 0) & (prices == 0)
-    unpriced = np.bincount(places[lacks], np.abs(counts[lacks]), len(names)).astype(float)
-    return np.where(lacks, asked_prices(unpriced, known_prices, names, source, context)[places], 0)
-
-
 def _are_complete(counts: Floats, weights: Floats) -> bool:
     """Whether every holding has its count. A line of cash may have a value alone."""
     return bool(counts.any() and counts[weights != 0].all())
-
-
-def _weights(table: Table, part: Holdings, worth: Floats, context: Context) -> tuple[Floats, str]:
-    """The lines' weights, and what they come from. `worth` is each line's count times its price."""
-    kind = next(kind for kind in ("weight", "value", "shares") if kind in part.columns)
-    column, values = part.columns[kind], _figures(table, part, kind)
-    heading = table.heading(column)
-    source = f'"{heading}"'
-    if kind == "weight" and table.percent_cells(column).any():
-        return values, source
-    if kind == "weight":
-        in_percent = words.says_percent(heading) and values.sum() > 2
-        unit = units.portfolio_units(values, part.role, heading, table.name, context, in_percent)
-        return units.as_weights(values, unit, f"{table.name}: {source}", context), source
-    if kind == "shares":
-        price = part.columns.get("price")
-        source += " times the last prices" if price is None else f' times "{table.heading(price)}"'
-    weights, total = as_shares_of_total(
-        worth if kind == "shares" else values, f"{table.name}: {source}"
-    )
-    return weights, f"{source}, as shares of {total:,.0f}"
 
 
 def _attributes(part: Holdings, table: Table, places: Indices, count: int) -> dict[str, Any]:
