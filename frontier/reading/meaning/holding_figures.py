@@ -86,11 +86,21 @@ def asked_line_prices(
     return np.where(lacks, asked_prices(unpriced, known_prices, names, source, context)[places], 0)
 
 
+def _kind_of_size(part: Holdings) -> str:
+    """The column that the weights come from."""
+    return next(kind for kind in ("weight", "value", "shares") if kind in part.columns)
+
+
+def lacks_its_size(table: Table, part: Holdings) -> Mask:
+    """Marks the lines that have a gap for their weight, value or count."""
+    return np.isin(table.kinds[:, part.columns[_kind_of_size(part)]], GAPS)
+
+
 def line_weights(
     table: Table, part: Holdings, worth: Floats, context: Context
 ) -> tuple[Floats, str]:
     """The lines' weights, and what they come from. `worth` is each line's count times its price."""
-    kind = next(kind for kind in ("weight", "value", "shares") if kind in part.columns)
+    kind = _kind_of_size(part)
     column, values = part.columns[kind], _figures(table, part, kind)
     heading = table.heading(column)
     source = f'"{heading}"'

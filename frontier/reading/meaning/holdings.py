@@ -16,6 +16,7 @@ from frontier.reading.meaning.holding_figures import (
     asked_line_prices,
     counts_and_prices,
     is_their_total,
+    lacks_its_size,
     line_weights,
     price_and_value_columns,
 )
@@ -124,6 +125,9 @@ def read_holdings(
     if part.role == "benchmark":
         context.note("With benchmark weights, risk is the tracking error against them.")
     table, is_asset = table.only_rows(places >= 0), places >= 0
+    if len(blank := np.flatnonzero(lacks_its_size(table, part))):
+        named = quoted(table.texts(column)[row] for row in blank)
+        context.note(f"{table.name}: the line for {named} has no figure, and counts as 0.", True)
     weights, counts, prices = (own[is_asset] for own in (weights, counts, prices))
     places = places[is_asset]
     found = _attributes(part, table, places, len(names))

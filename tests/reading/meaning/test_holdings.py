@@ -107,6 +107,7 @@ def test_a_benchmark_in_shares_is_valued_too():
 def test_whole_amounts_that_may_be_counts_and_lines_with_no_price_draw_a_warning():
     for text, words in (
         ("Asset,Holdings\nBRK-B,600\nMSFT,500\n", "If these are numbers of shares"),
+        ("Symbol,Quantity\nBRK-B,6\nMSFT,n/a\nAAPL,1\n", '"MSFT" has no figure'),
         ("Symbol,Quantity\nBRK-B,6\nXOM,5\n", '"XOM" left out, with no price'),
     ):
         assert any(words in note.text for note in studied(text)[1] if note.warning)
