@@ -80,6 +80,16 @@ class Column:
         report = self.report
         return growth_of(self.study, self.vector, self.risk, report.risk_free, report.horizon)
 
+    @property
+    def compounds_past_its_mean(self) -> bool:
+        """Whether the yearly compound return is above the yearly expected return."""
+        is_yearly = self.study.revised.period == "annual" and math.isclose(self.net, 1)
+        return bool(
+            is_yearly
+            and self.growth
+            and self.growth.compound_return > self.expected_return + LEAST_GAIN
+        )
+
     @cached_property
     def by_asset(self) -> pd.DataFrame:
         """The `weight`, and the `risk` that it adds."""

@@ -63,6 +63,11 @@ def test_the_page_and_the_report_say_what_the_return_is_also_after_a_restart(ser
     report = " ".join(client.get(f"/api/frontiers/{name}/report").text.split())
     assert "That return is the mean of 3.5 years of history, and no forecast" in report
     assert "is expected to earn" not in report
+    assert "which also earns on returns" in report
+    assert (
+        "earns on returns"
+        not in client.get(f"/api/frontiers/{client.upload().json['id']}/report").text
+    )
 
 
 def test_each_asset_brings_the_error_of_its_own_history_and_a_typed_return_none(client):
