@@ -47,8 +47,8 @@ class UrgentWork:
             self._changed.wait_for(lambda: not self._count, LONGEST_PAUSE)
 
 
-def check_time(started: float, time_limit: float) -> None:
-    if time.monotonic() - started > time_limit:
+def check_time(seconds: float, time_limit: float) -> None:
+    if seconds > time_limit:
         raise StoppedError(
             f"The work was stopped at the time limit of {time_limit:g} s. "
             "Ask for less, or raise FRONTIER_TIME_LIMIT."
@@ -86,26 +86,22 @@ class JobRunner:
         run.urgency.enter_context(self.urgent)
 
         def report(doing: str, /, **state: object) -> None:
-            nonlocal started
             lasting = {key: value for key, value in run.shown.items() if key != "share"}
             run.shown = {**lasting, "stage": doing, **state}
-            is_short = (
-                time.thread_time() - cpu_at_start < SHORT_CPU_SECONDS
-                and time.monotonic() - started < SHORT_SECONDS
-            )
-            if not (run.is_long or is_short):
+            seconds, cpu_seconds = time.monotonic() - started, time.thread_time() - cpu_at_start
+            if not run.is_long and (cpu_seconds >= SHORT_CPU_SECONDS or seconds >= SHORT_SECONDS):
                 with suppress(StoreError):  # it is asked again at the next step
                     if not self._board.go_long(ticket, task, pool):
                         raise Outgrown
                     run.is_long = True
             if run.is_long and task.get("is_analysis"):
                 run.urgency.close()
-                paused = time.monotonic()
                 self.urgent.wait()
-                started += time.monotonic() - paused
+                # Among a server's threads it waits its turn, so only its own time counts.
+                seconds = seconds if self._settings.redis_url else cpu_seconds
             if run.is_unwanted or self.is_closing:
                 raise StoppedError(CANCELLED)
-            check_time(started, self._settings.time_limit)
+            check_time(seconds, self._settings.time_limit)
 
         return report
 

@@ -37,7 +37,7 @@ class Jobs:
         started = time.monotonic()
 
         def report(_: str, /, **state: object) -> None:
-            check_time(started, self._settings.time_limit)
+            check_time(time.monotonic() - started, self._settings.time_limit)
             if time.monotonic() - started > INLINE_SECONDS:
                 raise Outgrown
 
@@ -50,7 +50,9 @@ class Jobs:
     def in_request(self, work: Callable[[Report], T]) -> T:
         """Do it in this request, however long it takes within the time limit."""
         started = time.monotonic()
-        return work(lambda _, /, **state: check_time(started, self._settings.time_limit))
+        return work(
+            lambda _, /, **state: check_time(time.monotonic() - started, self._settings.time_limit)
+        )
 
     def submit(
         self, task: Document, patience: int = PROGRAM_PATIENCE, same_work: str | None = None

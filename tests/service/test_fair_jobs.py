@@ -152,3 +152,16 @@ def test_what_a_dead_process_had_queued_is_run_by_the_one_that_is_asked(
     monkeypatch.setattr(dead.services.jobs, "_send", lambda ticket: None)
     job = resample(dead, name)["job"]
     assert answer(alive, job)["draws"] == 3
+
+
+def test_a_long_analysis_among_threads_is_limited_by_its_own_time_alone(
+    serve, endless, monkeypatch
+):
+    client = serve(time_limit=10)
+    job = resample(client, client.upload().json["id"], 1)["job"]
+    wait_until(lambda: endless.running)
+    now = time.monotonic
+    monkeypatch.setattr("time.monotonic", lambda: now() + 20)
+    assert "stage" in state(client, job)
+    monkeypatch.setattr("time.thread_time", lambda: 1000.0)
+    assert "time limit of 10 s" in answer(client, job)["error"]
