@@ -7,18 +7,23 @@ const LOOK_MS = 200;
 // A new curve would end an entry in a table, or change what a dialog or the orders are about.
 const NOT_NOW = ".ag-cell-inline-editing, dialog[open], #orders-panel:not([hidden])";
 const ORDERS_WAIT = "A better curve waits until you leave Orders.";
+const QUEUED = "The search waits for another long job to end.";
 const pause = () => new Promise((done) => setTimeout(done, LOOK_MS));
 
 /** One search, from the frontier on screen. It is over once the session goes to any other. */
 class Run {
   isOver = false;
+  isQueued = false;
   error = null;
   #isAsking = true;
 
   constructor(session) {
     this.session = session;
     this.found = this.shown = this.coming = session.id;
-    this.task = new Task((stage, share, found) => (this.found = found?.id ?? this.found));
+    this.task = new Task((stage, share, found) => {
+      this.found = found?.id ?? this.found;
+      this.isQueued = stage.startsWith("Waiting");
+    });
   }
 
   stop() {
@@ -71,7 +76,8 @@ export function setUpSearch(session) {
     const stop = button("Stop", () => own.stop(), { class: "link" });
     const text = element("span");
     line.replaceChildren(text, stop);
-    await own.finish((waits) => (text.textContent = waits ? ORDERS_WAIT : "Searching…"));
+    const doing = () => (own.isQueued ? QUEUED : "Searching…");
+    await own.finish((waits) => (text.textContent = waits ? ORDERS_WAIT : doing()));
     if (run !== own) return;
     run = null;
     offer(own.error);
