@@ -4,7 +4,7 @@
 
   const HEADERS = { "X-Frontier-Page": "1", Prefer: "respond-async" };
   const TIMEOUT_MS = 60000;
-  const RETRIES = 4; // of a job's progress, in case a replica is restarting
+  const RETRIES = 8; // of a job's progress, in case a replica or the store is restarting
   const UNREACHABLE = {
     error: "The server did not answer. Your work on this page is kept; try again shortly.",
     kind: "unavailable",
@@ -101,13 +101,16 @@
       const path = `/api/jobs/${first.job}`;
       let answer = first;
       let retries = RETRIES;
+      const leave = () => navigator.sendBeacon(new URL(Frontier.address(`/page/jobs/${first.job}/leaving`), location.origin));
+      if (first.job) addEventListener("pagehide", leave);
       while (answer.job && !this.cancelled) {
         this.onProgress(answer.stage, answer.share, answer.found);
         const next = await Frontier.ask("GET", path);
-        if (next === UNREACHABLE && retries-- > 0)
+        if ((next === UNREACHABLE || next.ask_again) && retries-- > 0)
           await new Promise((done) => setTimeout(done, 1000));
-        else answer = next;
+        else [answer, retries] = [next, RETRIES];
       }
+      removeEventListener("pagehide", leave);
       if (answer.job) Frontier.ask("DELETE", path);
       return answer;
     }

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from flask import Blueprint, Response, current_app, request
+from flask.typing import ResponseReturnValue
 
 from frontier.analysis.trading import study_orders
 from frontier.core.curve import Frontier
@@ -18,7 +19,7 @@ from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.formats.sources import Source
 from frontier.service.downloads import REPORT, Export, attachment
 from frontier.service.job_board import PAGE_PATIENCE, PROGRAM_PATIENCE
-from frontier.service.refusals import Answer, BusyError, NotFoundError
+from frontier.service.refusals import Answer, BusyError, NotFoundError, StoreError, refusal
 from frontier.service.repository import Entry
 from frontier.service.services import Services
 from frontier.service.store import Document
@@ -98,8 +99,12 @@ def search(name: str) -> Answer:
 
 
 @api.get("/api/jobs/<job>")
-def job_state(job: str) -> Answer:
-    return _located(services().jobs.wait(job, LONG_POLL_SECONDS))
+def job_state(job: str) -> ResponseReturnValue:
+    try:
+        return _located(services().jobs.wait(job, LONG_POLL_SECONDS))
+    except StoreError as error:  # not the job's own answer: it may outlive the store's absence
+        body, status = refusal(error)
+        return body | {"ask_again": True}, status, {"Retry-After": "5"}
 
 
 @api.delete("/api/jobs/<job>")

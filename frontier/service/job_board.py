@@ -26,6 +26,7 @@ RESULT_SECONDS = 3600
 # How long work goes on with nobody asking after it. A tab in the background may run its timers only
 # once a minute. A program may ask as seldom as an answer is kept.
 PAGE_PATIENCE, PROGRAM_PATIENCE = 90, RESULT_SECONDS
+RELOAD_SECONDS = 10  # in which a page that says it is leaving may be back
 RENEW_SECONDS = 5  # between two writes of a caller's sign of life
 OFFER_SECONDS = 2  # between two offers of a waiting job to the workers
 ANY_JOB = "any"
@@ -82,6 +83,11 @@ class JobBoard:
             with suppress(StoreError):  # a full store must still give its answers
                 self._store.write("polled", digest(job), {"at": time.time()}, found["patience"])
         return str(found["ticket"])
+
+    def leaving(self, job: str) -> None:
+        """Note that the job's page is closing. A reload can still join the work, for a moment."""
+        if self._store.read("polled", digest(job)):
+            self._store.write("polled", digest(job), {"at": 0}, RELOAD_SECONDS)
 
     def withdraw(self, job: str) -> None:
         """Cancel one caller's job. The work stops unless others wait for it too."""

@@ -18,6 +18,12 @@ def page_table() -> Answer:
     return perform({"kind": "typed", "table": json_body()}, is_small=True)
 
 
+@page.post("/page/jobs/<job>/leaving")
+def page_leaving(job: str) -> Answer:
+    services().jobs.board.leaving(job)
+    return {}, 200
+
+
 @page.post("/page/frontiers/<name>/curve")
 def page_curve(name: str) -> Answer:
     repository = services().repository

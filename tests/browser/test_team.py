@@ -14,6 +14,8 @@ from playwright.sync_api import expect
 from samples import as_csv, paper
 from servers import wait_healthy, wait_until
 
+from frontier.service.store import digest
+
 # Every one of 3,000 assets enters in turn, so there is time to interrupt it.
 LONG_EDIT = [
     {
@@ -194,3 +196,25 @@ def test_an_oversized_upload_is_refused_under_a_memory_cap(tmp_path, chunked):
                 time.sleep(0.2)  # the server has answered, and stopped listening
             assert wait_until(lambda: connection.recv(100)).startswith(b"HTTP/1.1 413")
         assert opens(server, make_link(server))
+
+
+def test_a_band_outlives_a_restart_of_redis_and_ends_with_its_page(team, visit):
+    server, store = team.replicas[0], redis.Redis.from_url(team.store.url)
+    name = requests.post(f"{server.url}/api/examples/500").json()["id"]
+    view = {"display": {"resample": True}, "resample": {"draws": 5000, "seed": 7}}
+    link = requests.post(f"{server.url}/api/frontiers/{name}/links", json={"view": view}).json()
+    app = visit(server.url + link["url"])
+    line = app.page.locator('[data-overlay="resample"]')
+    expect(line).to_contain_text(": Draw ", timeout=60_000)
+    team.store.kill()
+    with app.page.expect_response(lambda answer: "ask_again" in answer.text()):
+        pass
+    team.store.start()
+    before = line.inner_text()
+    wait_until(lambda: line.inner_text() != before)
+    expect(line).to_contain_text(": Draw ")
+
+    job = app.requests[-1].rpartition("/")[2]
+    app.page.goto("about:blank")
+    wait_until(lambda: store.ttl(f"frontier:polled-{digest(digest(job))}") > 0)
+    requests.delete(f"{server.url}/api/jobs/{job}")

@@ -165,3 +165,11 @@ def test_a_long_analysis_among_threads_is_limited_by_its_own_time_alone(
     assert "stage" in state(client, job)
     monkeypatch.setattr("time.thread_time", lambda: 1000.0)
     assert "time limit of 10 s" in answer(client, job)["error"]
+
+
+def test_a_closed_page_keeps_its_work_only_for_a_reload(client, endless, monkeypatch):
+    job = resample(client, client.upload().json["id"], 1, PAGE)["job"]
+    wait_until(lambda: endless.running)
+    client.post(f"/page/jobs/{job}/leaving")
+    later(monkeypatch, job_board.RELOAD_SECONDS + 2)
+    wait_until(lambda: not endless.running, 30)
