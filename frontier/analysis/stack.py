@@ -1,7 +1,5 @@
 """Many frontiers, kept as their corners, and read together at one position."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -11,6 +9,9 @@ from frontier.core.curve import Frontier
 from frontier.errors import InputError
 
 MOST_WEIGHTS = 60_000_000  # that are not zero, over all corners; each takes 12 bytes
+FRONTIERS_A_BLOCK = 250
+# A frontier's corners: their positions, counts of weights, and those weights' assets and values.
+_Corners = tuple[Floats, np.ndarray, np.ndarray, Floats]
 
 
 def as_position(value: object) -> float:
@@ -42,15 +43,15 @@ def weights_at(curve: Frontier, position: float) -> Floats:
 
 
 class Stack:
-    """Add all the frontiers first."""
+    """Frontiers in blocks, so that packing them never needs room for a second copy of all."""
 
     def __init__(self, assets: int) -> None:
-        self._assets, self._size = assets, 0
-        self._positions: list[Floats] = []
-        self._parts: list[tuple[np.ndarray, np.ndarray, Floats]] = []
+        self._assets, self._size, self._count = assets, 0, 0
+        self._blocks: list[_Block] = []
+        self._unpacked: list[_Corners] = []
 
     def __len__(self) -> int:
-        return len(self._positions)
+        return self._count
 
     def add(self, curve: Frontier) -> None:
         low, high = return_range(curve)
@@ -67,12 +68,34 @@ class Stack:
                 f"Only {len(self):,} frontiers of this size fit in memory. Ask for fewer."
             )
         counts = np.bincount(rows, minlength=len(places))
-        self._parts.append((counts, columns.astype(np.int32), corners[rows, columns]))
-        self._positions.append(positions)
+        self._unpacked.append((positions, counts, columns.astype(np.int32), corners[rows, columns]))
+        self._count += 1
+        if len(self._unpacked) == FRONTIERS_A_BLOCK:
+            self._pack()
+
+    def at(self, position: float) -> Floats:
+        """A row a frontier."""
+        self._pack()
+        return np.vstack([block.at(position) for block in self._blocks])
+
+    def _pack(self) -> None:
+        if self._unpacked:
+            self._blocks.append(_Block(self._unpacked, self._assets))
+            self._unpacked = []
+
+
+class _Block:
+    """The corners of some frontiers, as the rows of one sparse matrix."""
+
+    def __init__(self, frontiers: list[_Corners], assets: int) -> None:
+        self._positions, counts, columns, values = map(np.concatenate, zip(*frontiers, strict=True))
+        ends = np.append(0, np.cumsum(counts)).astype(np.int32)  # or the columns would be widened
+        self._corners = csr_array((values, columns, ends), shape=(len(counts), assets))
+        self._starts = np.cumsum([0, *(len(one[0]) for one in frontiers[:-1])])
 
     def at(self, position: float) -> Floats:
         """A row a frontier. Weights are linear in the position between two corners."""
-        corners, positions, starts = self._packed
+        corners, positions, starts = self._corners, self._positions, self._starts
         passed = np.add.reduceat(positions <= position, starts, dtype=np.intp)
         below = np.minimum(starts + passed, np.append(starts[1:], len(positions)) - 1) - 1
         gaps = positions[below + 1] - positions[below]
@@ -82,12 +105,3 @@ class Stack:
         lower, upper = corners[below].toarray(), corners[below + 1].toarray()
         between = lower + shares[:, None] * (upper - lower)
         return np.asarray(np.where(shares[:, None] == 1, upper, between))
-
-    @cached_property
-    def _packed(self) -> tuple[csr_array, Floats, np.ndarray]:
-        counts, columns, values = map(np.concatenate, zip(*self._parts, strict=True))
-        self._parts.clear()
-        ends = np.append(0, np.cumsum(counts))
-        corners = csr_array((values, columns, ends), shape=(len(counts), self._assets))
-        starts = np.cumsum([0, *map(len, self._positions[:-1])])
-        return corners, np.concatenate(self._positions), starts

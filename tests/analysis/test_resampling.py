@@ -107,3 +107,9 @@ def test_nine_in_ten_portfolios_lie_in_the_band_and_none_above_the_curve():
 def test_refusals(problem, arguments, words):
     with pytest.raises(frontier.InputError, match=words):
         frontier.resample(problem, **arguments)
+
+
+def test_the_draws_are_the_same_in_blocks_of_any_size(monkeypatch):
+    whole = frontier.resample(paper(), 20, periods=30).weights(0.4)
+    monkeypatch.setattr("frontier.analysis.stack.FRONTIERS_A_BLOCK", 3)
+    assert frontier.resample(paper(), 20, periods=30).weights(0.4).equals(whole)
