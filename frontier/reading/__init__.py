@@ -25,7 +25,7 @@ from frontier.reading.scanning import scan
 from frontier.study.edits import apply_changes
 from frontier.study.policy import MANDATES, NEEDS
 from frontier.study.remarks import remarks
-from frontier.study.size_limits import Limits, Size, check_names, names_in
+from frontier.study.size_limits import Limits, Size, check_names
 from frontier.study.study import Study
 
 # Limits that may be given beside the files, and that override theirs.
@@ -100,7 +100,7 @@ def combine(
     with np.errstate(all="ignore"):
         study = assemble(parts, under.title if under else title, context, before, under)
     context.limits.check_size(Size.of(study), "The problem", Size.of(under) if under else None)
-    check_names(names_in(study) - (names_in(under) if under else set()), "The problem")
+    check_names(study, "The problem", under)
     context.notes[:] = condensed(context.notes)
     return study
 

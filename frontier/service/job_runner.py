@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from frontier.service.job_board import ANY_JOB, CANCELLED, JobBoard
 from frontier.service.refusals import StoppedError, StoreError
 from frontier.service.settings import Settings
+from frontier.service.solving import Report
 from frontier.service.store import Document
 from frontier.service.tasks import Tasks
 
@@ -71,6 +72,7 @@ class JobRunner:
                 return
             try:
                 with self._beating(ticket) as run, run.urgency:
+                    run.urgency.enter_context(self.urgent)
                     answer = self._tasks.run(task, self._reporter(ticket, task, pool, run))
                     if board.is_wanted(ticket):
                         board.finish(ticket, answer)
@@ -80,10 +82,9 @@ class JobRunner:
             for waiting in board.waiting() if run.is_long else ():
                 self._offer(waiting)
 
-    def _reporter(self, ticket: str, task: Document, pool: str, run: "_Run") -> Callable[..., None]:
+    def _reporter(self, ticket: str, task: Document, pool: str, run: "_Run") -> Report:
         """The `Report` for a task: it shows the progress, and is where the task can be stopped."""
         started, cpu_at_start = time.monotonic(), time.thread_time()
-        run.urgency.enter_context(self.urgent)
 
         def report(doing: str, /, **state: object) -> None:
             lasting = {key: value for key, value in run.shown.items() if key != "share"}

@@ -34,6 +34,7 @@ from frontier.writing.words import per_period, standing
 def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
     study, curve = solved.study, solved.curve
     model, tracking = curve.problem.model, curve.problem.benchmark is not None
+    current = _portfolio(curve, study.current)
     is_abridged = may_abridge and is_too_long(curve)
     return {
         "title": study.title,
@@ -53,14 +54,14 @@ def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
         "totalShape": _shape(curve.total_shape) if tracking else None,
         "specificShape": _specific_shape(curve),
         "hindsight": _hindsight(study, curve),
-        "openingRisk": _opening_risk(study, curve),
+        "openingRisk": current["risk"] if current else _risk_of_equal_weights(study, curve),
         "noiseRisk": math.sqrt(curve.noise_floor(curve.shape.bottom)),
         "openTop": curve.unbounded,
         "farPlace": curve.far_place,
         "changes": None if is_abridged else _changes(curve),
         "abridged": abridged(study, curve) if is_abridged else None,
         "benchmark": _portfolio(curve, curve.problem.benchmark),
-        "current": _portfolio(curve, study.current),
+        "current": current,
         "currentValue": study.current_value,
         "limits": _limits(study),
         "cautions": lasting_cautions(study, curve),
@@ -117,10 +118,9 @@ def _hindsight(study: Study, curve: Frontier) -> dict[str, Any] | None:
     return {"words": hindsight.in_words, "shape": _shape(shape)}
 
 
-def _opening_risk(study: Study, curve: Frontier) -> float:
-    """The risk at which the crosshair starts: the current portfolio's, or that of equal weights."""
-    weights = study.included / study.included.sum() if study.current is None else study.current
-    return curve.problem.model.risk(weights - curve.problem.model.origin)
+def _risk_of_equal_weights(study: Study, curve: Frontier) -> float:
+    model = curve.problem.model
+    return model.risk(study.included / study.included.sum() - model.origin)
 
 
 def _search(curve: Frontier) -> dict[str, Any] | None:

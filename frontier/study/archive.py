@@ -16,7 +16,7 @@ from frontier.risk.interface import ALL
 from frontier.risk.mending import LARGEST_ERROR
 from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
-from frontier.study.size_limits import Limits, Size, check_names, names_in
+from frontier.study.size_limits import Limits, Size, check_names
 from frontier.study.study import Study
 from frontier.text import parsed_json
 
@@ -84,7 +84,7 @@ def read_problem_file(data: bytes, name: str = "The file", limits: Limits | None
     """The file may have been altered since it was written, so all of it is checked again."""
     header, arrays = _unpack_within(data, name, limits or Limits.from_environment())
     stored = study_from(header, arrays)
-    check_names(names_in(stored), name)
+    check_names(stored, name)
     figures = stored.data.figures
     names = figures.names if figures.covariance else stored.derivation.inputs.names
     covariance = encoding.stored_covariance(stored)

@@ -1,7 +1,5 @@
 """A list of assets that the user chose stays as it is when new data bring more."""
 
-from dataclasses import replace
-
 from frontier.errors import quoted
 from frontier.notes import Note, Remedy, warning
 from frontier.study.data import WEIGHTS
@@ -28,7 +26,7 @@ def within_chosen_list(before: Study, after: Study) -> tuple[Study, list[Note]]:
     held = [name for name in newcomers if any(cells.get(name, 0) for cells in columns)]
     others = [name for name in newcomers if name not in held]
     after = without_assets(after, others)
-    after = after.changed(policy=replace(after.policy, excluded=after.policy.excluded.union(held)))
+    after = after.with_policy(excluded=after.policy.excluded.union(held))
     changes = [
         {"bring_back": others, "assets": {"names": held, "field": "included", "value": True}}
     ]

@@ -17,7 +17,7 @@ from frontier.study import cell_edits, forecast_edits, roster_edits
 from frontier.study.data import WEIGHTS
 from frontier.study.idle_entries import without_idle
 from frontier.study.policy import MANDATES, SECTIONS, Bound, Limit, Policy
-from frontier.study.size_limits import LONGEST_NAME, Limits, Size, check_names, names_in
+from frontier.study.size_limits import LONGEST_NAME, Limits, Size, check_names
 from frontier.study.study import Study
 from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_text, finite_number
 
@@ -56,7 +56,7 @@ def apply_changes(
             study = EDITS[key](study, step)
             limits.check_size(Size.of(study), "The problem", stored_size)
     if _has_long_text(changes):
-        check_names(names_in(study) - names_in(first), "The change")
+        check_names(study, "The change", first)
     study.require_weights(key for change in changes for key in change)
     return study
 

@@ -57,9 +57,10 @@ def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[
     policy, more = _policy(before.policy, read.policy, same_files)
     forecasts = {} if same_files else _forecasts(before, read.data.figures)
     returns = forecasts | dict(before.method.returns)
-    method = replace(before.method, estimation=read.method.estimation, returns=returns)
-    revisions = replace(method.revisions, to_arithmetic=_converts(before, read))
-    method = replace(method, revisions=revisions)
+    revisions = replace(before.method.revisions, to_arithmetic=_converts(before, read))
+    method = replace(
+        before.method, estimation=read.method.estimation, returns=returns, revisions=revisions
+    )
     data = replace(data, renamed=before.data.renamed, is_titled=before.data.is_titled)
     title = before.title if data.is_titled else read.title
     after = read.changed(title=title, data=data, method=method, policy=policy)

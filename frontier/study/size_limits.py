@@ -1,7 +1,7 @@
 """How large a study may be. Files, edits and problem files are all judged here."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -122,8 +122,8 @@ class Limits:
         self.check_bytes(8 * rows * columns, f"{what}, with {rows:,} × {columns:,} cells,")
 
 
-def names_in(study: Study) -> set[str]:
-    """The names of its assets, columns, groups and limits, and of what its views are about."""
+def _names_in(study: Study) -> set[str]:
+    """The names of a study's assets, columns, groups and limits, and of its views' subjects."""
     data, found = study.data, {study.title, *study.method.revisions.added}
     found.update(data.figures.names, data.fields, (limit.name for limit in study.policy.limits))
     found.update(side or "" for view in study.views for side in (view.subject, view.versus))
@@ -134,8 +134,9 @@ def names_in(study: Study) -> set[str]:
     return found
 
 
-def check_names(names: Iterable[str], what: str) -> None:
-    """Names go into every table, message and label, so an enormous one would fill them all."""
+def check_names(study: Study, what: str, before: Study | None = None) -> None:
+    """Refuse a name so long that it would fill every table and message, unless `before` had it."""
+    names = _names_in(study) - (_names_in(before) if before else set())
     if len(longest := max(names, key=len, default="")) > LONGEST_NAME:
         raise TooLargeError(
             f'{what} has a name of {len(longest):,} characters, which starts "{longest[:30]}". '

@@ -9,6 +9,7 @@ from frontier.errors import InputError, quoted
 from frontier.estimation.history import History
 from frontier.notes import Choice, QuestionError
 from frontier.reading.context import Context
+from frontier.study.data import Order
 from frontier.study.study import Study
 
 MOST_ASKED = 12  # prices with a field of their own at one time
@@ -20,14 +21,12 @@ def known_prices(names: Sequence[str], history: History | None, before: Study | 
     Beside a history of prices, only typed ones count: those of earlier files are out of date.
     """
     last = history.last_prices(names) if history else np.zeros(len(names))
-    given = None
-    if before:
-        given = before.data.typed.get("price") if last.any() else before.data.column("price")
-    own = (
-        np.zeros(len(names))
-        if given is None
-        else given.reindex([*names], fill_value=0.0).to_numpy()
-    )
+    if before is None:
+        return last
+    given = before.data.typed.get("price") if last.any() else before.data.column("price")
+    if given is None:
+        return last
+    own = Order(names).spread(given, 0.0)
     return np.where(own > 0, own, last)
 
 
