@@ -43,7 +43,7 @@ def weights_at(curve: Frontier, position: float) -> Floats:
 
 
 class Stack:
-    """Frontiers in blocks, so that packing them never needs room for a second copy of all."""
+    """Many frontiers' corners, packed in blocks so that no second copy of all is needed."""
 
     def __init__(self, assets: int) -> None:
         self._assets, self._size, self._count = assets, 0, 0
@@ -74,7 +74,7 @@ class Stack:
             self._pack()
 
     def at(self, position: float) -> Floats:
-        """A row a frontier."""
+        """Each frontier's weights at this position, a row a frontier."""
         self._pack()
         return np.vstack([block.at(position) for block in self._blocks])
 

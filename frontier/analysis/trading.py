@@ -73,7 +73,7 @@ def _cash_notes(held: float, value: float) -> list[str]:
 
 
 def _outside_notes(study: Study) -> list[str]:
-    """A statement's cash is not among the assets, and so is not in the value of the shares."""
+    """A note on a statement's cash and other lines, which the shares' value leaves out."""
     outside = 0.0 if study.current is None else 1 - float(study.current.sum())
     text = f"{percent(outside, 3)} is held outside these assets. To invest it, raise the value."
     return [text] if outside > NOTABLE else []

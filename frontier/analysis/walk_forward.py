@@ -21,7 +21,7 @@ from frontier.estimation.source import Replay, Source
 from frontier.risk.revision import NEW, placed
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
-MOST_PERIODS = 10**15  # a count beyond any history, which the arithmetic still holds
+LONGEST_HOLD = 10**15  # a count beyond any history, which the arithmetic still holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Backtest:
         self.problem, self.replay, self._source = problem, source.replay, source
         self._known = self.replay.known.to_numpy()
         self.window = whole_number(window, "The window", 2)
-        self.every = whole_number(every, "The number of periods between trades", 1, MOST_PERIODS)
+        self.every = whole_number(every, "The number of periods between trades", 1, LONGEST_HOLD)
         if not 0 <= (cost := labels.number(cost, "The cost")) < 0.5:
             raise InputError(f"The cost is {cost:g}. Give a fraction of the trades, such as 0.001.")
         if not -1 < (risk_free := labels.number(risk_free, "The risk-free rate")) < 1:
@@ -151,7 +151,7 @@ class Backtest:
         return Walk(runs, failures)
 
     def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
-        """The limit does not count a forced sale, nor the trades that then restore the budget."""
+        """The problem with the turnover limit, which spares a forced sale and its reinvestment."""
         limit, kept = self.problem.max_turnover, held * eligible
         assert limit is not None
         if (kept != held).any():

@@ -25,8 +25,8 @@ KEEP_VOLATILITIES = Remedy(
 class Evidence(NamedTuple):
     """The history behind an estimate.
 
-    `counts` has each asset's effective number of returns. The estimate is `periods` times that for
-    one of those returns.
+    `counts` has each asset's effective number of returns. μ and Σ were multiplied by `periods`,
+    such as 252 for daily returns made yearly.
     """
 
     counts: Floats

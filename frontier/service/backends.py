@@ -135,7 +135,7 @@ class DirectoryBackend:
         return 0
 
     def delete(self, key: str) -> None:
-        """Not through flask-caching, which does not wait for Windows to let go of an open file."""
+        """Delete an entry. Unlike flask-caching, this waits for Windows to free an open file."""
         try:
             with contextlib.suppress(FileNotFoundError):
                 self._cache._run_safely(os.remove, self._entries / key)

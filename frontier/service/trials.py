@@ -79,7 +79,7 @@ class Trials:
         return result
 
     def key(self, frontier: str, name: str, given: Mapping[str, float]) -> str:
-        """By content, so that a link finds what its maker had, unless an upgrade came between."""
+        """An analysis's key in the store. It goes by content, so a link finds its maker's."""
         blobs = self._repository.find(frontier).blobs
         return json.dumps([blobs, name, given, FORMAT_VERSION], sort_keys=True)
 

@@ -60,7 +60,7 @@ def current_shares(study: Study, edit: object) -> Study:
 
 
 def with_holdings(study: Study, weights: Floats, counts: Floats | None) -> Study:
-    """With these current weights typed, and any counts that have them at the known prices."""
+    """The study with these current weights, and any counts of shares that they stand for."""
     prices = None if counts is None else study.known_prices
     own = as_columns(study.names, current=weights, current_shares=counts, valued_at=prices)
     typed = without_share_counts(study.data.typed) | own
@@ -116,9 +116,8 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
     if field in ("mu", "volatility"):
         return _with_figures(study, field, values)
     if field == "current" and values and study.share_counts and study.current is not None:
-        study = with_holdings(
-            study, study.current, None
-        )  # the other weights stay as they are shown
+        # The counts go, and the other weights stay as they are shown.
+        study = with_holdings(study, study.current, None)
     kind, _, column = field.partition(":")
     typed: dict[str, Any]
     if kind == "group" and column:

@@ -66,7 +66,7 @@ class Data:
 
     @property
     def has_share_counts(self) -> bool:
-        """Counts that were loaded no longer hold once weights are typed over theirs."""
+        """Whether counts of shares give the current holdings. Typed weights end loaded counts."""
         is_overruled = len(self.typed.get("current", ())) > 0
         return "current_shares" in (self.typed if is_overruled else self.loaded)
 

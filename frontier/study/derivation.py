@@ -67,7 +67,7 @@ class Derivation:
 
     @cached_property
     def evidence(self) -> Evidence | None:
-        """None without a history. Formats before 6 did not store it."""
+        """The sample sizes behind a history's estimate, which formats before 6 did not store."""
         if self.inputs.evidence or self.figures.history is None:
             return self.inputs.evidence
         used = sample(self.figures.history, self.estimation)

@@ -39,7 +39,7 @@ class Hindsight:
 
     @property
     def length_in_words(self) -> str:
-        """Such as "3.5 years", or "2 to 10 years" where the assets' histories differ."""
+        """The history's length: "3.5 years", or "2 to 10 years" where it differs by asset."""
         spans = self.spans[self.is_past_mean] / PERIODS_A_YEAR.get(self.period or "", 1)
         ends = [f"{end:,.0f}" if end >= 9.95 else f"{end:.2g}" for end in (min(spans), max(spans))]
         length = " to ".join(dict.fromkeys(ends))
@@ -47,7 +47,7 @@ class Hindsight:
 
     @property
     def in_words(self) -> str:
-        """Such as "the mean of 3.5 years of history"."""
+        """What the expected returns are, such as "the mean of 3.5 years of history"."""
         words = f"the mean of {self.length_in_words} of history"
         words += f" ({listed(self.changes)})" if self.changes else ""
         return words if self.is_past_mean.all() else f"in part {words}"

@@ -45,7 +45,7 @@ def remove(study: Study, edit: object) -> Study:
 
 
 def without_assets(study: Study, names: list[str]) -> Study:
-    """With these assets of the data set aside.
+    """The study with these of its loaded assets set aside, until they are brought back.
 
     A history is estimated again without them, since it may then have more common dates.
     """

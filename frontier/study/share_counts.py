@@ -19,7 +19,7 @@ class ShareCounts:
     valued_at: Floats
 
     def weights_at(self, prices: Floats) -> Floats:
-        """Each holding moves with its price, and what is held outside the assets stays."""
+        """The portfolio's weights at other prices. What is held outside the assets stays."""
         is_priced = (prices > 0) & (self.valued_at > 0)
         moves = np.divide(prices, self.valued_at, out=np.ones(len(prices)), where=is_priced)
         growth = 1 + float(self.weights @ (moves - 1))

@@ -91,7 +91,7 @@ class Study:
 
     @cached_property
     def hindsight(self) -> Hindsight | None:
-        """None if no expected return rests on a history's mean."""
+        """The history behind the expected returns. None if none of them is a past mean."""
         spans = self.revised.history_spans
         if spans is None or self.data.figures.mu is not None or self.market is not None:
             return None

@@ -69,7 +69,7 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
 
 
 def _label(portfolio: Column) -> tuple[str, str]:
-    """Its text and class on the chart."""
+    """A portfolio's label on the chart: its text, and its CSS class."""
     if portfolio.breach:
         return f"Outside the limits: {portfolio.name}", "is-proposal is-breached"
     return portfolio.name, "is-proposal" if portfolio.pin else "is-named"

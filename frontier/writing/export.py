@@ -56,7 +56,7 @@ def csv_pieces(report: Report, name: str) -> Iterator[str]:
 
 
 def _csv_cell(cell: object) -> str:
-    """Not by the csv module, which leaves a carriage return or another locale's separator bare."""
+    """A cell as CSV text. The csv module would leave a carriage return or a semicolon bare."""
     if not isinstance(cell, str):
         return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
     text = f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
