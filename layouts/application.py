@@ -8,11 +8,11 @@ from dash import ClientsideFunction, Dash, Input, set_props
 from flask import Flask, Response, send_file
 from plotly import __version__ as plotly_version
 
+from frontier.service.http.server import create_server
 from frontier.service.refusals import refusal
-from frontier.service.server import create_server
 from frontier.service.services import Services
 from frontier.service.settings import Settings, assets_directory
-from frontier.service.upkeep import keep_sweeping
+from frontier.service.storage.upkeep import keep_sweeping
 from layouts import (
     assets_tab,
     compare_tab,

@@ -4,8 +4,8 @@ import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from frontier.service.api import services
-from frontier.service.downloads import gathered
+from frontier.service.http.api import services
+from frontier.service.jobs.exports import gathered
 from frontier.service.view import checked_view
 from frontier.writing import comparison, pages
 from frontier.writing.comparison import Column

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from frontier.analysis.trading import study_orders
 from frontier.errors import InputError
 from frontier.notes import Note, warning
-from frontier.service.api import services
+from frontier.service.http.api import services
 from frontier.service.view import checked_view
 from frontier.writing import orders
 from layouts.controls import (

@@ -12,10 +12,10 @@ import waitress
 from frontier.errors import FrontierError, InputError
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import opened
-from frontier.service.access import loopback_names
+from frontier.service.http.access import loopback_names
 from frontier.service.services import Services
 from frontier.service.settings import LOOPBACK, Settings
-from frontier.service.upkeep import keep_sweeping
+from frontier.service.storage.upkeep import keep_sweeping
 from layouts.application import create_app
 
 THREADS = 24

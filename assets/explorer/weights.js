@@ -1,4 +1,4 @@
-// The weights along a frontier: whole, or as frontier/service/abridged.py has cut them down.
+// The weights along a frontier: whole, or as frontier/service/payloads/abridged.py has cut them down.
 // `held` lists the assets that matter anywhere, and a "column" is a place in that list.
 (function (Frontier) {
   "use strict";

@@ -163,10 +163,10 @@ def _json(result: object) -> str:
 
 
 def store_command(given: argparse.Namespace) -> str:
-    from frontier.service import upkeep  # here, because it loads Flask
-    from frontier.service.backends import open_backend
     from frontier.service.settings import Settings
-    from frontier.service.store import Store
+    from frontier.service.storage import upkeep
+    from frontier.service.storage.backend import open_backend
+    from frontier.service.storage.store import Store
 
     settings = Settings.from_environment()
     if not (settings.redis_url or (settings.data_dir / "store").is_dir()):

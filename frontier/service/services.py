@@ -3,12 +3,12 @@
 import pyarrow
 from threadpoolctl import threadpool_limits
 
-from frontier.service.backends import open_backend
-from frontier.service.jobs import Jobs
-from frontier.service.repository import Repository
+from frontier.service.jobs.dispatcher import Jobs
+from frontier.service.jobs.tasks import Tasks
 from frontier.service.settings import Settings
-from frontier.service.store import Store
-from frontier.service.tasks import Tasks
+from frontier.service.storage.backend import open_backend
+from frontier.service.storage.repository import Repository
+from frontier.service.storage.store import Store
 
 
 class Services:
@@ -23,7 +23,7 @@ class Services:
         self.tasks = Tasks(self.store, self.repository, settings)
         send = None
         if settings.redis_url:
-            from frontier.service.broker import sender
+            from frontier.service.jobs.broker import sender
 
             send = sender(settings.redis_url)
         self.jobs = Jobs(self.store, self.tasks, settings, send)

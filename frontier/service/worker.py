@@ -5,10 +5,10 @@ from functools import cache
 from celery.signals import worker_process_init
 
 from frontier.errors import InputError
-from frontier.service.broker import TASK, celery_app
+from frontier.service.jobs.broker import TASK, celery_app
 from frontier.service.services import Services
 from frontier.service.settings import Settings
-from frontier.service.store import new_id
+from frontier.service.storage.store import new_id
 from frontier.writing.scratch import remove_abandoned_folders
 
 # A job stops itself at the time limit. This much later it is killed, in case it cannot.

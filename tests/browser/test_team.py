@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from samples import as_csv, paper
 from servers import wait_healthy, wait_until
 
-from frontier.service.store import digest
+from frontier.service.storage.store import digest
 
 # Every one of 3,000 assets enters in turn, so there is time to interrupt it.
 LONG_EDIT = [

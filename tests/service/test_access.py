@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from servers import wait_until
 
-from frontier.service import access
+from frontier.service.http import access
 
 
 def test_the_password_guards_every_route_but_health(serve):
@@ -121,7 +121,7 @@ def test_a_fault_is_logged_without_data_or_ids(client, monkeypatch, caplog):
     def broken(solved, **options):
         raise KeyError(solved.study.title * 9)
 
-    monkeypatch.setattr("frontier.service.page_routes.curve_payload", broken)
+    monkeypatch.setattr("frontier.service.http.page_routes.curve_payload", broken)
     assert client.post(f"/page/frontiers/{name}/curve").status_code == 500
     logging.getLogger("gunicorn.error").error("Error handling request %s", f"/f/{name}")
     assert "KeyError" in caplog.text

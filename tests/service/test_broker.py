@@ -2,8 +2,8 @@ import pytest
 import servers
 from kombu.exceptions import OperationalError
 
-from frontier.service.broker import celery_app
-from frontier.service.job_board import SILENCE_SECONDS
+from frontier.service.jobs.board import SILENCE_SECONDS
+from frontier.service.jobs.broker import celery_app
 
 
 def test_a_worker_retries_redis_at_a_steady_pace_however_long_it_is_away():

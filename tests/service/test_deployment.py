@@ -9,9 +9,9 @@ import servers
 from kombu import pools
 
 from frontier.service import refusals
-from frontier.service.broker import sender
-from frontier.service.redis_backend import RedisBackend
+from frontier.service.jobs.broker import sender
 from frontier.service.refusals import StoreError
+from frontier.service.storage.redis_backend import RedisBackend
 
 
 def test_gunicorn_on_loopback_answers_only_to_its_own_names(tmp_path):

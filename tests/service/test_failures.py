@@ -17,11 +17,11 @@ import servers
 from samples import as_csv, random_problem
 
 from frontier import cli
-from frontier.service import upkeep
 from frontier.service.refusals import StoreError
 from frontier.service.services import Services
 from frontier.service.settings import DAY, Settings
-from frontier.service.store import blob_of
+from frontier.service.storage import upkeep
+from frontier.service.storage.store import blob_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
 FILE_CALLS = [
@@ -171,7 +171,7 @@ def test_a_damaged_expiry_time_deletes_no_link(serve, tmp_path, kind):
 
 @pytest.mark.parametrize("quota_mb", [0.3, 0.55, 0.65])
 def test_a_save_that_does_not_fit_gives_its_room_back_at_once(serve, monkeypatch, quota_mb):
-    monkeypatch.setattr("frontier.service.store.CHUNK", 20_000)
+    monkeypatch.setattr("frontier.service.storage.store.CHUNK", 20_000)
     client = serve(quota_mb=quota_mb)
     assert "quota" in client.upload({"p.csv": as_csv(random_problem(150))}).json["error"]
     assert client.services.store.backend.keys("") == []
@@ -189,7 +189,7 @@ def test_a_save_that_does_not_fit_gives_its_room_back_at_once(serve, monkeypatch
 def test_an_upload_that_does_not_fit_in_redis_evicts_nobody(serve, tmp_path, policy, info):
     options = ["--maxmemory", "30mb", "--maxmemory-policy", policy]
     with servers.redis_server(tmp_path, *options) as server, pytest.MonkeyPatch.context() as patch:
-        patch.setattr("frontier.service.store.CHUNK", 1 << 20)
+        patch.setattr("frontier.service.storage.store.CHUNK", 1 << 20)
         redis.Redis.from_url(server.url).execute_command("ACL", "SETUSER", "default", info)
         client = serve(redis_url=server.url)
         names = [client.upload().json["id"] for _ in range(10)]
@@ -213,7 +213,7 @@ def test_work_that_format_1_left_in_redis_loses_its_time_to_live_and_still_expir
 
 def test_an_idle_server_sweeps(tmp_path):
     backend, port = Services(Settings(tmp_path)).store.backend, servers.free_port()
-    hurried = "from frontier.service import upkeep; upkeep.SWEEP_SECONDS = 0.05"
+    hurried = "from frontier.service.storage import upkeep; upkeep.SWEEP_SECONDS = 0.05"
     command = [sys.executable, "-c", f"{hurried}; from layouts import serve; serve.main()"]
     with servers.Process([*command, "--port", port], port, data_dir=tmp_path):
         for _ in range(2):

@@ -7,7 +7,8 @@ from collections import Counter
 import pytest
 from servers import wait_until
 
-from frontier.service import api, job_board, job_runner, trials
+from frontier.service.http import api
+from frontier.service.jobs import analyses, board, runner
 
 ASYNC = {"Prefer": "respond-async"}
 PAGE = ASYNC | {"X-Frontier-Page": "1"}
@@ -18,9 +19,9 @@ class Endless:
 
     def __init__(self, monkeypatch):
         self.running, self.starts, self.ended = set(), Counter(), set()
-        self._drawn, self._thread = trials.drawn, threading.local()
-        monkeypatch.setattr(trials, "drawn", self._draw)
-        monkeypatch.setattr(job_runner.time, "thread_time", self._processor_time)
+        self._drawn, self._thread = analyses.drawn, threading.local()
+        monkeypatch.setattr(analyses, "drawn", self._draw)
+        monkeypatch.setattr(runner.time, "thread_time", self._processor_time)
 
     def _processor_time(self):
         return getattr(self._thread, "seconds", 0.0)
@@ -28,7 +29,7 @@ class Endless:
     def _draw(self, study, given, progress):
         if seed := given.get("seed"):
             self.starts[seed] += 1
-            self._thread.seconds = self._processor_time() + job_runner.SHORT_CPU_SECONDS
+            self._thread.seconds = self._processor_time() + runner.SHORT_CPU_SECONDS
             progress(6, 500)
             self.running.add(seed)
             try:
@@ -98,7 +99,7 @@ def test_work_that_nobody_polls_stops_sooner_for_a_page_than_a_program(serve, en
         assert "stage" in state(client, hidden)
     wait_until(lambda: endless.running == {2, 3})
     assert "nobody asked" in answer(client, closed)["error"]
-    later(monkeypatch, job_board.PROGRAM_PATIENCE)
+    later(monkeypatch, board.PROGRAM_PATIENCE)
     wait_until(lambda: not endless.running)
     assert "nobody asked" in answer(client, program)["error"]
 
@@ -109,7 +110,7 @@ def test_a_short_job_passes_long_ones_which_then_take_their_turns(client, endles
     for seed in (1, 2, 3, 4):
         jobs[seed] = resample(client, name, seed)["job"]
         wait_until(lambda seed=seed: endless.starts[seed])
-    wait_until(lambda: state(client, jobs[4])["stage"] == job_board.WAITING)
+    wait_until(lambda: state(client, jobs[4])["stage"] == board.WAITING)
     fifth = resample(client, name, 5, headers={})
     assert (fifth["kind"], endless.running) == ("busy", {1, 2})
 
@@ -171,5 +172,5 @@ def test_a_closed_page_keeps_its_work_only_for_a_reload(client, endless, monkeyp
     job = resample(client, client.upload().json["id"], 1, PAGE)["job"]
     wait_until(lambda: endless.running)
     client.post(f"/page/jobs/{job}/leaving")
-    later(monkeypatch, job_board.RELOAD_SECONDS + 2)
+    later(monkeypatch, board.RELOAD_SECONDS + 2)
     wait_until(lambda: not endless.running, 30)

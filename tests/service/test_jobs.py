@@ -9,7 +9,9 @@ from samples import as_csv, paper
 from servers import wait_until
 
 from frontier.engine.progress import Steps
-from frontier.service import api, downloads, job_board, jobs, solving
+from frontier.service.http import api
+from frontier.service.jobs import board, exports, solving
+from frontier.service.jobs import dispatcher
 
 ASYNC = {"Prefer": "respond-async"}
 
@@ -71,14 +73,14 @@ def test_too_many_waiting_is_busy(serve, gate):
 
 
 def test_a_task_that_outgrows_its_request_becomes_a_job(client, gate, monkeypatch):
-    monkeypatch.setattr(jobs, "INLINE_SECONDS", 0.05)
+    monkeypatch.setattr(dispatcher, "INLINE_SECONDS", 0.05)
     assert client.post("/api/examples/three", headers=ASYNC).status_code == 202
 
 
 def test_a_job_that_no_worker_takes_is_reported(client, gate, monkeypatch):
     monkeypatch.setattr(client.services.jobs, "_send", lambda ticket: None)
     job = client.upload(headers=ASYNC).json["job"]
-    later = time.time() + job_board.SILENCE_SECONDS + 1
+    later = time.time() + board.SILENCE_SECONDS + 1
     monkeypatch.setattr("cachelib.file.time", lambda: later)
     assert "none is running" in outcome(client, job).json["error"]
 
@@ -90,7 +92,7 @@ def test_a_job_that_starts_between_two_looks_is_not_lost(client, gate, monkeypat
     job = runner.submit({"kind": "example", "name": "three"})
     ticket = runner.board.polled(job)
     store.erase("beat", ticket)  # it has waited long, behind another job
-    store.write("beat", job_board.ANY_JOB, {"stage": "Solving"}, 60)
+    store.write("beat", board.ANY_JOB, {"stage": "Solving"}, 60)
     read, count = store.read, itertools.count()
 
     def interrupted(*entry):
@@ -111,7 +113,7 @@ def test_a_large_export_is_a_job_that_leaves_nothing_behind(serve, monkeypatch, 
     client = serve(queue=1)
     name = client.upload({"p.csv": as_csv(paper().replace(names=["Zürich", "=B", "C"]))}).json["id"]
     blobs, inline = client.services.store.backend.keys("blob-"), get(client)
-    monkeypatch.setattr(downloads, "SMALL_EXPORT", 0)
+    monkeypatch.setattr(exports, "SMALL_EXPORT", 0)
     queued = get(client)
     assert queued.headers["Content-Disposition"] == inline.headers["Content-Disposition"]
     if suffix == "xlsx":  # it records when it was made
@@ -134,7 +136,7 @@ def test_a_large_export_is_a_job_that_leaves_nothing_behind(serve, monkeypatch, 
 @pytest.mark.parametrize("small", [0, 10**9])
 def test_an_export_keeps_the_time_limit(serve, monkeypatch, suffix, small):
     name = serve().upload().json["id"]
-    monkeypatch.setattr(downloads, "SMALL_EXPORT", small)
+    monkeypatch.setattr(exports, "SMALL_EXPORT", small)
     assert (
         "time limit"
         in serve(time_limit=1e-9).get(f"/api/frontiers/{name}/export.{suffix}").json["error"]

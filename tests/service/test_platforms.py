@@ -9,8 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from frontier.service import backends
 from frontier.service.refusals import StoreError
+from frontier.service.storage.backend import DirectoryBackend
 from frontier.writing.scratch import remove_abandoned_folders
 from layouts import serve
 
@@ -43,7 +43,7 @@ def test_the_sheets_of_a_killed_export_go_and_those_of_a_running_one_stay(tmp_pa
 
 @pytest.mark.parametrize("refusals", [2, 99])
 def test_a_deletion_waits_for_another_thread_to_close_the_entry(tmp_path, monkeypatch, refusals):
-    backend, remove, tries = backends.DirectoryBackend(tmp_path, 10**6), os.remove, []
+    backend, remove, tries = DirectoryBackend(tmp_path, 10**6), os.remove, []
     backend.put("entry", b"1", 60)
 
     def in_use(path):
@@ -52,7 +52,7 @@ def test_a_deletion_waits_for_another_thread_to_close_the_entry(tmp_path, monkey
             raise PermissionError
         remove(path)
 
-    monkeypatch.setattr(backends, "WINDOWS_RETRIES", 3)
+    monkeypatch.setattr("frontier.service.storage.backend.WINDOWS_RETRIES", 3)
     monkeypatch.setattr(os, "remove", in_use)
     if refusals > 3:
         with pytest.raises(StoreError, match="rights"):

@@ -53,7 +53,7 @@ def test_an_invalid_correlation_is_refused_with_its_range(client):
 
 def test_a_title_or_a_price_needs_no_solve(client, monkeypatch):
     name = client.upload().json["id"]
-    monkeypatch.delattr("frontier.service.solving.plain_frontier")
+    monkeypatch.delattr("frontier.service.jobs.solving.plain_frontier")
     answer = client.edit(name, {"title": "Mine", "cells": {"price": {"A": 5}}})
     assert study_in(client, answer).title == "Mine"
 

@@ -13,8 +13,8 @@ from sklearn.covariance import LedoitWolf
 
 import frontier
 from frontier.risk.interface import ALL
-from frontier.service import solved as codec
 from frontier.service.settings import DAY
+from frontier.service.storage import solved_study as codec
 from frontier.study import archive
 
 SAMPLES = Path(__file__).parent / "format-1"
@@ -84,7 +84,7 @@ def test_only_the_creator_deletes_a_link(serve, monkeypatch, tmp_path):
 
 
 def test_the_matrix_is_stored_once_and_in_chunks(serve, tmp_path, monkeypatch):
-    monkeypatch.setattr("frontier.service.store.CHUNK", 100_000)
+    monkeypatch.setattr("frontier.service.storage.store.CHUNK", 100_000)
     client, problem = serve(), random_problem(400)
     name = client.upload({"p.csv": as_csv(problem)}).json["id"]
     before = sum(entry.stat().st_size for entry in entries(tmp_path))

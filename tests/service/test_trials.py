@@ -9,7 +9,7 @@ import pytest
 from samples import as_csv, paper, prices
 
 import frontier
-from frontier.service import trials, upkeep
+from frontier.service.storage import upkeep
 
 PRICES = prices(120)
 VIEW = {"subject": "A", "versus": "B", "value": 0.01, "confidence": 0.7}
@@ -141,7 +141,7 @@ def test_a_links_report_has_all_three_and_works_nothing_out_twice(client, name, 
     page = client.get(f"/api/frontiers/{link}/report").text
     for words in ("AAA beats NA by 1%", "drawn 20 times", "on the 40 before", "Worst drawdown"):
         assert words in page
-    monkeypatch.delattr(trials, "drawn")
+    monkeypatch.delattr("frontier.service.jobs.analyses.drawn")
     averaged = post(client, name, "resample", draws=20).json["averaged"]["id"]
     assert averaged not in client.get(f"/api/frontiers/{link}/export.html").text
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from frontier.analysis.lower_half import lower_half
 from frontier.analysis.references import references
-from frontier.service.solved import Solved
+from frontier.service.storage.solved_study import Solved
 
 
 def reference_marks(solved: Solved) -> list[dict[str, Any]]:

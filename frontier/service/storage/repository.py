@@ -13,12 +13,12 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError
-from frontier.service import solved as codec
-from frontier.service.backends import FOREVER
 from frontier.service.refusals import ForbiddenError, NotFoundError, StoreError
 from frontier.service.settings import Settings
-from frontier.service.solved import Solved
-from frontier.service.store import Document, Store, blobs_of_link, digest, new_id
+from frontier.service.storage import solved_study as codec
+from frontier.service.storage.backend import FOREVER
+from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.store import Document, Store, blobs_of_link, digest, new_id
 from frontier.service.view import View, checked_view, with_ids
 from frontier.study import archive
 from frontier.study.study import Study

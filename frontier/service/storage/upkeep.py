@@ -8,7 +8,7 @@ import pandas as pd
 
 from frontier.service.refusals import StoreError, log_seldom, refusal
 from frontier.service.settings import DAY
-from frontier.service.store import DamagedError, Store, blob_of, owners_of
+from frontier.service.storage.store import DamagedError, Store, blob_of, owners_of
 from frontier.writing.scratch import remove_abandoned_folders
 
 SWEEP_SECONDS = 600

@@ -8,10 +8,10 @@ from contextlib import suppress
 from frontier.errors import InputError
 from frontier.notes import Note
 from frontier.service.refusals import StoreError
-from frontier.service.repository import Entry, Repository
 from frontier.service.settings import DAY, Settings
-from frontier.service.solved import Solved
-from frontier.service.store import Document, Store
+from frontier.service.storage.repository import Entry, Repository
+from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.store import Document, Store
 from frontier.study.archive import FORMAT_VERSION
 from frontier.study.size_limits import TooLargeError
 from frontier.writing.draws import drawn, uncertainty_json

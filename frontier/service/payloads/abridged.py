@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from frontier.arrays import Floats, Indices, Mask
 from frontier.core.curve import Frontier
 from frontier.engine.path import Path, interpolate, runs
-from frontier.service.packing import packed
+from frontier.service.payloads.packing import packed
 from frontier.study.study import Study
 
 MOST_CHANGES = 120_000  # of weights, over all corners, that are sent whole

@@ -15,7 +15,7 @@ from frontier.reading.formats.isolated import parsers_ended
 from frontier.reading.formats.sources import Source, unpacked
 from frontier.reading.tables.references import Reference
 from frontier.service.refusals import NotFoundError
-from frontier.service.store import Document, Store
+from frontier.service.storage.store import Document, Store
 from frontier.study.size_limits import Limits
 
 # Of rows, and of columns: how many are shown at the start, at the end, and around a wanted one.

@@ -8,12 +8,12 @@ from typing import Any
 
 from flask import Response
 
-from frontier.service.offline import explorer_files, offline_page
-from frontier.service.overlays import lower_half_line, reference_marks
-from frontier.service.payload import curve_payload, marks
+from frontier.service.jobs.analyses import Trials
+from frontier.service.payloads.curve import curve_payload, marks
+from frontier.service.payloads.offline_page import explorer_files, offline_page
+from frontier.service.payloads.overlays import lower_half_line, reference_marks
 from frontier.service.refusals import NotFoundError
-from frontier.service.repository import Repository, at_place
-from frontier.service.trials import Trials
+from frontier.service.storage.repository import Repository, at_place
 from frontier.service.view import TRIALS, View, trial_settings, with_ids
 from frontier.study import archive
 from frontier.writing import export, pages, workbook

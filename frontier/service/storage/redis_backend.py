@@ -9,8 +9,8 @@ from typing import Any
 
 from flask_caching.backends import RedisCache
 
-from frontier.service.backends import FOREVER, LOCK_SECONDS, RECLAIM, SMALL, PlainBytes
 from frontier.service.refusals import StoreError, log_seldom
+from frontier.service.storage.backend import FOREVER, LOCK_SECONDS, RECLAIM, SMALL, PlainBytes
 
 REDIS_PREFIX = "frontier:"
 REDIS_TIMEOUT = 10

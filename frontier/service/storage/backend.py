@@ -42,7 +42,7 @@ class Backend(Protocol):
 
 def open_backend(settings: Settings) -> Backend:
     if settings.redis_url:
-        from frontier.service.redis_backend import RedisBackend
+        from frontier.service.storage.redis_backend import RedisBackend
 
         return RedisBackend(settings.redis_url)
     return DirectoryBackend(settings.data_dir, int(settings.quota_mb * 1e6))

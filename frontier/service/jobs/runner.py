@@ -9,12 +9,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from frontier.service.job_board import ANY_JOB, CANCELLED, JobBoard
+from frontier.service.jobs.board import ANY_JOB, CANCELLED, JobBoard
+from frontier.service.jobs.solving import Report
+from frontier.service.jobs.tasks import Tasks
 from frontier.service.refusals import StoppedError, StoreError
 from frontier.service.settings import Settings
-from frontier.service.solving import Report
-from frontier.service.store import Document
-from frontier.service.tasks import Tasks
+from frontier.service.storage.store import Document
 
 # A job is long after this much of the processor's time, or of the clock's: it may be waiting for a
 # parser's process.

@@ -25,10 +25,10 @@ from frontier.reading.meaning.parts import File
 from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
 from frontier.service.refusals import NotFoundError
-from frontier.service.repository import Entry, Repository
 from frontier.service.settings import DAY
-from frontier.service.solved import Solved
-from frontier.service.store import Document, Store, new_id
+from frontier.service.storage.repository import Entry, Repository
+from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.store import Document, Store, new_id
 from frontier.study.following import followed, is_related
 from frontier.study.policy import NEEDS
 from frontier.study.renaming import with_own_names

@@ -18,7 +18,7 @@ from frontier.service.refusals import (
     refusal,
 )
 from frontier.service.settings import Settings
-from frontier.service.store import Document, Store, digest, new_id
+from frontier.service.storage.store import Document, Store, digest, new_id
 
 # A job whose worker has been silent this long has lost it.
 SILENCE_SECONDS = 12

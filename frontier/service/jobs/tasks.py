@@ -12,16 +12,16 @@ from frontier.errors import FrontierError, InputError, quoted
 from frontier.notes import warning
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
-from frontier.service.downloads import Export
-from frontier.service.intake import Reading
-from frontier.service.overlays import lower_half_line, reference_marks
+from frontier.service.jobs.analyses import Trials
+from frontier.service.jobs.exports import Export
+from frontier.service.jobs.solving import Report, Solving
+from frontier.service.jobs.upload_reading import Reading
+from frontier.service.payloads.overlays import lower_half_line, reference_marks
+from frontier.service.payloads.sheets import sheet_view
 from frontier.service.refusals import Answer, NotFoundError, refusal
-from frontier.service.repository import Repository
 from frontier.service.settings import Settings
-from frontier.service.sheets import sheet_view
-from frontier.service.solving import Report, Solving
-from frontier.service.store import Document, Store, new_id
-from frontier.service.trials import Trials
+from frontier.service.storage.repository import Repository
+from frontier.service.storage.store import Document, Store, new_id
 from frontier.study.edits import apply_changes, leaves_the_problem
 from frontier.study.examples import EXAMPLES
 from frontier.study.study import Study

@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
-from frontier.service.job_board import PROGRAM_PATIENCE, WAITING, JobBoard
-from frontier.service.job_runner import JobRunner, Outgrown, check_time
+from frontier.service.jobs.board import PROGRAM_PATIENCE, WAITING, JobBoard
+from frontier.service.jobs.runner import JobRunner, Outgrown, check_time
+from frontier.service.jobs.solving import Report
+from frontier.service.jobs.tasks import Tasks
 from frontier.service.refusals import Answer, StoreError
 from frontier.service.settings import Settings
-from frontier.service.solving import Report
-from frontier.service.store import Document, Store, new_id
-from frontier.service.tasks import Tasks
+from frontier.service.storage.store import Document, Store, new_id
 
 # A task that looked small and is still running after this long starts again as a job.
 INLINE_SECONDS = 3.0

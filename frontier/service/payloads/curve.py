@@ -17,9 +17,9 @@ from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.reading.words import order_field
 from frontier.risk.factors import Factors
-from frontier.service.abridged import abridged, is_too_long
-from frontier.service.packing import packed
-from frontier.service.solved import SHAPE_ARRAYS, Solved, changed_weights
+from frontier.service.payloads.abridged import abridged, is_too_long
+from frontier.service.payloads.packing import packed
+from frontier.service.storage.solved_study import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
 from frontier.study.forecast import PRESENT
 from frontier.study.forecast_edits import market_columns

@@ -17,12 +17,12 @@ from frontier.core.solver import as_time_limit
 from frontier.errors import FrontierError, InputError
 from frontier.reading import OVERRIDES, option_texts
 from frontier.reading.formats.sources import Source
-from frontier.service.downloads import REPORT, Export, attachment
-from frontier.service.job_board import PAGE_PATIENCE, PROGRAM_PATIENCE
+from frontier.service.jobs.board import PAGE_PATIENCE, PROGRAM_PATIENCE
+from frontier.service.jobs.exports import REPORT, Export, attachment
 from frontier.service.refusals import Answer, BusyError, NotFoundError, StoreError, refusal
-from frontier.service.repository import Entry
 from frontier.service.services import Services
-from frontier.service.store import Document
+from frontier.service.storage.repository import Entry
+from frontier.service.storage.store import Document
 from frontier.service.view import View, checked_settings, checked_view, trial_settings
 from frontier.study.values import finite_number
 from frontier.text import parsed_json

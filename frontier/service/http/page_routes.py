@@ -2,12 +2,12 @@
 
 from flask import Blueprint
 
-from frontier.service.api import SMALL_PROBLEM, json_body, perform, services, wanted_view
-from frontier.service.coverage import coverage
-from frontier.service.packing import packed
-from frontier.service.payload import curve_payload, marks
+from frontier.service.http.api import SMALL_PROBLEM, json_body, perform, services, wanted_view
+from frontier.service.payloads.curve import curve_payload, marks
+from frontier.service.payloads.history_coverage import coverage
+from frontier.service.payloads.packing import packed
 from frontier.service.refusals import Answer
-from frontier.service.repository import at_place
+from frontier.service.storage.repository import at_place
 from frontier.study.values import finite_number
 
 page = Blueprint("page", __name__)

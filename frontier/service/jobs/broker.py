@@ -10,7 +10,7 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 from redis.connection import parse_url
 
-from frontier.service.redis_backend import redis_refusal
+from frontier.service.storage.redis_backend import redis_refusal
 
 TASK = "frontier.work"
 RECONNECT_SECONDS = 2

@@ -14,10 +14,10 @@ from frontier.engine.certified import Traced
 from frontier.engine.progress import Steps
 from frontier.errors import InputError
 from frontier.notes import Note
-from frontier.service.repository import Repository
 from frontier.service.settings import Settings
-from frontier.service.solved import Solved
-from frontier.service.store import Document
+from frontier.service.storage.repository import Repository
+from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.store import Document
 from frontier.study.study import Study
 from frontier.writing.export import finite
 

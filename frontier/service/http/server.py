@@ -14,12 +14,12 @@ from flask_compress import Compress
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.wsgi import ClosingIterator
 
-from frontier.service.access import Gate
-from frontier.service.api import api, services
-from frontier.service.page_routes import page
+from frontier.service.http.access import Gate
+from frontier.service.http.api import api, services
+from frontier.service.http.page_routes import page
+from frontier.service.http.uploads import UploadRequest
 from frontier.service.refusals import refusal, without_ids
 from frontier.service.services import Services
-from frontier.service.uploads import UploadRequest
 from frontier.study.size_limits import TooLargeError
 
 POLICY = (

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from frontier.errors import FrontierError
-from frontier.service.backends import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
 from frontier.service.refusals import StoreError
+from frontier.service.storage.backend import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
 from frontier.study.archive import FORMAT_VERSION, require_known_version
 from frontier.text import parsed_json
 
