@@ -1,6 +1,7 @@
 """The rules of docs/development.md on who may import and read what."""
 
 import ast
+import graphlib
 
 import pytest
 from servers import ROOT
@@ -12,7 +13,10 @@ ORDER = [
     *("frontier.estimation", "frontier.study", "frontier.analysis"),
     *("frontier.reading.vocabulary", "frontier.reading.words"),
     *("frontier.reading.context", "frontier.reading.formats", "frontier.reading.tables"),
-    *("frontier.reading.meaning", "frontier.reading", "frontier.writing", "frontier.service"),
+    *("frontier.reading.meaning", "frontier.reading", "frontier.writing"),
+    *("frontier.service.refusals", "frontier.service.settings", "frontier.service.view"),
+    *("frontier.service.storage", "frontier.service.payloads", "frontier.service.jobs"),
+    *("frontier.service.services", "frontier.service.http", "frontier.service"),
     *("frontier.cli", "frontier.__init__", "frontier.__main__", "layouts", "app"),
 ]
 SOURCES = {
@@ -40,6 +44,14 @@ def imports(tree):
 def test_a_module_imports_only_from_below_and_nothing_underscored(module):
     own = [name for name in imports(SOURCES[module]) if name.startswith(("frontier", "layouts"))]
     assert [name for name in own if level(name) > level(module) or "._" in name] == []
+
+
+def test_no_modules_import_each_other():
+    graph = {
+        module: {part for name in imports(tree) for part in (name, name.rpartition(".")[0])}
+        for module, tree in SOURCES.items()
+    }
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(SOURCES)
 
 
 def test_no_module_reads_anothers_underscored_attributes():

@@ -165,8 +165,7 @@ def _json(result: object) -> str:
 def store_command(given: argparse.Namespace) -> str:
     from frontier.service.settings import Settings
     from frontier.service.storage import upkeep
-    from frontier.service.storage.backend import open_backend
-    from frontier.service.storage.store import Store
+    from frontier.service.storage.store import Store, open_backend
 
     settings = Settings.from_environment()
     if not (settings.redis_url or (settings.data_dir / "store").is_dir()):

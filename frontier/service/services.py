@@ -6,9 +6,8 @@ from threadpoolctl import threadpool_limits
 from frontier.service.jobs.dispatcher import Jobs
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.settings import Settings
-from frontier.service.storage.backend import open_backend
 from frontier.service.storage.repository import Repository
-from frontier.service.storage.store import Store
+from frontier.service.storage.store import Store, open_backend
 
 
 class Services:

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from frontier.service.refusals import StoreError
-from frontier.service.storage.backend import DirectoryBackend
+from frontier.service.storage.directory_backend import DirectoryBackend
 from frontier.writing.scratch import remove_abandoned_folders
 from layouts import serve
 
@@ -52,7 +52,7 @@ def test_a_deletion_waits_for_another_thread_to_close_the_entry(tmp_path, monkey
             raise PermissionError
         remove(path)
 
-    monkeypatch.setattr("frontier.service.storage.backend.WINDOWS_RETRIES", 3)
+    monkeypatch.setattr("frontier.service.storage.directory_backend.WINDOWS_RETRIES", 3)
     monkeypatch.setattr(os, "remove", in_use)
     if refusals > 3:
         with pytest.raises(StoreError, match="rights"):

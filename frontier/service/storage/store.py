@@ -11,7 +11,10 @@ from typing import Any
 
 from frontier.errors import FrontierError
 from frontier.service.refusals import StoreError
+from frontier.service.settings import Settings
 from frontier.service.storage.backend import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
+from frontier.service.storage.directory_backend import DirectoryBackend
+from frontier.service.storage.redis_backend import RedisBackend
 from frontier.study.archive import FORMAT_VERSION, require_known_version
 from frontier.text import parsed_json
 
@@ -22,6 +25,12 @@ Document = dict[str, Any]
 
 class DamagedError(StoreError):
     """The entry was read, and is not what was written."""
+
+
+def open_backend(settings: Settings) -> Backend:
+    if settings.redis_url:
+        return RedisBackend(settings.redis_url)
+    return DirectoryBackend(settings.data_dir, int(settings.quota_mb * 1e6))
 
 
 def new_id() -> str:
