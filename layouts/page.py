@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from frontier.service.settings import Settings
 from layouts import (
+    analyses,
     assets_tab,
     compare_tab,
     constraints_tab,
@@ -15,7 +16,6 @@ from layouts import (
     masthead,
     orders_tab,
     source_tabs,
-    trials,
     views_tab,
 )
 from layouts.controls import attributes, button
@@ -51,7 +51,7 @@ def layout(settings: Settings, first_id: str | None) -> Component:
             masthead.share_dialog(settings),
             masthead.report_dialog(),
             masthead.work_dialog(settings),
-            trials.uncertainty_dialog(),
+            analyses.uncertainty_dialog(),
             data.paste_dialog(),
             data.new_dialog(),
         ],

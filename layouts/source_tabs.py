@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from frontier.reading.meaning.kinds import KINDS
 from frontier.reading.words import COLUMN_ROLES
-from layouts import trials
+from layouts import analyses
 from layouts.controls import attributes, button, caption, select, text_field
 
 ROLES = {
@@ -52,4 +52,4 @@ def history_panel() -> list[Component]:
     view = html.Div(
         id="history-view", tabIndex=0, role="region", **attributes(aria_label="History")
     )
-    return [*trials.walk_forward(), html.Div(tools, className="row"), view]
+    return [*analyses.walk_forward(), html.Div(tools, className="row"), view]

@@ -4,7 +4,7 @@ from itertools import filterfalse
 
 import numpy as np
 
-from frontier.analysis.stack import return_range
+from frontier.analysis.frontier_stack import return_range
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.solver import solve

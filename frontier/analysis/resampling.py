@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.analysis.averaged import AveragedFrontier, averaged_frontier
-from frontier.analysis.stack import Stack, as_position, whole_number
+from frontier.analysis.frontier_stack import Stack, as_position, whole_number
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches

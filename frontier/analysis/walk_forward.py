@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.holding import Run, held_through
+from frontier.analysis.frontier_stack import Stack, as_position, weights_at, whole_number
+from frontier.analysis.rebalancing import Run, held_through
 from frontier.analysis.resampling import Progress
-from frontier.analysis.stack import Stack, as_position, weights_at, whole_number
 from frontier.arrays import Floats, Mask
 from frontier.core import labels
 from frontier.core.budget import budget_ends

@@ -25,9 +25,9 @@ from frontier.study.remarks import remarks
 from frontier.study.size_limits import Limits
 from frontier.study.study import Study
 from frontier.writing import export, orders, tables
-from frontier.writing.draws import draw_notes, drawn, uncertainty_json
+from frontier.writing.backtest import walk_json, walked
+from frontier.writing.resampling import draw_notes, drawn, uncertainty_json
 from frontier.writing.tables import Report
-from frontier.writing.walk import walk_json, walked
 from frontier.writing.words import standing
 
 FORECAST = ("risk_aversion", "risk_free", "tau", "update_cov")

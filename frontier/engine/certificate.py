@@ -12,10 +12,10 @@ import numpy as np
 
 from frontier.arrays import Floats, Mask, greatest, least
 from frontier.engine import tolerances
+from frontier.engine.fixed_assets import Resting
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
-from frontier.engine.resting import Resting
 
 Tick = Callable[[float], None]
 

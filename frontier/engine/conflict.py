@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from frontier.engine.model import Model
+from frontier.engine.pivot_loop import Tick
 from frontier.engine.program import Program
 from frontier.engine.start import minimise_linear
 from frontier.engine.vertex import NoVertexError, find_vertex
-from frontier.engine.walk import Tick
 
 # A proof's bounds are nearly always all needed. Beyond this many they are not tried one by one.
 MOST_BOUNDS_TRIED = 100

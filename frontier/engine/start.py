@@ -7,9 +7,9 @@ import numpy as np
 from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.basis import Basis
+from frontier.engine.pivot_loop import NO_EVENT, Outcome, Tick, Walk
 from frontier.engine.program import Program
 from frontier.engine.vertex import Vertex, find_vertex
-from frontier.engine.walk import NO_EVENT, Outcome, Tick, Walk
 from frontier.errors import NumericalError
 
 # After this many steps without moving, the least index enters, which cannot cycle.

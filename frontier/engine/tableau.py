@@ -4,10 +4,10 @@ import numpy as np
 
 from frontier.arrays import Floats
 from frontier.engine import tolerances
-from frontier.engine.factor_sweep import FactorSweep
+from frontier.engine.explicit_tableau import Stored
+from frontier.engine.factor_tableau import FactorSweep
+from frontier.engine.initial_tableau import Unswept
 from frontier.engine.program import Program
-from frontier.engine.stored import Stored
-from frontier.engine.unswept import Unswept
 
 # Rank-one terms wait until this many can be added by one matrix product. Adding each at once
 # would write the whole tableau at every corner, which is bound by memory and far slower.

@@ -7,10 +7,10 @@ import numpy as np
 from frontier.arrays import Floats, Indices
 from frontier.engine.model import Model
 from frontier.engine.path import Path, from_knots
+from frontier.engine.pivot_loop import NO_EVENT, Outcome, Walk
 from frontier.engine.program import Program
 from frontier.engine.progress import Meter
 from frontier.engine.start import start
-from frontier.engine.walk import NO_EVENT, Outcome, Walk
 from frontier.errors import InputError
 
 FEW = 64  # assets, among which it does not pay to pick those that move

@@ -2,8 +2,8 @@
 
 from frontier.errors import quoted
 from frontier.notes import Note, Remedy, warning
+from frontier.study.asset_list_edits import set_aside, without_assets
 from frontier.study.data import WEIGHTS
-from frontier.study.roster_edits import set_aside, without_assets
 from frontier.study.study import Study
 
 

@@ -13,7 +13,7 @@ from frontier.core.problem import as_max_holdings
 from frontier.errors import InputError, quoted
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.settings import SETTINGS
-from frontier.study import cell_edits, forecast_edits, roster_edits
+from frontier.study import asset_list_edits, cell_edits, forecast_edits
 from frontier.study.data import WEIGHTS
 from frontier.study.idle_entries import without_idle
 from frontier.study.policy import MANDATES, SECTIONS, Bound, Limit, Policy
@@ -256,11 +256,11 @@ EDITS: dict[str, Callable[[Study, object], Study]] = {
     "current_shares": cell_edits.current_shares,
     "correlations": cell_edits.correlations,
     "repair": lambda study, on: study.with_revisions(repair=as_flag(on, "repair")),
-    "add_assets": roster_edits.add,
-    "rename": roster_edits.rename,
-    "remove_assets": roster_edits.remove,
-    "bring_back": roster_edits.bring_back,
-    "keep_only": roster_edits.keep_only,
+    "add_assets": asset_list_edits.add,
+    "rename": asset_list_edits.rename,
+    "remove_assets": asset_list_edits.remove,
+    "bring_back": asset_list_edits.bring_back,
+    "keep_only": asset_list_edits.keep_only,
     "forecast": forecast_edits.settings,
     "views": forecast_edits.views,
     "period": _period,

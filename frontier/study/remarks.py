@@ -12,10 +12,10 @@ from frontier.notes import Choice, Note, Remedy, warning
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.study.data import WEIGHTS
 from frontier.study.forecast_remarks import forecast_notes
-from frontier.study.hindsight import Hindsight
+from frontier.study.historical_means import Hindsight
 from frontier.study.idle_entries import idle_entries
+from frontier.study.index_and_rate_checks import yardstick_notes
 from frontier.study.study import Study
-from frontier.study.yardsticks import yardstick_notes
 
 
 def remarks(study: Study) -> list[Note]:

@@ -19,7 +19,7 @@ from frontier.risk.factors import CheckedRisk
 from frontier.study.data import Data, Order
 from frontier.study.derivation import Derivation, Inputs
 from frontier.study.forecast import PRESENT, StatedView, Subjects
-from frontier.study.hindsight import Hindsight
+from frontier.study.historical_means import Hindsight
 from frontier.study.method import Method
 from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
 from frontier.study.revisions import Revised

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from frontier.analysis.stack import return_range
+from frontier.analysis.frontier_stack import return_range
 from frontier.errors import counted
 from frontier.writing import charts, tables
 from frontier.writing.comparison import Column

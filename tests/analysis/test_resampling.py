@@ -111,5 +111,5 @@ def test_refusals(problem, arguments, words):
 
 def test_the_draws_are_the_same_in_blocks_of_any_size(monkeypatch):
     whole = frontier.resample(paper(), 20, periods=30).weights(0.4)
-    monkeypatch.setattr("frontier.analysis.stack.FRONTIERS_A_BLOCK", 3)
+    monkeypatch.setattr("frontier.analysis.frontier_stack.FRONTIERS_A_BLOCK", 3)
     assert frontier.resample(paper(), 20, periods=30).weights(0.4).equals(whole)

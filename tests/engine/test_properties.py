@@ -67,7 +67,7 @@ def test_so_is_every_problem_whose_tableau_is_stored(problem):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in ("BATCH", 2), ("STORING_PAYS", -1):
             patch.setattr(f"frontier.engine.tableau.{name}", value)
-        patch.setattr("frontier.engine.stored.BLOCK", 3)
+        patch.setattr("frontier.engine.explicit_tableau.BLOCK", 3)
         patch.setattr("frontier.engine.trace.FEW", 0)
         judge(problem)
 

@@ -35,8 +35,8 @@ def answers(program, cov, is_free):
 def test_a_tableau_answers_as_the_equations_do_after_any_pivots(form, has_kinks, monkeypatch):
     monkeypatch.setattr("frontier.engine.tableau.BATCH", 3)
     monkeypatch.setattr("frontier.engine.tableau.STORING_PAYS", -1 if form == "stored" else 1)
-    monkeypatch.setattr("frontier.engine.stored.BLOCK", 4)
-    monkeypatch.setattr("frontier.engine.factor_sweep.FIXED_COST", 0)
+    monkeypatch.setattr("frontier.engine.explicit_tableau.BLOCK", 4)
+    monkeypatch.setattr("frontier.engine.factor_tableau.FIXED_COST", 0)
     rng = np.random.default_rng(0)
     exposures, specific = rng.normal(size=(9, 3)), np.r_[0, 1e-9, rng.uniform(0.5, 1, 7)]
     cov = exposures @ exposures.T + np.diag(specific)

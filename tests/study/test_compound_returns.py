@@ -9,7 +9,7 @@ from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
 from frontier.study.archive import problem_file, read_problem_file
 from frontier.study.edits import apply_changes
-from frontier.study.following import followed
+from frontier.study.merge_new_data import followed
 from frontier.study.remarks import remarks
 
 NAMES = ["Stocks", "Bonds"]

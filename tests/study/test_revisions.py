@@ -11,7 +11,7 @@ from frontier.study import archive
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
 from frontier.study.size_limits import Limits
-from frontier.study.typed import typed_study
+from frontier.study.typed_table import typed_study
 
 GOLD = {"add_assets": [{"name": "Gold", "mu": 0.04, "volatility": 0.15}]}
 

@@ -44,7 +44,7 @@ from frontier.reading.meaning.views import market_among, read_views
 from frontier.reading.meaning.worked import without_workings
 from frontier.risk.factors import CheckedRisk, Factors, numbered_factors
 from frontier.study.data import WEIGHTS, Data, Figures, in_words
-from frontier.study.following import shares_assets
+from frontier.study.merge_new_data import shares_assets
 from frontier.study.method import Method
 from frontier.study.revisions import Revisions
 from frontier.study.study import Study

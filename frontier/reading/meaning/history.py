@@ -18,7 +18,7 @@ from frontier.reading.meaning.headings import asset_of_file
 from frontier.reading.meaning.kinds import KINDS, is_in_percent, kind_of
 from frontier.reading.meaning.parts import HistoryTable
 from frontier.reading.meaning.series import Series, read_series
-from frontier.study.following import shares_assets
+from frontier.study.merge_new_data import shares_assets
 from frontier.study.size_limits import TooLargeError
 from frontier.study.study import Study
 

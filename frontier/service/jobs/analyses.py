@@ -14,8 +14,8 @@ from frontier.service.storage.solved_study import Solved
 from frontier.service.storage.store import Document, Store
 from frontier.study.archive import FORMAT_VERSION
 from frontier.study.size_limits import TooLargeError
-from frontier.writing.draws import drawn, uncertainty_json
-from frontier.writing.walk import walk_json, walked
+from frontier.writing.backtest import walk_json, walked
+from frontier.writing.resampling import drawn, uncertainty_json
 
 
 class Trials:

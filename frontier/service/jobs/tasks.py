@@ -25,7 +25,7 @@ from frontier.service.storage.store import Document, Store, new_id
 from frontier.study.edits import apply_changes, leaves_the_problem
 from frontier.study.examples import EXAMPLES
 from frontier.study.study import Study
-from frontier.study.typed import typed_study
+from frontier.study.typed_table import typed_study
 
 EXACT_AGAIN = "This is the exact frontier again. Uncertainty averages it anew."
 EXPORT_SECONDS = 3600

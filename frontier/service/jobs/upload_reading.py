@@ -29,7 +29,7 @@ from frontier.service.settings import DAY
 from frontier.service.storage.repository import Entry, Repository
 from frontier.service.storage.solved_study import Solved
 from frontier.service.storage.store import Document, Store, new_id
-from frontier.study.following import followed, is_related
+from frontier.study.merge_new_data import followed, is_related
 from frontier.study.policy import NEEDS
 from frontier.study.renaming import with_own_names
 from frontier.study.size_limits import Limits, Size

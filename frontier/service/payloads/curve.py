@@ -21,10 +21,10 @@ from frontier.service.payloads.abridged import abridged, is_too_long
 from frontier.service.payloads.packing import packed
 from frontier.service.storage.solved_study import SHAPE_ARRAYS, Solved, changed_weights
 from frontier.service.view import View
+from frontier.study.asset_list_edits import set_aside
 from frontier.study.forecast import PRESENT
 from frontier.study.forecast_edits import market_columns
 from frontier.study.remarks import method_choices
-from frontier.study.roster_edits import set_aside
 from frontier.study.study import Study
 from frontier.writing.export import certificate_json, finite, records
 from frontier.writing.tables import lasting_cautions, unproven, views

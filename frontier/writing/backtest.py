@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.holding import Run
+from frontier.analysis.rebalancing import Run
 from frontier.analysis.resampling import Progress
 from frontier.analysis.walk_forward import Backtest, among, backtest
 from frontier.arrays import Floats

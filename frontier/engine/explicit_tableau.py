@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from frontier.arrays import Floats, Indices
+from frontier.engine.initial_tableau import BLOCK, Unswept
 from frontier.engine.program import Program
-from frontier.engine.unswept import BLOCK, Unswept
 
 
 class Stored:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from frontier.errors import listed, quoted
 from frontier.notes import Note, Remedy, warning
+from frontier.study.asset_list_edits import set_aside
 from frontier.study.chosen_assets import within_chosen_list
 from frontier.study.data import SHARE_COUNTS, WEIGHTS, Data, Figures, in_words, without_share_counts
 from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Bound, Policy
 from frontier.study.renaming import renamed
-from frontier.study.roster_edits import set_aside
 from frontier.study.study import Study
 
 # Weights of which less than this share is in the new assets were another portfolio's.
