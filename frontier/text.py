@@ -8,6 +8,8 @@ import json
 import re
 from typing import Any
 
+JsonObject = dict[str, Any]
+
 REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # An escaped backslash or a whole pair, which stay; or else a lone half.

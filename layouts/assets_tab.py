@@ -10,8 +10,8 @@ from dash.development.base_component import Component
 from frontier.errors import InputError
 from frontier.reading.words import order_field
 from frontier.study.study import Study
+from frontier.text import JsonObject
 from layouts.controls import (
-    Json,
     button,
     caption,
     column,
@@ -73,7 +73,7 @@ def register(app: Dash) -> None:
     )
 
 
-def _fill(source: Json) -> tuple[list[Json], list[Json]]:
+def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
     study = drafted(source)
     columns = _columns(study)
     rows, revised = rows_of(columns), study.revised
@@ -87,11 +87,13 @@ def _fill(source: Json) -> tuple[list[Json], list[Json]]:
     return [definition for definition, _ in columns], rows
 
 
-def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
+def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
     """Each column's definition and cells. A field is named as in an edit."""
     count = len(study.names)
 
-    def percentages(field: str, heading: str, values: np.ndarray | None) -> tuple[Json, list[Any]]:
+    def percentages(
+        field: str, heading: str, values: np.ndarray | None
+    ) -> tuple[JsonObject, list[Any]]:
         cells = [None] * count if values is None else list(map(in_percent, values.tolist()))
         return marked(figure_column(field, f"{heading} %", editable=True)), cells
 
@@ -138,7 +140,7 @@ def _columns(study: Study) -> list[tuple[Json, list[Any]]]:
     ]
 
 
-def _resulting(study: Study) -> list[tuple[Json, list[Any]]]:
+def _resulting(study: Study) -> list[tuple[JsonObject, list[Any]]]:
     """Where a market or views make other returns of those that can be typed."""
     with suppress(InputError):  # the entries so far may have none
         if study.has_forecast:

@@ -7,9 +7,10 @@ from dash.development.base_component import Component
 from frontier.service.http.api import services
 from frontier.service.jobs.exports import gathered
 from frontier.service.view import checked_view
+from frontier.text import JsonObject
 from frontier.writing import comparison, pages
-from frontier.writing.comparison import Column
-from layouts.controls import Json, column, figure_column, grid, in_percent
+from frontier.writing.comparison import ComparedPortfolio
+from layouts.controls import column, figure_column, grid, in_percent
 
 
 def panel() -> list[Component]:
@@ -32,14 +33,14 @@ def register(app: Dash) -> None:
     )
 
 
-def _fill(source: Json) -> tuple[str, list[Json], list[Json]]:
+def _fill(source: JsonObject) -> tuple[str, list[JsonObject], list[JsonObject]]:
     view = checked_view(source["view"])
     shown = comparison.columns(gathered(services().repository, source["id"], view, with_held=True))
     return pages.comparison_html(shown, len(view["pins"])), _columns(shown), _rows(shown)
 
 
-def _columns(shown: list[Column]) -> list[Json]:
-    def group(index: int, one: Column) -> Json:
+def _columns(shown: list[ComparedPortfolio]) -> list[JsonObject]:
+    def group(index: int, one: ComparedPortfolio) -> JsonObject:
         difference = figure_column(f"difference{index}", f"vs {shown[0].name}", signed=True)
         weight = figure_column(f"weight{index}", "Weight %")
         risk = figure_column(f"risk{index}", "Adds risk %")
@@ -50,7 +51,7 @@ def _columns(shown: list[Column]) -> list[Json]:
     return [{"headerName": "Portfolio", "children": [names]}, *map(group, range(len(shown)), shown)]
 
 
-def _rows(shown: list[Column]) -> list[Json]:
+def _rows(shown: list[ComparedPortfolio]) -> list[JsonObject]:
     """Group totals, then the assets from the largest down."""
     groups, (weights, risks) = (
         [comparison.side_by_side(shown, part, figure) for figure in ("weight", "risk")]
@@ -60,11 +61,11 @@ def _rows(shown: list[Column]) -> list[Json]:
     return _section(*groups) + _section(weights.loc[order], risks.loc[order])
 
 
-def _section(weights: pd.DataFrame, risks: pd.DataFrame) -> list[Json]:
+def _section(weights: pd.DataFrame, risks: pd.DataFrame) -> list[JsonObject]:
     rows = []
     figures = weights.to_numpy().tolist(), risks.to_numpy().tolist()
     for name, held, adds in zip(weights.index, *figures, strict=True):
-        row: Json = {"name": name}
+        row: JsonObject = {"name": name}
         for index, (weight, risk) in enumerate(zip(held, adds, strict=True)):
             cells = {"weight": weight, "difference": weight - held[0], "risk": risk}
             row |= {f"{key}{index}": in_percent(value) for key, value in cells.items() if value}

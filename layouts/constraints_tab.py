@@ -8,8 +8,8 @@ from frontier.core.limits import is_share
 from frontier.errors import counted
 from frontier.study.policy import Limit
 from frontier.study.study import Study
+from frontier.text import JsonObject
 from layouts.controls import (
-    Json,
     button,
     caption,
     column,
@@ -76,12 +76,12 @@ def register(app: Dash) -> None:
     )
 
 
-def _fill(source: Json) -> list[Json]:
+def _fill(source: JsonObject) -> list[JsonObject]:
     study = drafted(source)
     return [_row(study, limit) for limit in study.policy.limits]
 
 
-def _row(study: Study, limit: Limit) -> Json:
+def _row(study: Study, limit: Limit) -> JsonObject:
     coefficients = study.coefficients(limit)
     members = np.flatnonzero(coefficients)
     if limit.is_factor:

@@ -10,11 +10,10 @@ from dash.development.base_component import Component
 
 from frontier.service.http.api import services
 from frontier.study.study import Study
+from frontier.text import JsonObject
 
-Json = dict[str, Any]
 
-
-def attributes(**named: object) -> Json:
+def attributes(**named: object) -> JsonObject:
     """Dash takes aria-label and data-tab only as keywords, which Python cannot spell."""
     return {name.replace("_", "-"): value for name, value in named.items()}
 
@@ -50,7 +49,7 @@ def dialog(id: str, title: str, children: Sequence[Component]) -> Component:
     return html.Dialog(body, id=id, **attributes(aria_label=title))
 
 
-def grid(id: str, height: int = 280, options: Json | None = None, **props: Any) -> Component:
+def grid(id: str, height: int = 280, options: JsonObject | None = None, **props: Any) -> Component:
     leave = {"function": "leaveGrid(params)"}
     made: Component = dag.AgGrid(
         id=id,
@@ -76,13 +75,13 @@ def grid(id: str, height: int = 280, options: Json | None = None, **props: Any) 
     return made
 
 
-def column(field: str, heading: str, **props: Any) -> Json:
+def column(field: str, heading: str, **props: Any) -> JsonObject:
     return {"field": field, "headerName": heading, "headerTooltip": heading, **props}
 
 
 def figure_column(
     field: str, heading: str, digits: int = 2, signed: bool = False, editable: bool = False
-) -> Json:
+) -> JsonObject:
     formatter = f"figure(params.value, {digits}, {str(signed).lower()})"
     classes = ["ag-right-aligned-cell", *["is-editable"] * editable]
     return column(
@@ -96,7 +95,7 @@ def figure_column(
     )
 
 
-def marked(definition: Json) -> Json:
+def marked(definition: JsonObject) -> JsonObject:
     """A row's `typed` has the data's figure for each field that was typed over."""
     return definition | {
         "cellClassRules": {"is-typed": "isTyped(params)"},
@@ -104,7 +103,7 @@ def marked(definition: Json) -> Json:
     }
 
 
-def rows_of(columns: Sequence[tuple[Json, Sequence[Any]]]) -> list[Json]:
+def rows_of(columns: Sequence[tuple[JsonObject, Sequence[Any]]]) -> list[JsonObject]:
     """From each column's definition and cells."""
     fields = [definition["field"] for definition, _ in columns]
     rows = zip(*(cells for _, cells in columns), strict=True)
@@ -118,7 +117,7 @@ def in_percent(fraction: float | None) -> float | None:
     return float(f"{100 * fraction:.12g}")
 
 
-def drafted(source: Json) -> Study:
+def drafted(source: JsonObject) -> Study:
     """The study as the user has entered it, even where that has no frontier."""
     study = services().repository.solved(source["id"]).study
     return services().jobs.in_request(partial(services().tasks.changed, study, source["changes"]))

@@ -4,7 +4,8 @@ import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from layouts.controls import Json, caption, column, drafted, figure_column, grid, marked, text_field
+from frontier.text import JsonObject
+from layouts.controls import caption, column, drafted, figure_column, grid, marked, text_field
 
 MOST_SHOWN = 80
 HINT = "Click a cell to edit it, or to paste a block. Yours are framed; empty one to reset it."
@@ -32,7 +33,7 @@ def register(app: Dash) -> None:
     )
 
 
-def _fill(source: Json) -> tuple[list[Json], list[Json], str]:
+def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
     """The rows are the assets sought. They lead the columns too, so that any pair can be found."""
     revised, terms = drafted(source).revised, source["terms"] or [""]
     names = revised.names
@@ -60,7 +61,7 @@ def _fill(source: Json) -> tuple[list[Json], list[Json], str]:
     return definitions, list(table.values()), HINT + part * (len(names) > MOST_SHOWN)
 
 
-def _column(field: str, name: str) -> Json:
+def _column(field: str, name: str) -> JsonObject:
     return marked(figure_column(field, name, editable=True)) | {
         "type": None,
         "minWidth": 88,

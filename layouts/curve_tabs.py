@@ -7,9 +7,10 @@ from dash.development.base_component import Component
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
 from frontier.service.http.api import services
+from frontier.text import JsonObject
 from frontier.writing import tables
 from frontier.writing.export import finite
-from layouts.controls import Json, caption, column, figure_column, grid, in_percent
+from layouts.controls import caption, column, figure_column, grid, in_percent
 
 MOST_WEIGHT_COLUMNS = 60
 
@@ -37,7 +38,7 @@ def register(app: Dash) -> None:
     )
 
 
-def _corners(source: Json) -> tuple[list[Json], list[Json]]:
+def _corners(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
     curve = services().repository.solved(source["id"]).curve
     path, track = curve.path, curve.path.track[curve.top_place :]
     is_held = path.bottom != 0
@@ -73,7 +74,7 @@ def _corners(source: Json) -> tuple[list[Json], list[Json]]:
     return columns, rows
 
 
-def _weights(point: Portfolio, assets: list[int]) -> Json:
+def _weights(point: Portfolio, assets: list[int]) -> JsonObject:
     weights = point.vector[assets].tolist() if assets else []
     return {str(a): in_percent(weight) or None for a, weight in zip(assets, weights, strict=True)}
 
@@ -83,7 +84,7 @@ def _piece(curve: Frontier, corner: float) -> str:
     return f"{number} ends" if corner in curve.breaks else str(number)
 
 
-def _segments(source: Json) -> tuple[list[Json], list[Json]]:
+def _segments(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
     table = tables.segments(services().repository.solved(source["id"]).curve)
     columns = [
         column("number", "Segment"),

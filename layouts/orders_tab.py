@@ -9,9 +9,9 @@ from frontier.errors import InputError
 from frontier.notes import Note, warning
 from frontier.service.http.api import services
 from frontier.service.view import checked_view
+from frontier.text import JsonObject
 from frontier.writing import orders
 from layouts.controls import (
-    Json,
     attributes,
     button,
     caption,
@@ -57,7 +57,9 @@ def panel() -> list[Component]:
     ]
 
 
-def _shares_column(field: str, heading: str, signed: bool = False, editable: bool = False) -> Json:
+def _shares_column(
+    field: str, heading: str, signed: bool = False, editable: bool = False
+) -> JsonObject:
     """A column of counts, which show decimals only where they have any."""
     formatter = {"function": f"shareCount(params.value, {str(signed).lower()})"}
     return figure_column(field, heading, editable=editable) | {"valueFormatter": formatter}
@@ -71,8 +73,8 @@ def register(app: Dash) -> None:
     )
 
 
-def _fill(source: Json) -> tuple[list[Json], list[Component]]:
-    rows: dict[str, Json] = {}
+def _fill(source: JsonObject) -> tuple[list[JsonObject], list[Component]]:
+    rows: dict[str, JsonObject] = {}
     try:
         notes = _ordered(source, rows)
     except InputError as error:
@@ -81,7 +83,7 @@ def _fill(source: Json) -> tuple[list[Json], list[Component]]:
     return list(rows.values()), list(lines)
 
 
-def _ordered(source: Json, rows: dict[str, Json]) -> list[Note]:
+def _ordered(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     """The rows are filled as far as they can be: the money needs no prices."""
     repository, view = services().repository, checked_view(source["view"])
     solved = repository.solved(source["id"])

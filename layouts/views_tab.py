@@ -4,9 +4,9 @@ from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
 from frontier.service.http.api import services
+from frontier.text import JsonObject
 from frontier.writing import export, tables
 from layouts.controls import (
-    Json,
     attributes,
     button,
     caption,
@@ -57,7 +57,7 @@ def register(app: Dash) -> None:
     app.callback(*outputs, Input("views-source", "data"))(_fill)
 
 
-def _fill(source: Json) -> tuple[list[Json], list[Json]]:
+def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
     table = tables.expected_returns(services().repository.solved(source["id"]).study)
     keys = [key for key in HEADINGS if key == "view" or table[key].notna().any()]
     rows = [

@@ -2,6 +2,8 @@
 
 import ast
 import graphlib
+import re
+from collections import Counter
 
 import pytest
 from servers import ROOT
@@ -52,6 +54,17 @@ def test_no_modules_import_each_other():
         for module, tree in SOURCES.items()
     }
     assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(SOURCES)
+
+
+def test_no_two_types_share_a_name():
+    names = Counter(
+        node.name if isinstance(node, ast.ClassDef) else ast.unparse(node.targets[0])
+        for tree in SOURCES.values()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef | ast.Assign)
+    )
+    is_type = re.compile(r"_?[A-Z]+[a-z]\w*").fullmatch
+    assert [name for name, count in names.items() if count > 1 and is_type(name)] == []
 
 
 def test_no_module_reads_anothers_underscored_attributes():

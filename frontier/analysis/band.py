@@ -13,7 +13,7 @@ HELD = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class UncertaintyBand:
     """At each of the `risks`, nine in ten portfolios earn from `low` to `high`.
 
     `holdings` are the 5th percentile, the mean, the 95th percentile and the share of the draws
@@ -33,7 +33,7 @@ def spread(weights: Floats) -> dict[str, Floats]:
     return {"low": low, "mean": weights.mean(axis=0), "high": high, "held": held}
 
 
-def band_of(draws: Draws) -> Band:
+def band_of(draws: Draws) -> UncertaintyBand:
     model, shape = draws.exact.problem.model, draws.exact.shape
     variances, returns, holdings = [], [], []
     for position in POSITIONS.tolist():
@@ -51,4 +51,4 @@ def band_of(draws: Draws) -> Band:
     least, most = np.array([np.quantile(shortfalls[own], EDGES) for own in bins]).T
     best = shape.returns_within(middles, draws.exact.unbounded)
     figures = {key: np.array([one[key] for one in holdings]) for key in holdings[0]}
-    return Band(np.sqrt(middles), best - most, best - least, figures)
+    return UncertaintyBand(np.sqrt(middles), best - most, best - least, figures)

@@ -42,7 +42,7 @@ def weights_at(curve: Frontier, position: float) -> Floats:
     return weights
 
 
-class Stack:
+class FrontierStack:
     """Many frontiers' corners, packed in blocks so that no second copy of all is needed."""
 
     def __init__(self, assets: int) -> None:

@@ -71,7 +71,11 @@ def growth_of(
     means, steps = _means_as_measured(study)
     mean = float(weights @ means + (1 - weights.sum()) * risk_free / steps)
     a_year = PERIODS_A_YEAR[study.revised.period or "annual"]
-    error = study.hindsight.standard_error(weights, study.covariance) if study.hindsight else 0.0
+    error = (
+        study.historical_means.standard_error(weights, study.covariance)
+        if study.historical_means
+        else 0.0
+    )
     years_behind = (risk / error) ** 2 / a_year if error and risk else math.inf
     return Growth.of(mean, risk / math.sqrt(steps), steps * a_year, years, years_behind)
 
@@ -86,6 +90,6 @@ def _means_as_measured(study: Study) -> tuple[Floats, float]:
     if evidence is None or evidence.periods == 1:
         return study.mu / study.revised.scale, study.revised.scale
     steps = evidence.periods
-    is_multiplied = study.hindsight.is_past_mean if study.hindsight else False
+    is_multiplied = study.historical_means.is_past_mean if study.historical_means else False
     compounding = np.maximum(1 + study.mu, 0.0) ** (1 / steps) - 1
     return np.where(is_multiplied, study.mu / steps, compounding), steps

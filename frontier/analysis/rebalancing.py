@@ -8,7 +8,7 @@ import numpy as np
 from frontier.arrays import Floats
 
 
-class Run(NamedTuple):
+class RebalancedRun(NamedTuple):
     """One portfolio's course through a history.
 
     Each period has a return, and the part of it that is `interest`. Each rebalancing has its
@@ -28,7 +28,7 @@ def held_through(
     count: int,
     cost: float,
     rate: float,
-) -> list[Run]:
+) -> list[RebalancedRun]:
     """`choose` gets the number of a rebalancing and the drifted weights of `count` portfolios.
 
     It gives their targets, with a row of NaN for one that stays. What the weights leave of 1 is
@@ -61,4 +61,4 @@ def held_through(
         np.divide(paid, before, out=interest[:, start : start + every], where=before > 0)
         is_solvent &= solvent[:, -1]
         held = targets * growth[-1] / np.where(is_solvent, worth[:, -1], np.inf)[:, None]
-    return list(map(Run, returns, interest, turnover, weights))
+    return list(map(RebalancedRun, returns, interest, turnover, weights))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.analysis.averaged import AveragedFrontier, averaged_frontier
-from frontier.analysis.frontier_stack import Stack, as_position, whole_number
+from frontier.analysis.frontier_stack import FrontierStack, as_position, whole_number
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches
@@ -17,7 +17,7 @@ from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InputError, NumericalError
 from frontier.estimation.estimators import estimate
-from frontier.estimation.source import Source
+from frontier.estimation.source import EstimationSource
 from frontier.estimation.views import positive
 from frontier.risk.dense import estimated
 from frontier.risk.factors import CheckedRisk, Factors
@@ -26,7 +26,9 @@ DRAWS = 500
 POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summed up
 MOST_PERIODS = 100_000
 Draw = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
-Progress = Callable[[int, int], None]  # told how many are done, of how many; may raise to stop
+AnalysisProgress = Callable[
+    [int, int], None
+]  # told how many are done, of how many; may raise to stop
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +36,7 @@ class Draws:
     """`failed` draws had no frontier, and are left out. `method` says how they were drawn."""
 
     exact: Frontier
-    stack: Stack
+    stack: FrontierStack
     failed: int
     method: str
 
@@ -60,7 +62,7 @@ def resample(
     periods: int | None = None,
     periods_per_year: float | None = None,
     *,
-    progress: Progress | None = None,
+    progress: AnalysisProgress | None = None,
 ) -> Draws:
     """Draw μ and Σ again, and trace each frontier under the problem's limits.
 
@@ -75,7 +77,7 @@ def resample(
     draw, method = _way_to_draw(problem, periods, periods_per_year)
     if isinstance(problem.risk_model, Factors):  # every draw meets the limits as they are shown
         problem = problem.quietly(constraints=as_they_stand(problem.constraints))
-    stack, rng, cause = Stack(len(problem.names)), np.random.default_rng(seed), ""
+    stack, rng, cause = FrontierStack(len(problem.names)), np.random.default_rng(seed), ""
     while done < count:
         try:
             mu, cov = draw(rng)
@@ -96,7 +98,7 @@ def resample(
 
 
 def _way_to_draw(problem: Problem, periods: int | None, a_year: float | None) -> tuple[Draw, str]:
-    source = problem.source if isinstance(problem.source, Source) else None
+    source = problem.source if isinstance(problem.source, EstimationSource) else None
     if periods is not None:
         count = whole_number(periods, "The number of periods", 2, MOST_PERIODS)
         usual = source.periods if source else 1.0
@@ -126,7 +128,7 @@ def _are_the_same(one: CheckedRisk, other: CheckedRisk) -> bool:
     return bool(np.abs(differences).max() <= 1e-9 * np.sqrt(len(probe)) * variances.max())
 
 
-def _bootstrap(source: Source, returns: Floats, shift: Floats) -> Draw:
+def _bootstrap(source: EstimationSource, returns: Floats, shift: Floats) -> Draw:
     """The errors are the history's, around the problem's own μ. A period keeps its age."""
 
     def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:

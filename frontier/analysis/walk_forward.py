@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.frontier_stack import Stack, as_position, weights_at, whole_number
-from frontier.analysis.rebalancing import Run, held_through
-from frontier.analysis.resampling import Progress
+from frontier.analysis.frontier_stack import FrontierStack, as_position, weights_at, whole_number
+from frontier.analysis.rebalancing import RebalancedRun, held_through
+from frontier.analysis.resampling import AnalysisProgress
 from frontier.arrays import Floats, Mask
 from frontier.core import labels
 from frontier.core.budget import budget_ends
@@ -17,7 +17,7 @@ from frontier.core.holdings import refuse_many_searches
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InfeasibleError, InputError, NumericalError
-from frontier.estimation.source import Replay, Source
+from frontier.estimation.source import EstimationSource, Replay
 from frontier.risk.revision import NEW, placed
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
@@ -25,10 +25,10 @@ LONGEST_HOLD = 10**15  # a count beyond any history, which the arithmetic still 
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
+class PositionRuns:
     """For each position, its run, and the causes of its failures by the number of the trade."""
 
-    runs: list[Run]
+    runs: list[RebalancedRun]
     failures: list[dict[int, str]]
 
 
@@ -42,9 +42,9 @@ class Backtest:
         every: int,
         cost: float,
         risk_free: float,
-        progress: Progress | None,
+        progress: AnalysisProgress | None,
     ) -> None:
-        if not isinstance(source := problem.source, Source):
+        if not isinstance(source := problem.source, EstimationSource):
             raise InputError("A walk-forward test needs a history. Load prices or returns.")
         refuse_many_searches(problem, "A walk-forward test")
         self.problem, self.replay, self._source = problem, source.replay, source
@@ -65,8 +65,8 @@ class Backtest:
         self.starts = np.arange(self.window, len(self._known), self.every)
         self.eligible = _eligible(self.replay, self.starts, self.window)
         self.expected = np.zeros(self.eligible.shape)  # each trade's μ, for one period
-        self._stack, self._failures = Stack(len(problem.names)), dict[int, str]()
-        self._walks: dict[float, Walk] = {}
+        self._stack, self._failures = FrontierStack(len(problem.names)), dict[int, str]()
+        self._walks: dict[float, PositionRuns] = {}
 
     def __repr__(self) -> str:
         return f"<Backtest: {len(self.starts)} rebalancings>"
@@ -107,7 +107,7 @@ class Backtest:
                 self._stack.add(curve)
         self._require_some(self._failures)
 
-    def walk(self, positions: Sequence[float]) -> Walk:
+    def walk(self, positions: Sequence[float]) -> PositionRuns:
         if self.problem.max_turnover is not None:
             return self._walk_within_turnover(positions)
         traded = np.array([trade not in self._failures for trade in range(len(self.starts))])
@@ -116,22 +116,24 @@ class Backtest:
             targets = np.full(self.eligible.shape, np.nan)
             targets[traded] = self._stack.at(position)
             runs += self.following(targets, self.cost)
-        return Walk(runs, [self._failures] * len(runs))
+        return PositionRuns(runs, [self._failures] * len(runs))
 
-    def following(self, targets: Floats, cost: float) -> list[Run]:
+    def following(self, targets: Floats, cost: float) -> list[RebalancedRun]:
         """`targets` has a row a rebalancing, which is NaN where the holdings stay."""
         return self._held(lambda trade, _: targets[trade, None], 1, cost)
 
-    def _walk(self, position: float) -> Walk:
+    def _walk(self, position: float) -> PositionRuns:
         if (position := as_position(position)) not in self._walks:
             self._walks = {position: self.walk([position])}
         return self._walks[position]
 
-    def _held(self, choose: Callable[[int, Floats], Floats], count: int, cost: float) -> list[Run]:
+    def _held(
+        self, choose: Callable[[int, Floats], Floats], count: int, cost: float
+    ) -> list[RebalancedRun]:
         earned, rate = self.replay.earned[self.window :], self.risk_free / self.periods
         return held_through(earned, self.every, choose, count, cost, rate)
 
-    def _walk_within_turnover(self, positions: Sequence[float]) -> Walk:
+    def _walk_within_turnover(self, positions: Sequence[float]) -> PositionRuns:
         failures: list[dict[int, str]] = [{} for _ in positions]
 
         def choose(trade: int, drifted: Floats) -> Floats:
@@ -148,7 +150,7 @@ class Backtest:
 
         runs = self._held(choose, len(positions), self.cost)
         self._require_some(failures[0])
-        return Walk(runs, failures)
+        return PositionRuns(runs, failures)
 
     def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
         """The problem with the turnover limit, which spares a forced sale and its reinvestment."""
@@ -228,7 +230,7 @@ def backtest(
     every: int = 12,
     cost: float = 0.0,
     *,
-    progress: Progress | None = None,
+    progress: AnalysisProgress | None = None,
     risk_free: float = 0.0,
 ) -> Backtest:
     """Trade at the start of every `every`-th period, on the `window` periods before it.

@@ -22,7 +22,7 @@ from frontier.reading.context import Context
 from frontier.reading.formats.sources import opened
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
-from frontier.study.size_limits import Limits
+from frontier.study.size_limits import SizeLimits
 from frontier.study.study import Study
 from frontier.writing import export, orders, tables
 from frontier.writing.backtest import walk_json, walked
@@ -36,7 +36,7 @@ WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
 def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
     """Notes go to standard error."""
-    limits = Limits.from_environment()
+    limits = SizeLimits.from_environment()
     if given.max_assets:
         limits = replace(limits, max_assets=given.max_assets)
     if given.max_constraints:

@@ -12,7 +12,7 @@ from frontier.core.infeasible import rounded_outward
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import Problem
 from frontier.engine import noise
-from frontier.engine.certified import Traced
+from frontier.engine.certified import CertifiedTrace
 from frontier.engine.progress import Progress
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import (
@@ -26,7 +26,7 @@ from frontier.errors import (
     quoted,
 )
 from frontier.search.joined import breach, bridged, joined
-from frontier.search.legs import Holdings
+from frontier.search.legs import HoldingLimits
 from frontier.search.search import Search
 
 TIME_LIMIT = 60.0  # seconds
@@ -36,10 +36,14 @@ COUNT, SIZE = "the limit on holdings", "the minimum position"
 class HoldingsSearch:
     """`plain` is the frontier without the two limits. `progress` gets the steps so far."""
 
-    def __init__(self, problem: Problem, plain: Traced, progress: Progress | None = None) -> None:
+    def __init__(
+        self, problem: Problem, plain: CertifiedTrace, progress: Progress | None = None
+    ) -> None:
         self._problem, self._plain, self._steps = problem, plain, 0
         model, count = problem.model, len(problem.names)
-        holdings = Holdings(min(problem.max_holdings or count, count), problem.min_position or 0.0)
+        holdings = HoldingLimits(
+            min(problem.max_holdings or count, count), problem.min_position or 0.0
+        )
 
         def tick() -> None:
             self._steps += 1
@@ -131,7 +135,7 @@ def _why_none(problem: Problem, search: Search) -> Exception:
     )
 
 
-def _refuse_plain_conflicts(problem: Problem, holdings: Holdings) -> None:
+def _refuse_plain_conflicts(problem: Problem, holdings: HoldingLimits) -> None:
     """Those that a count shows, and that the tree would prove one set at a time."""
     (most, least), lower, upper = holdings, problem.lower, problem.upper
     names, required = np.array(problem.names), (lower > 0) | (upper < 0)
@@ -161,7 +165,7 @@ def _refuse_plain_conflicts(problem: Problem, holdings: Holdings) -> None:
             )
 
 
-def _require_budget(problem: Problem, holdings: Holdings, required: Mask) -> None:
+def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -> None:
     (most, least), (low, high) = holdings, budget_ends(problem.budget)
     caps = np.where(problem.upper >= least - FEASIBLE, problem.upper, np.minimum(problem.upper, 0))
     totals = np.append(0.0, np.cumsum(caps[np.lexsort((-caps, ~required))]))

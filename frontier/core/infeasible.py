@@ -8,7 +8,7 @@ from frontier.core.budget import budget_ends, budget_in_words
 from frontier.core.problem import Problem
 from frontier.engine import tolerances
 from frontier.engine.conflict import Side, needed_value, smallest_conflict
-from frontier.engine.pivot_loop import Tick
+from frontier.engine.progress import Tick
 from frontier.errors import InfeasibleError, listed, percent, quoted
 
 MOST_REMEDIES = 3

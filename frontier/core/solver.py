@@ -13,7 +13,7 @@ from frontier.core.environment import positive_setting
 from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
 from frontier.core.problem import Problem
 from frontier.engine import noise
-from frontier.engine.certified import Traced, certified
+from frontier.engine.certified import CertifiedTrace, certified
 from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
 from frontier.engine.vertex import NoVertexError
@@ -46,7 +46,7 @@ def as_time_limit(value: object) -> float:
     return seconds
 
 
-def plain_frontier(problem: Problem, progress: Progress | None) -> Traced:
+def plain_frontier(problem: Problem, progress: Progress | None) -> CertifiedTrace:
     """Without any limit on holdings."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
@@ -62,7 +62,7 @@ def plain_frontier(problem: Problem, progress: Progress | None) -> Traced:
     except ArbitrageError as error:
         raise InputError(_arbitrage_message(problem, error.trade)) from None
     path, shape = noise.without_dominated_tail(model, path, shape)
-    return Traced(path, noise.with_riskless_bottom(model, path, shape), certificate)
+    return CertifiedTrace(path, noise.with_riskless_bottom(model, path, shape), certificate)
 
 
 def _arbitrage_message(problem: Problem, trade: Floats) -> str:

@@ -12,12 +12,10 @@ import numpy as np
 
 from frontier.arrays import Floats, Mask, greatest, least
 from frontier.engine import tolerances
-from frontier.engine.fixed_assets import Resting
+from frontier.engine.fixed_assets import FixedAssetCheck
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
-
-Tick = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,10 @@ class Certificate:
 
 
 def certify(
-    model: Model, path: Path, shape: Hyperbolas | None = None, tick: Tick = lambda _: None
+    model: Model,
+    path: Path,
+    shape: Hyperbolas | None = None,
+    tick: Callable[[float], None] = lambda _: None,
 ) -> Certificate:
     """`shape` has the figures that will be reported; by default, those along the path.
 
@@ -89,7 +90,7 @@ class _Audit:
         self.upper = np.concatenate([model.upper[moving], model.limit_upper / scales])
         self.centres = model.centres.take(moving, 1)
         self.breaches, self.gains, self.errors = [0.0], [0.0], [0.0]
-        self.resting = Resting(model, path, rows) if len(moving) < len(active) else None
+        self.resting = FixedAssetCheck(model, path, rows) if len(moving) < len(active) else None
         if self.resting:
             self.breaches.append(self.resting.breach)
 

@@ -9,22 +9,22 @@ from frontier.engine.certificate import Certificate, certify
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path
-from frontier.engine.progress import Meter, Progress
+from frontier.engine.progress import Progress, ProgressMeter
 from frontier.engine.trace import trace
 from frontier.errors import NumericalError
 
 MANY_WEIGHTS = 20_000  # in all the corners, from which their product with Σ is worth saving
 
 
-class Traced(NamedTuple):
+class CertifiedTrace(NamedTuple):
     path: Path
     shape: Hyperbolas
     certificate: Certificate
 
 
-def certified(model: Model, progress: Progress | None = None) -> Traced:
+def certified(model: Model, progress: Progress | None = None) -> CertifiedTrace:
     """Raises `NoVertexError`, `ArbitrageError`, or after a second try `NumericalError`."""
-    meter = Meter(progress)
+    meter = ProgressMeter(progress)
     for careful in (False, True):
         try:
             with np.errstate(all="ignore"):  # the certificate rejects whatever overflowed
@@ -42,13 +42,13 @@ def certified(model: Model, progress: Progress | None = None) -> Traced:
     )
 
 
-def _examined(model: Model, path: Path, meter: Meter) -> Traced:
+def _examined(model: Model, path: Path, meter: ProgressMeter) -> CertifiedTrace:
     # Curvatures that are held against noise must come from Σ itself.
     if path.track.size > MANY_WEIGHTS and not (path.open_top or model.resolution.any()):
         shape = Hyperbolas.from_lambdas(path, model).without_dust()
         certificate = certify(model, path, shape, meter.certified)
         if certificate.passed and certificate.consistency <= tolerances.RESIDUAL:
-            return Traced(path, shape, certificate)
+            return CertifiedTrace(path, shape, certificate)
     shape = Hyperbolas.along(path, model, model.origin).without_dust()
     noise.refuse_hidden_arbitrage(model, path, shape)
-    return Traced(path, shape, certify(model, path, shape, meter.certified))
+    return CertifiedTrace(path, shape, certify(model, path, shape, meter.certified))

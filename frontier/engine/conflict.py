@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from frontier.engine.model import Model
-from frontier.engine.pivot_loop import Tick
 from frontier.engine.program import Program
+from frontier.engine.progress import Tick
 from frontier.engine.start import minimise_linear
 from frontier.engine.vertex import NoVertexError, find_vertex
 

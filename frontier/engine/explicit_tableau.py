@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from frontier.arrays import Floats, Indices
-from frontier.engine.initial_tableau import BLOCK, Unswept
+from frontier.engine.initial_tableau import BLOCK, InitialTableau
 from frontier.engine.program import Program
 
 
-class Stored:
+class ExplicitTableau:
     """Only the *members* have rows and columns: the slacks, and about one piece of each asset.
 
     Two pieces of an asset differ in nothing but the limits, so their reduced costs differ by a sum
@@ -19,7 +19,7 @@ class Stored:
         G = by_entry @ held @ by_entry' + by_input @ by_entry' + by_entry @ by_input'
     """
 
-    def __init__(self, program: Program, base: Unswept, signs: Floats) -> None:
+    def __init__(self, program: Program, base: InitialTableau, signs: Floats) -> None:
         self._program = program
         spare = min(len(program.model.radii), program.pieces - program.assets)
         self._members = np.r_[: program.assets + spare, program.pieces : program.size]

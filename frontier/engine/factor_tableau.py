@@ -12,7 +12,7 @@ from frontier.risk.low_rank import LowRank
 FIXED_COST = 1e6  # of setting one up, in numbers read
 
 
-class FactorSweep:
+class FactorTableau:
     """With H = diag(own) + L'SL, the factors' pulls w = SLx are further unknowns.
 
     A free piece with a variance of its own *leads* its asset, and follows from w and y by one

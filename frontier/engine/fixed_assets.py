@@ -8,7 +8,7 @@ from frontier.engine.model import Model
 from frontier.engine.path import CELLS_AT_ONCE, Path
 
 
-class Resting:
+class FixedAssetCheck:
     """Only their reduced costs move. `rows` and the knots' prices give those at the bottom."""
 
     def __init__(self, model: Model, path: Path, rows: Floats) -> None:

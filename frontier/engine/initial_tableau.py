@@ -8,7 +8,7 @@ from frontier.engine.program import Program
 BLOCK = 256  # rows of a large matrix that are made, or updated, together
 
 
-class Unswept:
+class InitialTableau:
     """[[H, A'], [A, 0]], read from the data as it is needed."""
 
     def __init__(self, program: Program, scale: float) -> None:

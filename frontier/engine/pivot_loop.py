@@ -1,7 +1,7 @@
 """A feasible point that heads for its basis's optimum, and changes the basis when stopped."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 
 import numpy as np
@@ -9,22 +9,22 @@ import numpy as np
 from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.basis import Basis
+from frontier.engine.progress import Tick
 from frontier.errors import NumericalError
 
-Tick = Callable[[], None]
 # A stop after `ratio / (1 + ratio)` of the way, and the variable that causes it.
 Event = tuple[float, int]
 NO_EVENT: Event = (math.inf, -1)
 NOT_ZERO = np.array(1e-300)  # added to a divisor, so that 0 / 0 is 0
 
 
-class Outcome(Enum):
+class PivotOutcome(Enum):
     CHANGED = auto()  # the basis changed, or a rounding error was excused; the point stayed
     SLID = auto()  # the point moved along a riskless direction until a bound stopped it
     ENDLESS = auto()  # no bound stops that direction, which is now in `ray`
 
 
-class Walk:
+class PivotLoop:
     """`now` is the point's state, and `target` that of the basis's optimum.
 
     Each entry of a state has a floor and a ceiling: its bounds while the variable is free, and
@@ -106,7 +106,7 @@ class Walk:
         elif ratio > 0:
             self.now += self._way * (ratio / (1 + ratio))
 
-    def pivot(self, variable: int) -> Outcome:
+    def pivot(self, variable: int) -> PivotOutcome:
         """Fix the variable if it is free, and free it if it is fixed."""
         basis, target = self.basis, self.target.item(variable)
         if self.is_free[variable]:
@@ -116,12 +116,12 @@ class Walk:
                 self._mark_fixed(variable, bound)
             else:
                 self.excuse(variable)
-            return Outcome.CHANGED
+            return PivotOutcome.CHANGED
         value = basis.rest.item(variable)
         if (response := basis.release(variable)) is not None:
             return self._slide(variable, response)
         self._mark_free(variable, value)
-        return Outcome.CHANGED
+        return PivotOutcome.CHANGED
 
     def excuse(self, variable: int) -> None:
         """Widen the limit that a variable breaches by rounding alone."""
@@ -134,7 +134,7 @@ class Walk:
         excess: Floats = np.subtract(self.target, allowed, out=allowed)
         return excess
 
-    def _slide(self, variable: int, response: Floats) -> Outcome:
+    def _slide(self, variable: int, response: Floats) -> PivotOutcome:
         """Move without curvature, as the simplex method does, and swap with what stops the move."""
         basis, program = self.basis, self.program
         sign = -math.copysign(1.0, self.target[variable])
@@ -145,14 +145,14 @@ class Walk:
         rounding = self._noise() * basis.primal_size * math.sqrt(dz @ dz)
         if abs(self.target[variable]) <= min(rounding, tolerances.EXCUSED * (1 + math.sqrt(z @ z))):
             self.excuse(variable)
-            return Outcome.CHANGED
+            return PivotOutcome.CHANGED
 
         moving = np.flatnonzero(np.abs(dz) > tolerances.ZERO_ENTRY * np.abs(dz).max())
         bounds = np.where(dz[moving] > 0, program.upper[moving], program.lower[moving])
         length, blocker = _least(moving, (bounds - z[moving]) / dz[moving])
         if length == math.inf:
             self.ray = dz
-            return Outcome.ENDLESS
+            return PivotOutcome.ENDLESS
         z += length * dz
         z[blocker] = bounds[moving == blocker][0]
         self.now += length * change
@@ -161,7 +161,7 @@ class Walk:
         self.is_free[variable] = True
         self.is_free[blocker] = False
         basis.restart(z, self.now)
-        return Outcome.SLID
+        return PivotOutcome.SLID
 
     def _mark_fixed(self, variable: int, bound: float) -> None:
         self.now[variable] = 0.0

@@ -12,9 +12,11 @@ class Steps(int):
 
 
 Progress = Callable[[int], None]
+# Called between two steps of long work. It may raise, to stop that work.
+Tick = Callable[[], None]
 
 
-class Meter:
+class ProgressMeter:
     """Tells `progress`, which may raise to stop the solve. The share never falls."""
 
     def __init__(self, progress: Progress | None) -> None:

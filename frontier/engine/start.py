@@ -7,8 +7,9 @@ import numpy as np
 from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.basis import Basis
-from frontier.engine.pivot_loop import NO_EVENT, Outcome, Tick, Walk
+from frontier.engine.pivot_loop import NO_EVENT, PivotLoop, PivotOutcome
 from frontier.engine.program import Program
+from frontier.engine.progress import Tick
 from frontier.engine.vertex import Vertex, find_vertex
 from frontier.errors import NumericalError
 
@@ -25,12 +26,12 @@ class ArbitrageError(Exception):
         self.trade = trade
 
 
-def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[Walk, bool]:
+def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[PivotLoop, bool]:
     """A walk that stands at a feasible vertex, and whether that vertex minimises the cost."""
     return _onward(program, cost, find_vertex(program, cost, tick), tick)
 
 
-def start(program: Program, tick: Tick, careful: bool) -> tuple[Walk, float]:
+def start(program: Program, tick: Tick, careful: bool) -> tuple[PivotLoop, float]:
     """A walk that stands at over twice the λ of any corner, and that λ. It aims at λ = 0."""
     vertex, bounded = find_vertex(program, cost := -program.returns, tick), True
     if not careful and (slope := _clear_reduced_costs(program, cost, vertex)) is not None:
@@ -39,7 +40,7 @@ def start(program: Program, tick: Tick, careful: bool) -> tuple[Walk, float]:
         highest, bounded = _onward(program, cost, vertex, tick)
         basis, slope = (_top if bounded else _open_top)(highest, tick, careful)
 
-    walk = Walk(basis, basis.z, tick)
+    walk = PivotLoop(basis, basis.z, tick)
     walk.aim(check=True)
     first_corner = -float(_distances(walk, -slope).min(initial=0.0))
     lam = max(4 * first_corner, 1.0)
@@ -50,8 +51,8 @@ def start(program: Program, tick: Tick, careful: bool) -> tuple[Walk, float]:
     return walk, lam
 
 
-def _onward(program: Program, cost: Floats, vertex: Vertex, tick: Tick) -> tuple[Walk, bool]:
-    walk = Walk(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
+def _onward(program: Program, cost: Floats, vertex: Vertex, tick: Tick) -> tuple[PivotLoop, bool]:
+    walk = PivotLoop(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
     return walk, _descend(walk)
 
 
@@ -68,7 +69,7 @@ def _clear_reduced_costs(program: Program, cost: Floats, vertex: Vertex) -> Floa
     return reduced if is_exact and not np.count_nonzero(would_move) else None
 
 
-def _top(vertex: Walk, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+def _top(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     """Among the portfolios of highest return, only the tied variables can move."""
     program, z = vertex.program, vertex.z
     reduced, tie = vertex.target, tolerances.TIE * vertex.basis.dual_size
@@ -77,11 +78,11 @@ def _top(vertex: Walk, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     untied = (held_down | held_up) & ~vertex.is_free
     basis = _widest_basis(program, vertex.basis.free, z, ~untied, careful)
     if (~untied & ~vertex.is_free & (program.lower < program.upper)).any():
-        _descend(Walk(basis, z, tick, locked=untied))
+        _descend(PivotLoop(basis, z, tick, locked=untied))
     return basis, np.where(untied, reduced, 0.0)
 
 
-def _open_top(vertex: Walk, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+def _open_top(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     program, z = vertex.program, vertex.z
     basis = _widest_basis(program, vertex.basis.free, z, np.ones(program.size, bool), careful)
     slope = _climb(basis, z, tick)
@@ -89,7 +90,7 @@ def _open_top(vertex: Walk, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     return basis, slope
 
 
-def _descend(walk: Walk) -> bool:
+def _descend(walk: PivotLoop) -> bool:
     """Minimise the basis's cost by the primal active-set method. False if it falls without end."""
     stalled = 0
     for _ in walk.steps(check=True):
@@ -104,7 +105,7 @@ def _descend(walk: Walk) -> bool:
                 break
             steepest = np.abs(walk.target[breaches]).argmax()
             variable = int(breaches[steepest if stalled < PATIENCE else 0])
-        if walk.pivot(variable) is Outcome.ENDLESS:
+        if walk.pivot(variable) is PivotOutcome.ENDLESS:
             if abs(walk.basis.cost @ walk.ray) > _tie_along(walk):
                 return False
             walk.excuse(variable)
@@ -113,7 +114,7 @@ def _descend(walk: Walk) -> bool:
     return True
 
 
-def _has_run_away(walk: Walk) -> bool:
+def _has_run_away(walk: PivotLoop) -> bool:
     """Whether the point has become an enormous riskless trade.
 
     Steepest steps can close in on an arbitrage through ever worse bases, none of them singular.
@@ -125,7 +126,7 @@ def _has_run_away(walk: Walk) -> bool:
     return bool(model.cov.times(trade) @ trade < riskless)
 
 
-def _tie_along(walk: Walk) -> float:
+def _tie_along(walk: PivotLoop) -> float:
     return tolerances.TIE * float(np.abs(walk.basis.cost).max() * np.abs(walk.ray).sum())
 
 
@@ -150,7 +151,7 @@ def _climb(basis: Basis, z: Floats, tick: Tick) -> Floats:
     program, lam = basis.program, 1.0
     for _ in range(200):
         basis.set_cost(-lam * program.returns)
-        walk = Walk(basis, z, tick)
+        walk = PivotLoop(basis, z, tick)
         if not _descend(walk):
             raise ArbitrageError(program.weights(walk.ray))
         z, slope = walk.z, basis.slope(-program.returns)
@@ -164,7 +165,7 @@ def _climb(basis: Basis, z: Floats, tick: Tick) -> Floats:
     raise NumericalError("The last segment of the frontier was not found.")
 
 
-def _distances(walk: Walk, direction: Floats) -> Floats:
+def _distances(walk: PivotLoop, direction: Floats) -> Floats:
     """How far the target must go in this direction to bring each moving entry to its limit."""
     moving = direction != 0
     ahead = np.where(direction > 0, walk.ceiling, walk.floor)

@@ -4,9 +4,9 @@ import numpy as np
 
 from frontier.arrays import Floats
 from frontier.engine import tolerances
-from frontier.engine.explicit_tableau import Stored
-from frontier.engine.factor_tableau import FactorSweep
-from frontier.engine.initial_tableau import Unswept
+from frontier.engine.explicit_tableau import ExplicitTableau
+from frontier.engine.factor_tableau import FactorTableau
+from frontier.engine.initial_tableau import InitialTableau
 from frontier.engine.program import Program
 
 # Rank-one terms wait until this many can be added by one matrix product. Adding each at once
@@ -30,14 +30,14 @@ class Tableau:
         """`scale` turns Σ into H. Raises `LinAlgError` if the swept part is singular."""
         self._program, self._size, self.updates = program, program.size, 0
         self._kept, self._is_soft = np.ones(program.size), False
-        self._base: Unswept | Stored | FactorSweep
+        self._base: InitialTableau | ExplicitTableau | FactorTableau
         swept = signs.nonzero()[0]
         if scale and (low_rank := program.model.cov.low_rank):
-            self._base = sweep = FactorSweep(program, low_rank, signs, scale)
+            self._base = sweep = FactorTableau(program, low_rank, signs, scale)
             self.norm, self._is_soft = sweep.norm, sweep.is_delicate
             self._allocate(0, sweep.batch)
             return
-        self._base = Unswept(program, scale)
+        self._base = InitialTableau(program, scale)
         self._allocate(len(swept), min(BATCH, 2 * program.size) if scale else 0)
         terms = self._base.rows(swept, self._terms[: len(swept)])
         inverse = np.linalg.inv(terms.take(swept, 1))
@@ -82,9 +82,13 @@ class Tableau:
     def make_room(self, signs: Floats) -> bool:
         """Add the terms to a stored base. False if a new tableau would be the quicker."""
         base, is_few = self._base, np.count_nonzero(signs) < BATCH + STORING_PAYS * self._size
-        if is_few or isinstance(base, FactorSweep):
+        if is_few or isinstance(base, FactorTableau):
             return False
-        stored = Stored(self._program, base, signs) if isinstance(base, Unswept) else base
+        stored = (
+            ExplicitTableau(self._program, base, signs)
+            if isinstance(base, InitialTableau)
+            else base
+        )
         stored.update(self._kept, self._terms, self._mix, signs, self.column)
         self._base = stored
         self._kept[:] = 1.0

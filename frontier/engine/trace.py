@@ -7,9 +7,9 @@ import numpy as np
 from frontier.arrays import Floats, Indices
 from frontier.engine.model import Model
 from frontier.engine.path import Path, from_knots
-from frontier.engine.pivot_loop import NO_EVENT, Outcome, Walk
+from frontier.engine.pivot_loop import NO_EVENT, PivotLoop, PivotOutcome
 from frontier.engine.program import Program
-from frontier.engine.progress import Meter
+from frontier.engine.progress import ProgressMeter
 from frontier.engine.start import start
 from frontier.errors import InputError
 
@@ -19,13 +19,13 @@ ESTIMATE_EVERY = 32  # steps
 MOST_WEIGHTS = 150_000_000
 
 
-def trace(model: Model, meter: Meter | None = None, careful: bool = False) -> Path:
+def trace(model: Model, meter: ProgressMeter | None = None, careful: bool = False) -> Path:
     """With `careful`, the KKT matrix is factorised afresh at every corner.
 
     While the basis stands, weights and multipliers run straight to its optimum at λ = 0. Each
     step follows that line to the first event, so rounding errors shrink along with λ.
     """
-    program, knots, meter = Program(model), _Knots(), meter or Meter(None)
+    program, knots, meter = Program(model), _Knots(), meter or ProgressMeter(None)
     walk, lam = start(program, meter.tick, careful)
     top = walk.z
 
@@ -47,9 +47,9 @@ def trace(model: Model, meter: Meter | None = None, careful: bool = False) -> Pa
         if event is NO_EVENT:
             break
         outcome = walk.pivot(variable)
-        if outcome is Outcome.SLID:
+        if outcome is PivotOutcome.SLID:
             knots.add(walk, lam)
-        elif outcome is Outcome.ENDLESS:
+        elif outcome is PivotOutcome.ENDLESS:
             walk.excuse(variable)
     del walk  # its tableau makes room for the corners
     return knots.path(program, top)
@@ -71,7 +71,7 @@ class _Knots:
         self.lambdas: list[float] = []
         self._changes: deque[tuple[list[tuple[int, float]], Indices, Floats]] = deque()
 
-    def add(self, walk: Walk, lam: float) -> None:
+    def add(self, walk: PivotLoop, lam: float) -> None:
         swept = walk.basis.is_swept.nonzero()[0]
         self.lambdas.append(lam)
         self._changes.append((walk.unswept, swept, walk.now[swept]))

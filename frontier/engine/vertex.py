@@ -11,8 +11,8 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices, frozen
 from frontier.engine import tolerances
-from frontier.engine.pivot_loop import Tick
 from frontier.engine.program import Program
+from frontier.engine.progress import Tick
 from frontier.errors import NumericalError
 
 # Breaks ties in this search alone, so that it cannot stall. The caller finishes on the true cost.

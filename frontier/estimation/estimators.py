@@ -15,7 +15,7 @@ from frontier.risk.dense import estimated
 from frontier.risk.factors import CheckedRisk, Factors
 
 
-class Estimate(NamedTuple):
+class MatrixEstimate(NamedTuple):
     """Per period. A shrinkage is the share, from 0 to 1, that was moved to the target."""
 
     mu: Floats
@@ -24,7 +24,7 @@ class Estimate(NamedTuple):
     mean_shrinkage: Floats
 
 
-class Estimated(NamedTuple):
+class PeriodEstimate(NamedTuple):
     """The same, with Σ as a matrix or as a factor model."""
 
     mu: Floats
@@ -41,7 +41,7 @@ def estimate(
     shrink_means: bool = False,
     names: Sequence[str] = (),
     ages: Floats | None = None,
-) -> Estimate:
+) -> MatrixEstimate:
     """`returns` has a row a period, oldest first or of these `ages`. `halflife` is in periods.
 
     Only maximum likelihood takes gaps, and it needs the `names` for its refusals.
@@ -68,7 +68,7 @@ def estimate(
         cov[np.diag_indices(len(mu))] += cov_shrinkage * target
     elif estimator == "constant-correlation":
         cov, cov_shrinkage = _towards_constant_correlation(deviations, weights, cov)
-    return Estimate(mu, cov, cov_shrinkage, mean_shrinkage)
+    return MatrixEstimate(mu, cov, cov_shrinkage, mean_shrinkage)
 
 
 def _by_factors(
@@ -128,19 +128,19 @@ def _error_variances(variances: Floats, total: float, counts: Floats) -> Floats:
 
 def estimate_by(
     settings: Estimation, returns: Floats, names: Sequence[str], ages: Floats | None = None
-) -> Estimated:
+) -> PeriodEstimate:
     shrinks = settings.means == "shrunk"
     if settings.factors is None:
         own: dict[str, Any] = {"halflife": settings.halflife, "names": names, "ages": ages}
         found = estimate(returns, estimator=settings.estimator, shrink_means=shrinks, **own)
-        return Estimated(found.mu, estimated(found.cov), *found[2:])
+        return PeriodEstimate(found.mu, estimated(found.cov), *found[2:])
     if settings.estimator != "sample":
         raise InputError(
             "Statistical factors come from the sample covariance, and take the place of "
             "shrinkage. Choose the sample covariance, or give no number of factors."
         )
     mu, model, moved = _by_factors(returns, settings.factors, settings.halflife, shrinks, ages)
-    return Estimated(mu, model, 0.0, moved)
+    return PeriodEstimate(mu, model, 0.0, moved)
 
 
 def _ledoit_wolf_shrinkage(deviations: Floats, weights: Floats, cov: Floats) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.errors import counted, listed, percent
-from frontier.estimation.estimators import Estimated, effective_counts, estimate_by
+from frontier.estimation.estimators import PeriodEstimate, effective_counts, estimate_by
 from frontier.estimation.history import span_in_words
 from frontier.estimation.sample import Sample
 from frontier.estimation.settings import Estimation
@@ -22,7 +22,7 @@ KEEP_VOLATILITIES = Remedy(
 )
 
 
-class Evidence(NamedTuple):
+class SampleSizes(NamedTuple):
     """The history behind an estimate.
 
     `counts` has each asset's effective number of returns. μ and Σ were multiplied by `periods`,
@@ -33,9 +33,9 @@ class Evidence(NamedTuple):
     periods: float
 
 
-def evidence_of(sample: Sample, settings: Estimation, assets: Indices) -> Evidence:
+def evidence_of(sample: Sample, settings: Estimation, assets: Indices) -> SampleSizes:
     counts = effective_counts(sample.returns.to_numpy(), settings.halflife)
-    return Evidence(counts[assets], sample.periods_a_year)
+    return SampleSizes(counts[assets], sample.periods_a_year)
 
 
 class Moments(NamedTuple):
@@ -88,7 +88,7 @@ def _distorted_volatilities(sample: Sample, shrunk_variances: Floats) -> list[No
     return [warning(text, KEEP_VOLATILITIES)]
 
 
-def _described(result: Estimated, sample: Sample, settings: Estimation, given: str) -> str:
+def _described(result: PeriodEstimate, sample: Sample, settings: Estimation, given: str) -> str:
     means = "Mean" if settings.uses_every_date else "Arithmetic mean"
     if settings.means == "shrunk":
         ends = (f"{end:.0%}" for end in (result.mean_shrinkage.min(), result.mean_shrinkage.max()))

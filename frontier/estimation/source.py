@@ -9,7 +9,7 @@ import pandas as pd
 
 from frontier.arrays import Floats, Mask
 from frontier.estimation.calendars import PERIODS_A_YEAR, count_a_year, resampled
-from frontier.estimation.estimators import Estimated, estimate_by
+from frontier.estimation.estimators import PeriodEstimate, estimate_by
 from frontier.estimation.history import History, frequency_in
 from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
 from frontier.estimation.settings import Estimation
@@ -36,7 +36,7 @@ class Replay:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class EstimationSource:
     """`names` are the problem's assets, of which an added one has no history.
 
     The problem's figures are `scale` times those of the estimate.
@@ -62,7 +62,7 @@ class Source:
 
     def estimate(
         self, returns: Floats, assets: Mask | None = None, ages: Floats | None = None
-    ) -> Estimated:
+    ) -> PeriodEstimate:
         """For one period, and of these `assets` alone."""
         if assets is None:
             return estimate_by(self.settings, returns, self.names, ages)

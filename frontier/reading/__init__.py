@@ -25,7 +25,7 @@ from frontier.reading.scanning import scan
 from frontier.study.edits import apply_changes
 from frontier.study.policy import MANDATES, NEEDS
 from frontier.study.remarks import remarks
-from frontier.study.size_limits import Limits, Size, check_names
+from frontier.study.size_limits import SizeLimits, StudySize, check_names
 from frontier.study.study import Study
 
 # Limits that may be given beside the files, and that override theirs.
@@ -37,7 +37,7 @@ def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Pr
 
     Whatever was changed or looks doubtful is reported as a `FrontierWarning`.
     """
-    limits = Limits.from_environment()
+    limits = SizeLimits.from_environment()
     for name in ("max_assets", "max_bytes", "max_constraints"):
         if name in options:
             limits = replace(limits, **{name: int(str(options.pop(name)))})
@@ -99,7 +99,9 @@ def combine(
     parts = [part for file in files for part in file.parts]
     with np.errstate(all="ignore"):
         study = assemble(parts, under.title if under else title, context, before, under)
-    context.limits.check_size(Size.of(study), "The problem", Size.of(under) if under else None)
+    context.limits.check_size(
+        StudySize.of(study), "The problem", StudySize.of(under) if under else None
+    )
     check_names(study, "The problem", under)
     context.notes[:] = condensed(context.notes)
     return study

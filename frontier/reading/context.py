@@ -6,7 +6,7 @@ from typing import Any
 
 from frontier.errors import InputError, quoted
 from frontier.notes import Choice, Note, QuestionError, Remedy, chosen
-from frontier.study.size_limits import Limits
+from frontier.study.size_limits import SizeLimits
 
 # An option may be given for one file, or one column, as "option@name".
 OPTIONS = {
@@ -59,7 +59,7 @@ class IncompleteError(InputError):
 @dataclass
 class Context:
     options: Mapping[str, str] = field(default_factory=dict)
-    limits: Limits = field(default_factory=Limits.from_environment)
+    limits: SizeLimits = field(default_factory=SizeLimits.from_environment)
     tick: Callable[[], None] = lambda: None  # may raise, to cancel
     notes: list[Note] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from frontier.arrays import Indices
-from frontier.engine.certified import Traced
+from frontier.engine.certified import CertifiedTrace
 from frontier.search.profile import FAR, Margin, Profile, Units, is_sliver, lead
 
 # Well above rounding, so that sets which tie do not take turns.
@@ -19,7 +19,7 @@ class Piece:
     """The frontier of one set of legs, over those legs and the anchor."""
 
     held: Indices
-    traced: Traced
+    traced: CertifiedTrace
 
 
 class Envelope:

@@ -8,12 +8,12 @@ import numpy as np
 from frontier.arrays import Floats, Indices
 from frontier.engine import tolerances
 from frontier.engine.certificate import Certificate
-from frontier.engine.certified import Traced
+from frontier.engine.certified import CertifiedTrace
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
 from frontier.search.envelope import BETTER, Envelope, Piece
-from frontier.search.legs import Holdings, Legs
+from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.profile import FAR, is_sliver
 
 
@@ -25,7 +25,7 @@ class _Stretch(NamedTuple):
     figures: Floats
 
 
-def joined(legs: Legs, best: Envelope) -> tuple[Traced, Indices]:
+def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     """Also the *breaks*: each h for which no mix of the corners h and h + 1 is on the frontier."""
     model, stretches = legs.whole, _stretches(best)
     moving = np.unique(np.concatenate([legs.owners[one.piece.held] for one in stretches]))
@@ -57,12 +57,12 @@ def joined(legs: Legs, best: Envelope) -> tuple[Traced, Indices]:
     errors = np.abs(np.column_stack([shape.returns, shape.variances]) - figures) / best.units
     proofs = [one.piece.traced.certificate for one in stretches]
     certificate = Certificate(
-        max(breach(Holdings(legs.most, legs.least), path, apart), _limit_breach(model, path)),
+        max(breach(HoldingLimits(legs.most, legs.least), path, apart), _limit_breach(model, path)),
         max(proof.optimality for proof in proofs),
         tolerances.CERTIFIED,
         max(float((errors / sizes[:, None] ** [1, 2]).max()), *(p.consistency for p in proofs)),
     )
-    return Traced(path, shape, certificate), apart
+    return CertifiedTrace(path, shape, certificate), apart
 
 
 def bridged(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
@@ -72,7 +72,7 @@ def bridged(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
     return replace(shape, slopes=slopes, curvatures=curvatures)
 
 
-def breach(holdings: Holdings, path: Path, breaks: Indices) -> float:
+def breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
     """The most by which any weight along the path is too small, or one too many."""
     still, worst = np.delete(path.bottom, path.moving), 0.0
     still = still[still != 0]

@@ -19,7 +19,7 @@ from frontier.risk.interface import ALL, RiskModel
 MOST_DENSE = 600  # legs, up to which their covariances are kept as a matrix
 
 
-class Holdings(NamedTuple):
+class HoldingLimits(NamedTuple):
     """At most so many weights are not zero, and none of those is smaller in size than `least`."""
 
     most: int
@@ -29,7 +29,7 @@ class Holdings(NamedTuple):
 class Legs:
     """A leg that is held lies from `lower` to `upper`. `twins` is its other side, or itself."""
 
-    def __init__(self, model: Model, holdings: Holdings) -> None:
+    def __init__(self, model: Model, holdings: HoldingLimits) -> None:
         self.whole, (self.most, self.least) = model, holdings
         long = np.flatnonzero((model.upper > 0) & (model.upper >= self.least - FEASIBLE))
         short = np.flatnonzero((model.lower < 0) & (-model.lower >= self.least - FEASIBLE))

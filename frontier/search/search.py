@@ -8,13 +8,13 @@ from itertools import chain
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.engine.certified import Traced
+from frontier.engine.certified import CertifiedTrace
 from frontier.engine.model import Model
 from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
 from frontier.risk.separable import SAFETY, own_variances
 from frontier.search.dive import dive
-from frontier.search.legs import Holdings, Legs
+from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.profile import FAR, Profile, Units
 from frontier.search.relaxation import Relaxation
 from frontier.search.sets import Sets
@@ -36,7 +36,7 @@ class Search:
     """`plain` is the model's frontier without the limits on holdings. `tick` may raise to stop."""
 
     def __init__(
-        self, model: Model, holdings: Holdings, plain: Traced, tick: Callable[[], None]
+        self, model: Model, holdings: HoldingLimits, plain: CertifiedTrace, tick: Callable[[], None]
     ) -> None:
         self.legs, self._plain, self._tick = Legs(model, holdings), plain, tick
         self._deadline = math.inf

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from frontier.arrays import Floats, Indices
-from frontier.engine.certified import Traced, certified
+from frontier.engine.certified import CertifiedTrace, certified
 from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
 from frontier.engine.vertex import NoVertexError
@@ -47,7 +47,7 @@ class Sets:
         self.attempt(held)
         return self._settled[held.tobytes()]
 
-    def roundings(self, plain: Traced, returns: Floats) -> Iterator[Indices]:
+    def roundings(self, plain: CertifiedTrace, returns: Floats) -> Iterator[Indices]:
         """Of the frontier without these limits, and of the portfolios to stay close to."""
         legs, (path, shape, _) = self.legs, plain
         corners = np.arange(float(len(path.track)))

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from frontier.arrays import Floats, Indices
-from frontier.engine.certified import Traced, certified
+from frontier.engine.certified import CertifiedTrace, certified
 from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
 from frontier.engine.tolerances import FEASIBLE
@@ -60,7 +60,7 @@ class Tree:
         self._unproven: list[Node] = []  # sets that the engine could not certify
         self._order, self._top = count(), sets.best.top
 
-    def plant(self, bound: Profile, plain: Traced) -> None:
+    def plant(self, bound: Profile, plain: CertifiedTrace) -> None:
         """The root, from the frontier without these limits."""
         legs = self._legs
         root = Node(Choices(legs.required, ~legs.required), 0, bound)
@@ -136,7 +136,7 @@ class Tree:
                 return node
         return None
 
-    def _look(self, node: Node, traced: Traced, by_leg: bool) -> Floats:
+    def _look(self, node: Node, traced: CertifiedTrace, by_leg: bool) -> Floats:
         path, shape, _ = traced
         far = 1e3 * (1 + abs(shape.returns[0] / self._best.units.returns))
         target = min(node.level, far) * self._best.units.returns

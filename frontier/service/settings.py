@@ -9,7 +9,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from frontier.core.environment import positive_setting
-from frontier.study.size_limits import Limits
+from frontier.study.size_limits import SizeLimits
 
 DAY = 86_400
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -22,7 +22,7 @@ class Settings:
     password: str | None = field(default=None, repr=False)
     url_prefix: str = ""
     allowed_hosts: tuple[str, ...] = ()
-    limits: Limits = field(default_factory=Limits)
+    limits: SizeLimits = field(default_factory=SizeLimits)
     keep_days: float = 14
     quota_mb: float = 20_000
     cache_mb: float = 1_000
@@ -43,7 +43,7 @@ class Settings:
             password=environment.get("FRONTIER_PASSWORD") or None,
             url_prefix=f"/{prefix}" if prefix else "",
             allowed_hosts=tuple(hosts.split()),
-            limits=Limits.from_environment(environment),
+            limits=SizeLimits.from_environment(environment),
             keep_days=number("FRONTIER_KEEP_DAYS", cls.keep_days),
             quota_mb=number("FRONTIER_QUOTA_MB", cls.quota_mb),
             cache_mb=number("FRONTIER_CACHE_MB", cls.cache_mb),

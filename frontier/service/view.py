@@ -20,13 +20,13 @@ TRIALS = {
     "resample": ("draws", "seed", "periods", "periods_per_year"),
     "backtest": ("window", "every", "cost", "risk_free"),
 }
-View = dict[str, Any]
+PageState = dict[str, Any]
 
 
-def checked_view(given: object) -> View:
+def checked_view(given: object) -> PageState:
     """A view comes from one browser and is shown in another, so only known fields pass."""
     given = _object({} if given is None else given, "view")
-    view: View = {
+    view: PageState = {
         "risk_free": finite_number(given.get("risk_free", 0.0), "The risk-free rate"),
         "scenarios": [_item(item) for item in _list(given, "scenarios")],
         "pins": [_item(item) | {"place": _place(item)} for item in _list(given, "pins")],
@@ -65,13 +65,13 @@ def checked_settings(name: str, given: object) -> dict[str, float]:
     return {key: value for key, value in found.items() if value is not None}
 
 
-def trial_settings(view: View, name: str) -> dict[str, float]:
+def trial_settings(view: PageState, name: str) -> dict[str, float]:
     """The settings of a long analysis. The walk forward also takes the view's risk-free rate."""
     takes_rate = "risk_free" in TRIALS[name] and view["risk_free"]
     return {**({"risk_free": view["risk_free"]} if takes_rate else {}), **view[name]}
 
 
-def with_ids(view: View, translate: Callable[[Any], object]) -> View:
+def with_ids(view: PageState, translate: Callable[[Any], object]) -> PageState:
     view = copy.deepcopy(view)
     for item in [*view["scenarios"], *view["pins"]]:
         item["id"] = translate(item["id"])

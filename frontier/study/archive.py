@@ -16,7 +16,7 @@ from frontier.risk.interface import ALL
 from frontier.risk.mending import LARGEST_ERROR
 from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
-from frontier.study.size_limits import Limits, Size, check_names
+from frontier.study.size_limits import SizeLimits, StudySize, check_names
 from frontier.study.study import Study
 from frontier.text import parsed_json
 
@@ -80,9 +80,11 @@ def problem_file(study: Study) -> bytes:
     return pack({"study": description}, arrays | large_arrays(study))
 
 
-def read_problem_file(data: bytes, name: str = "The file", limits: Limits | None = None) -> Study:
+def read_problem_file(
+    data: bytes, name: str = "The file", limits: SizeLimits | None = None
+) -> Study:
     """The file may have been altered since it was written, so all of it is checked again."""
-    header, arrays = _unpack_within(data, name, limits or Limits.from_environment())
+    header, arrays = _unpack_within(data, name, limits or SizeLimits.from_environment())
     stored = study_from(header, arrays)
     check_names(stored, name)
     figures = stored.data.figures
@@ -99,13 +101,13 @@ def read_problem_file(data: bytes, name: str = "The file", limits: Limits | None
     return study
 
 
-def _unpack_within(data: bytes, name: str, limits: Limits) -> tuple[dict[str, Any], Arrays]:
+def _unpack_within(data: bytes, name: str, limits: SizeLimits) -> tuple[dict[str, Any], Arrays]:
     """A problem file's description and arrays. Its size is judged before any array is read."""
     with np.load(io.BytesIO(data), allow_pickle=False) as members:
         described = members.zip.getinfo(f"{HEADER}.npy").file_size
         limits.check_bytes(JSON_GROWTH * described, name)
         header = _header(members[HEADER])
-        limits.check_size(Size.of_stored(header["study"]), name)
+        limits.check_size(StudySize.of_stored(header["study"]), name)
         if unknown := set(members) - {HEADER, *PROBLEM_ARRAYS}:
             raise ValueError(f"it has an unknown array, {quoted(unknown, 1)}")
         arrays = {key: members[key] for key in members if key != HEADER}

@@ -9,7 +9,7 @@ from frontier.core import labels
 from frontier.errors import InputError
 from frontier.study.cell_edits import known_assets, own_figure
 from frontier.study.data import Columns
-from frontier.study.policy import Bound
+from frontier.study.policy import WeightBound
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
 from frontier.study.values import as_list, as_object, as_text
@@ -103,8 +103,10 @@ def _forgetting(study: Study, names: set[str]) -> Study:
     def columns(given: Columns) -> Columns:
         return {field: cells[~cells.index.isin(names)] for field, cells in given.items()}
 
-    def bound(side: Bound) -> Bound:
-        return Bound(side.every, {name: side.own[name] for name in side.own if name not in names})
+    def bound(side: WeightBound) -> WeightBound:
+        return WeightBound(
+            side.every, {name: side.own[name] for name in side.own if name not in names}
+        )
 
     data, method, policy, own = study.data, study.method, study.policy, study.method.revisions
     returns = {name: mu for name, mu in method.returns.items() if name not in names}

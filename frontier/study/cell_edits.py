@@ -12,7 +12,7 @@ from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.errors import InputError, quoted
 from frontier.study.data import WEIGHTS, as_columns, without_share_counts
-from frontier.study.policy import Bound
+from frontier.study.policy import WeightBound
 from frontier.study.revisions import pair_of
 from frontier.study.study import Study
 from frontier.study.values import as_bound, as_flag, as_list, as_object, finite_number
@@ -112,7 +112,7 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
     if field in ("lower", "upper"):
         side = getattr(study.policy, field)
         own = {**side.own, **{name: as_bound(field, value) for name, value in values.items()}}
-        return study.with_policy(**{field: Bound(side.every, own)})
+        return study.with_policy(**{field: WeightBound(side.every, own)})
     if field in ("mu", "volatility"):
         return _with_figures(study, field, values)
     if field == "current" and values and study.share_counts and study.current is not None:

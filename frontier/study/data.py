@@ -20,7 +20,7 @@ Columns = Mapping[str, pd.Series]
 
 
 @dataclass(frozen=True, eq=False)
-class Figures:
+class AssetFigures:
     """A history supplies whichever of `mu` and `covariance` is None. `mu` is NaN if not given.
 
     It `is_compound` if it was headed as compound or geometric returns.
@@ -40,7 +40,7 @@ class Data:
     Of the loaded columns, those not `stated` by the present files were kept from earlier ones.
     """
 
-    figures: Figures
+    figures: AssetFigures
     loaded: Columns = field(default_factory=dict)
     typed: Columns = field(default_factory=dict)
     stated: frozenset[str] = frozenset()
@@ -84,7 +84,7 @@ def without_share_counts(columns: Columns) -> dict[str, pd.Series]:
     return {name: cells for name, cells in columns.items() if name not in SHARE_COUNTS}
 
 
-class Order:
+class AssetOrder:
     """Lays columns out in one order of names. Reindexing is too slow for hundreds of columns."""
 
     def __init__(self, names: Iterable[str]) -> None:

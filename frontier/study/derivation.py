@@ -8,42 +8,42 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.errors import InputError, quoted
-from frontier.estimation.moments import Evidence, evidence_of, moments
+from frontier.estimation.moments import SampleSizes, evidence_of, moments
 from frontier.estimation.sample import chosen, sample
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
 from frontier.risk.covariance import check_covariance
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
-from frontier.study.data import Figures
+from frontier.study.data import AssetFigures
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class DerivedInputs:
     names: tuple[str, ...]
     mu: Floats
     covariance: CheckedRisk
     notes: tuple[Note, ...] = ()
-    evidence: Evidence | None = None
+    evidence: SampleSizes | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
     """μ and Σ, worked out once. Studies that differ in nothing that they come from share one."""
 
-    figures: Figures
+    figures: AssetFigures
     estimation: Estimation
-    stored: Inputs | None = None
+    stored: DerivedInputs | None = None
 
     @cached_property
-    def inputs(self) -> Inputs:
+    def inputs(self) -> DerivedInputs:
         figures = self.figures
         if self.stored:
             return self.stored
         if figures.history is None:
             assert figures.mu is not None
             assert figures.covariance is not None
-            return Inputs(figures.names, figures.mu, figures.covariance)
+            return DerivedInputs(figures.names, figures.mu, figures.covariance)
         with np.errstate(all="ignore"):  # what overflows is refused below
             used = sample(figures.history, self.estimation, is_checked=True)
             given = "cov" if figures.covariance else "" if figures.mu is None else "mu"
@@ -59,14 +59,14 @@ class Derivation:
             )
         evidence = evidence_of(used, self.estimation, order)
         if figures.covariance:
-            return Inputs(names, mu, figures.covariance.among(kept), tuple(notes), evidence)
+            return DerivedInputs(names, mu, figures.covariance.among(kept), tuple(notes), evidence)
         cov = cov.among(order)
         if not isinstance(cov, Factors):
             cov = check_covariance(cov.rows(ALL), names)
-        return Inputs(names, mu, cov, tuple(notes), evidence)
+        return DerivedInputs(names, mu, cov, tuple(notes), evidence)
 
     @cached_property
-    def evidence(self) -> Evidence | None:
+    def evidence(self) -> SampleSizes | None:
         """The sample sizes behind a history's estimate, which formats before 6 did not store."""
         if self.inputs.evidence or self.figures.history is None:
             return self.inputs.evidence

@@ -16,8 +16,8 @@ from frontier.estimation.settings import SETTINGS
 from frontier.study import asset_list_edits, cell_edits, forecast_edits
 from frontier.study.data import WEIGHTS
 from frontier.study.idle_entries import without_idle
-from frontier.study.policy import MANDATES, SECTIONS, Bound, Limit, Policy
-from frontier.study.size_limits import LONGEST_NAME, Limits, Size, check_names
+from frontier.study.policy import MANDATES, SECTIONS, Limit, Policy, WeightBound
+from frontier.study.size_limits import LONGEST_NAME, SizeLimits, StudySize, check_names
 from frontier.study.study import Study
 from frontier.study.values import UNLIMITED, as_bound, as_flag, as_optional, as_text, finite_number
 
@@ -33,7 +33,7 @@ LONGEST_TITLE = 200
 def apply_changes(
     study: Study,
     changes: object,
-    limits: Limits | None = None,
+    limits: SizeLimits | None = None,
     tick: Callable[[], None] = lambda: None,
 ) -> Study:
     """Apply a list of changes in order. Each is an object, and each of its keys sets something.
@@ -43,18 +43,18 @@ def apply_changes(
     """
     if not isinstance(changes, list) or not all(isinstance(one, Mapping) for one in changes):
         raise InputError('Give the changes as a list of objects, such as [{"upper": 0.1}].')
-    limits, first, stored_size = limits or Limits.from_environment(), study, Size.of(study)
+    limits, first, stored_size = limits or SizeLimits.from_environment(), study, StudySize.of(study)
     for key, value in (pair for change in changes for pair in change.items()):
         if key not in EDITS:
             raise InputError(f'"{key[:80]}" cannot be changed. Use one of {quoted(EDITS, 20)}.')
         steps = [value]
         if key == "cells" and isinstance(value, Mapping):  # there may be thousands of columns
-            limits.check_size(Size(columns=len(value)), "The change", stored_size)
+            limits.check_size(StudySize(columns=len(value)), "The change", stored_size)
             steps = [{field: cells} for field, cells in value.items()]
         for step in steps:
             tick()
             study = EDITS[key](study, step)
-            limits.check_size(Size.of(study), "The problem", stored_size)
+            limits.check_size(StudySize.of(study), "The problem", stored_size)
     if _has_long_text(changes):
         check_names(study, "The change", first)
     study.require_weights(key for change in changes for key in change)
@@ -80,7 +80,7 @@ def leaves_the_problem(study: Study, changes: list[Mapping[str, Any]]) -> bool:
 
 
 def _uniform_bound(side: str, study: Study, value: object) -> Study:
-    return study.with_policy(**{side: Bound(as_bound(side, value))})
+    return study.with_policy(**{side: WeightBound(as_bound(side, value))})
 
 
 def _short_sales(study: Study, value: object) -> Study:
@@ -92,7 +92,7 @@ def _short_sales(study: Study, value: object) -> Study:
         return (lower or deepest) if allowed else max(lower, 0.0)
 
     own = {name: moved(lower) for name, lower in side.own.items()}
-    after = study.with_policy(lower=Bound(moved(side.every or 0.0), own))
+    after = study.with_policy(lower=WeightBound(moved(side.every or 0.0), own))
     if allowed and after.lower.min() >= 0:
         raise InputError("Every asset has a minimum weight above zero. Type a negative one.")
     return after

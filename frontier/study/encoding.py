@@ -12,23 +12,23 @@ from frontier.core.budget import as_budget, budget_as_json
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.corrections import checked
 from frontier.estimation.history import History
-from frontier.estimation.moments import Evidence
+from frontier.estimation.moments import SampleSizes
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
 from frontier.risk.dense import Covariance
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
-from frontier.study.data import Columns, Data, Figures, Order
-from frontier.study.derivation import Inputs
+from frontier.study.data import AssetFigures, AssetOrder, Columns, Data
+from frontier.study.derivation import DerivedInputs
 from frontier.study.forecast import Forecast, StatedView
 from frontier.study.method import Method
-from frontier.study.policy import MANDATES, Bound, Limit, Policy
+from frontier.study.policy import MANDATES, Limit, Policy, WeightBound
 from frontier.study.revisions import Revisions, pair_of
 from frontier.study.study import Study
+from frontier.text import JsonObject
 
 Arrays = Mapping[str, np.ndarray]
-Json = dict[str, Any]
 
 
 def stored_covariance(study: Study) -> CheckedRisk:
@@ -36,14 +36,14 @@ def stored_covariance(study: Study) -> CheckedRisk:
     return study.data.figures.covariance or study.derivation.inputs.covariance
 
 
-def encoded(study: Study) -> tuple[Json, dict[str, np.ndarray]]:
+def encoded(study: Study) -> tuple[JsonObject, dict[str, np.ndarray]]:
     data, figures, covariance = study.data, study.data.figures, stored_covariance(study)
     roster = _roster(data)
     loaded, loaded_numbers = _columns(data.loaded, roster)
     typed, typed_numbers = _columns(data.typed, roster)
     arrays = {"mu": figures.mu, "resolution": covariance.rounding}
     arrays |= {"loaded": loaded_numbers, "typed": typed_numbers}
-    description: Json = {
+    description: JsonObject = {
         "title": study.title,
         "data": {
             "names": figures.names,
@@ -110,7 +110,7 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -
         described.get("is_compound"),
     )
     data = Data(
-        Figures(names, arrays.get("mu"), loaded_covariance, history, bool(is_compound)),
+        AssetFigures(names, arrays.get("mu"), loaded_covariance, history, bool(is_compound)),
         _columns_from(described["loaded"], arrays["loaded"], roster),
         _columns_from(described["typed"], arrays["typed"], roster),
         frozenset(described["stated"]),
@@ -129,7 +129,9 @@ def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -
         if has_covariance:
             covariance = covariance.among(np.array([roster.get_loc(name) for name in used]))
         notes = tuple(map(Note.from_json, saved["estimate"]["notes"]))
-        inputs = Inputs(used, arrays["estimate"], covariance, notes, _evidence_from(saved, arrays))
+        inputs = DerivedInputs(
+            used, arrays["estimate"], covariance, notes, _evidence_from(saved, arrays)
+        )
     method, policy = _method_from(saved["method"]), _policy_from(saved["policy"])
     if "revisions" in saved:  # format 3 has none
         revisions, forecast = _revisions_from(saved["revisions"]), _forecast_from(saved["forecast"])
@@ -142,16 +144,16 @@ def require_length(count: int, *columns: Sized) -> None:
         raise ValueError("its arrays differ in length")
 
 
-def _roster(data: Data) -> Order:
+def _roster(data: Data) -> AssetOrder:
     """The assets, and after them the former ones that columns still name."""
     columns = (*data.loaded.values(), *data.typed.values())
     named = {name for cells in columns for name in cells.index.tolist()}
-    return Order([*data.figures.names, *sorted(named.difference(data.figures.names))])
+    return AssetOrder([*data.figures.names, *sorted(named.difference(data.figures.names))])
 
 
-def _columns(columns: Columns, roster: Order) -> tuple[Json, np.ndarray]:
+def _columns(columns: Columns, roster: AssetOrder) -> tuple[JsonObject, np.ndarray]:
     """A group's labels go in the JSON, and numbers in the rows of one array. A gap is no entry."""
-    labels: Json = dict.fromkeys(columns)
+    labels: JsonObject = dict.fromkeys(columns)
     rows = []
     for field, cells in columns.items():
         if field.startswith("group:"):
@@ -161,7 +163,7 @@ def _columns(columns: Columns, roster: Order) -> tuple[Json, np.ndarray]:
     return labels, np.array(rows).reshape(-1, len(roster.names))
 
 
-def _columns_from(labels: Json, numbers: np.ndarray, roster: "pd.Index[str]") -> Columns:
+def _columns_from(labels: JsonObject, numbers: np.ndarray, roster: "pd.Index[str]") -> Columns:
     rows = dict(zip([f for f in labels if labels[f] is None], numbers, strict=True))
     columns = {
         field: pd.Series(rows[field], roster) if own is None else pd.Series(own, roster, "str")
@@ -170,17 +172,17 @@ def _columns_from(labels: Json, numbers: np.ndarray, roster: "pd.Index[str]") ->
     return {field: cells.dropna() if cells.hasnans else cells for field, cells in columns.items()}
 
 
-def _evidence_from(saved: Mapping[str, Any], arrays: Arrays) -> Evidence | None:
+def _evidence_from(saved: Mapping[str, Any], arrays: Arrays) -> SampleSizes | None:
     if "sample_sizes" not in arrays:
         return None
     counts, periods = arrays["sample_sizes"], float(saved["estimate"]["periods"])
     require_length(len(saved["estimate"]["names"]), counts)
     if not (0 < periods < math.inf and 0 < counts.min() <= counts.max() < math.inf):
         raise ValueError("the lengths of its history are impossible")
-    return Evidence(counts, periods)
+    return SampleSizes(counts, periods)
 
 
-def _history_from(saved: Json, arrays: Arrays) -> History:
+def _history_from(saved: JsonObject, arrays: Arrays) -> History:
     names, dates = tuple(map(str, saved["names"])), arrays.get("dates")
     values = arrays["history"].reshape(-1, len(names))
     if dates is not None:
@@ -192,7 +194,7 @@ def _history_from(saved: Json, arrays: Arrays) -> History:
     return History(str(saved["source"]), names, dates, values, bool(saved["holds_prices"]), strays)
 
 
-def _method_from(saved: Json) -> Method:
+def _method_from(saved: JsonObject) -> Method:
     split, omit = (checked(kind, saved[kind], None) for kind in ("split", "omit"))
     estimation = Estimation(drop=tuple(map(str, saved["drop"])), split=split, omit=omit)
     for key, entry in saved.items():
@@ -201,13 +203,13 @@ def _method_from(saved: Json) -> Method:
     return Method(estimation, {name: float(value) for name, value in saved["returns"].items()})
 
 
-def _revisions(own: Revisions) -> Json:
+def _revisions(own: Revisions) -> JsonObject:
     pairs = [[*pair, value] for pair, value in own.correlations.items()]
     chosen = None if own.chosen is None else sorted(own.chosen)
     return vars(own) | {"removed": sorted(own.removed), "correlations": pairs, "chosen": chosen}
 
 
-def _revisions_from(saved: Json) -> Revisions:
+def _revisions_from(saved: JsonObject) -> Revisions:
     own = Revisions(
         {name: (float(mu), float(risk)) for name, (mu, risk) in saved["added"].items()},
         frozenset(saved["removed"]),
@@ -225,7 +227,7 @@ def _revisions_from(saved: Json) -> Revisions:
     return own
 
 
-def _views_from(saved: Iterable[Json]) -> tuple[StatedView, ...]:
+def _views_from(saved: Iterable[JsonObject]) -> tuple[StatedView, ...]:
     return tuple(
         StatedView(
             str(one["subject"]),
@@ -237,7 +239,7 @@ def _views_from(saved: Iterable[Json]) -> tuple[StatedView, ...]:
     )
 
 
-def _forecast_from(saved: Json) -> Forecast:
+def _forecast_from(saved: JsonObject) -> Forecast:
     return Forecast(
         saved["market"] and str(saved["market"]),
         None if saved["views"] is None else _views_from(saved["views"]),
@@ -248,7 +250,7 @@ def _forecast_from(saved: Json) -> Forecast:
     )
 
 
-def _policy(policy: Policy) -> Json:
+def _policy(policy: Policy) -> JsonObject:
     def written(bound: float | None) -> float | str | None:
         return bound if bound is None or math.isfinite(bound) else str(bound)
 
@@ -270,10 +272,10 @@ def _policy(policy: Policy) -> Json:
     }
 
 
-def _policy_from(saved: Json) -> Policy:
-    def bound(side: Json) -> Bound:
+def _policy_from(saved: JsonObject) -> Policy:
+    def bound(side: JsonObject) -> WeightBound:
         every = None if side["every"] is None else float(side["every"])
-        return Bound(every, {name: float(value) for name, value in side["own"].items()})
+        return WeightBound(every, {name: float(value) for name, value in side["own"].items()})
 
     return Policy(
         bound(saved["lower"]),

@@ -14,9 +14,9 @@ from frontier.estimation.history import History
 from frontier.risk.covariance import check_covariance
 from frontier.risk.factors import Factors, check_factors
 from frontier.risk.interface import ALL
-from frontier.study.data import Columns, Data, Figures, as_columns
+from frontier.study.data import AssetFigures, Columns, Data, as_columns
 from frontier.study.method import Method
-from frontier.study.policy import Bound, Limit, Policy
+from frontier.study.policy import Limit, Policy, WeightBound
 from frontier.study.revisions import Revisions
 from frontier.study.study import Study
 
@@ -118,14 +118,14 @@ def simulated_history() -> Study:
     dates = pd.date_range("2000-12-31", periods=months + 1, freq="ME")
     prices = pd.DataFrame(100 * growth.cumprod(axis=0), dates, classes.names).round(2)
     history = History.of("The simulated history", prices, holds_prices=True)
-    data = replace(classes.data, figures=Figures(classes.names, None, None, history))
+    data = replace(classes.data, figures=AssetFigures(classes.names, None, None, history))
     return Study.of("Ten asset classes (simulated history)", data, Method(), classes.policy)
 
 
 def generated(count: int) -> Study:
     mu, cov = dense_arrays(count, seed=0)
     names, sectors = _tickers(count), _sectors(count)
-    title, policy = f"{count:,} generated securities", Policy(upper=Bound(GENERATED_CAP))
+    title, policy = f"{count:,} generated securities", Policy(upper=WeightBound(GENERATED_CAP))
     return example(title, names, 12 * mu, 12 * cov, as_columns(names, sectors), policy)
 
 
@@ -150,7 +150,9 @@ def factor_model(count: int) -> Study:
     tilt = Limit("Active Size", "Size", None, -0.2, 0.2, is_factor=True, active=True)
     model = check_factors(parts[0], parts[1], parts[2], names, FACTORS)
     title = f"{count:,} generated securities on {len(FACTORS)} factors"
-    return example(title, names, mu, model, columns, Policy(upper=Bound(0.03), limits=(tilt,)))
+    return example(
+        title, names, mu, model, columns, Policy(upper=WeightBound(0.03), limits=(tilt,))
+    )
 
 
 def _tickers(count: int) -> tuple[str, ...]:
@@ -171,7 +173,7 @@ def example(
     period: str | None = "annual",
 ) -> Study:
     risk = cov if isinstance(cov, Factors) else check_covariance(cov, names)
-    data = Data(Figures(names, mu, risk), columns, is_example=True)
+    data = Data(AssetFigures(names, mu, risk), columns, is_example=True)
     method = Method(revisions=Revisions(period=period))
     return Study.of(title, data, method, replace(policy, filed=policy))
 

@@ -44,7 +44,7 @@ class Forecast:
     update_cov: bool = False
 
 
-class Subjects:
+class ViewSubjects:
     """Finds the portfolio that a view speaks of, whatever the case of its letters."""
 
     def __init__(

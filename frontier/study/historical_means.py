@@ -12,7 +12,7 @@ from frontier.risk.interface import RiskModel
 
 
 @dataclass(frozen=True, eq=False)
-class Hindsight:
+class HistoricalMeans:
     """The length of history behind each asset's expected return, counted in the study's `period`.
 
     A span is infinite where the expected return is no past mean. `changes` names what has been done

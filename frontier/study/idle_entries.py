@@ -7,7 +7,7 @@ import numpy as np
 from frontier.errors import quoted
 from frontier.study.data import Columns, in_words
 from frontier.study.forecast import PRESENT
-from frontier.study.policy import MANDATES, NEEDS, Bound, Limit
+from frontier.study.policy import MANDATES, NEEDS, Limit, WeightBound
 from frontier.study.study import Study
 
 
@@ -53,8 +53,10 @@ def idle_entries(study: Study) -> list[str]:
 def without_idle(study: Study) -> Study:
     present, policy = _known_assets(study), study.in_force
 
-    def bound(side: Bound) -> Bound:
-        return Bound(side.every, {name: side.own[name] for name in side.own if name in present})
+    def bound(side: WeightBound) -> WeightBound:
+        return WeightBound(
+            side.every, {name: side.own[name] for name in side.own if name in present}
+        )
 
     def cut(columns: Columns) -> Columns:
         return {

@@ -28,7 +28,7 @@ LONGEST_NAME = 6  # words; a longer one is that of a fund which follows the inde
 HIGHEST_YIELD = 25  # a "price" below this is a rate in percent
 
 
-def yardstick_notes(study: Study) -> list[Note]:
+def index_and_rate_notes(study: Study) -> list[Note]:
     if (history := study.data.figures.history) is None:
         return []
     rates, indices = _named(study.names)

@@ -11,8 +11,15 @@ from frontier.errors import listed, quoted
 from frontier.notes import Note, Remedy, warning
 from frontier.study.asset_list_edits import set_aside
 from frontier.study.chosen_assets import within_chosen_list
-from frontier.study.data import SHARE_COUNTS, WEIGHTS, Data, Figures, in_words, without_share_counts
-from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Bound, Policy
+from frontier.study.data import (
+    SHARE_COUNTS,
+    WEIGHTS,
+    AssetFigures,
+    Data,
+    in_words,
+    without_share_counts,
+)
+from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Policy, WeightBound
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
 
@@ -43,7 +50,7 @@ def _is_renamed(before: Data, read: Data) -> bool:
     return False
 
 
-def followed(before: Study, read: Study, same_files: bool) -> tuple[Study, list[Note]]:
+def with_new_data(before: Study, read: Study, same_files: bool) -> tuple[Study, list[Note]]:
     """`read` is what the files give by themselves, under the estimation that is to hold.
 
     What they no longer state is kept, unless the `same_files` were read again or one was removed.
@@ -86,7 +93,7 @@ def _converts(before: Study, read: Study) -> bool:
     return goes_on or read.method.revisions.to_arithmetic
 
 
-def _forecasts(before: Study, read: Figures) -> dict[str, float]:
+def _forecasts(before: Study, read: AssetFigures) -> dict[str, float]:
     """Expected returns that replaced a history's means also replace those of the next."""
     figures, revised = before.data.figures, before.revised
     if figures.history is None or figures.mu is None or read.mu is not None:
@@ -191,7 +198,7 @@ def _policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[
 
 def _entries(value: Any) -> dict[str | None, Any]:
     """A field of a policy as the entries that can be made one by one. None is that for all."""
-    if isinstance(value, Bound):
+    if isinstance(value, WeightBound):
         return {None: value.every} | dict(value.own)
     if isinstance(value, frozenset):
         return dict.fromkeys(value, True)
@@ -210,8 +217,8 @@ def _merged(like: Any, mine: dict[Any, Any], old: dict[Any, Any], new: dict[Any,
     merged = {
         key: value for key in keys if (value := (mine if key in own else new).get(key)) is not None
     }
-    if isinstance(like, Bound):
-        return Bound(merged.pop(None, None), merged), overruled
+    if isinstance(like, WeightBound):
+        return WeightBound(merged.pop(None, None), merged), overruled
     if isinstance(like, frozenset):
         return frozenset(merged), overruled
     return (merged.get(None) if None in mine else tuple(merged.values())), overruled

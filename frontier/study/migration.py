@@ -8,10 +8,10 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core.budget import as_budget
 from frontier.risk.factors import CheckedRisk
-from frontier.study.data import Data, Figures, as_columns
+from frontier.study.data import AssetFigures, Data, as_columns
 from frontier.study.encoding import Arrays, require_length
 from frontier.study.method import Method
-from frontier.study.policy import USUAL_BOUNDS, Bound, Limit, Policy
+from frontier.study.policy import USUAL_BOUNDS, Limit, Policy, WeightBound
 from frontier.study.study import Study
 
 
@@ -27,7 +27,7 @@ def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedR
         benchmark=arrays.get("benchmark"),
     )
     lower, upper = (
-        Bound() if (arrays[side] == usual).all() else Bound.of(names, arrays[side])
+        WeightBound() if (arrays[side] == usual).all() else WeightBound.of(names, arrays[side])
         for side, usual in USUAL_BOUNDS.items()
     )
     policy = Policy(
@@ -41,7 +41,7 @@ def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedR
         as_budget(saved.get("budget", 1.0)),
         bool(saved["track_benchmark"]),
     )
-    data = Data(Figures(names, arrays["mu"], covariance), columns)
+    data = Data(AssetFigures(names, arrays["mu"], covariance), columns)
     return Study.of(str(saved["title"]), data, Method(), policy)
 
 

@@ -50,14 +50,14 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Bound:
+class WeightBound:
     """One side of the weights. `every` holds for the assets that have none of their `own`."""
 
     every: float | None = None
     own: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, names: Sequence[str], values: Floats) -> "Bound":
+    def of(cls, names: Sequence[str], values: Floats) -> "WeightBound":
         if (values == values[0]).all():
             return cls(float(values[0]))
         return cls(None, dict(zip(names, values.tolist(), strict=True)))
@@ -77,8 +77,8 @@ class Policy:
     sections that are not `stated` by the present files were kept from earlier ones.
     """
 
-    lower: Bound = field(default_factory=Bound)
-    upper: Bound = field(default_factory=Bound)
+    lower: WeightBound = field(default_factory=WeightBound)
+    upper: WeightBound = field(default_factory=WeightBound)
     excluded: frozenset[str] = frozenset()
     limits: tuple[Limit, ...] = ()
     max_turnover: float | None = None

@@ -12,9 +12,9 @@ from frontier.notes import Choice, Note, Remedy, warning
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.study.data import WEIGHTS
 from frontier.study.forecast_remarks import forecast_notes
-from frontier.study.historical_means import Hindsight
+from frontier.study.historical_means import HistoricalMeans
 from frontier.study.idle_entries import idle_entries
-from frontier.study.index_and_rate_checks import yardstick_notes
+from frontier.study.index_and_rate_checks import index_and_rate_notes
 from frontier.study.study import Study
 
 
@@ -22,15 +22,15 @@ def remarks(study: Study) -> list[Note]:
     notes = list(study.derivation.inputs.notes)
     if study.data.is_example and study.data.figures.history:
         notes.insert(0, warning("This history is simulated. No market ever had these prices."))
-    if study.hindsight:
-        notes.append(_hindsight(study, study.hindsight))
+    if study.historical_means:
+        notes.append(_hindsight(study, study.historical_means))
     notes += _compound_returns(study) + _ended_series(study)
     mended = (
         _change_to(cov, study) for cov in (study.derivation.inputs.covariance, study.covariance)
     )
     notes += [warning(text) for text in dict.fromkeys(mended) if text]
     notes += (
-        yardstick_notes(study)
+        index_and_rate_notes(study)
         + _costly_exclusions(study)
         + _revisions(study)
         + forecast_notes(study)
@@ -75,7 +75,7 @@ def _change_to(cov: CheckedRisk, study: Study) -> str | None:
     )
 
 
-def _hindsight(study: Study, hindsight: Hindsight) -> Note:
+def _hindsight(study: Study, hindsight: HistoricalMeans) -> Note:
     errors = (study.volatilities * hindsight.error_ratios)[hindsight.is_past_mean]
     ends = dict.fromkeys(percent(round(float(end), 4), 3) for end in (errors.min(), errors.max()))
     return Note(

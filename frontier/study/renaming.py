@@ -8,7 +8,7 @@ from frontier.estimation.settings import Estimation
 from frontier.study.data import Columns, Data
 from frontier.study.forecast import StatedView
 from frontier.study.method import Method
-from frontier.study.policy import Bound, Policy
+from frontier.study.policy import Policy, WeightBound
 from frontier.study.revisions import pair_of
 from frontier.study.study import Study
 
@@ -98,8 +98,8 @@ def _estimation(settings: Estimation, spelt: Spelling) -> Estimation:
 def _policy(policy: Policy, spelt: Spelling) -> Policy:
     return replace(
         policy,
-        lower=Bound(policy.lower.every, _rekeyed(policy.lower.own, spelt)),
-        upper=Bound(policy.upper.every, _rekeyed(policy.upper.own, spelt)),
+        lower=WeightBound(policy.lower.every, _rekeyed(policy.lower.own, spelt)),
+        upper=WeightBound(policy.upper.every, _rekeyed(policy.upper.own, spelt)),
         excluded=frozenset(map(spelt, policy.excluded)),
         filed=policy.filed and _policy(policy.filed, spelt),
     )

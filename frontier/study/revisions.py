@@ -44,7 +44,7 @@ class Revisions:
 
 
 @dataclass(frozen=True, eq=False)
-class Revised:
+class RevisedInputs:
     """Worked out once, for all studies that share the two. Only `covariance` checks anything."""
 
     derivation: Derivation

@@ -19,7 +19,7 @@ class TooLargeError(InputError):
     """The input is beyond a limit."""
 
 
-class Size(NamedTuple):
+class StudySize(NamedTuple):
     """The counts that the memory and the time for a study grow with. None needs μ or Σ built."""
 
     assets: int = 0
@@ -29,7 +29,7 @@ class Size(NamedTuple):
     columns: int = 0
 
     @classmethod
-    def of(cls, study: Study) -> "Size":
+    def of(cls, study: Study) -> "StudySize":
         figures, method = study.data.figures, study.method
         is_estimated_by_factors = figures.covariance is None and bool(method.estimation.factors)
         return cls(
@@ -41,7 +41,7 @@ class Size(NamedTuple):
         )
 
     @classmethod
-    def of_stored(cls, saved: Mapping[str, Any]) -> "Size":
+    def of_stored(cls, saved: Mapping[str, Any]) -> "StudySize":
         """From the description in a problem file of any format, before its arrays are read."""
         if (data := saved.get("data")) is None:  # formats 1 and 2
             columns = len(saved["groups"]) + len(saved["scores"])
@@ -60,25 +60,25 @@ class Size(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Limits:
+class SizeLimits:
     max_assets: int = 10_000
     max_bytes: int = 10**9
     max_constraints: int = 2_000
 
     @classmethod
-    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Limits":
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "SizeLimits":
         return cls(
             int(positive_setting(environment, "FRONTIER_MAX_ASSETS", cls.max_assets)),
             int(positive_setting(environment, "FRONTIER_MAX_MB", cls.max_bytes / 1e6) * 1e6),
             int(positive_setting(environment, "FRONTIER_MAX_CONSTRAINTS", cls.max_constraints)),
         )
 
-    def check_size(self, size: Size, what: str, before: Size | None = None) -> None:
+    def check_size(self, size: StudySize, what: str, before: StudySize | None = None) -> None:
         """Refuse a study that is too large.
 
         What has not grown since `before` passes: it may have been stored under wider limits.
         """
-        before = before or Size()
+        before = before or StudySize()
         if size.assets > before.assets or size.by_factors < before.by_factors:
             self.check_assets(size.assets, what, size.by_factors)
         if size.constraints > before.constraints:

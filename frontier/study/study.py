@@ -13,16 +13,16 @@ from frontier.core.budget import odd_total
 from frontier.core.limits import Constraint, LimitFrom
 from frontier.core.problem import Problem, quiet_problem
 from frontier.errors import InfeasibleError, InputError, percent
-from frontier.estimation.source import Source
+from frontier.estimation.source import EstimationSource
 from frontier.estimation.views import Posterior, View, implied, posterior
 from frontier.risk.factors import CheckedRisk
-from frontier.study.data import Data, Order
-from frontier.study.derivation import Derivation, Inputs
-from frontier.study.forecast import PRESENT, StatedView, Subjects
-from frontier.study.historical_means import Hindsight
+from frontier.study.data import AssetOrder, Data
+from frontier.study.derivation import Derivation, DerivedInputs
+from frontier.study.forecast import PRESENT, StatedView, ViewSubjects
+from frontier.study.historical_means import HistoricalMeans
 from frontier.study.method import Method
 from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
-from frontier.study.revisions import Revised
+from frontier.study.revisions import RevisedInputs
 from frontier.study.share_counts import ShareCounts
 
 
@@ -34,14 +34,19 @@ class Study:
     data: Data
     method: Method
     policy: Policy
-    revised: Revised
+    revised: RevisedInputs
 
     @classmethod
     def of(
-        cls, title: str, data: Data, method: Method, policy: Policy, stored: Inputs | None = None
+        cls,
+        title: str,
+        data: Data,
+        method: Method,
+        policy: Policy,
+        stored: DerivedInputs | None = None,
     ) -> "Study":
         derivation = Derivation(data.figures, method.estimation, stored)
-        return cls(title, data, method, policy, Revised(derivation, method.revisions))
+        return cls(title, data, method, policy, RevisedInputs(derivation, method.revisions))
 
     def changed(self, **parts: Any) -> "Study":
         """μ and Σ are derived again only if what they come from has changed."""
@@ -50,7 +55,7 @@ class Study:
             return Study.of(after.title, after.data, after.method, after.policy)
         if after.method.revisions == self.revised.revisions:
             return after
-        return replace(after, revised=Revised(known, after.method.revisions))
+        return replace(after, revised=RevisedInputs(known, after.method.revisions))
 
     def with_revisions(self, **fields: Any) -> "Study":
         revisions = replace(self.method.revisions, **fields)
@@ -90,7 +95,7 @@ class Study:
         return self.revised.overlaid(self.revised.data_mu, self.method.returns, self.revised.scale)
 
     @cached_property
-    def hindsight(self) -> Hindsight | None:
+    def historical_means(self) -> HistoricalMeans | None:
         """The history behind the expected returns. None if none of them is a past mean."""
         spans = self.revised.history_spans
         if spans is None or self.data.figures.mu is not None or self.market is not None:
@@ -104,7 +109,7 @@ class Study:
             "shrunk": settings.means == "shrunk",
             "moved by views": self.has_forecast,
         }
-        return Hindsight(spans, self.revised.period, tuple(filter(changes.get, changes)))
+        return HistoricalMeans(spans, self.revised.period, tuple(filter(changes.get, changes)))
 
     @property
     def wanted_market(self) -> str | None:
@@ -134,8 +139,8 @@ class Study:
         return self.data.views if own is None else own
 
     @cached_property
-    def subjects(self) -> Subjects:
-        return Subjects(self.names, self.groups, self.market)
+    def subjects(self) -> ViewSubjects:
+        return ViewSubjects(self.names, self.groups, self.market)
 
     @cached_property
     def view_weights(self) -> list[Floats | None]:
@@ -293,10 +298,10 @@ class Study:
             raise InfeasibleError(text, error.conflict) from None
 
     @property
-    def source(self) -> Source | None:
+    def source(self) -> EstimationSource | None:
         if (history := self.data.figures.history) is None:
             return None
-        return Source(history, self.method.estimation, self.names, self.revised.scale)
+        return EstimationSource(history, self.method.estimation, self.names, self.revised.scale)
 
     def _constraint(self, limit: Limit) -> Constraint:
         name, lower, upper = limit.name, limit.lower, limit.upper
@@ -324,5 +329,5 @@ class Study:
         return self._order.spread(column, absent)
 
     @cached_property
-    def _order(self) -> Order:
-        return Order(self.names)
+    def _order(self) -> AssetOrder:
+        return AssetOrder(self.names)

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.rebalancing import Run
-from frontier.analysis.resampling import Progress
+from frontier.analysis.rebalancing import RebalancedRun
+from frontier.analysis.resampling import AnalysisProgress
 from frontier.analysis.walk_forward import Backtest, among, backtest
 from frontier.arrays import Floats
 from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.corrections import row_labels
 from frontier.estimation.history import span_in_words
 from frontier.study.study import Study
+from frontier.text import JsonObject
 from frontier.writing.export import rounded
 from frontier.writing.words import figure
 
-Json = dict[str, Any]
 WALK_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
 MOST_POINTS = 300  # along the time axis
 MOST_USUAL_TRADES = 400
@@ -27,7 +27,7 @@ OTHER_DATES = 0.9  # the share of the history below which the estimate is said t
 USUAL_WALKS = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
 
 
-def walked(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Backtest:
+def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Backtest:
     """The defaults suit the history's frequency and length."""
     problem, window, every = study.problem(), 2, 1
     if (source := study.source) is not None:
@@ -39,7 +39,7 @@ def walked(study: Study, given: Mapping[str, Any], progress: Progress | None) ->
     return backtest(problem, **wanted, progress=progress)
 
 
-def walk_json(study: Study, test: Backtest) -> Json:
+def walk_json(study: Study, test: Backtest) -> JsonObject:
     """Figures count from the first purchase, and are for the study's own period."""
     is_limited = test.problem.max_turnover is not None
     positions = np.linspace(0, 1, POSITIONS_UNDER_TURNOVER if is_limited else WALK_POSITIONS)
@@ -98,7 +98,7 @@ class _Account:
         risk = own.std(ddof=1) if len(own) > 1 else 0.0
         return float(own.mean() * self._scale), float(risk * np.sqrt(self._scale))
 
-    def of(self, run: Run) -> Json:
+    def of(self, run: RebalancedRun) -> JsonObject:
         growth = np.append(1.0, np.cumprod(1 + run.returns[self._skipped :]))
         falls, spans = growth / np.maximum.accumulate(growth) - 1, (len(growth) - 1) / self._scale
         mean, risk = self.moments(run.returns)
@@ -114,7 +114,7 @@ class _Account:
             "turnover": rounded(run.turnover[self._first :], 4),
         }
 
-    def promised(self, run: Run) -> float:
+    def promised(self, run: RebalancedRun) -> float:
         """The mean of what each window expected of the weights then held."""
         weights, means = run.weights[self._first :], self._test.expected[self._first :]
         cash = weights.any(axis=1) * (1 - weights.sum(axis=1))
@@ -227,7 +227,7 @@ def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> lis
     return found
 
 
-def _ruins(runs: list[Run]) -> list[str]:
+def _ruins(runs: list[RebalancedRun]) -> list[str]:
     ruined = [number for number, run in enumerate(runs) if (run.returns <= -1).any()]
     if not ruined:
         return []

@@ -8,8 +8,8 @@ from markupsafe import Markup
 from frontier.analysis.lower_half import outline
 from frontier.arrays import Floats
 from frontier.core.pieces import PiecedFrontier
-from frontier.writing.comparison import Column
-from frontier.writing.drawing import Frame, padded, tag
+from frontier.writing.comparison import ComparedPortfolio
+from frontier.writing.drawing import PlotFrame, padded, tag
 from frontier.writing.tables import Report
 from frontier.writing.words import abbreviated, level, per_period
 
@@ -19,7 +19,7 @@ FAN_STEPS = 40
 LEAST_SHOWN = 0.01  # of the first wealth, on a logarithmic scale
 
 
-def frontier_chart(report: Report, shown: list[Column]) -> Markup:
+def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
     problem, study = report.curve.problem, report.study
     lines = [outline(curve, 300) for curve in (report.curve, *(s.curve for s in report.comparable))]
     marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
@@ -36,7 +36,7 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     own_risks, own_returns = problem.model.asset_risks()[assets], problem.mu[assets]
     if is_few := len(assets) <= MOST_NAMED:
         risks, returns = np.append(risks, own_risks), np.append(returns, own_returns)
-    frame = Frame(padded(risks), padded(returns, 0.09), 700, 380)
+    frame = PlotFrame(padded(risks), padded(returns, 0.09), 700, 380)
 
     points = [(one.plotted_risk, one.expected_return) for one in marks]
     texts = [_label(one) for one in marks]
@@ -68,7 +68,7 @@ def frontier_chart(report: Report, shown: list[Column]) -> Markup:
     return frame.picture("The efficient frontier, with the portfolios compared", parts)
 
 
-def _label(portfolio: Column) -> tuple[str, str]:
+def _label(portfolio: ComparedPortfolio) -> tuple[str, str]:
     """A portfolio's label on the chart: its text, and its CSS class."""
     if portfolio.breach:
         return f"Outside the limits: {portfolio.name}", "is-proposal is-breached"
@@ -95,7 +95,7 @@ def _trial_lines(report: Report) -> tuple[tuple[Floats, Floats], list[tuple[str,
 def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float]]]) -> Markup:
     """What 100 became, on a logarithmic scale. Each line comes with its class."""
     logs = [np.log10(100 * np.maximum(own, LEAST_SHOWN)) for _, own in lines]
-    frame = Frame((0, len(dates) - 1), padded(np.ravel(logs)), 700, 160, 52, 18)
+    frame = PlotFrame((0, len(dates) - 1), padded(np.ravel(logs)), 700, 160, 52, 18)
     parts = frame.grid(
         lambda at: dates[round(at)] if at % 1 == 0 and at < 0.95 * len(dates) else "",
         lambda y: f"{10**y:,.0f}",
@@ -105,7 +105,7 @@ def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float
     return frame.picture("What 100 became in the walk-forward test", parts)
 
 
-def fans(shown: list[Column]) -> list[tuple[str, Markup]]:
+def fans(shown: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
     """What 100 becomes, on one scale for all."""
     horizon = shown[0].report.horizon
     years = horizon * np.linspace(0, 1, FAN_STEPS + 1) ** 2  # a fan opens fastest at first
@@ -116,7 +116,9 @@ def fans(shown: list[Column]) -> list[tuple[str, Markup]]:
     ]
     if not paths:
         return []
-    frame = Frame((0, horizon), padded(np.ravel([own for _, own in paths]), 0.04), 170, 124, 34, 18)
+    frame = PlotFrame(
+        (0, horizon), padded(np.ravel([own for _, own in paths]), 0.04), 170, 124, 34, 18
+    )
     both_ways, found = np.append(years, years[::-1]), []
     for one, (lowest, low, median, high, highest) in paths:
         parts = [

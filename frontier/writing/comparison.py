@@ -23,7 +23,7 @@ MOST_BREACHES = 5  # named for one portfolio
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ComparedPortfolio:
     """`vector` is in the order of the assets of its `study`. Only a proposal has a `pin`."""
 
     name: str
@@ -45,7 +45,7 @@ class Column:
     @cached_property
     def standard_error(self) -> float | None:
         """The error of the expected return, where that rests on a history's means."""
-        hindsight = self.study.hindsight
+        hindsight = self.study.historical_means
         return hindsight.standard_error(self.vector, self.study.covariance) if hindsight else None
 
     @cached_property
@@ -162,32 +162,33 @@ class Column:
         )
 
 
-def columns(report: Report, with_equal: bool = True) -> list[Column]:
+def columns(report: Report, with_equal: bool = True) -> list[ComparedPortfolio]:
     """`with_equal` adds equal weights and equal risk contributions."""
     study, problem = report.study, report.curve.problem
 
-    def proposal(pin: Pin) -> Column:
+    def proposal(pin: Pin) -> ComparedPortfolio:
         try:
-            return Column(pin.name, pin.weights_in(study), study, problem, report, pin)
+            return ComparedPortfolio(pin.name, pin.weights_in(study), study, problem, report, pin)
         except InputError:
             point = pin.portfolio
-            return Column(pin.name, point.vector, pin.study, point.problem, report, pin)
+            return ComparedPortfolio(pin.name, point.vector, pin.study, point.problem, report, pin)
 
     others = [
-        Column(k, x, study, problem, report) for k, x in references(study, with_equal).items()
+        ComparedPortfolio(k, x, study, problem, report)
+        for k, x in references(study, with_equal).items()
     ]
     first = int(study.current is not None)
     return [*others[:first], *map(proposal, report.pins), *others[first:]]
 
 
-def remarks(shown: list[Column], with_breaches: bool = True) -> list[str]:
+def remarks(shown: list[ComparedPortfolio], with_breaches: bool = True) -> list[str]:
     found = [f'"{one.name}" {one.breach}' for one in shown if with_breaches and one.breach]
     found += [column.remark for column in shown if column.remark]
     names = {column.name for column in shown if column.pin is None}
     return found + [NO_PARITY] * ("Equal weights" in names and "Equal risk" not in names)
 
 
-def side_by_side(shown: list[Column], part: str, figure: str) -> pd.DataFrame:
+def side_by_side(shown: list[ComparedPortfolio], part: str, figure: str) -> pd.DataFrame:
     """A column for each, of one `figure` of "by_asset" or "by_group"."""
     table = pd.DataFrame({k: getattr(one, part)[figure] for k, one in enumerate(shown)})
     if part == "by_group":  # in the study's own order

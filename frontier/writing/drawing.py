@@ -45,7 +45,7 @@ def padded(values: Sequence[float] | Floats, share: float = 0.06) -> tuple[float
 
 
 @dataclass(frozen=True)
-class Frame:
+class PlotFrame:
     """The ranges of the data, the size of the picture, and its margins at the left and below."""
 
     across: tuple[float, float]

@@ -6,8 +6,8 @@ from frontier.arrays import Floats
 from frontier.core.pieces import SetPortfolio
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import counted, quoted
-from frontier.writing.comparison import Column
-from frontier.writing.panels import Cell, Row
+from frontier.writing.comparison import ComparedPortfolio
+from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.tables import Pin
 from frontier.writing.words import NONE, basis_points, level, share, span
 
@@ -15,34 +15,35 @@ MOST_OWN_BOUNDS = 20  # assets, up to which each has its row
 MOST_ROWS = 25
 
 
-def standing(shown: list[Column]) -> list[Row]:
+def standing(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     report = shown[0].report
     problem, study = report.curve.problem, report.study
     model = problem.model
     values = [model.limit_values(c.vector[None])[0] if c.is_present else None for c in shown]
 
-    def row(number: int) -> Row:
+    def row(number: int) -> PanelRow:
         label = problem.label_of(number)
         ends = label.shown(np.array([model.limit_lower[number], model.limit_upper[number]]))
         own = [None if one is None else label.shown(one[number]) for one in values]
         name = "Total of the weights" if number == 0 else label.name
         cells = [_cell(c, value, ends, label.is_share) for c, value in zip(shown, own, strict=True)]
-        return Row(name, cells, span(ends, label.is_share))
+        return PanelRow(name, cells, span(ends, label.is_share))
 
     rows = [row(number) for number in range(int(problem.budget == 1), len(problem.limit_labels))]
     if len(rows) > MOST_ROWS:
         rows.sort(key=lambda one: not any(cell.style for cell in one.cells))
-        rows[MOST_ROWS:] = [Row(f"And {counted(len(rows) - MOST_ROWS, 'more limit')}")]
+        rows[MOST_ROWS:] = [PanelRow(f"And {counted(len(rows) - MOST_ROWS, 'more limit')}")]
     if excluded := [name for name in study.names if name in study.policy.excluded]:
         totals = [np.abs(c.vector[~study.included]).sum() if c.is_present else None for c in shown]
         cells = [
-            Cell(share(t, 1), "breached", "is-breached") if t else Cell(share(t, 1)) for t in totals
+            PanelCell(share(t, 1), "breached", "is-breached") if t else PanelCell(share(t, 1))
+            for t in totals
         ]
-        rows.append(Row(f"Excluded: {quoted(excluded, 3)}", cells, "0%"))
+        rows.append(PanelRow(f"Excluded: {quoted(excluded, 3)}", cells, "0%"))
     return rows + _holdings(shown) + _bounds(shown)
 
 
-def costs(pin: Pin, most: int) -> list[Row]:
+def costs(pin: Pin, most: int) -> list[PanelRow]:
     """Limits that cost something lead, and the user's own before "no short sales"."""
     table = pin.portfolio.binding
     is_weight = table["kind"] == "weight"
@@ -55,24 +56,24 @@ def costs(pin: Pin, most: int) -> list[Row]:
     scores = {row.name: np.asarray(row.coefficients) for row in pin.portfolio.problem.constraints}
     rows = []
     if isinstance(point := pin.portfolio, SetPortfolio):
-        cells = [Cell(basis_points(cost)) for cost in (point.lost_return, point.added_risk)]
-        rows.append(Row("The limits on holdings, in all", cells))
+        cells = [PanelCell(basis_points(cost)) for cost in (point.lost_return, point.added_risk)]
+        rows.append(PanelRow("The limits on holdings, in all", cells))
     for limit in table.head(most).to_dict("records"):
         is_share = limit["kind"] == "weight" or in_share[limit["name"]]
         step = 0.01 if is_share else _step(scores[limit["name"]])
         sign = "≤" if limit["side"] == "upper" else "≥"
         if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:
             sign = "="
-        cells = [Cell(basis_points(step * limit[key])) for key in ("return_cost", "risk_cost")]
+        cells = [PanelCell(basis_points(step * limit[key])) for key in ("return_cost", "risk_cost")]
         text = f"{limit['name']} {sign} {level(limit['limit'], is_share)}"
         is_floor = (limit["kind"], limit["side"], limit["limit"]) == ("weight", "lower", 0)
         text = f"No short sale of {limit['name']}" if is_floor else text
-        rows.append(Row(text, cells, "" if is_share else f"for {step:g}"))
+        rows.append(PanelRow(text, cells, "" if is_share else f"for {step:g}"))
     if len(table) > most:
         rows.append(
-            Row(f"{counted(len(table) - most, 'more limit')} at a bound", style="is-detail")
+            PanelRow(f"{counted(len(table) - most, 'more limit')} at a bound", style="is-detail")
         )
-    return rows or [Row("No limit binds.", style="is-detail")]
+    return rows or [PanelRow("No limit binds.", style="is-detail")]
 
 
 def _step(scores: Floats) -> float:
@@ -80,33 +81,39 @@ def _step(scores: Floats) -> float:
     return float(10 ** (np.floor(np.log10(np.abs(scores).max())) - 2))
 
 
-def _holdings(shown: list[Column]) -> list[Row]:
+def _holdings(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     problem, rows = shown[0].report.curve.problem, []
     held = [np.abs(c.vector[c.vector != 0]) if c.is_present else None for c in shown]
     if problem.max_holdings is not None:
         ends = np.array([-np.inf, problem.max_holdings])
         counts = [None if sizes is None else len(sizes) for sizes in held]
         cells = [_cell(c, count, ends, False) for c, count in zip(shown, counts, strict=True)]
-        rows.append(Row("Number of holdings", cells, span(ends, False)))
+        rows.append(PanelRow("Number of holdings", cells, span(ends, False)))
     if problem.min_position:
         ends = np.array([problem.min_position, np.inf])
         least = [sizes.min() if sizes is not None and len(sizes) else None for sizes in held]
         cells = [_cell(c, size, ends, True) for c, size in zip(shown, least, strict=True)]
-        rows.append(Row("Smallest position", cells, span(ends, True)))
+        rows.append(PanelRow("Smallest position", cells, span(ends, True)))
     return rows
 
 
-def _cell(column: Column, value: float | None, ends: Floats, is_share: bool) -> Cell:
+def _cell(
+    column: ComparedPortfolio, value: float | None, ends: Floats, is_share: bool
+) -> PanelCell:
     if value is None:
-        return Cell(NONE)
+        return PanelCell(NONE)
     text = share(value, 1) if is_share else level(round(value, 12), False)
     room = min(value - ends[0], ends[1] - value) / max(abs(value), 1)
     if room < -FEASIBLE:
-        return Cell(text, "breached", "is-breached")
-    return Cell(text, "binds", "is-binding") if column.pin and room <= FEASIBLE else Cell(text)
+        return PanelCell(text, "breached", "is-breached")
+    return (
+        PanelCell(text, "binds", "is-binding")
+        if column.pin and room <= FEASIBLE
+        else PanelCell(text)
+    )
 
 
-def _bounds(shown: list[Column]) -> list[Row]:
+def _bounds(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     """The most usual bounds in one row, and a row for each asset that has others."""
     report = shown[0].report
     problem, assets = report.curve.problem, np.flatnonzero(report.study.included)
@@ -115,9 +122,11 @@ def _bounds(shown: list[Column]) -> list[Row]:
     usual = kinds[counts.argmax()]
     own = assets[(ends[assets] != usual).any(axis=1)] if counts.max() > 1 else assets
     if len(own) > MOST_OWN_BOUNDS:
-        return [Row("Each asset", [_tally(column, assets) for column in shown], "its own bounds")]
+        return [
+            PanelRow("Each asset", [_tally(column, assets) for column in shown], "its own bounds")
+        ]
     rows = [
-        Row(
+        PanelRow(
             problem.names[i],
             [_cell(c, c.vector[i] if c.is_present else None, ends[i], True) for c in shown],
             span(ends[i], True),
@@ -126,19 +135,21 @@ def _bounds(shown: list[Column]) -> list[Row]:
     ]
     if len(others := np.setdiff1d(assets, own)):
         label = "Each other asset" if rows else "Each asset"
-        rows.append(Row(label, [_tally(column, others) for column in shown], span(usual, True)))
+        rows.append(
+            PanelRow(label, [_tally(column, others) for column in shown], span(usual, True))
+        )
     return rows
 
 
-def _tally(column: Column, assets: np.ndarray) -> Cell:
+def _tally(column: ComparedPortfolio, assets: np.ndarray) -> PanelCell:
     if not column.is_present:
-        return Cell(NONE)
+        return PanelCell(NONE)
     x, problem = column.vector[assets], column.problem
     room = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
     if passed := np.count_nonzero(room < -FEASIBLE):
-        return Cell(f"{passed:,} breached", style="is-breached")
+        return PanelCell(f"{passed:,} breached", style="is-breached")
     if problem.limits_holdings:  # what is not held was not chosen, and is at no bound
         room = room[x != 0]
     if column.pin and (bound := np.count_nonzero(room <= FEASIBLE)):
-        return Cell(f"{bound:,} at a bound", style="is-binding")
-    return Cell("within")
+        return PanelCell(f"{bound:,} at a bound", style="is-binding")
+    return PanelCell("within")

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from frontier.writing import charts, comparison, limit_panels, panels, trust, words
-from frontier.writing.comparison import Column
+from frontier.writing.comparison import ComparedPortfolio
 from frontier.writing.tables import Report
 
 PRINTED_COLUMNS = 7
@@ -18,7 +18,7 @@ MOST_CORRELATED = 20
 MOST_LISTED = 200  # on a screen
 
 
-def comparison_html(shown: list[Column], removable: int) -> str:
+def comparison_html(shown: list[ComparedPortfolio], removable: int) -> str:
     """The first `removable` pins can be renamed and removed."""
     pins = [column for column in shown if column.pin][:removable]
     return _rendered("compare.html", shown, most_factors=MOST_LISTED, editable=pins, most_costs=6)
@@ -47,7 +47,7 @@ def report_html(report: Report, styles: str, with_equal: bool) -> str:
     )
 
 
-def _assumptions(report: Report, shown: list[Column]) -> dict[str, Any]:
+def _assumptions(report: Report, shown: list[ComparedPortfolio]) -> dict[str, Any]:
     """Of many assets, those that the proposals hold most of."""
     study = report.study
     sizes = sum(np.abs(one.vector) for one in shown if one.is_present and one.pin)
@@ -56,7 +56,8 @@ def _assumptions(report: Report, shown: list[Column]) -> dict[str, Any]:
     typed = study.revised.entries.keys()
     return {
         "assets": assets.tolist(),
-        "errors": study.hindsight and study.volatilities * study.hindsight.error_ratios,
+        "errors": study.historical_means
+        and study.volatilities * study.historical_means.error_ratios,
         "correlations": study.revised.correlations(assets, assets).tolist()
         if len(study.names) <= MOST_CORRELATED
         else None,
@@ -65,7 +66,7 @@ def _assumptions(report: Report, shown: list[Column]) -> dict[str, Any]:
 
 
 def _rendered(
-    template: str, shown: list[Column], most_factors: int = MOST_PRINTED, **parts: Any
+    template: str, shown: list[ComparedPortfolio], most_factors: int = MOST_PRINTED, **parts: Any
 ) -> str:
     report = shown[0].report
     common = {

@@ -9,14 +9,14 @@ import pandas as pd
 from frontier.analysis.outcomes import Growth
 from frontier.errors import counted
 from frontier.risk.factors import Factors
-from frontier.writing.comparison import Column, side_by_side
+from frontier.writing.comparison import ComparedPortfolio, side_by_side
 from frontier.writing.words import NONE, amount, basis_points, figure, per_period, share
 
 SHOWN_WEIGHT = 5e-4  # a smaller one would read as zero
 
 
 @dataclass(frozen=True)
-class Cell:
+class PanelCell:
     """`aside` follows in small type. `style` is a class, and a `bar` is a share of the width."""
 
     text: str
@@ -26,22 +26,27 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Row:
+class PanelRow:
     label: str
-    cells: Sequence[Cell] = field(default_factory=list)
+    cells: Sequence[PanelCell] = field(default_factory=list)
     aside: str = ""
     style: str = ""
 
 
-def _row(label: str, shown: list[Column], text: Callable[[Column], str], style: str = "") -> Row:
-    return Row(label, [Cell(text(column)) for column in shown], style=style)
+def _row(
+    label: str,
+    shown: list[ComparedPortfolio],
+    text: Callable[[ComparedPortfolio], str],
+    style: str = "",
+) -> PanelRow:
+    return PanelRow(label, [PanelCell(text(column)) for column in shown], style=style)
 
 
-def figures(shown: list[Column]) -> list[Row]:
+def figures(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     first, study = shown[0], shown[0].report.study
 
-    def change(name: str) -> Row:
-        def text(one: Column) -> str:
+    def change(name: str) -> PanelRow:
+        def text(one: ComparedPortfolio) -> str:
             difference = getattr(one, name) - getattr(first, name)
             return (
                 ""
@@ -53,8 +58,8 @@ def figures(shown: list[Column]) -> list[Row]:
 
     period = per_period(study)
     errors = []
-    if study.hindsight:
-        label = f"standard error, as {study.hindsight.in_words}"
+    if study.historical_means:
+        label = f"standard error, as {study.historical_means.in_words}"
         errors.append(_row(label, shown, lambda c: _plus_minus(c.standard_error), "is-detail"))
     rows = [
         _row(f"Expected return, {period}", shown, lambda c: share(c.expected_return), "is-main"),
@@ -73,7 +78,7 @@ def figures(shown: list[Column]) -> list[Row]:
     return [*rows, _row("Holdings", shown, lambda c: f"{np.count_nonzero(c.vector):,}")]
 
 
-def headlines(shown: list[Column]) -> list[tuple[Column, str]]:
+def headlines(shown: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, str]]:
     """Each proposal, and the rest of a sentence about its figures."""
     current = shown[0] if shown[0].report.study.current is not None else None
     is_tracked = shown[0].report.curve.problem.benchmark is not None
@@ -86,10 +91,10 @@ def headlines(shown: list[Column]) -> list[tuple[Column, str]]:
             else f"{points} points {'more' if value > base else 'less'}"
         )
 
-    def sentence(one: Column) -> str:
+    def sentence(one: ComparedPortfolio) -> str:
         if not one.is_present:
             return "holds assets that are no longer in the study, and cannot be judged by it."
-        hindsight = one.study.hindsight if one.standard_error else None
+        hindsight = one.study.historical_means if one.standard_error else None
         text = "has a mean return of" if hindsight else "is expected to earn"
         text += f" {share(one.expected_return)} {per_period(one.study)}, "
         text += f"at a {'total ' * is_tracked}risk of {share(one.risk)}"
@@ -107,13 +112,13 @@ def headlines(shown: list[Column]) -> list[tuple[Column, str]]:
     return [(one, sentence(one)) for one in shown if one.pin]
 
 
-def outcomes(shown: list[Column]) -> list[Row]:
+def outcomes(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     years = shown[0].report.horizon
 
-    def row(label: str, text: Callable[[Growth], str]) -> Row:
+    def row(label: str, text: Callable[[Growth], str]) -> PanelRow:
         return _row(label, shown, lambda column: text(column.growth) if column.growth else NONE)
 
-    def wealth(label: str, part: float) -> Row:
+    def wealth(label: str, part: float) -> PanelRow:
         return row(label, lambda growth: amount(100 * float(growth.wealth(years, part))))
 
     return [
@@ -125,7 +130,7 @@ def outcomes(shown: list[Column]) -> list[Row]:
     ]
 
 
-def allocation(shown: list[Column], most: int) -> list[Row]:
+def allocation(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
     """Group totals, then the assets that the current portfolio and the proposals hold most of."""
     groups, assets = (side_by_side(shown, part, "weight") for part in ("by_group", "by_asset"))
     heading = "By group"
@@ -138,19 +143,23 @@ def allocation(shown: list[Column], most: int) -> list[Row]:
     assets = assets.loc[sizes.sort_values(ascending=False, kind="stable").index]
     assets = assets[(assets != 0).any(axis=1)]
 
-    def rows(table: pd.DataFrame, noun: str) -> list[Row]:
+    def rows(table: pd.DataFrame, noun: str) -> list[PanelRow]:
         lines = list(zip(map(str, table.index), table.to_numpy(), strict=True))
         if len(lines) > most + 1:
             rest = counted(len(lines) - most, f"other {noun}")
             lines[most:] = [(rest, table.to_numpy()[most:].sum(axis=0))]
         widest = max([1e-9, *(float(np.abs(weights).max()) for _, weights in lines)])
-        return [Row(name, _weights(shown, weights, has_current, widest)) for name, weights in lines]
+        return [
+            PanelRow(name, _weights(shown, weights, has_current, widest)) for name, weights in lines
+        ]
 
-    by_group = [Row(heading, style="is-heading"), *rows(groups, "group")] if len(groups) else []
-    return [*by_group, Row("By asset", style="is-heading"), *rows(assets, "asset")]
+    by_group = (
+        [PanelRow(heading, style="is-heading"), *rows(groups, "group")] if len(groups) else []
+    )
+    return [*by_group, PanelRow("By asset", style="is-heading"), *rows(assets, "asset")]
 
 
-def exposures(shown: list[Column], most: int) -> list[Row]:
+def exposures(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
     """To the factors that matter most to the proposals' risk. Nothing without a model."""
     if not isinstance(risk := shown[0].report.curve.problem.risk_model, Factors):
         return []
@@ -160,23 +169,23 @@ def exposures(shown: list[Column], most: int) -> list[Row]:
     sizes = sum((e - origin) ** 2 for e in leading or own if e is not None)
     order = np.sort(np.argsort(-sizes * risk.covariance.diagonal(), kind="stable")[:most])
     rows = [
-        Row(risk.names[k], [Cell(NONE if e is None else figure(e[k], 3)) for e in own])
+        PanelRow(risk.names[k], [PanelCell(NONE if e is None else figure(e[k], 3)) for e in own])
         for k in order.tolist()
     ]
     if rest := len(risk.names) - len(rows):
-        rows.append(Row(f"{counted(rest, 'more factor')} with less risk", style="is-detail"))
+        rows.append(PanelRow(f"{counted(rest, 'more factor')} with less risk", style="is-detail"))
     return rows
 
 
 def _weights(
-    shown: list[Column], weights: np.ndarray, has_current: bool, most: float
-) -> list[Cell]:
+    shown: list[ComparedPortfolio], weights: np.ndarray, has_current: bool, most: float
+) -> list[PanelCell]:
     cells = []
     for column, weight in zip(shown, weights.tolist(), strict=True):
         change = weight - weights[0] if column.pin and column.is_present and has_current else 0.0
         aside = figure(100 * change, 1, signed=True) if abs(change) >= SHOWN_WEIGHT else ""
         cells.append(
-            Cell(
+            PanelCell(
                 share(weight, 1) if weight or aside else NONE,
                 aside,
                 "is-weight" * bool(column.pin and has_current),

@@ -7,18 +7,18 @@ import numpy as np
 
 from frontier.analysis.band import band_of
 from frontier.analysis.lower_half import outline
-from frontier.analysis.resampling import POSITIONS, Draws, Progress, resample
+from frontier.analysis.resampling import POSITIONS, AnalysisProgress, Draws, resample
 from frontier.errors import counted
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.study.study import Study
+from frontier.text import JsonObject
 from frontier.writing.export import rounded
 
-Json = dict[str, Any]
 VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not narrow them."
 USUAL_PERIODS = 60  # months, that figures with no history are taken to be as good as
 
 
-def drawn(study: Study, given: Mapping[str, Any], progress: Progress | None) -> Draws:
+def drawn(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Draws:
     """With no history, five years of months are the default."""
     periods, a_year = given.get("periods"), given.get("periods_per_year")
     if study.source is None:
@@ -39,7 +39,7 @@ def draw_notes(draws: Draws) -> list[str]:
     return notes
 
 
-def uncertainty_json(study: Study, draws: Draws) -> Json:
+def uncertainty_json(study: Study, draws: Draws) -> JsonObject:
     band, count = band_of(draws), len(draws.stack)
     risks, returns = outline(draws.averaged, 200)
     return {

@@ -15,7 +15,7 @@ from frontier.core.pieces import SetPortfolio
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.reading.words import order_field
-from frontier.study.data import Order
+from frontier.study.data import AssetOrder
 from frontier.study.policy import Limit
 from frontier.study.renaming import translation
 from frontier.study.study import Study
@@ -50,7 +50,7 @@ class Pin:
             raise InputError(
                 f'"{self.name}" holds {quoted(gone)}, no longer among the assets. Pin it again.'
             )
-        return Order(study.names).spread(held, 0.0)
+        return AssetOrder(study.names).spread(held, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from frontier.study.data import as_columns
 from frontier.study.examples import example
-from frontier.study.policy import Bound, Limit, Policy
+from frontier.study.policy import Limit, Policy, WeightBound
 from frontier.study.study import Study
 from frontier.writing import export, tables, workbook
 
@@ -17,7 +17,7 @@ def template_study() -> Study:
     )
     groups = {"Group": ("Equity", "Equity", "Defensive", "Defensive")}
     policy = Policy(
-        upper=Bound.of(names, np.array([0.6, 0.6, 1.0, 0.15])),
+        upper=WeightBound.of(names, np.array([0.6, 0.6, 1.0, 0.15])),
         limits=(Limit("Equity", "Group", "Equity", 0.2, 0.8),),
     )
     mu = np.array([0.072, 0.078, 0.039, 0.046])

@@ -10,8 +10,8 @@ from markupsafe import Markup
 from frontier.analysis.frontier_stack import return_range
 from frontier.errors import counted
 from frontier.writing import charts, tables
-from frontier.writing.comparison import Column
-from frontier.writing.panels import Cell, Row
+from frontier.writing.comparison import ComparedPortfolio
+from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.words import per_period, share
 
 MOST_RANGES = 8  # holdings of a proposal
@@ -20,23 +20,23 @@ MOST_WALKED = 4  # proposals
 
 @dataclass
 class Trust:
-    views: list[Row]
-    ranges: list[tuple[str, list[Row]]] = field(default_factory=list)
-    walk: list[Row] = field(default_factory=list)
+    views: list[PanelRow]
+    ranges: list[tuple[str, list[PanelRow]]] = field(default_factory=list)
+    walk: list[PanelRow] = field(default_factory=list)
     walk_names: list[str] = field(default_factory=list)
     walk_styles: list[str] = field(default_factory=list)
     growth: Markup = field(default_factory=Markup)
 
 
-def trust_of(shown: list[Column]) -> Trust:
+def trust_of(shown: list[ComparedPortfolio]) -> Trust:
     report = shown[0].report
     study, (low, high) = report.study, return_range(report.curve)
     stated = tables.views(study)[["confidence", "start", "resulting"]].to_numpy(float).tolist()
     trust = Trust(
         [
-            Row(
+            PanelRow(
                 view.in_words(study.revised.scale),
-                [Cell(share(own[0], 0)), *(Cell(share(x)) for x in own[1:])],
+                [PanelCell(share(own[0], 0)), *(PanelCell(share(x)) for x in own[1:])],
             )
             for view, own in zip(study.views, stated, strict=True)
             if not np.isnan(own[1])
@@ -52,7 +52,9 @@ def trust_of(shown: list[Column]) -> Trust:
     return trust
 
 
-def _ranges(proposal: Column, position: float, drawn: Mapping[str, Any]) -> list[Row]:
+def _ranges(
+    proposal: ComparedPortfolio, position: float, drawn: Mapping[str, Any]
+) -> list[PanelRow]:
     weights, rows = proposal.by_asset["weight"], []
     for name in weights[weights != 0].abs().nlargest(MOST_RANGES).index:
         own = drawn["holdings"].get(name)
@@ -61,14 +63,17 @@ def _ranges(proposal: Column, position: float, drawn: Mapping[str, Any]) -> list
             for key in ("low", "high", "held")
         )
         texts = share(weights[name], 1), f"{share(low, 0)} to {share(high, 0)}", share(held, 0)
-        rows.append(Row(name, list(map(Cell, texts))))
+        rows.append(PanelRow(name, list(map(PanelCell, texts))))
     if (more := np.count_nonzero(weights) - len(rows)) > 0:
-        rows.append(Row(counted(int(more), "smaller holding"), style="is-detail"))
+        rows.append(PanelRow(counted(int(more), "smaller holding"), style="is-detail"))
     return rows
 
 
 def _add_walk(
-    trust: Trust, proposals: list[tuple[Column, float]], walked: Mapping[str, Any], period: str
+    trust: Trust,
+    proposals: list[tuple[ComparedPortfolio, float]],
+    walked: Mapping[str, Any],
+    period: str,
 ) -> None:
     own = [walked["runs"][round(at * (len(walked["runs"]) - 1))] for _, at in proposals]
     runs = [*own, *walked["others"].values()]
@@ -84,7 +89,8 @@ def _add_walk(
         "mean_turnover": f"Turnover, {period}",
     }
     trust.walk = [
-        Row(label, [Cell(share(run.get(key), 1)) for run in runs]) for key, label in figures.items()
+        PanelRow(label, [PanelCell(share(run.get(key), 1)) for run in runs])
+        for key, label in figures.items()
     ]
     lines = [(style, run["growth"]) for style, run in zip(trust.walk_styles, runs, strict=True)]
     trust.growth = charts.growth_chart(walked["dates"], lines)

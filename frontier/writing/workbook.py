@@ -148,7 +148,7 @@ def _scenarios(report: Report, has_pieces: bool) -> pd.DataFrame:
     return pd.concat(parts).fillna(0.0).droplevel(0, axis=1).rename_axis("scenario")
 
 
-def _compared(shown: list[comparison.Column]) -> pd.DataFrame:
+def _compared(shown: list[comparison.ComparedPortfolio]) -> pd.DataFrame:
     """By the present assumptions, where the sheet of pins has the figures they were pinned with."""
     years, rows = shown[0].report.horizon, []
     for one in shown:
@@ -157,14 +157,14 @@ def _compared(shown: list[comparison.Column]) -> pd.DataFrame:
         note = " ".join(filter(None, [one.breach and f"It {one.breach}", one.remark])) or None
         rows.append([one.expected_return, one.risk, one.sharpe, *outcomes, note])
     figures = pd.DataFrame(rows, columns=[heading.format(years) for heading in COMPARED])
-    if shown[0].report.study.hindsight:
+    if shown[0].report.study.historical_means:
         figures["Standard error of the return"] = [one.standard_error for one in shown]
     weights = comparison.side_by_side(shown, "by_asset", "weight").T
     table = pd.concat([figures, weights], axis=1)
     return table.set_axis([one.name for one in shown]).rename_axis("portfolio")
 
 
-def _add_chart(book: Book, report: Report, shown: list[comparison.Column]) -> None:
+def _add_chart(book: Book, report: Report, shown: list[comparison.ComparedPortfolio]) -> None:
     curves = [("This frontier", report.curve), *((s.name, s.curve) for s in report.comparable)]
     is_total = report.curve.problem.benchmark is None
     axes = "Risk" if is_total else "Tracking error", "Expected return"

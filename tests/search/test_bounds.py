@@ -9,7 +9,7 @@ from frontier.risk.interface import ALL
 from frontier.risk.separable import own_variances
 from frontier.search import legs as legs_module
 from frontier.search import search, tree
-from frontier.search.legs import Holdings, Legs
+from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.profile import FAR, Margin, Profile, lead
 from frontier.search.relaxation import Choices, Relaxation
 
@@ -47,7 +47,7 @@ def test_the_relaxation_is_convex_and_below_every_portfolio_that_it_allows(most_
     monkeypatch.setattr(legs_module, "MOST_DENSE", most_dense)
     rng = np.random.default_rng(1)
     problem = random_problem(7, lower=-1, benchmark=rng.dirichlet(np.ones(7)))
-    legs = Legs(problem.model, Holdings(3, 0.0))
+    legs = Legs(problem.model, HoldingLimits(3, 0.0))
     own = own_variances(problem.cov, np.ones(7), lambda: None)[legs.owners]
     choices = Choices(np.zeros(14, bool), np.ones(14, bool)).holding(0, 7)
     model, lift = Relaxation(legs, own).model(choices, charges=True)

@@ -10,8 +10,7 @@ from servers import wait_until
 
 from frontier.engine.progress import Steps
 from frontier.service.http import api
-from frontier.service.jobs import board, exports, solving
-from frontier.service.jobs import dispatcher
+from frontier.service.jobs import board, dispatcher, exports, solving
 
 ASYNC = {"Prefer": "respond-async"}
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from samples import as_csv, paper, prices
 
-from frontier.study.size_limits import Limits
+from frontier.study.size_limits import SizeLimits
 
 OWN = [
     {"add_assets": [{"name": "Gold", "mu": 0.04, "volatility": 0.15}]},
@@ -85,7 +85,7 @@ def test_the_time_limit_holds_within_one_change_of_many_columns(client):
 
 def test_a_study_stored_under_wider_limits_can_be_edited_but_not_grow(serve):
     name = serve().upload().json["id"]
-    strict = serve(limits=Limits(max_assets=2))
+    strict = serve(limits=SizeLimits(max_assets=2))
     assert strict.edit(name, {"upper": 0.5}).status_code == 201
     added = {"add_assets": [{"name": "D", "mu": 0, "volatility": 0.1}]}
     assert strict.edit(name, added).json["kind"] == "too-large"

@@ -9,7 +9,7 @@ from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
 from frontier.study.archive import problem_file, read_problem_file
 from frontier.study.edits import apply_changes
-from frontier.study.merge_new_data import followed
+from frontier.study.merge_new_data import with_new_data
 from frontier.study.remarks import remarks
 
 NAMES = ["Stocks", "Bonds"]
@@ -52,5 +52,5 @@ def test_the_option_converts_and_an_arithmetic_heading_is_left_alone():
 
 def test_the_conversion_follows_new_compound_returns_and_no_others():
     before = apply_changes(studied("CAGR"), [{"to_arithmetic": True}])
-    assert followed(before, studied("CAGR", shift=0.01), False)[0].mu[0] > 0.09
-    assert followed(before, studied("Return"), False)[0].mu[0] == pytest.approx(0.07)
+    assert with_new_data(before, studied("CAGR", shift=0.01), False)[0].mu[0] > 0.09
+    assert with_new_data(before, studied("Return"), False)[0].mu[0] == pytest.approx(0.07)

@@ -9,7 +9,7 @@ from frontier.reading.formats.sources import Source
 from frontier.study.archive import problem_file, read_problem_file
 from frontier.study.edits import apply_changes
 from frontier.study.examples import asset_classes
-from frontier.study.merge_new_data import followed
+from frontier.study.merge_new_data import with_new_data
 from frontier.study.remarks import remarks
 
 ALL = random_problem(6, names=list("ABCDEF"))
@@ -29,7 +29,7 @@ def cell(name, field, value):
 
 def after(before, new, same_files=False):
     """By way of the stored form, which must keep all that this depends on."""
-    study, news = followed(read_problem_file(problem_file(before)), new, same_files)
+    study, news = with_new_data(read_problem_file(problem_file(before)), new, same_files)
     study = read_problem_file(problem_file(study))
     return study, " ".join(note.text for note in [*news, *remarks(study)])
 
@@ -144,7 +144,7 @@ def test_a_view_that_is_a_hundred_times_too_large_is_offered_as_a_percentage():
 def test_a_chosen_list_stays_chosen_and_the_newcomer_is_offered(weight):
     chosen = apply_changes(filed(), [{"keep_only": list("ABC")}, {"bring_back": ["D"]}])
     new = filed("ABCDEF", Current=[1 - weight, 0, 0, 0, 0, weight])
-    study, news = followed(read_problem_file(problem_file(chosen)), new, False)
+    study, news = with_new_data(read_problem_file(problem_file(chosen)), new, False)
 
     def eligible(one):
         return "".join(np.array(one.names)[one.included])

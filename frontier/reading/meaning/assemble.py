@@ -43,7 +43,7 @@ from frontier.reading.meaning.parts import (
 from frontier.reading.meaning.views import market_among, read_views
 from frontier.reading.meaning.worked import without_workings
 from frontier.risk.factors import CheckedRisk, Factors, numbered_factors
-from frontier.study.data import WEIGHTS, Data, Figures, in_words
+from frontier.study.data import WEIGHTS, AssetFigures, Data, in_words
 from frontier.study.merge_new_data import shares_assets
 from frontier.study.method import Method
 from frontier.study.revisions import Revisions
@@ -56,7 +56,7 @@ def assemble(
     parts: list[Part], title: str, context: Context, before: Study | None, under: Study | None
 ) -> Study:
     """The study `before` lends its method and its groups; that `under` lends what figures lack."""
-    lent = under.data.figures if under else Figures((), None, None)
+    lent = under.data.figures if under else AssetFigures((), None, None)
     earlier = lent.covariance if isinstance(lent.covariance, Factors) else None
     parts, found = model_parts(parts, earlier, lent.names, context)
     model = found and ModelFiles(found, earlier, lent.names, context)
@@ -137,7 +137,7 @@ def assemble(
     return under.changed(data=data, method=method, policy=policy)
 
 
-def _converts(figures: Figures, context: Context) -> bool:
+def _converts(figures: AssetFigures, context: Context) -> bool:
     """Whether the user asks for the loaded returns to be made arithmetic."""
     if figures.mu is None or not context.given("to_arithmetic"):
         return False
@@ -161,8 +161,8 @@ def _has_returns_for(before: Study | None, names: Names) -> bool:
 
 
 def _with_implied_returns(
-    figures: Figures, market: pd.Series, field: str, context: Context
-) -> Figures:
+    figures: AssetFigures, market: pd.Series, field: str, context: Context
+) -> AssetFigures:
     assert figures.covariance is not None
     if not context.given("market"):
         text = f"No expected returns are given, so they are those implied by {in_words(field)}."
@@ -246,9 +246,9 @@ def _figures(
     square: Square | ModelFiles | None,
     history: History | None,
     settings: Estimation,
-    lent: Figures,
+    lent: AssetFigures,
     title: str,
-) -> Figures:
+) -> AssetFigures:
     context, has_mu = sheet.context, "mu" in sheet.by_role
 
     @cache
@@ -267,7 +267,7 @@ def _figures(
     if lent.covariance and not square:
         order = sheet.places(lent.names, len(lent.names), title)
         covariance = lent.covariance.among(np.argsort(order))
-    figures = Figures(sheet.names, None, covariance, history)
+    figures = AssetFigures(sheet.names, None, covariance, history)
     if not square or square.kind != "correlation":
         source = square.source if square else history.source if history else title
         sheet.compare_volatilities(lambda: _volatilities(figures, sampled), source)
@@ -297,7 +297,7 @@ def _figures(
     return replace(figures, mu=mu, history=history, is_compound=is_compound)
 
 
-def _volatilities(figures: Figures, sampled: Callable[[], Sample]) -> Floats:
+def _volatilities(figures: AssetFigures, sampled: Callable[[], Sample]) -> Floats:
     """To judge units by. Those of a history are rough, and NaN for the assets left out."""
     if figures.covariance:
         return np.sqrt(figures.covariance.diagonal())

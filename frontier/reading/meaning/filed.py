@@ -15,7 +15,7 @@ from frontier.reading.meaning.holdings import read_holdings
 from frontier.reading.meaning.parts import Holdings, LimitTable
 from frontier.reading.meaning.share_counts import known_prices
 from frontier.study.data import as_columns
-from frontier.study.policy import SECTIONS, USUAL_BOUNDS, Bound, Policy
+from frontier.study.policy import SECTIONS, USUAL_BOUNDS, Policy, WeightBound
 from frontier.study.study import Study
 
 
@@ -67,7 +67,7 @@ def filed(
         for side in USUAL_BOUNDS
         if side in sheet.by_role or getattr(draft, side) is not getattr(start, side)
     }
-    sides: dict[str, Any] = {side: Bound.of(names, getattr(draft, side)) for side in stated}
+    sides: dict[str, Any] = {side: WeightBound.of(names, getattr(draft, side)) for side in stated}
     stated |= {"excluded"} if sheet.by_role.keys() & {"included", "excluded"} else set()
     limits = {field: getattr(draft, field) for field in SECTIONS["limits"][0]}
     stated |= {"limits"} if any(v != getattr(Policy(), f) for f, v in limits.items()) else set()

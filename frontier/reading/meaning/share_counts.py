@@ -9,7 +9,7 @@ from frontier.errors import InputError, quoted
 from frontier.estimation.history import History
 from frontier.notes import Choice, QuestionError
 from frontier.reading.context import Context
-from frontier.study.data import Order
+from frontier.study.data import AssetOrder
 from frontier.study.study import Study
 
 MOST_ASKED = 12  # prices with a field of their own at one time
@@ -26,7 +26,7 @@ def known_prices(names: Sequence[str], history: History | None, before: Study | 
     given = before.data.typed.get("price") if last.any() else before.data.column("price")
     if given is None:
         return last
-    own = Order(names).spread(given, 0.0)
+    own = AssetOrder(names).spread(given, 0.0)
     return np.where(own > 0, own, last)
 
 

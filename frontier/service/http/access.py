@@ -20,7 +20,7 @@ MOST_WAITING = 4  # requests, each of which takes one of the server's threads
 COOKIE = "frontier-known"
 
 
-class Gate:
+class AccessGate:
     """After a few wrong passwords, passwords are checked one at a time, with a growing pause.
 
     Behind a proxy all clients look alike, so the pause is the whole process's. Right passwords

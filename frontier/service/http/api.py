@@ -21,9 +21,9 @@ from frontier.service.jobs.board import PAGE_PATIENCE, PROGRAM_PATIENCE
 from frontier.service.jobs.exports import REPORT, Export, attachment
 from frontier.service.refusals import Answer, BusyError, NotFoundError, StoreError, refusal
 from frontier.service.services import Services
-from frontier.service.storage.repository import Entry
+from frontier.service.storage.repository import StoredFrontier
 from frontier.service.storage.store import Document
-from frontier.service.view import View, checked_settings, checked_view, trial_settings
+from frontier.service.view import PageState, checked_settings, checked_view, trial_settings
 from frontier.study.values import finite_number
 from frontier.text import parsed_json
 from frontier.writing import export, orders, tables, template
@@ -296,7 +296,7 @@ def _uploads() -> Iterator[Source]:
         yield Source(name, upload.read())
 
 
-def wanted_view(entry: Entry) -> View:
+def wanted_view(entry: StoredFrontier) -> PageState:
     """From the body; or else a link's own, amended by the query."""
     if (given := json_body().get("view")) is not None:
         return checked_view(given)

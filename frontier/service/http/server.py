@@ -14,7 +14,7 @@ from flask_compress import Compress
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.wsgi import ClosingIterator
 
-from frontier.service.http.access import Gate
+from frontier.service.http.access import AccessGate
 from frontier.service.http.api import api, services
 from frontier.service.http.page_routes import page
 from frontier.service.http.uploads import UploadRequest
@@ -71,7 +71,7 @@ def create_server(wired: Services) -> Flask:
     Compress(server)
     for name in ("gunicorn.error", "waitress"):  # both quote the address of a request that fails
         logging.getLogger(name).addFilter(without_ids)
-    server.before_request(partial(_guard, Gate(wired.settings)))
+    server.before_request(partial(_guard, AccessGate(wired.settings)))
     server.after_request(_with_headers)
     server.register_error_handler(Exception, _refused)
     server.register_blueprint(api)
@@ -83,7 +83,7 @@ def create_server(wired: Services) -> Flask:
     return server
 
 
-def _guard(gate: Gate) -> Response | None:
+def _guard(gate: AccessGate) -> Response | None:
     settings = services().settings
     if request.path == "/healthz":
         return None

@@ -9,8 +9,8 @@ from frontier.errors import InputError
 from frontier.notes import Note
 from frontier.service.refusals import StoreError
 from frontier.service.settings import DAY, Settings
-from frontier.service.storage.repository import Entry, Repository
-from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.repository import Repository, StoredFrontier
+from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store
 from frontier.study.archive import FORMAT_VERSION
 from frontier.study.size_limits import TooLargeError
@@ -18,7 +18,7 @@ from frontier.writing.backtest import walk_json, walked
 from frontier.writing.resampling import drawn, uncertainty_json
 
 
-class Trials:
+class Analyses:
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
 
@@ -65,8 +65,8 @@ class Trials:
 
     def _resampled(
         self,
-        entry: Entry,
-        solved: Solved,
+        entry: StoredFrontier,
+        solved: SolvedStudy,
         given: Mapping[str, float],
         progress: Callable[[int, int], None],
     ) -> Document:
@@ -74,7 +74,7 @@ class Trials:
         started, draws = time.perf_counter(), drawn(solved.study, given, progress)
         result = uncertainty_json(solved.study, draws)
         seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
-        averaged = Solved(solved.study, draws.averaged, solved.notes, seconds, news=notes)
+        averaged = SolvedStudy(solved.study, draws.averaged, solved.notes, seconds, news=notes)
         result["averaged"]["id"] = self._repository.save(averaged, None, [], (entry, solved.study))
         return result
 

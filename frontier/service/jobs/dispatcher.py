@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from frontier.service.jobs.board import PROGRAM_PATIENCE, WAITING, JobBoard
 from frontier.service.jobs.runner import JobRunner, Outgrown, check_time
-from frontier.service.jobs.solving import Report
+from frontier.service.jobs.solving import Reporter
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.refusals import Answer, StoreError
 from frontier.service.settings import Settings
@@ -32,7 +32,7 @@ class Jobs:
         self._threads, self._pool_name = ThreadPoolExecutor(settings.runners, "solver"), new_id()
         self._queueing = threading.Lock()
 
-    def inline(self, work: Callable[[Report], T]) -> T | None:
+    def inline(self, work: Callable[[Reporter], T]) -> T | None:
         """Do it in this request. None if it turns out to be long."""
         started = time.monotonic()
 
@@ -47,7 +47,7 @@ class Jobs:
         except Outgrown:
             return None
 
-    def in_request(self, work: Callable[[Report], T]) -> T:
+    def in_request(self, work: Callable[[Reporter], T]) -> T:
         """Do it in this request, however long it takes within the time limit."""
         started = time.monotonic()
         return work(

@@ -8,13 +8,13 @@ from typing import Any
 
 from flask import Response
 
-from frontier.service.jobs.analyses import Trials
+from frontier.service.jobs.analyses import Analyses
 from frontier.service.payloads.curve import curve_payload, marks
 from frontier.service.payloads.offline_page import explorer_files, offline_page
 from frontier.service.payloads.overlays import lower_half_line, reference_marks
 from frontier.service.refusals import NotFoundError
 from frontier.service.storage.repository import Repository, at_place
-from frontier.service.view import TRIALS, View, trial_settings, with_ids
+from frontier.service.view import TRIALS, PageState, trial_settings, with_ids
 from frontier.study import archive
 from frontier.writing import export, pages, workbook
 from frontier.writing.tables import Pin, Report, Scenario
@@ -46,7 +46,7 @@ class Export:
     """`name` is the frontier's id, and `table` says which one a CSV holds."""
 
     name: str
-    view: View
+    view: PageState
     suffix: str
     table: str
 
@@ -76,7 +76,7 @@ class Export:
         return self.suffix in ("npz", REPORT) or rows * len(curve.problem.names) <= SMALL_EXPORT
 
     def pieces(
-        self, repository: Repository, trials: Trials, tell: Callable[[str], None]
+        self, repository: Repository, trials: Analyses, tell: Callable[[str], None]
     ) -> Iterator[bytes]:
         solved, view = repository.solved(self.name), self.view
         if self.suffix == "npz":
@@ -104,7 +104,7 @@ class Export:
             yield text.encode("utf-8-sig" if is_csv and not (number or text.isascii()) else "utf-8")
 
 
-def gathered(repository: Repository, name: str, view: View, with_held: bool = False) -> Report:
+def gathered(repository: Repository, name: str, view: PageState, with_held: bool = False) -> Report:
     """`with_held` counts the held point among the pins, unless it is one."""
     solved, pins = repository.solved(name), repository.pins(view)
     if with_held and view["held"]:
@@ -125,7 +125,7 @@ def gathered(repository: Repository, name: str, view: View, with_held: bool = Fa
     )
 
 
-def _report(repository: Repository, name: str, view: View, trials: dict[str, Any]) -> str:
+def _report(repository: Repository, name: str, view: PageState, trials: dict[str, Any]) -> str:
     """The proposals are the pins; with none, the held point; or else two landmarks."""
     if not (view["pins"] or view["held"]):
         curve = repository.solved(name).curve
@@ -143,7 +143,7 @@ def _report(repository: Repository, name: str, view: View, trials: dict[str, Any
 def _offline(
     repository: Repository,
     name: str,
-    view: View,
+    view: PageState,
     trials: dict[str, Any],
     tell: Callable[[str], None],
 ) -> str:

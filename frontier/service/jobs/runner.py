@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from frontier.service.jobs.board import ANY_JOB, CANCELLED, JobBoard
-from frontier.service.jobs.solving import Report
+from frontier.service.jobs.solving import Reporter
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.refusals import StoppedError, StoreError
 from frontier.service.settings import Settings
@@ -82,8 +82,8 @@ class JobRunner:
             for waiting in board.waiting() if run.is_long else ():
                 self._offer(waiting)
 
-    def _reporter(self, ticket: str, task: Document, pool: str, run: "_Run") -> Report:
-        """The `Report` for a task: it shows the progress, and is where the task can be stopped."""
+    def _reporter(self, ticket: str, task: Document, pool: str, run: "_RunState") -> Reporter:
+        """A task's `Reporter`: it shows the progress, and is where the task can be stopped."""
         started, cpu_at_start = time.monotonic(), time.thread_time()
 
         def report(doing: str, /, **state: object) -> None:
@@ -107,9 +107,9 @@ class JobRunner:
         return report
 
     @contextmanager
-    def _beating(self, ticket: str) -> Iterator["_Run"]:
+    def _beating(self, ticket: str) -> Iterator["_RunState"]:
         """While the task runs, a thread shows its progress and looks whether it is still wanted."""
-        run, over = _Run(), threading.Event()
+        run, over = _RunState(), threading.Event()
 
         def beat() -> None:
             while not over.is_set():
@@ -127,7 +127,7 @@ class JobRunner:
             thread.join()
 
 
-class _Run:
+class _RunState:
     """What a running task and its beating thread share. While `urgency` is open, analyses wait."""
 
     def __init__(self) -> None:

@@ -10,13 +10,13 @@ from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import Problem
 from frontier.core.solver import plain_frontier
-from frontier.engine.certified import Traced
+from frontier.engine.certified import CertifiedTrace
 from frontier.engine.progress import Steps
 from frontier.errors import InputError
 from frontier.notes import Note
 from frontier.service.settings import Settings
 from frontier.service.storage.repository import Repository
-from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document
 from frontier.study.study import Study
 from frontier.writing.export import finite
@@ -27,16 +27,18 @@ WORTH_SHOWING = 0.85  # of the last gap, while the curve itself stays
 MOST_OF_A_JOB = 0.8  # of its time limit, which would end it with no result
 
 
-class Report(Protocol):
+class Reporter(Protocol):
     def __call__(self, doing: str, /, **state: object) -> None:
         """Told what is going on, and what else a job is to show. It may raise, to stop the task."""
 
 
-class Solving:
+class StudySolver:
     def __init__(self, repository: Repository, settings: Settings) -> None:
         self._repository, self._settings = repository, settings
 
-    def solved(self, study: Study, notes: Iterable[Note], task: Document, report: Report) -> Solved:
+    def solved(
+        self, study: Study, notes: Iterable[Note], task: Document, report: Reporter
+    ) -> SolvedStudy:
         """A task that `is_hurried` gets the first curve of a search."""
         report("Estimating" if study.data.figures.history else "Solving")
         problem, started = study.problem(), time.monotonic()
@@ -44,9 +46,9 @@ class Solving:
             curve = self._curve(problem, started, task, report)
         seconds = time.monotonic() - started
         report("Saving")
-        return Solved(study, curve, tuple(notes), seconds)
+        return SolvedStudy(study, curve, tuple(notes), seconds)
 
-    def sharpened(self, task: Document, report: Report) -> Document:
+    def sharpened(self, task: Document, report: Reporter) -> Document:
         """Search on from a stored frontier. Each better one is saved, and reported as `found`."""
         entry = self._repository.find(name := task["id"])
         first = shown = self._repository.open(entry)
@@ -79,7 +81,9 @@ class Solving:
             show(1.0)
         return _found(name, shown)
 
-    def _curve(self, problem: Problem, started: float, task: Document, report: Report) -> Frontier:
+    def _curve(
+        self, problem: Problem, started: float, task: Document, report: Reporter
+    ) -> Frontier:
         plain = _plain(problem, report)
         if not problem.limits_holdings:
             return Frontier(problem, *plain)
@@ -95,7 +99,7 @@ class Solving:
         return min(seconds, MOST_OF_A_JOB * self._settings.time_limit)
 
 
-def _plain(problem: Problem, report: Report) -> Traced:
+def _plain(problem: Problem, report: Reporter) -> CertifiedTrace:
     def tell(steps: int) -> None:
         share = round(steps.share, 3) if isinstance(steps, Steps) else 0.0
         report("Solving", **{"share": share} if share else {})
@@ -103,7 +107,7 @@ def _plain(problem: Problem, report: Report) -> Traced:
     return plain_frontier(problem, tell)
 
 
-def _found(name: str, solved: Solved) -> Document:
+def _found(name: str, solved: SolvedStudy) -> Document:
     return {"id": name, "gap": finite(solved.curve.certificate.gap)}
 
 

@@ -12,10 +12,10 @@ from frontier.errors import FrontierError, InputError, quoted
 from frontier.notes import warning
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
-from frontier.service.jobs.analyses import Trials
+from frontier.service.jobs.analyses import Analyses
 from frontier.service.jobs.exports import Export
-from frontier.service.jobs.solving import Report, Solving
-from frontier.service.jobs.upload_reading import Reading
+from frontier.service.jobs.solving import Reporter, StudySolver
+from frontier.service.jobs.upload_reading import UploadReading
 from frontier.service.payloads.overlays import lower_half_line, reference_marks
 from frontier.service.payloads.sheets import sheet_view
 from frontier.service.refusals import Answer, NotFoundError, refusal
@@ -45,8 +45,8 @@ class Tasks:
 
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
-        self.trials = Trials(store, repository, settings)
-        self._solving = Solving(repository, settings)
+        self.trials = Analyses(store, repository, settings)
+        self._solving = StudySolver(repository, settings)
 
     def keep_files(self, sources: Iterable[Source]) -> Document:
         """The fields of a task that reads them. They are kept until it has run."""
@@ -56,7 +56,7 @@ class Tasks:
             save.finish({})
         return {"files": files, "arrival": arrival}
 
-    def run(self, task: Document, report: Report) -> Answer:
+    def run(self, task: Document, report: Reporter) -> Answer:
         kinds = {
             "read": self._read,
             "edit": self._edit,
@@ -88,11 +88,11 @@ class Tasks:
             with suppress(FrontierError):  # they expire by themselves
                 self._store.discard("arrival", task["arrival"], blobs)
 
-    def changed(self, study: Study, changes: object, report: Report) -> Study:
+    def changed(self, study: Study, changes: object, report: Reporter) -> Study:
         limits = self._settings.limits
         return apply_changes(study, changes, limits, lambda: report("Applying the changes"))
 
-    def _export(self, task: Document, report: Report) -> Answer:
+    def _export(self, task: Document, report: Reporter) -> Answer:
         """Through a temporary file, so that a large one is never in memory whole."""
         wanted, name = Export(task["name"], task["view"], task["suffix"], task["table"]), new_id()
         with tempfile.TemporaryFile() as file:
@@ -108,37 +108,37 @@ class Tasks:
                 save.finish({})
         return {"file": name, "blob": blob}, 200
 
-    def _cells(self, task: Document, report: Report) -> Answer:
+    def _cells(self, task: Document, report: Reporter) -> Answer:
         limits = self._settings.limits
         return sheet_view(self._store, limits, task, lambda: report("Reading the files")), 200
 
-    def _overlay(self, task: Document, report: Report) -> Answer:
+    def _overlay(self, task: Document, report: Reporter) -> Answer:
         solved = self._repository.solved(task["id"])
         if task["name"] == "references":
             return {"overlay": reference_marks(solved)}, 200
         return {"overlay": lower_half_line(solved, report)}, 200
 
-    def _trial(self, task: Document, report: Report) -> Answer:
+    def _trial(self, task: Document, report: Reporter) -> Answer:
         return self.trials.result(task["id"], task["name"], task["settings"], report), 200
 
-    def _search(self, task: Document, report: Report) -> Answer:
+    def _search(self, task: Document, report: Reporter) -> Answer:
         return self._solving.sharpened(task, report), 201
 
-    def _example(self, task: Document, report: Report) -> Answer:
+    def _example(self, task: Document, report: Reporter) -> Answer:
         if task["name"] not in EXAMPLES:
             raise NotFoundError(f"There is no such example. Choose one of {quoted(EXAMPLES)}.")
         report("Making the example")
         solved = self._solving.solved(EXAMPLES[task["name"]][1](), (), task, report)
         return {"id": self._repository.save(solved, None, [])}, 201
 
-    def _typed(self, task: Document, report: Report) -> Answer:
+    def _typed(self, task: Document, report: Reporter) -> Answer:
         study = typed_study(
             task["table"], self._settings.limits, lambda: report("Reading the table")
         )
         solved = self._solving.solved(study, (), task, report)
         return {"id": self._repository.save(solved, None, [])}, 201
 
-    def _edit(self, task: Document, report: Report) -> Answer:
+    def _edit(self, task: Document, report: Reporter) -> Answer:
         entry = self._repository.find(task["id"])
         before = self._repository.open(entry)
         study = self.changed(before.to_go_on_from(), task["changes"], report)
@@ -151,12 +151,12 @@ class Tasks:
         name = self._repository.save(solved, entry.reading, changes, (entry, before.study))
         return {"id": name}, 201
 
-    def _read(self, task: Document, report: Report) -> Answer:
+    def _read(self, task: Document, report: Reporter) -> Answer:
         task = READ_DEFAULTS | task
         entry = self._repository.find(task["onto"]) if task["onto"] else None
         onto = self._repository.open(entry) if entry else None
         before = self.changed(onto.to_go_on_from(), task["entries"], report) if onto else None
-        reading = Reading(self._store, self._repository, self._settings.limits, task, report)
+        reading = UploadReading(self._store, self._repository, self._settings.limits, task, report)
         try:
             study = self.changed(reading.study(before, entry), task["changes"], report)
             study, replayed = self._with_earlier_edits(
@@ -179,7 +179,7 @@ class Tasks:
         return {"id": name, "reading": described}, 201
 
     def _with_earlier_edits(
-        self, study: Study, name: str | None, context: Context, report: Report
+        self, study: Study, name: str | None, context: Context, report: Reporter
     ) -> tuple[Study, list[Any]]:
         changes = self._repository.find(name).changes if name else []
         try:

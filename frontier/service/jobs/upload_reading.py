@@ -26,19 +26,19 @@ from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
 from frontier.service.refusals import NotFoundError
 from frontier.service.settings import DAY
-from frontier.service.storage.repository import Entry, Repository
-from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.repository import Repository, StoredFrontier
+from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store, new_id
-from frontier.study.merge_new_data import followed, is_related
+from frontier.study.merge_new_data import is_related, with_new_data
 from frontier.study.policy import NEEDS
 from frontier.study.renaming import with_own_names
-from frontier.study.size_limits import Limits, Size
+from frontier.study.size_limits import SizeLimits, StudySize
 from frontier.study.study import Study
 
 UPLOAD_SECONDS = DAY
 
 
-class Reading:
+class UploadReading:
     """Files that are no whole problem are laid over the figures of a study *under* them.
 
     That is how a file is added to an example, a link or a problem file.
@@ -48,7 +48,7 @@ class Reading:
         self,
         store: Store,
         repository: Repository,
-        limits: Limits,
+        limits: SizeLimits,
         task: Document,
         report: Callable[[str], None],
     ) -> None:
@@ -61,7 +61,7 @@ class Reading:
         self._under: dict[str, str] | None = None  # its blobs
         self._whole = self._is_saved = self._is_afresh = False
 
-    def study(self, before: Study | None, entry: Entry | None) -> Study:
+    def study(self, before: Study | None, entry: StoredFrontier | None) -> Study:
         """With the method and the policy of the study `before`, if its assets are related."""
         self._before = before
         self.context.layouts = before.data.layouts if before else {}
@@ -75,8 +75,8 @@ class Reading:
         if before:  # a study under the files may have some of the names already
             study = read = with_own_names(read, before)
         if before and (self._under or is_related(before, read)):
-            study, news = followed(before, read, same_files=not self._task["files"])
-            self.context.limits.check_size(Size.of(study), "The problem", Size.of(before))
+            study, news = with_new_data(before, read, same_files=not self._task["files"])
+            self.context.limits.check_size(StudySize.of(study), "The problem", StudySize.of(before))
             self.follows, self.news = True, tuple(news)
         elif before and before.policy.has_entries:
             self._is_afresh = True
@@ -84,7 +84,7 @@ class Reading:
         return study.changed(data=replace(study.data, layouts=memory.remembered(self.context)))
 
     @contextmanager
-    def saving(self, solved: Solved | None, refusal: str = "") -> Iterator[Document]:
+    def saving(self, solved: SolvedStudy | None, refusal: str = "") -> Iterator[Document]:
         """What the page shows. Its `upload` id lets the next request go on from here."""
         upload, context = new_id(), self.context
         document = {
@@ -123,7 +123,7 @@ class Reading:
                 "added": self._under is not None,
             }
 
-    def _combined(self, entry: Entry | None) -> Study:
+    def _combined(self, entry: StoredFrontier | None) -> Study:
         self.context.tick()
         task, own_files = self._task, self._files
         earlier = self._store.read("upload", task["after"]) if task["after"] else None
@@ -188,7 +188,7 @@ class Reading:
         self._under, self._is_saved = None, any(file.saved for file in files)
         if under is None:
             return combine(files, self.context, self._before)
-        lender = self._repository.open(Entry(under))
+        lender = self._repository.open(StoredFrontier(under))
         lacking = None
         if not (lender.study.data.figures.history and adds_a_ticker(files, joins)):
             try:

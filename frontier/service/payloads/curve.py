@@ -19,8 +19,8 @@ from frontier.reading.words import order_field
 from frontier.risk.factors import Factors
 from frontier.service.payloads.abridged import abridged, is_too_long
 from frontier.service.payloads.packing import packed
-from frontier.service.storage.solved_study import SHAPE_ARRAYS, Solved, changed_weights
-from frontier.service.view import View
+from frontier.service.storage.solved_study import SHAPE_ARRAYS, SolvedStudy, changed_weights
+from frontier.service.view import PageState
 from frontier.study.asset_list_edits import set_aside
 from frontier.study.forecast import PRESENT
 from frontier.study.forecast_edits import market_columns
@@ -31,7 +31,7 @@ from frontier.writing.tables import lasting_cautions, unproven, views
 from frontier.writing.words import per_period, standing
 
 
-def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
+def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, Any]:
     study, curve = solved.study, solved.curve
     model, tracking = curve.problem.model, curve.problem.benchmark is not None
     current = _portfolio(curve, study.current)
@@ -73,7 +73,7 @@ def curve_payload(solved: Solved, may_abridge: bool = False) -> dict[str, Any]:
     }
 
 
-def marks(curve: Frontier, view: View) -> dict[str, Any]:
+def marks(curve: Frontier, view: PageState) -> dict[str, Any]:
     """The places that depend on the user's risk-free rate and choice of dots."""
     best, why_none = None, None
     try:
@@ -108,7 +108,7 @@ def _hindsight(study: Study, curve: Frontier) -> dict[str, Any] | None:
 
     The error is the risk times `ratio` if all assets share that, and else the risk of `shape`.
     """
-    if (hindsight := study.hindsight) is None:
+    if (hindsight := study.historical_means) is None:
         return None
     ratios, path, model = hindsight.error_ratios, curve.path, curve.problem.model
     if (ratios == ratios[0]).all():

@@ -5,10 +5,10 @@ from typing import Any
 
 from frontier.analysis.lower_half import lower_half
 from frontier.analysis.references import references
-from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.solved_study import SolvedStudy
 
 
-def reference_marks(solved: Solved) -> list[dict[str, Any]]:
+def reference_marks(solved: SolvedStudy) -> list[dict[str, Any]]:
     model = solved.curve.problem.model
     return [
         {"name": name, "return": float(x @ model.mu), "risk": model.risk(x - model.origin)}
@@ -17,6 +17,6 @@ def reference_marks(solved: Solved) -> list[dict[str, Any]]:
     ]
 
 
-def lower_half_line(solved: Solved, tell: Callable[[str], None]) -> dict[str, list[float]]:
+def lower_half_line(solved: SolvedStudy, tell: Callable[[str], None]) -> dict[str, list[float]]:
     risks, returns = lower_half(solved.curve, lambda _: tell("Tracing the lower half"))
     return {"risks": risks.tolist(), "returns": returns.tolist()}

@@ -16,7 +16,7 @@ from frontier.reading.formats.sources import Source, unpacked
 from frontier.reading.tables.references import Reference
 from frontier.service.refusals import NotFoundError
 from frontier.service.storage.store import Document, Store
-from frontier.study.size_limits import Limits
+from frontier.study.size_limits import SizeLimits
 
 # Of rows, and of columns: how many are shown at the start, at the end, and around a wanted one.
 WINDOWS = (150, 60, 60), (45, 10, 20)
@@ -24,7 +24,9 @@ MOST_WANTED = 8
 LONGEST_TEXT = 80
 
 
-def sheet_view(store: Store, limits: Limits, task: Document, tick: Callable[[], None]) -> Document:
+def sheet_view(
+    store: Store, limits: SizeLimits, task: Document, tick: Callable[[], None]
+) -> Document:
     """`task` may name a "file", the number of a "sheet", and "rows" and "columns" to show."""
     upload = store.read("upload", task["upload"])
     if upload is None or not upload["files"]:

@@ -17,9 +17,9 @@ from frontier.service.refusals import ForbiddenError, NotFoundError, StoreError
 from frontier.service.settings import Settings
 from frontier.service.storage import solved_study as codec
 from frontier.service.storage.backend import FOREVER
-from frontier.service.storage.solved_study import Solved
+from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store, blobs_of_link, digest, new_id
-from frontier.service.view import View, checked_view, with_ids
+from frontier.service.view import PageState, checked_view, with_ids
 from frontier.study import archive
 from frontier.study.study import Study
 from frontier.writing.tables import Pin
@@ -30,13 +30,13 @@ LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoredFrontier:
     """`blobs` are the record and large arrays. `reading` and `changes` trace unshared work."""
 
     blobs: dict[str, str]
     reading: Document | None = None
     changes: list[Any] = field(default_factory=list)
-    view: View | None = None
+    view: PageState | None = None
     expires: float | None = None  # a link does not
 
 
@@ -47,10 +47,10 @@ class Repository:
 
     def save(
         self,
-        solved: Solved,
+        solved: SolvedStudy,
         reading: Document | None,
         changes: list[Any],
-        origin: tuple[Entry, Study] | None = None,
+        origin: tuple[StoredFrontier, Study] | None = None,
     ) -> str:
         """The large arrays that it shares with the study of its `origin` are not stored again."""
         name, blobs = new_id(), {}
@@ -69,7 +69,7 @@ class Repository:
         self._remember(blobs, solved)
         return name
 
-    def find(self, name: str) -> Entry:
+    def find(self, name: str) -> StoredFrontier:
         """`name` is the id of unshared work or of a link; "<link>.<k>" is a link's scenario."""
         if not name.startswith(LINK_MARK):
             if (work := self._store.read("frontier", name)) is None:
@@ -80,16 +80,16 @@ class Repository:
                 )
             blobs = {key: work[key] for key in ("record", *LARGE.values()) if key in work}
             expires = work["saved"] + self._settings.keep_seconds if "saved" in work else None
-            return Entry(blobs, work["reading"], work["changes"], expires=expires)
+            return StoredFrontier(blobs, work["reading"], work["changes"], expires=expires)
         link_id, _, part = name.partition(".")
         link = self._link(link_id)
         parts = {str(number): blobs for number, blobs in enumerate(link["frontiers"])}
         if (part or "0") not in parts:
             raise NotFoundError("This link has no such scenario. Check the address.")
         view = with_ids(link["view"], lambda number: f"{link_id}.{number}" if number else link_id)
-        return Entry(parts[part or "0"], view=None if part else view)
+        return StoredFrontier(parts[part or "0"], view=None if part else view)
 
-    def open(self, entry: Entry) -> Solved:
+    def open(self, entry: StoredFrontier) -> SolvedStudy:
         def array(blob: str) -> Floats:
             if (values := self._recent.peek(blob)) is None:
                 values = np.frombuffer(self._store.get_blob(blob), "<f8")
@@ -97,17 +97,17 @@ class Repository:
             return np.asarray(values)
 
         blobs = entry.blobs
-        found: Solved | None = self._recent.peek(_key(blobs))
+        found: SolvedStudy | None = self._recent.peek(_key(blobs))
         if found is None:
             large = {member: array(blobs[key]) for member, key in LARGE.items() if key in blobs}
             found = codec.decode(self._store.get_blob(blobs["record"]), large)
             self._remember(blobs, found)
         return found
 
-    def solved(self, name: str) -> Solved:
+    def solved(self, name: str) -> SolvedStudy:
         return self.open(self.find(name))
 
-    def pins(self, view: View) -> list[Pin]:
+    def pins(self, view: PageState) -> list[Pin]:
         found = [(pin, self.solved(pin["id"])) for pin in view["pins"]]
         return [Pin(pin["name"], at_place(one, pin["place"]), one.study) for pin, one in found]
 
@@ -147,7 +147,7 @@ class Repository:
             )
         return link
 
-    def _remember(self, blobs: dict[str, str], solved: Solved) -> None:
+    def _remember(self, blobs: dict[str, str], solved: SolvedStudy) -> None:
         size = solved.curve.path.track.nbytes + 1000 * len(solved.study.names)
         if factors := solved.study.revised.factors:
             size += 3 * 8 * len(solved.study.names) * len(factors)
@@ -161,7 +161,7 @@ def _key(blobs: dict[str, str]) -> str:
     return " ".join(sorted(blobs.values()))
 
 
-def at_place(solved: Solved, place: float) -> Portfolio:
+def at_place(solved: SolvedStudy, place: float) -> Portfolio:
     curve = solved.curve
     if place > curve.shape.bottom or (place < 0 and not curve.unbounded) or curve.is_break(place):
         raise InputError("That point is not on this frontier. Choose it again.")

@@ -30,7 +30,7 @@ INCONSISTENT = (
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class SolvedStudy:
     """`notes` are the reading's. `news` say what became of earlier work, until the next edit.
 
     `version` is that of the format in which it was stored.
@@ -82,7 +82,7 @@ def changed_weights(path: Path) -> tuple[np.ndarray, np.ndarray, Floats]:
     return counts.astype("<i4"), assets.astype("<i4"), weights
 
 
-def encode(solved: Solved) -> bytes:
+def encode(solved: SolvedStudy) -> bytes:
     """All but the large arrays."""
     curve = solved.curve
     description, arrays = encoding.encoded(solved.study)
@@ -104,7 +104,7 @@ def encode(solved: Solved) -> bytes:
     return archive.pack(header, arrays | {"counts": counts, "assets": assets, "weights": weights})
 
 
-def decode(data: bytes, large: Mapping[str, Floats]) -> Solved:
+def decode(data: bytes, large: Mapping[str, Floats]) -> SolvedStudy:
     """The corners are read back and not solved again, so a link shows the same in every release."""
     header, arrays = archive.unpack(data)
     study = archive.study_from(header, {**arrays, **large})
@@ -133,7 +133,7 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> Solved:
     if header["version"] == 1 and not _is_consistent(study, path, shape):
         notes.append(Note(INCONSISTENT, warning=True))
     news = tuple(map(Note.from_json, header.get("news", ())))
-    return Solved(study, curve, tuple(notes), header["seconds"], header["version"], news)
+    return SolvedStudy(study, curve, tuple(notes), header["seconds"], header["version"], news)
 
 
 def _is_consistent(study: Study, path: Path, shape: Hyperbolas) -> bool:
