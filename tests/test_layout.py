@@ -10,13 +10,14 @@ from servers import ROOT
 
 # Lowest first. A folder imports only from itself and from those before it.
 ORDER = [
-    *("frontier.errors", "frontier.text", "frontier.arrays", "frontier.notes"),
+    *("frontier.version", "frontier.errors", "frontier.text", "frontier.arrays", "frontier.notes"),
+    "frontier.schema",
     *("frontier.risk", "frontier.engine", "frontier.search", "frontier.core"),
     *("frontier.estimation", "frontier.study", "frontier.analysis"),
     *("frontier.reading.vocabulary", "frontier.reading.words"),
     *("frontier.reading.context", "frontier.reading.formats", "frontier.reading.tables"),
     *("frontier.reading.meaning", "frontier.reading", "frontier.writing"),
-    *("frontier.service.refusals", "frontier.service.settings", "frontier.service.view"),
+    *("frontier.service.refusals", "frontier.service.settings"),
     *("frontier.service.storage", "frontier.service.payloads", "frontier.service.jobs"),
     *("frontier.service.services", "frontier.service.http", "frontier.service"),
     *("frontier.cli", "frontier.__init__", "frontier.__main__", "layouts", "app"),
