@@ -1,11 +1,12 @@
 """A mean-variance problem: checked, aligned by name, and read-only."""
 
+import inspect
 import math
 import warnings
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,22 +14,20 @@ from numpy.typing import ArrayLike
 
 from frontier.arrays import Floats, frozen
 from frontier.core import factor_model, labels, limits
-from frontier.core.budget import Budget, as_budget, budget_ends, odd_total
+from frontier.core.budget import budget_ends, odd_total
 from frontier.core.factor_model import FactorModel
 from frontier.core.labels import ByAsset
 from frontier.core.limits import Constraint, LimitLabel, is_share
 from frontier.engine.model import Model
-from frontier.errors import FrontierWarning, InputError, quoted
+from frontier.errors import FrontierWarning, InputError
 from frontier.risk.covariance import check_covariance
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
 from frontier.risk.repair import Repair
+from frontier.schema.kinds import Budget
+from frontier.schema.limits import MANDATES, as_budget
+from frontier.schema.validation import refuse_unknown
 
-ARGUMENTS = (
-    *("mu", "cov", "lower", "upper", "names", "constraints"),
-    *("current", "benchmark", "max_turnover", "max_gross", "budget"),
-    *("max_holdings", "min_position"),
-)
 NO_RETURNS = (
     "mu is missing. For the minimum variance portfolio alone, give every asset the same return: "
     "solve(Problem(0, cov)).min_variance()."
@@ -38,6 +37,15 @@ NO_RETURNS = (
 class HistorySource(Protocol):
     def returns(self) -> pd.DataFrame | None:
         """In asset order."""
+
+
+class DistanceLimit(NamedTuple):
+    """The limit `factor` × Σ|x − `centre`| ≤ `limit` on the weights x."""
+
+    name: str
+    centre: Floats
+    factor: float
+    limit: float
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -89,9 +97,7 @@ class Problem:
         max_holdings: int | None = None,
         min_position: float | None = None,
     ) -> None:
-        given = mu, cov, lower, upper, names, constraints, current, benchmark
-        mandates = max_turnover, max_gross, budget, max_holdings, min_position
-        self._fill(dict(zip(ARGUMENTS, (*given, *mandates), strict=True), repair=repair))
+        self._fill(locals())
         self._warn(ARGUMENTS)
 
     @cached_property
@@ -129,8 +135,7 @@ class Problem:
 
     def quietly(self, **changes: Any) -> "Problem":
         """The same with no warnings, for the many problems of an analysis."""
-        if unknown := set(changes) - {*ARGUMENTS, "repair"}:
-            raise InputError(f"replace takes {quoted(ARGUMENTS, 20)}, not {quoted(unknown)}.")
+        refuse_unknown(changes, (*ARGUMENTS, "repair"), "argument", "help(frontier.Problem)")
         arguments = {name: getattr(self, name) for name in ARGUMENTS if name != "cov"}
         arguments["cov"] = self.risk_model
         if "names" in changes:
@@ -147,8 +152,10 @@ class Problem:
         assets, budget = _asset_names(given["names"], given["mu"], cov), as_budget(given["budget"])
         if isinstance(rows, Constraint):
             rows = [rows]
-        if given["max_turnover"] is not None and given["current"] is None:
-            raise InputError("A turnover limit needs the current weights. Give them as well.")
+        mandates = {name: MANDATES[name] for name in MANDATE_ARGUMENTS}
+        for name, mandate in mandates.items():
+            if given[name] is not None and mandate.needs and given[mandate.needs] is None:
+                raise mandate.without_weights()
         fields: dict[str, Any] = {
             "names": assets,
             "mu": labels.finite(given["mu"], assets, "mu"),
@@ -156,11 +163,8 @@ class Problem:
             "upper": _bounds(given["upper"], assets, "upper", math.inf),
             "current": _portfolio(given["current"], assets, "current", budget),
             "benchmark": _portfolio(given["benchmark"], assets, "benchmark", budget),
-            "max_turnover": _ceiling(given["max_turnover"], "max_turnover"),
-            "max_gross": _ceiling(given["max_gross"], "max_gross"),
             "budget": budget,
-            "max_holdings": as_max_holdings(given["max_holdings"]),
-            "min_position": _min_position(given["min_position"]),
+            **{name: mandate.limit(given[name]) for name, mandate in mandates.items()},
         }
         if isinstance(cov, FactorModel):
             cov = factor_model.aligned(cov, assets, given.get("repair", False))
@@ -201,8 +205,8 @@ class Problem:
             rows=np.array([np.ones(count), *(row.coefficients for row in rows)]),
             row_lower=np.array([least, *(row.lower for row in rows)]) + self._levels,
             row_upper=np.array([most, *(row.upper for row in rows)]) + self._levels,
-            centres=np.array([centre for _, centre, _ in distances]).reshape(-1, count),
-            radii=np.array([radius for _, _, radius in distances]),
+            centres=np.array([distance.centre for distance in distances]).reshape(-1, count),
+            radii=np.array([distance.limit / distance.factor for distance in distances]),
         )
 
     @cached_property
@@ -210,12 +214,14 @@ class Problem:
         return [0.0, *(limits.level_of(row, self.benchmark) for row in self.constraints)]
 
     @cached_property
-    def _distances(self) -> list[tuple[str, Floats, float]]:
+    def _distances(self) -> list[DistanceLimit]:
+        """The mandates that limit the distance of the weights from some portfolio."""
         distances = []
         if self.max_turnover is not None and self.current is not None:
-            distances.append(("Turnover", self.current, 2 * self.max_turnover))
+            distances.append(DistanceLimit("Turnover", self.current, 0.5, self.max_turnover))
         if self.max_gross is not None:
-            distances.append(("Gross exposure", np.zeros(len(self.names)), self.max_gross))
+            nothing = np.zeros(len(self.names))
+            distances.append(DistanceLimit("Gross exposure", nothing, 1.0, self.max_gross))
         return distances
 
     @cached_property
@@ -228,8 +234,7 @@ class Problem:
             )
         ]
         distances = [
-            LimitLabel(name, name.lower(), 0.5 if name == "Turnover" else 1.0, True)
-            for name, _, _ in self._distances
+            LimitLabel(name, name.lower(), factor, True) for name, _, factor, _ in self._distances
         ]
         return [LimitLabel("Budget", "budget", 1.0, True), *rows, *distances]
 
@@ -238,6 +243,12 @@ class Problem:
         if (asset := number - len(self.limit_labels)) < 0:
             return self.limit_labels[number]
         return LimitLabel(self.names[asset], "weight", 1.0, True)
+
+
+# The arguments that a problem keeps, and that `replace` therefore passes on.
+ARGUMENTS = tuple(name for name in inspect.signature(Problem).parameters if name != "repair")
+# The mandates whose mathematics is here. A study turns the others into bounds.
+MANDATE_ARGUMENTS = tuple(name for name in MANDATES if name in ARGUMENTS)
 
 
 def quiet_problem(**arguments: Any) -> Problem:
@@ -293,25 +304,3 @@ def _bounds(values: object, names: Sequence[str], what: str, unlimited: float) -
     vector = labels.vector(unlimited if values is None else values, names, what)
     labels.refuse_where(vector == -unlimited, names, f"{what} is {-unlimited}")
     return frozen(vector)
-
-
-def _ceiling(value: float | None, what: str) -> float | None:
-    if value is None or (number := labels.number(value, what)) == math.inf:
-        return None
-    if number < 0:
-        raise InputError(f"{what} is {number:g}. Give a limit of zero or more.")
-    return number
-
-
-def as_max_holdings(value: object) -> int | None:
-    if value is None or (number := labels.number(value, "max_holdings")) == math.inf:
-        return None
-    if isinstance(value, bool) or number < 1 or number % 1:
-        raise InputError(f"The number of holdings is {number:g}. Give a whole number, 1 or more.")
-    return int(number)
-
-
-def _min_position(value: object) -> float | None:
-    if value is not None and not 0 <= (size := labels.number(value, "min_position")) < math.inf:
-        raise InputError(f"min_position is {size:g}. Give a size of zero or more, such as 0.01.")
-    return None if value is None else size

@@ -1,15 +1,13 @@
 """Trace a problem's frontier, and return it only with a certificate."""
 
-import os
 import time
 from collections import deque
 
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core import infeasible, labels
+from frontier.core import infeasible
 from frontier.core.curve import Frontier
-from frontier.core.environment import positive_setting
 from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
 from frontier.core.problem import Problem
 from frontier.engine import noise
@@ -18,6 +16,8 @@ from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import InputError, quoted, too_many_constraints
+from frontier.schema.analyses import SEARCH_TIME
+from frontier.schema.server import SIZES, read_environment
 
 # Memory grows with the square of their number. Files and edits have a lower limit of their own.
 MOST_CONSTRAINTS = 10_000
@@ -31,7 +31,7 @@ def solve(
     `progress` is called at every step with the number of steps so far. It may raise to stop.
     A limit on holdings takes a search, which gives the best that it has after `time_limit` seconds.
     """
-    deadline = time.monotonic() + as_time_limit(time_limit)
+    deadline = time.monotonic() + SEARCH_TIME.number(time_limit)
     plain = plain_frontier(problem, progress)
     if not problem.limits_holdings:
         return Frontier(problem, *plain)
@@ -40,19 +40,14 @@ def solve(
     return search.frontier()
 
 
-def as_time_limit(value: object) -> float:
-    if (seconds := labels.number(value, "time_limit")) < 0:
-        raise InputError(f"time_limit is {seconds:g}. Give a number of seconds.")
-    return seconds
-
-
 def plain_frontier(problem: Problem, progress: Progress | None) -> CertifiedTrace:
     """Without any limit on holdings."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
-    most = max(int(positive_setting(os.environ, "FRONTIER_MAX_CONSTRAINTS", 1)), MOST_CONSTRAINTS)
-    if len(problem.constraints) > most:
-        raise InputError(too_many_constraints("The problem", most))
+    if len(problem.constraints) > MOST_CONSTRAINTS:
+        most = max(read_environment(SIZES).get("max_constraints", 0), MOST_CONSTRAINTS)
+        if len(problem.constraints) > most:
+            raise InputError(too_many_constraints("The problem", most))
     infeasible.refuse_plain_conflicts(problem)
     model = noise.without_repeats(problem.model)
     try:

@@ -3,12 +3,11 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 from platformdirs import user_data_path
 
-from frontier.core.environment import positive_setting
+from frontier.schema.server import SERVER, ServerSettings, read_environment
 from frontier.study.size_limits import SizeLimits
 
 DAY = 86_400
@@ -16,42 +15,16 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 @dataclass(frozen=True)
-class Settings:
-    data_dir: Path
-    redis_url: str | None = field(default=None, repr=False)
-    password: str | None = field(default=None, repr=False)
-    url_prefix: str = ""
-    allowed_hosts: tuple[str, ...] = ()
+class Settings(ServerSettings):
+    """All the settings of a server or a worker, and the figures that follow from them."""
+
     limits: SizeLimits = field(default_factory=SizeLimits)
-    keep_days: float = 14
-    quota_mb: float = 20_000
-    cache_mb: float = 1_000
-    time_limit: float = 300
-    workers: int = 2
-    queue: int = 8
-    most_frontiers: int = 5_000
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
-        number = partial(positive_setting, environment)
-        directory = environment.get("FRONTIER_DATA_DIR")
-        prefix = environment.get("FRONTIER_URL_PREFIX", "").strip("/")
-        hosts = environment.get("FRONTIER_ALLOWED_HOSTS", "").replace(",", " ").lower()
-        return cls(
-            data_dir=Path(directory) if directory else user_data_path("frontier-explorer", False),
-            redis_url=environment.get("FRONTIER_REDIS_URL") or None,
-            password=environment.get("FRONTIER_PASSWORD") or None,
-            url_prefix=f"/{prefix}" if prefix else "",
-            allowed_hosts=tuple(hosts.split()),
-            limits=SizeLimits.from_environment(environment),
-            keep_days=number("FRONTIER_KEEP_DAYS", cls.keep_days),
-            quota_mb=number("FRONTIER_QUOTA_MB", cls.quota_mb),
-            cache_mb=number("FRONTIER_CACHE_MB", cls.cache_mb),
-            time_limit=number("FRONTIER_TIME_LIMIT", cls.time_limit),
-            workers=max(int(number("FRONTIER_WORKERS", cls.workers)), 1),
-            queue=max(int(number("FRONTIER_QUEUE", cls.queue)), 1),
-            most_frontiers=int(number("FRONTIER_MAX_DRAWS", cls.most_frontiers)),
-        )
+        given = read_environment(SERVER, environment)
+        given.setdefault("data_dir", user_data_path("frontier-explorer", False))
+        return cls(**given, limits=SizeLimits.from_environment(environment))
 
     @property
     def runners(self) -> int:

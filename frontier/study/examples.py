@@ -175,7 +175,7 @@ def example(
     risk = cov if isinstance(cov, Factors) else check_covariance(cov, names)
     data = Data(AssetFigures(names, mu, risk), columns, is_example=True)
     method = Method(revisions=Revisions(period=period))
-    return Study.of(title, data, method, replace(policy, filed=policy))
+    return Study.of(title, data, method, replace(policy, from_files=policy))
 
 
 # Key: label, and how to make it.

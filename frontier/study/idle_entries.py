@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from frontier.errors import quoted
+from frontier.schema.limits import MANDATES
 from frontier.study.data import Columns, in_words
 from frontier.study.forecast import PRESENT
-from frontier.study.policy import MANDATES, NEEDS, Limit, WeightBound
+from frontier.study.policy import Limit, WeightBound
 from frontier.study.study import Study
 
 
@@ -15,8 +16,8 @@ def idle_entries(study: Study) -> list[str]:
     policy, in_force, own = study.policy, study.in_force, study.method.revisions
     present = _known_assets(study)
     by_asset = {
-        "the minimum weight of": policy.lower.own.keys(),
-        "the maximum weight of": policy.upper.own.keys(),
+        "the minimum weight of": policy.lower.by_asset.keys(),
+        "the maximum weight of": policy.upper.by_asset.keys(),
         "the exclusion of": policy.excluded,
         "the typed return of": study.method.returns.keys(),
         "the typed volatility of": own.volatilities.keys(),
@@ -44,9 +45,8 @@ def idle_entries(study: Study) -> list[str]:
         elif limit.group is None and (lost := _absent_terms(study, limit)):
             found.append(f'{quoted(lost, 4)} in the limit "{limit.name}"')
     return found + [
-        f"{MANDATES[key]} (no {weights} weights)"
-        for key, weights in NEEDS.items()
-        if getattr(policy, key) != getattr(in_force, key)
+        f"{MANDATES[name].subject} (no {MANDATES[name].needs} weights)"
+        for name in study.mandates_without_weights
     ]
 
 
@@ -55,7 +55,7 @@ def without_idle(study: Study) -> Study:
 
     def bound(side: WeightBound) -> WeightBound:
         return WeightBound(
-            side.every, {name: side.own[name] for name in side.own if name in present}
+            side.every, {name: side.by_asset[name] for name in side.by_asset if name in present}
         )
 
     def cut(columns: Columns) -> Columns:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from frontier.errors import listed, quoted
 from frontier.notes import Note, Remedy, warning
+from frontier.schema.limits import MANDATES
 from frontier.study.asset_list_edits import set_aside
 from frontier.study.chosen_assets import within_chosen_list
 from frontier.study.data import (
@@ -19,7 +20,7 @@ from frontier.study.data import (
     in_words,
     without_share_counts,
 )
-from frontier.study.policy import MANDATES, NEEDS, SECTIONS, Policy, WeightBound
+from frontier.study.policy import SECTIONS, Policy, WeightBound
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
 
@@ -128,8 +129,8 @@ def _departures(before: Study, after: Study) -> list[Note]:
         notes.append(Note(f"No longer among the assets: {quoted(gone)}."))
     ended = [f'"{limit.name}"' for limit in before.policy.limits if limit.name not in limits]
     ended += [
-        words
-        for key, words in MANDATES.items()
+        mandate.subject
+        for key, mandate in MANDATES.items()
         if getattr(before.policy, key) is not None and getattr(after.policy, key) is None
     ]
     if ended:
@@ -176,7 +177,7 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
 
 
 def _policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[Note]]:
-    old, given = mine.filed or Policy(), read.filed or Policy()
+    old, given = mine.from_files or Policy(), read.from_files or Policy()
     renewed = read.stated | (mine.stated if same_files else set())
     new = replace(old, **{f: getattr(given, f) for name in renewed for f in SECTIONS[name][0]})
     fields, notes, kept = {}, [], []
@@ -193,13 +194,13 @@ def _policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[
             kept.append(words)
     if kept and not same_files:
         notes.append(Note(f"Kept from before: the {listed(kept)}."))
-    return replace(mine, **fields, filed=new, stated=read.stated), notes
+    return replace(mine, **fields, from_files=new, stated=read.stated), notes
 
 
 def _entries(value: Any) -> dict[str | None, Any]:
     """A field of a policy as the entries that can be made one by one. None is that for all."""
     if isinstance(value, WeightBound):
-        return {None: value.every} | dict(value.own)
+        return {None: value.every} | dict(value.by_asset)
     if isinstance(value, frozenset):
         return dict.fromkeys(value, True)
     if isinstance(value, tuple) and not (value and isinstance(value[0], float)):  # no budget
@@ -243,7 +244,11 @@ def _without_illustrations(example: Study) -> Study:
     """Of an example's own columns and limits, only what the user's entries rest on outlives it."""
     policy, data = example.policy, example.data
     needed = {limit.field for limit in policy.limits} | set(data.typed)
-    needed |= {weights for key, weights in NEEDS.items() if getattr(policy, key) is not None}
+    needed |= {
+        mandate.needs
+        for key, mandate in MANDATES.items()
+        if mandate.needs and getattr(policy, key) is not None
+    }
     needed |= (
         {"benchmark"} if policy.track_benchmark or any(x.active for x in policy.limits) else set()
     )

@@ -1,29 +1,25 @@
 """What may be held. It names assets and groups, and knows nothing else of the data."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from frontier.arrays import Floats
-from frontier.core.budget import Budget
+from frontier.schema.limits import PORTFOLIO_LIMITS, PolicySettings
+from frontier.schema.stored import ExtendedFloat, NameSet
 
 USUAL_BOUNDS = {"lower": 0.0, "upper": 1.0}
-MANDATES = {
-    "max_turnover": "the turnover limit",
-    "max_gross": "the limit on gross exposure",
-    "max_active": "the limit on active weights",
-    "max_holdings": "the limit on holdings",
-    "min_position": "the minimum position",
-}
-# The weights that a mandate is measured from.
-NEEDS = {"max_turnover": "current", "max_active": "benchmark"}
+NO_BOUNDS = {"lower": -math.inf, "upper": math.inf}
 # A file states each of these as a whole. Each has its fields of a policy, and its name in words.
 SECTIONS = {
     "lower": (("lower",), "minimum weights"),
     "upper": (("upper",), "maximum weights"),
     "excluded": (("excluded",), "exclusions"),
-    "limits": (("limits", *MANDATES, "budget"), "constraints"),
+    "limits": (("limits", *PORTFOLIO_LIMITS), "constraints"),
 }
 
 
@@ -51,10 +47,12 @@ class Limit:
 
 @dataclass(frozen=True)
 class WeightBound:
-    """One side of the weights. `every` holds for the assets that have none of their `own`."""
+    """The lower or the upper bounds of the weights. `every` holds for those not in `by_asset`."""
 
-    every: float | None = None
-    own: Mapping[str, float] = field(default_factory=dict)
+    every: ExtendedFloat | None = None
+    by_asset: Annotated[Mapping[str, ExtendedFloat], Field(alias="own")] = field(
+        default_factory=dict
+    )
 
     @classmethod
     def of(cls, names: Sequence[str], values: Floats) -> "WeightBound":
@@ -64,34 +62,30 @@ class WeightBound:
 
     def values(self, names: Sequence[str], usual: float) -> Floats:
         other = usual if self.every is None else self.every
-        if not self.own:
+        if not self.by_asset:
             return np.full(len(names), other)
-        return np.array([self.own.get(name, other) for name in names], dtype=float)
+        return np.array([self.by_asset.get(name, other) for name in names], dtype=float)
 
 
 @dataclass(frozen=True)
-class Policy:
-    """`max_active` keeps each weight within that distance of the benchmark's.
+class Policy(PolicySettings):
+    """The limits of a study: what may be held, by the names of assets and groups.
 
-    `filed` is the policy as files gave it, so what differs from it was entered by the user. Its
-    sections that are not `stated` by the present files were kept from earlier ones.
+    `from_files` is the policy as files gave it, so what differs from it was entered by the user.
+    Its sections that are not `stated` by the present files were kept from earlier ones.
     """
 
     lower: WeightBound = field(default_factory=WeightBound)
     upper: WeightBound = field(default_factory=WeightBound)
-    excluded: frozenset[str] = frozenset()
+    excluded: NameSet = frozenset()
     limits: tuple[Limit, ...] = ()
-    max_turnover: float | None = None
-    max_gross: float | None = None
-    max_active: float | None = None
-    budget: Budget = 1.0
-    track_benchmark: bool = True
-    max_holdings: int | None = None
-    min_position: float | None = None
-    filed: "Policy | None" = None
-    stated: frozenset[str] = frozenset()
+    from_files: Annotated["Policy | None", Field(alias="filed")] = None
+    stated: NameSet = frozenset()
 
     @property
     def has_entries(self) -> bool:
-        filed, fields = self.filed or Policy(), (f for own, _ in SECTIONS.values() for f in own)
+        filed, fields = (
+            self.from_files or Policy(),
+            (f for own, _ in SECTIONS.values() for f in own),
+        )
         return any(getattr(self, name) != getattr(filed, name) for name in fields)

@@ -98,10 +98,10 @@ def _estimation(settings: Estimation, spelt: Spelling) -> Estimation:
 def _policy(policy: Policy, spelt: Spelling) -> Policy:
     return replace(
         policy,
-        lower=WeightBound(policy.lower.every, _rekeyed(policy.lower.own, spelt)),
-        upper=WeightBound(policy.upper.every, _rekeyed(policy.upper.own, spelt)),
+        lower=WeightBound(policy.lower.every, _rekeyed(policy.lower.by_asset, spelt)),
+        upper=WeightBound(policy.upper.every, _rekeyed(policy.upper.by_asset, spelt)),
         excluded=frozenset(map(spelt, policy.excluded)),
-        filed=policy.filed and _policy(policy.filed, spelt),
+        from_files=policy.from_files and _policy(policy.from_files, spelt),
     )
 
 

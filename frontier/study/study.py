@@ -11,17 +11,18 @@ import numpy as np
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import odd_total
 from frontier.core.limits import Constraint, LimitFrom
-from frontier.core.problem import Problem, quiet_problem
+from frontier.core.problem import MANDATE_ARGUMENTS, Problem, quiet_problem
 from frontier.errors import InfeasibleError, InputError, percent
 from frontier.estimation.source import EstimationSource
 from frontier.estimation.views import Posterior, View, implied, posterior
 from frontier.risk.factors import CheckedRisk
+from frontier.schema.limits import MANDATES
 from frontier.study.data import AssetOrder, Data
 from frontier.study.derivation import Derivation, DerivedInputs
 from frontier.study.forecast import PRESENT, StatedView, ViewSubjects
 from frontier.study.historical_means import HistoricalMeans
 from frontier.study.method import Method
-from frontier.study.policy import NEEDS, USUAL_BOUNDS, Limit, Policy
+from frontier.study.policy import USUAL_BOUNDS, Limit, Policy
 from frontier.study.revisions import RevisedInputs
 from frontier.study.share_counts import ShareCounts
 
@@ -225,8 +226,19 @@ class Study:
     @cached_property
     def in_force(self) -> Policy:
         """The policy without the limits that find nothing in the data to apply to."""
-        idle: dict[str, Any] = {k: None for k, name in NEEDS.items() if not self.data.has(name)}
+        idle: dict[str, Any] = dict.fromkeys(self.mandates_without_weights)
         return replace(self.policy, limits=tuple(filter(self._applies, self.policy.limits)), **idle)
+
+    @property
+    def mandates_without_weights(self) -> list[str]:
+        """The mandates that are set, but lack the current or benchmark weights that they need."""
+        return [
+            name
+            for name, mandate in MANDATES.items()
+            if getattr(self.policy, name) is not None
+            and mandate.needs
+            and not self.data.has(mandate.needs)
+        ]
 
     @property
     def doubts(self) -> list[str]:
@@ -244,14 +256,11 @@ class Study:
         return np.array([group == limit.group for group in members], dtype=float)
 
     def require_weights(self, mandates: Iterable[str]) -> None:
-        """A mandate may outlive its weights, but is not accepted without them."""
-        refusals = {
-            "max_turnover": "A turnover limit needs the current weights. Give them as well.",
-            "max_active": "A limit on active weights needs benchmark weights. Add them.",
-        }
-        for key in NEEDS.keys() & mandates:
-            if getattr(self.policy, key) is not None and not self.data.has(NEEDS[key]):
-                raise InputError(refusals[key])
+        """Refuse any of these mandates that lacks its weights. Others may outlive theirs."""
+        newly_set = set(mandates)
+        for name in self.mandates_without_weights:
+            if name in newly_set:
+                raise MANDATES[name].without_weights()
 
     def problem(self) -> Problem:
         policy, lower, upper, included = self.in_force, self.lower, self.upper, self.included
@@ -274,11 +283,8 @@ class Study:
             ],
             current=self.current,
             benchmark=self.benchmark if policy.track_benchmark else None,
-            max_turnover=policy.max_turnover,
-            max_gross=policy.max_gross,
             budget=policy.budget,
-            max_holdings=policy.max_holdings,
-            min_position=policy.min_position,
+            **{name: getattr(policy, name) for name in MANDATE_ARGUMENTS},
             source=self.source,
             current_shares=self.share_counts and self.share_counts.counts,
         )

@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core.budget import budget_as_json
 from frontier.core.curve import Frontier
 from frontier.core.holdings import holdings_in_words, too_many_searches
 from frontier.core.limits import is_share
 from frontier.core.pieces import PiecedFrontier
+from frontier.core.portfolio import Portfolio
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.reading.words import order_field
 from frontier.risk.factors import Factors
+from frontier.schema.limits import MANDATES, budget_as_json
+from frontier.schema.page_state import PageState
+from frontier.schema.stored import dumped
 from frontier.service.payloads.abridged import abridged, is_too_long
 from frontier.service.payloads.packing import packed
 from frontier.service.storage.solved_study import SHAPE_ARRAYS, SolvedStudy, changed_weights
-from frontier.service.view import PageState
 from frontier.study.asset_list_edits import set_aside
 from frontier.study.forecast import PRESENT
 from frontier.study.forecast_edits import market_columns
@@ -78,15 +80,20 @@ def marks(curve: Frontier, view: PageState) -> dict[str, Any]:
     best, why_none = None, None
     try:
         tracking = curve.problem.benchmark is not None
-        best = curve.max_information_ratio() if tracking else curve.max_sharpe(view["risk_free"])
+        best = curve.max_information_ratio() if tracking else curve.max_sharpe(view.risk_free)
     except InputError as error:
         why_none = str(error)
-    dots = curve.dots(**view["dots"]) if view["dots"] else []
+    dots = dots_of(curve, view)
     return {
         "best": best and best.place,
         "whyNoBest": why_none,
         "dots": [dot.place for dot in dots],
     }
+
+
+def dots_of(curve: Frontier, state: PageState) -> list[Portfolio]:
+    """The evenly spaced portfolios that the page state asks for."""
+    return curve.dots(**dumped(state.dots)) if state.dots else []
 
 
 def _changes(curve: Frontier) -> dict[str, str]:
@@ -177,11 +184,7 @@ def _limits(study: Study) -> dict[str, Any]:
         "lower": "varies" if len(set(study.lower.tolist())) > 1 else finite(study.lower[0]),
         "upper": "varies" if len(set(study.upper.tolist())) > 1 else finite(study.upper[0]),
         "short_sales": bool(study.lower.min() < 0),
-        "max_turnover": study.policy.max_turnover,
-        "max_gross": study.policy.max_gross,
-        "max_active": study.policy.max_active,
-        "max_holdings": study.policy.max_holdings,
-        "min_position": study.policy.min_position,
+        **{name: getattr(study.policy, name) for name in MANDATES},
         "budget": budget_as_json(study.policy.budget),
         "track_benchmark": study.policy.track_benchmark,
         "hasBenchmark": study.benchmark is not None,
