@@ -7,8 +7,8 @@ import pytest
 from servers import ROOT
 
 import frontier
-from frontier.reading.context import OPTIONS
-from frontier.study.edits import EDITS
+from frontier.schema.edits import EDITS
+from frontier.schema.reading import OPTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 

@@ -17,9 +17,10 @@ from frontier.estimation.checks import findings
 from frontier.estimation.corrections import corrected, row_labels
 from frontier.estimation.coverage import removals
 from frontier.estimation.history import History, frequency_in, is_dated
-from frontier.estimation.settings import CHOICES, Estimation, question
+from frontier.estimation.settings import Estimation, question
 from frontier.estimation.trading_week import on_shared_days
 from frontier.notes import Note, Remedy, warning
+from frontier.schema.estimation import ESTIMATION
 
 LONG_GAP = 10  # periods
 # Counts of periods in a year that differ by less than this share agree, as 252 and 260 do.
@@ -260,7 +261,7 @@ def _contradiction(found: str, asked: str, periods: float) -> Note:
         "so the figures are not yearly."
     )
     remedies = [Remedy(f"Count {usual} a year", [{"method": by_dates}])]
-    if asked in CHOICES["interval"] and periods < usual:
+    if asked in ESTIMATION["interval"].choices and periods < usual:
         text += f" For {asked} returns, choose that interval instead."
         remedies.append(
             Remedy(f"Use {asked} returns", [{"method": by_dates | {"interval": asked}}])

@@ -22,14 +22,12 @@ from frontier.reading.meaning.history import estimation_given
 from frontier.reading.meaning.parts import File
 from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
+from frontier.schema.limits import MANDATES, OVERRIDES
+from frontier.schema.server import SIZES
 from frontier.study.edits import apply_changes
-from frontier.study.policy import MANDATES, NEEDS
 from frontier.study.remarks import remarks
 from frontier.study.size_limits import SizeLimits, StudySize, check_names
 from frontier.study.study import Study
-
-# Limits that may be given beside the files, and that override theirs.
-OVERRIDES = ("lower", "upper", *MANDATES, "budget")
 
 
 def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Problem:
@@ -37,10 +35,8 @@ def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Pr
 
     Whatever was changed or looks doubtful is reported as a `FrontierWarning`.
     """
-    limits = SizeLimits.from_environment()
-    for name in ("max_assets", "max_bytes", "max_constraints"):
-        if name in options:
-            limits = replace(limits, **{name: int(str(options.pop(name)))})
+    sizes = {name: size.count(options.pop(name)) for name, size in SIZES.items() if name in options}
+    limits = replace(SizeLimits.from_environment(), **sizes)
     overrides = {name: options.pop(name) for name in OVERRIDES if name in options}
     context = Context(option_texts(options), limits)
     sources = [
@@ -79,7 +75,7 @@ def read(sources: Sequence[Source | Frame], context: Context) -> Study:
 
     study = with_offer(whole, lambda: context)
     context.warn_of_idle(context.options)
-    study.require_weights(NEEDS if study.policy.stated else ())
+    study.require_weights(MANDATES if study.policy.stated else ())
     return study
 
 

@@ -4,52 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from frontier.errors import InputError, quoted
+from frontier.errors import InputError
 from frontier.notes import Choice, Note, QuestionError, Remedy, chosen
+from frontier.schema.limits import OVERRIDES
+from frontier.schema.reading import OPTIONS
+from frontier.schema.server import SIZES
+from frontier.schema.validation import refuse_unknown
 from frontier.study.size_limits import SizeLimits
-
-# An option may be given for one file, or one column, as "option@name".
-OPTIONS = {
-    "role": "what a file holds: matrix, exposures, specific, history, ignore, or a column role",
-    "sheet": "the sheet to read, where a workbook holds several problems",
-    "table": "the table to read, where a file holds several of one kind",
-    "cells": "what a range holds, such as B2:D61=prices or 'Data!E2:E9=mu percent'",
-    "block": "the block to read, of those offered for a crowded sheet",
-    "use": "the column to take, where several have one role",
-    "encoding": "the code page of a text file that is not Unicode",
-    "decimal": "the decimal mark: point or comma",
-    "column": "a column's role: mu, volatility, lower, upper, current, benchmark, group, ...",
-    "return_column": "the column of expected returns, where there are several",
-    "rows": "the roles of unlabelled rows beside a matrix, such as mu,current,lower,upper",
-    "matrix": "covariance or correlation",
-    "units": "fraction or percent, for both returns and risk",
-    "return_units": "fraction or percent",
-    "risk_units": "fraction or percent",
-    "weight_units": "fraction or percent; amounts for market values; shares for counts of shares",
-    "price": "the price of one share, where counts of shares have none, such as Acme=41.70",
-    "view_units": "fraction or percent",
-    "market": "start from the returns that this column's weights or market values imply",
-    "period": "of returns or covariances beside a history: annual, monthly, weekly, daily, ...",
-    "history": "prices, returns, log-returns or gross-returns",
-    "field": "the column of a history to use, such as Close",
-    "dates": "day-first or month-first",
-    "interval": "weekly, monthly or quarterly: take the returns over these longer periods",
-    "repeats": "first or last: the row to take where a date has several that differ",
-    "frequency": "daily, calendar-daily, weekly, monthly, quarterly, annual, none, or a number",
-    "start": "the first date to use, as YYYY-MM-DD",
-    "end": "the last date to use, as YYYY-MM-DD",
-    "drop": "assets to leave out of a history, separated by commas",
-    "estimator": "sample, ledoit-wolf, constant-correlation or maximum-likelihood",
-    "factors": "reduce the history to this number of statistical factors",
-    "specific": "volatility or variance: what a factor model's specific risks are",
-    "uncovered": "zero or omit: a factor model's assets that have weights and no expected return",
-    "halflife": "weight the history exponentially, with this half-life in periods",
-    "means": "sample or shrunk",
-    "split": "splits to adjust, such as 'Acme 2024-06-10 2:1', separated by commas",
-    "omit": "figures to leave out, such as 'Acme 2024-06-10', separated by commas",
-    "to_arithmetic": "yes: convert compound (geometric) expected returns to arithmetic ones",
-    "repair": "yes: move an invalid correlation matrix to the nearest valid one",
-}
 
 
 class IncompleteError(InputError):
@@ -76,8 +37,8 @@ class Context:
     renamed: dict[str, str] = field(default_factory=dict)  # the key to remember an option under
 
     def __post_init__(self) -> None:
-        if unknown := [key for key in self.options if key.partition("@")[0] not in OPTIONS]:
-            raise InputError(f"Unknown option {quoted(unknown)}. Use {quoted(OPTIONS, 30)}.")
+        given = [key.partition("@")[0] for key in self.options]
+        refuse_unknown(given, OPTIONS, "option", "docs/input.md", [*OVERRIDES, *SIZES])
 
     def note(self, text: str, warning: bool = False, *remedies: Remedy) -> None:
         if (note := Note(text, warning, remedies)) not in self.notes:

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from frontier.errors import listed
-from frontier.estimation.settings import SETTINGS
 from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.formats import cells
 from frontier.reading.formats.grid import Grid, has_any, is_number
 from frontier.reading.tables.references import Reference
+from frontier.schema.estimation import ESTIMATION
 
 THIS_FILE = "*"  # stands for the file's name, which will be another
 MOST_LAYOUTS = 50
@@ -140,7 +140,7 @@ def remembered(context: Context) -> Layouts:
             for key, value in context.options.items()
             if value
             and key in context.consulted
-            and key not in SETTINGS
+            and key not in ESTIMATION
             and not key.startswith("price@")  # it would be out of date
             and file_of(key, names) in (None, name)
         }

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from frontier.reading import vocabulary
+from frontier.schema.limits import PORTFOLIO_LIMITS
 
 EVERY_ASSET = "Every asset"
 COLUMN_ROLES = {
@@ -247,16 +248,11 @@ def says_percent(text: str) -> bool:
 
 def mandate(label: str) -> str | None:
     """The study's field, if a limit's name is that of a mandate."""
-    patterns = {
-        "max_turnover": r"(one way )?turnover( one way)?",
-        "max_gross": r"gross( exposure)?",
-        "max_active": r"active( weights?)?",
-        "max_holdings": r"(number of |no of )?holdings|cardinality",
-        "min_position": r"(min|minimum) (position|holding)( size)?|buy in( threshold)?",
-        "budget": r"budget|net exposure",
-    }
     core = re.sub(r"^(max|maximum) | limit$", "", plain(label))
-    return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, core)), None)
+    for name, limit in PORTFOLIO_LIMITS.items():
+        if label == limit.row or (limit.spellings and re.fullmatch(limit.spellings, core)):
+            return name
+    return None
 
 
 def key(name: str) -> str:

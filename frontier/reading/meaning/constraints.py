@@ -8,25 +8,23 @@ import numpy as np
 
 from frontier.arrays import Floats
 from frontier.core import labels
-from frontier.core.budget import Budget, as_budget
-from frontier.core.problem import as_max_holdings
 from frontier.errors import InputError, counted
 from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.formats import cells
 from frontier.reading.meaning import naming, units
 from frontier.reading.meaning.parts import LimitTable
+from frontier.schema.kinds import Unit
+from frontier.schema.limits import MANDATES, PORTFOLIO_LIMITS, PortfolioLimits, as_budget
 from frontier.study.policy import Limit
 
-# An exposure without a % sign that is smaller than this is a fraction.
-LEAST_PERCENT = {"max_gross": 20, "budget": 3}
 ACTIVE_WORDS = ("active", "relative", "benchmark-relative", "relative to benchmark")
 _ACTIVE = re.compile(r"^active\s+|\s+\(?active\)?$", re.IGNORECASE)
 LARGEST_LIKELY_POSITION = 0.2  # as a minimum, and as a fraction
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class Draft(PortfolioLimits):
     """The limits read so far, and the assets, groups, scores and factors that a table may name."""
 
     names: tuple[str, ...]
@@ -37,12 +35,6 @@ class Draft:
     own_scores: frozenset[str]  # a row's coefficients may replace any other score of its name
     factors: tuple[str, ...] = ()
     limits: tuple[Limit, ...] = ()
-    max_turnover: float | None = None
-    max_gross: float | None = None
-    max_active: float | None = None
-    budget: Budget = 1.0
-    max_holdings: int | None = None
-    min_position: float | None = None
 
 
 def names_limits(row_labels: list[str], assets: tuple[str, ...], groups: set[str]) -> bool:
@@ -82,9 +74,9 @@ def with_limits(draft: Draft, part: LimitTable, context: Context) -> Draft:
     ]
     scores = np.zeros((len(names), len(draft.names)))
     scores[:, places] = coefficients
-    is_share = np.array([bool(words.mandate(n)) or n == words.EVERY_ASSET for n in names])
+    is_share = np.array([_limits_a_share(name) for name in names])
     sizes = np.abs(scores).max(axis=1)
-    is_share &= (sizes == 0) & np.array([words.mandate(n) != "max_holdings" for n in names])
+    is_share &= sizes == 0
     for row, (target, asset) in enumerate(
         zip(targets, naming.lookup(names, draft.names), strict=True)
     ):
@@ -116,6 +108,12 @@ def with_limits(draft: Draft, part: LimitTable, context: Context) -> Draft:
             draft = _with_mandate(draft, name, lower, upper, where)
     context.note(f"{table.name}: {counted(len(names), 'limit')}.")
     return draft
+
+
+def _limits_a_share(name: str) -> bool:
+    """Whether a row of this name limits a share of the portfolio, and so may be in percent."""
+    key = words.mandate(name)
+    return PORTFOLIO_LIMITS[key].unit is Unit.SHARE if key else name == words.EVERY_ASSET
 
 
 def _columns(part: LimitTable, draft: Draft) -> tuple[dict[int, int], list[int]]:
@@ -194,7 +192,9 @@ def _as_fractions(
     for side, column in sides.items():
         plain[:, side] = shares & ~table.percent_cells(column)
     mandates = map(words.mandate, table.texts(part.name_column))
-    least_percent = np.array([LEAST_PERCENT.get(key or "", 0) for key in mandates])
+    least_percent = np.array(
+        [PORTFOLIO_LIMITS[key].least_percent if key else 0 for key in mandates]
+    )
     # An exposure of 1.6 is a fraction, and says nothing of the other rows.
     is_small = np.nan_to_num(np.abs(bounds), posinf=0).max(axis=1) < least_percent
     plain &= ~is_small[:, None]
@@ -259,7 +259,7 @@ def _with_mandate(
             fields = {key: as_budget((lower, upper))}
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-    elif key == "min_position":
+    elif key and MANDATES[key].side == "lower":
         if (lower is None) == (upper is None) or not 0 <= (lower or upper or 0) < np.inf:
             raise InputError(f'{where}: "{name}" takes one size, of zero or more. Correct the row.')
         fields = {key: lower if upper is None else upper}
@@ -267,9 +267,9 @@ def _with_mandate(
         if upper is None or (lower and not (key == "max_active" and lower == -upper)):
             raise InputError(f'{where}: "{name}" takes a maximum, and no minimum. Correct the row.')
         fields = {key: None if upper == np.inf else upper}
-        if key == "max_holdings":
+        if MANDATES[key].unit is Unit.COUNT:
             try:
-                fields = {key: as_max_holdings(upper)}
+                fields = {key: MANDATES[key].limit(upper)}
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
     else:

@@ -52,9 +52,9 @@ def filed(
     if own.keys() >= {"current_shares", "price"} and not (history and history.holds_prices):
         own["price"] = np.where(own["price"] > 0, own["price"], prices)  # the study's earlier ones
     groups, scores = _known(before, names) if before and tables else ({}, {})
-    earlier = before.policy.filed if before and is_added else None
+    earlier = before.policy.from_files if before and is_added else None
     for side, usual in USUAL_BOUNDS.items():  # "Every asset" only tightens these
-        if earlier and bounds[side] is None and getattr(earlier, side).own:
+        if earlier and bounds[side] is None and getattr(earlier, side).by_asset:
             bounds[side] = getattr(earlier, side).values(names, usual)
     groups, scores, taken = groups | own["groups"], scores | own["scores"], frozenset(own["scores"])
     draft = start = Draft(names, groups, scores, bounds["lower"], bounds["upper"], taken, factors)
@@ -72,7 +72,7 @@ def filed(
     limits = {field: getattr(draft, field) for field in SECTIONS["limits"][0]}
     stated |= {"limits"} if any(v != getattr(Policy(), f) for f, v in limits.items()) else set()
     policy = Policy(excluded=excluded, **sides, **limits)
-    return as_columns(names, **own), replace(policy, filed=policy, stated=frozenset(stated))
+    return as_columns(names, **own), replace(policy, from_files=policy, stated=frozenset(stated))
 
 
 def _known(

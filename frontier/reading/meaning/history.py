@@ -11,13 +11,14 @@ from frontier.errors import InputError, counted, listed, quoted
 from frontier.estimation.calendars import by_calendar_period
 from frontier.estimation.history import History, frequency_in, is_dated, span_in_words
 from frontier.estimation.sample import impossible_price, in_range
-from frontier.estimation.settings import SETTINGS, Estimation
+from frontier.estimation.settings import Estimation
 from frontier.reading.context import Context
 from frontier.reading.meaning import rivals, worked
 from frontier.reading.meaning.headings import asset_of_file
 from frontier.reading.meaning.kinds import KINDS, is_in_percent, kind_of
 from frontier.reading.meaning.parts import HistoryTable
 from frontier.reading.meaning.series import Series, read_series
+from frontier.schema.estimation import ESTIMATION
 from frontier.study.merge_new_data import shares_assets
 from frontier.study.size_limits import TooLargeError
 from frontier.study.study import Study
@@ -186,7 +187,7 @@ def _cite_impossible_prices(series: Series) -> None:
 def estimation_given(settings: Estimation, names: list[str], context: Context) -> Estimation:
     """With the user's options. The choices are offered even if one of those is refused."""
     try:
-        for key in SETTINGS:
+        for key in ESTIMATION:
             if key in context.options:
                 settings = settings.with_entry(key, context.given(key), names)
     finally:
