@@ -1,33 +1,34 @@
 """Edits of which assets there are, and what they are called."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from frontier.core import labels
 from frontier.errors import InputError
+from frontier.schema.edits import NewAsset
 from frontier.study.cell_edits import known_assets, own_figure
 from frontier.study.data import Columns
 from frontier.study.policy import WeightBound
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
-from frontier.study.values import as_list, as_object, as_text
 
 
-def add(study: Study, edit: object) -> Study:
-    form = '"add_assets" takes a list such as [{"name": "Gold", "mu": 0.04, "volatility": 0.15}].'
-    assets = [as_object(asset, form) for asset in as_list(edit, form)]
-    names = _free_names(study, (asset.get("name") for asset in assets))
+def add(study: Study, assets: Sequence[NewAsset]) -> Study:
+    """Add assets that the data do not have, each with its return and volatility."""
+    names = _free_names(study, (asset.name for asset in assets))
     added = dict(study.method.revisions.added)
     for name, asset in zip(names, assets, strict=True):
-        mu, risk = (own_figure(study, key, name, asset.get(key)) for key in ("mu", "volatility"))
+        mu, risk = (
+            own_figure(study, key, name, getattr(asset, key)) for key in ("mu", "volatility")
+        )
         added[name] = mu, risk
     return study.with_revisions(added=added)
 
 
-def rename(study: Study, edit: object) -> Study:
-    given = as_object(edit, '"rename" takes the new names by the old, as {"GLD": "Gold"}.')
+def rename(study: Study, given: Mapping[str, str]) -> Study:
+    """Give assets new names, and remember those that the files know them by."""
     old = known_assets(study, given)
     changes = dict(zip(old, _free_names(study, given.values(), old), strict=True))
     first = {now: then for then, now in study.data.renamed.items()}
@@ -36,8 +37,9 @@ def rename(study: Study, edit: object) -> Study:
     return study.changed(data=replace(study.data, renamed=own))
 
 
-def remove(study: Study, edit: object) -> Study:
-    names = known_assets(study, as_list(edit, '"remove_assets" takes a list of names.'))
+def remove(study: Study, unwanted: Sequence[str]) -> Study:
+    """Set loaded assets aside, and delete added ones."""
+    names = known_assets(study, unwanted)
     if len(names) == len(study.names):
         raise InputError("That would remove every asset. Keep at least one.")
     own = study.revised.added.keys() & names
@@ -55,8 +57,8 @@ def without_assets(study: Study, names: list[str]) -> Study:
     return study.with_revisions(removed=study.method.revisions.removed.union(names))
 
 
-def bring_back(study: Study, edit: object) -> Study:
-    names = [str(name) for name in as_list(edit, '"bring_back" takes a list of names.')]
+def bring_back(study: Study, names: Sequence[str]) -> Study:
+    """Bring back assets that were set aside."""
     labels.positions(names, set_aside(study), "The list to bring back", whole=False)
     settings = study.method.estimation
     settings = replace(settings, drop=tuple(name for name in settings.drop if name not in names))
@@ -70,9 +72,12 @@ def set_aside(study: Study) -> list[str]:
     return [name for name in study.data.figures.names if name in gone]
 
 
-def keep_only(study: Study, edit: object) -> Study:
-    """What is held now or in the benchmark stays, excluded: selling it still counts."""
-    kept = set(known_assets(study, as_list(edit, '"keep_only" takes a list of names.')))
+def keep_only(study: Study, wanted: Sequence[str]) -> Study:
+    """Remove all other assets, and keep out those that new data bring.
+
+    One that is held now, or is in the benchmark, stays and is excluded: selling it still counts.
+    """
+    kept = set(known_assets(study, wanted))
     portfolios = [weights for weights in (study.current, study.benchmark) if weights is not None]
     held = {study.names[asset] for weights in portfolios for asset in np.flatnonzero(weights)}
     study = study.with_policy(excluded=(study.policy.excluded | held) - kept)
@@ -80,11 +85,11 @@ def keep_only(study: Study, edit: object) -> Study:
     return study.with_revisions(chosen=frozenset(study.names))
 
 
-def _free_names(study: Study, wanted: Iterable[object], freed: Iterable[str] = ()) -> list[str]:
+def _free_names(study: Study, wanted: Iterable[str], freed: Iterable[str] = ()) -> list[str]:
     others = {*study.data.figures.names, *study.names}.difference(freed)
     taken, names = {name.casefold() for name in others}, []
     for one in wanted:
-        name = " ".join(as_text(one, "The asset's name").split())
+        name = " ".join(one.split())
         if name.casefold() in taken:
             raise InputError(
                 f'There is an asset named "{name}" already, in the table or among those removed. '
@@ -105,7 +110,7 @@ def _forgetting(study: Study, names: set[str]) -> Study:
 
     def bound(side: WeightBound) -> WeightBound:
         return WeightBound(
-            side.every, {name: side.own[name] for name in side.own if name not in names}
+            side.every, {name: side.by_asset[name] for name in side.by_asset if name not in names}
         )
 
     data, method, policy, own = study.data, study.method, study.policy, study.method.revisions

@@ -1,9 +1,9 @@
 """Edits of the asset table's cells, and of the correlations."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,13 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.errors import InputError, quoted
+from frontier.schema.edits import SameValueEdit
+from frontier.schema.kinds import FINITE, Switch
+from frontier.schema.limits import BOUNDS
 from frontier.study.data import WEIGHTS, as_columns, without_share_counts
-from frontier.study.policy import WeightBound
+from frontier.study.policy import NO_BOUNDS, WeightBound
 from frontier.study.revisions import pair_of
 from frontier.study.study import Study
-from frontier.study.values import as_bound, as_flag, as_list, as_object, finite_number
 
 FIELDS = (
     *("mu", "volatility", "lower", "upper", *WEIGHTS, "price", "lot"),
@@ -23,33 +25,32 @@ FIELDS = (
 )
 
 
-def known_assets(study: Study, names: Iterable[object]) -> list[str]:
-    given = [str(name) for name in names]
+def known_assets(study: Study, names: Iterable[str]) -> list[str]:
+    """Return the names as a list, if each is one of the study's assets."""
+    given = list(names)
     if gone := [name for name in study.revised.removed if name in given]:
         raise InputError(f"{quoted(gone)}: removed from the assets. Bring them back first.")
     labels.positions(given, study.names, "The edit", whole=False)
     return given
 
 
-def same_value(study: Study, edit: object) -> Study:
-    form = '"assets" takes an object with "names", "field" and "value".'
-    edit = as_object(edit, form)
-    names = known_assets(study, as_list(edit.get("names"), form))
-    return _with_column(study, str(edit.get("field")), dict.fromkeys(names, edit.get("value")))
+def same_value(study: Study, edit: SameValueEdit) -> Study:
+    """Give several assets the same value in one field."""
+    names = known_assets(study, edit.names)
+    return _with_column(study, edit.field, dict.fromkeys(names, edit.value))
 
 
-def cells(study: Study, edit: object) -> Study:
-    form = '"cells" takes the values by field and asset, as {"current": {"Gold": 0.1}}.'
-    for field, values in as_object(edit, form).items():
-        known_assets(study, as_object(values, form))
+def cells(study: Study, by_field: Mapping[str, Mapping[str, object]]) -> Study:
+    """Set values by field and asset."""
+    for field, values in by_field.items():
+        known_assets(study, values)
         study = _with_column(study, field, values)
     return study
 
 
-def current_shares(study: Study, edit: object) -> Study:
-    """The whole current portfolio, as counts of shares. An asset that is not named is not held."""
-    given = as_object(edit, '"current_shares" takes counts by asset, as {"Gold": 120}.')
-    named = {name: finite_number(given[name], "A count") for name in known_assets(study, given)}
+def current_shares(study: Study, named: Mapping[str, float]) -> Study:
+    """Set the whole current portfolio as counts of shares. An asset not named is not held."""
+    known_assets(study, named)
     counts, prices = labels.vector(named, study.names, "The counts", absent=0.0), study.known_prices
     if len(unpriced := np.flatnonzero((counts != 0) & ~(prices > 0))):
         names = quoted(study.names[asset] for asset in unpriced)
@@ -67,16 +68,12 @@ def with_holdings(study: Study, weights: Floats, counts: Floats | None) -> Study
     return study.changed(data=replace(study.data, typed=typed))
 
 
-def correlations(study: Study, edit: object) -> Study:
-    """A new entry is judged afresh, whatever was repaired before."""
-    form = '"correlations" takes a list such as [["Gold", "Bonds", 0.2]].'
-    entries = [as_list(entry, form) for entry in as_list(edit, form)]
-    if any(len(entry) != 3 for entry in entries):
-        raise InputError(form)
-    known_assets(study, {str(name) for entry in entries for name in entry[:2]})
+def correlations(study: Study, entries: Sequence[tuple[str, str, Any]]) -> Study:
+    """Type over correlations. Any earlier repair ends, so that the matrix is judged afresh."""
+    known_assets(study, {name for entry in entries for name in entry[:2]})
     typed, given = dict(study.method.revisions.correlations), dict[Any, Any]()
     for one, other, value in entries:
-        pair = pair_of(str(one), str(other))
+        pair = pair_of(one, other)
         what = f"The correlation of {quoted(pair)}"
         if one == other:
             if value not in (1, None):
@@ -87,7 +84,7 @@ def correlations(study: Study, edit: object) -> Study:
                 f"{what} follows from their exposures, and cannot be typed. "
                 "Change the factor model's files."
             )
-        if value is not None and abs(finite_number(value, what)) > 1:
+        if value is not None and abs(FINITE.check(value, what)) > 1:
             raise InputError(f"{what} is {value:g}. Give one from −1 to 1.")
         if given.setdefault(pair, value) != value:
             raise InputError(f"{what} is given as {given[pair]} and as {value}. Make them agree.")
@@ -99,19 +96,19 @@ def correlations(study: Study, edit: object) -> Study:
 def own_figure(study: Study, field: str, name: str, value: object) -> float:
     """An expected return or a volatility as it is shown, for the data's own period."""
     if field == "mu":
-        return finite_number(value, f'The return of "{name}"') / study.revised.scale
-    if (risk := finite_number(value, f'The volatility of "{name}"')) < 0:
+        return FINITE.check(value, f'The return of "{name}"') / study.revised.scale
+    if (risk := FINITE.check(value, f'The volatility of "{name}"')) < 0:
         raise InputError(f'The volatility of "{name}" is negative. Give zero or more.')
     return risk / math.sqrt(study.revised.scale)
 
 
 def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
     if field == "included":
-        shut = {name for name, value in values.items() if not as_flag(value, "included")}
+        shut = {name for name, value in values.items() if not Switch().check(value, "included")}
         return study.with_policy(excluded=study.policy.excluded.difference(values) | shut)
     if field in ("lower", "upper"):
         side = getattr(study.policy, field)
-        own = {**side.own, **{name: as_bound(field, value) for name, value in values.items()}}
+        own = {**side.by_asset, **{name: _bound(field, value) for name, value in values.items()}}
         return study.with_policy(**{field: WeightBound(side.every, own)})
     if field in ("mu", "volatility"):
         return _with_figures(study, field, values)
@@ -129,8 +126,13 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
     return study.changed(data=study.data.with_typed(field, pd.Series(typed))) if typed else study
 
 
+def _bound(side: str, value: object) -> float:
+    """One asset's lower or upper bound. None is no limit."""
+    return NO_BOUNDS[side] if value is None else cast(float, BOUNDS[side].kind.check(value, side))
+
+
 def _number(field: str, name: str, value: object) -> float:
-    number = finite_number(value, "The value")
+    number = FINITE.check(value, "The value")
     if field == "lot" and number < 0:
         raise InputError(
             f'A lot of "{name}" is {number:g} shares. Give 100 or 0.01, say, or 0 for any fraction.'

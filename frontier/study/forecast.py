@@ -7,7 +7,7 @@ import numpy as np
 
 from frontier.arrays import Floats
 from frontier.errors import percent
-from frontier.estimation.views import CONFIDENCE, RISK_AVERSION, TAU
+from frontier.schema.estimation import CONFIDENCE, ForecastSettings
 
 PRESENT = "present"  # as a start: the data's returns, and those typed over them
 
@@ -30,18 +30,14 @@ class StatedView:
 
 
 @dataclass(frozen=True)
-class Forecast:
-    """`market` is the field of the market's weights, or `PRESENT`.
+class Forecast(ForecastSettings):
+    """The user's Black–Litterman settings and views.
 
-    Where it or `views` is None, the files' holds. `risk_free` is for one of the data's periods.
+    `market` is the field of the market's weights, or `PRESENT`. Where it or `views` is None, that
+    of the files holds. `risk_free` is for one of the data's periods.
     """
 
-    market: str | None = None
     views: tuple[StatedView, ...] | None = None
-    risk_aversion: float = RISK_AVERSION
-    tau: float = TAU
-    risk_free: float = 0.0
-    update_cov: bool = False
 
 
 class ViewSubjects:

@@ -7,6 +7,7 @@ from frontier.errors import IndefiniteError
 from frontier.reading import read
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import Source
+from frontier.schema.requests import TypedTable
 from frontier.study import archive
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
@@ -172,6 +173,6 @@ def test_a_typed_table_becomes_data():
         {"name": n, "mu": m, "volatility": v} for n, m, v in [("X", 0.05, 0.1), ("Y", 0.1, 0.2)]
     ]
     table = {"assets": assets, "correlations": [["X", "Y", 0.5]], "period": "annual"}
-    study = typed_study(table, SizeLimits(), lambda: None)
+    study = typed_study(TypedTable(**table), SizeLimits(), lambda: None)
     np.testing.assert_allclose(study.problem().cov, [[0.01, 0.01], [0.01, 0.04]])
     assert (remarks(study), study.revised.period) == ([], "annual")
