@@ -14,9 +14,11 @@ from frontier.risk.covariance import check_covariance
 from frontier.risk.factors import CheckedRisk, Factors, check_factors
 from frontier.risk.interface import ALL
 from frontier.risk.mending import LARGEST_ERROR
+from frontier.schema.stored import dumped, restored
 from frontier.study import encoding, migration
 from frontier.study.encoding import Arrays
 from frontier.study.size_limits import SizeLimits, StudySize, check_names
+from frontier.study.stored_form import EarlyStudy, StoredStudy
 from frontier.study.study import Study
 from frontier.text import parsed_json
 
@@ -70,22 +72,23 @@ def large_arrays(study: Study) -> dict[str, Floats]:
 
 
 def study_from(header: Mapping[str, Any], arrays: Arrays) -> Study:
-    """Of any format. `arrays` include the large ones."""
-    covariance = encoding.covariance_from(header["study"], arrays)
-    return _with_covariance(header, arrays, covariance)
+    """The study in a file of any format that this app wrote. `arrays` include the large ones."""
+    description = _description(header)
+    return _decoded(description, arrays, encoding.covariance_from(description, arrays))
 
 
 def problem_file(study: Study) -> bytes:
+    """The whole study as an .npz file, for a user to keep."""
     description, arrays = encoding.encoded(study)
-    return pack({"study": description}, arrays | large_arrays(study))
+    return pack({"study": dumped(description)}, arrays | large_arrays(study))
 
 
 def read_problem_file(
     data: bytes, name: str = "The file", limits: SizeLimits | None = None
 ) -> Study:
     """The file may have been altered since it was written, so all of it is checked again."""
-    header, arrays = _unpack_within(data, name, limits or SizeLimits.from_environment())
-    stored = study_from(header, arrays)
+    description, arrays = _unpack_within(data, name, limits or SizeLimits.from_environment())
+    stored = _decoded(description, arrays, encoding.covariance_from(description, arrays))
     check_names(stored, name)
     figures = stored.data.figures
     names = figures.names if figures.covariance else stored.derivation.inputs.names
@@ -96,25 +99,29 @@ def read_problem_file(
         largest = 2 * LARGEST_ERROR * covariance.diagonal()
         if rounding.shape != largest.shape or not ((rounding >= 0) & (rounding <= largest)).all():
             raise ValueError("its resolution is impossible")
-    study = _with_covariance(header, arrays, covariance)
+    study = _decoded(description, arrays, covariance)
     study.problem()
     return study
 
 
-def _unpack_within(data: bytes, name: str, limits: SizeLimits) -> tuple[dict[str, Any], Arrays]:
+def _unpack_within(
+    data: bytes, name: str, limits: SizeLimits
+) -> tuple[StoredStudy | EarlyStudy, Arrays]:
     """A problem file's description and arrays. Its size is judged before any array is read."""
     with np.load(io.BytesIO(data), allow_pickle=False) as members:
         described = members.zip.getinfo(f"{HEADER}.npy").file_size
         limits.check_bytes(JSON_GROWTH * described, name)
-        header = _header(members[HEADER])
-        limits.check_size(StudySize.of_stored(header["study"]), name)
+        description = _description(_header(members[HEADER]))
+        limits.check_size(StudySize.of_stored(description), name)
         if unknown := set(members) - {HEADER, *PROBLEM_ARRAYS}:
             raise ValueError(f"it has an unknown array, {quoted(unknown, 1)}")
         arrays = {key: members[key] for key in members if key != HEADER}
     # Narrower numbers would pass the limit on bytes, and then grow.
     if any(array.dtype.itemsize != 8 for array in arrays.values()):
         raise ValueError("its arrays are not of double precision")
-    return header, {k: v if k == "dates" else np.asarray(v, dtype=float) for k, v in arrays.items()}
+    return description, {
+        k: v if k == "dates" else np.asarray(v, dtype=float) for k, v in arrays.items()
+    }
 
 
 def with_matrix_checked(study: Study) -> Study:
@@ -135,6 +142,13 @@ def _checked(stored: CheckedRisk, names: tuple[str, ...]) -> CheckedRisk:
     return replace(checked, rounding=stored.rounding, repair=stored.repair, mending=stored.mending)
 
 
-def _with_covariance(header: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:
-    decode = encoding.decoded if header["version"] >= 3 else migration.from_format_2
-    return decode(header["study"], arrays, covariance)
+def _description(header: Mapping[str, Any]) -> StoredStudy | EarlyStudy:
+    if header["version"] < 3:
+        return restored(EarlyStudy, header["study"])
+    return restored(StoredStudy, header["study"])
+
+
+def _decoded(stored: StoredStudy | EarlyStudy, arrays: Arrays, covariance: CheckedRisk) -> Study:
+    if isinstance(stored, EarlyStudy):
+        return migration.from_format_2(stored, arrays, covariance)
+    return encoding.decoded(stored, arrays, covariance)

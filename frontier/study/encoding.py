@@ -1,290 +1,188 @@
-"""A study's three parts as JSON and arrays, and back. Σ and the history's values stay apart."""
+"""A study as its stored description and arrays, and back. Σ and a history's values stay apart."""
 
 import math
-from collections.abc import Iterable, Mapping, Sized
-from dataclasses import asdict, replace
-from typing import Any
+from collections.abc import Mapping, Sized
 
 import numpy as np
 import pandas as pd
 
-from frontier.core.budget import as_budget, budget_as_json
-from frontier.estimation.calendars import PERIODS_A_YEAR
-from frontier.estimation.corrections import checked
+from frontier.estimation import corrections
 from frontier.estimation.history import History
 from frontier.estimation.moments import SampleSizes
 from frontier.estimation.settings import Estimation
-from frontier.notes import Note
 from frontier.risk.dense import Covariance
 from frontier.risk.factors import CheckedRisk, Factors
-from frontier.risk.mending import Mending
-from frontier.risk.repair import Repair
+from frontier.schema.estimation import ESTIMATION, PERIODS_A_YEAR
 from frontier.study.data import AssetFigures, AssetOrder, Columns, Data
 from frontier.study.derivation import DerivedInputs
-from frontier.study.forecast import Forecast, StatedView
 from frontier.study.method import Method
-from frontier.study.policy import MANDATES, Limit, Policy, WeightBound
-from frontier.study.revisions import Revisions, pair_of
+from frontier.study.stored_form import (
+    StoredColumns,
+    StoredData,
+    StoredEstimate,
+    StoredHistory,
+    StoredMethod,
+    StoredRisk,
+    StoredStudy,
+)
 from frontier.study.study import Study
-from frontier.text import JsonObject
 
 Arrays = Mapping[str, np.ndarray]
+# The fields that `Data` and `StoredData` have alike.
+PLAIN_DATA = (
+    *("stated", "is_example", "has_names", "layouts"),
+    *("renamed", "is_titled", "market", "views"),
+)
 
 
 def stored_covariance(study: Study) -> CheckedRisk:
-    """The one that was loaded, or else the estimate."""
+    """The Σ that is stored: the one that was loaded, or else the estimate, before any revision."""
     return study.data.figures.covariance or study.derivation.inputs.covariance
 
 
-def encoded(study: Study) -> tuple[JsonObject, dict[str, np.ndarray]]:
+def encoded(study: Study) -> tuple[StoredStudy, dict[str, np.ndarray]]:
+    """A study's description, and its arrays but for the large ones."""
     data, figures, covariance = study.data, study.data.figures, stored_covariance(study)
-    roster = _roster(data)
-    loaded, loaded_numbers = _columns(data.loaded, roster)
-    typed, typed_numbers = _columns(data.typed, roster)
-    arrays = {"mu": figures.mu, "resolution": covariance.rounding}
+    order = _column_order(data)
+    loaded, loaded_numbers = _encoded_columns(data.loaded, order)
+    typed, typed_numbers = _encoded_columns(data.typed, order)
+    arrays: dict[str, np.ndarray | None] = {"mu": figures.mu, "resolution": covariance.rounding}
     arrays |= {"loaded": loaded_numbers, "typed": typed_numbers}
-    description: JsonObject = {
-        "title": study.title,
-        "data": {
-            "names": figures.names,
-            "former": roster.names[len(figures.names) :],
-            "loaded": loaded,
-            "typed": typed,
-            "stated": sorted(data.stated),
-            "is_example": data.is_example,
-            "has_names": data.has_names,
-            "layouts": data.layouts,
-            "renamed": data.renamed,
-            "is_titled": data.is_titled,
-            "market": data.market,
-            "views": list(map(asdict, data.views)),
-            "is_compound": figures.is_compound,
-            "has_covariance": figures.covariance is not None,
-        },
-        "method": vars(study.method.estimation) | {"returns": dict(study.method.returns)},
-        "revisions": _revisions(study.method.revisions),
-        "forecast": asdict(study.method.forecast),
-        "policy": _policy(study.policy),
-        "repair": covariance.repair and asdict(covariance.repair),
-        "mending": covariance.mending and asdict(covariance.mending),
-        "caution": covariance.caution,
-    }
+    factors = history = estimate = None
     if isinstance(covariance, Factors):
-        description["factors"], arrays["specific"] = covariance.names, covariance.specific
-    if history := figures.history:
-        inputs = study.derivation.inputs
-        keys = "source", "names", "holds_prices", "strays"
-        description["data"]["history"] = {key: getattr(history, key) for key in keys}
-        description["estimate"] = {"names": inputs.names, "notes": list(map(asdict, inputs.notes))}
-        arrays |= {"estimate": inputs.mu, "dates": history.dates}  # type: ignore[dict-item]
-        if evidence := study.derivation.evidence:
-            arrays["sample_sizes"], description["estimate"]["periods"] = evidence
+        factors, arrays["specific"] = covariance.names, covariance.specific
+    if given := figures.history:
+        inputs, sizes = study.derivation.inputs, study.derivation.evidence
+        history = StoredHistory(given.source, given.names, given.holds_prices, given.strays)
+        estimate = StoredEstimate(inputs.names, inputs.notes, sizes.periods if sizes else None)
+        arrays |= {"estimate": inputs.mu, "dates": given.dates}
+        arrays["sample_sizes"] = sizes.counts if sizes else None
+    description = StoredStudy(
+        title=study.title,
+        data=StoredData(
+            names=figures.names,
+            former=tuple(order.names[len(figures.names) :]),
+            loaded=loaded,
+            typed=typed,
+            is_compound=figures.is_compound,
+            has_covariance=figures.covariance is not None,
+            history=history,
+            **{name: getattr(data, name) for name in PLAIN_DATA},
+        ),
+        method=StoredMethod(**vars(study.method.estimation), returns=study.method.returns),
+        revisions=study.method.revisions,
+        forecast=study.method.forecast,
+        policy=study.policy,
+        repair=covariance.repair,
+        mending=covariance.mending,
+        caution=covariance.caution,
+        factors=factors,
+        estimate=estimate,
+    )
     return description, {name: values for name, values in arrays.items() if values is not None}
 
 
-def covariance_from(saved: Mapping[str, Any], arrays: Arrays) -> CheckedRisk:
-    repair, mending, matrix = saved["repair"], saved.get("mending"), arrays["cov"]
-    covariance = Covariance(
-        matrix.reshape(math.isqrt(matrix.size), -1),
-        arrays.get("resolution"),
-        repair and Repair(tuple(repair["assets"]), repair["before"], repair["after"]),
-        Mending(**mending) if mending else None,
-        str(saved["caution"]) if saved.get("caution") else None,
-    )
-    if "factors" not in saved:
+def covariance_from(stored: StoredRisk, arrays: Arrays) -> CheckedRisk:
+    """The stored Σ, as a matrix or a factor model. It is not checked again."""
+    matrix = arrays["cov"].reshape(math.isqrt(arrays["cov"].size), -1)
+    rounding = arrays.get("resolution")
+    covariance = Covariance(matrix, rounding, stored.repair, stored.mending, stored.caution)
+    if stored.factors is None:
         return covariance
-    names = tuple(map(str, saved["factors"]))
-    require_length(len(names), covariance.diagonal())
-    exposures = arrays["exposures"].reshape(len(arrays["specific"]), len(names))
-    return Factors(names, exposures, covariance, arrays["specific"])
+    require_length(len(stored.factors), covariance.diagonal())
+    exposures = arrays["exposures"].reshape(len(arrays["specific"]), len(stored.factors))
+    return Factors(stored.factors, exposures, covariance, arrays["specific"])
 
 
-def decoded(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:
-    described = saved["data"]
-    names, has_covariance = tuple(map(str, described["names"])), described["has_covariance"]
+def decoded(stored: StoredStudy, arrays: Arrays, covariance: CheckedRisk) -> Study:
+    """The study that was stored, with this `covariance`. A history is not estimated again."""
+    names, has_covariance = stored.data.names, stored.data.has_covariance
     require_length(len(names), arrays.get("mu", names))
-    history = _history_from(described["history"], arrays) if "history" in described else None
-    roster = pd.Index([*names, *map(str, described["former"])])
-    loaded_covariance, is_compound = (
-        covariance if has_covariance else None,
-        described.get("is_compound"),
-    )
+    history = _history_from(stored.data.history, arrays) if stored.data.history else None
+    order = pd.Index([*names, *stored.data.former])
+    loaded_covariance = covariance if has_covariance else None
     data = Data(
-        AssetFigures(names, arrays.get("mu"), loaded_covariance, history, bool(is_compound)),
-        _columns_from(described["loaded"], arrays["loaded"], roster),
-        _columns_from(described["typed"], arrays["typed"], roster),
-        frozenset(described["stated"]),
-        bool(described["is_example"]),
-        bool(described["has_names"]),
-        {key: {k: str(v) for k, v in own.items()} for key, own in described["layouts"].items()},
-        {old: str(new) for old, new in described.get("renamed", {}).items()},
-        bool(described.get("is_titled")),
-        described.get("market"),
-        _views_from(described.get("views", ())),
+        AssetFigures(names, arrays.get("mu"), loaded_covariance, history, stored.data.is_compound),
+        _columns_from(stored.data.loaded, arrays["loaded"], order),
+        _columns_from(stored.data.typed, arrays["typed"], order),
+        **{name: getattr(stored.data, name) for name in PLAIN_DATA},
     )
     inputs = None
     if history:
-        used = tuple(map(str, saved["estimate"]["names"]))
-        require_length(len(used), arrays["estimate"])
+        if (estimate := stored.estimate) is None:
+            raise ValueError("its history has no estimate")
+        require_length(len(estimate.names), arrays["estimate"])
         if has_covariance:
-            covariance = covariance.among(np.array([roster.get_loc(name) for name in used]))
-        notes = tuple(map(Note.from_json, saved["estimate"]["notes"]))
+            covariance = covariance.among(np.array(list(map(order.get_loc, estimate.names))))
+        sizes = _sample_sizes_from(estimate, arrays)
         inputs = DerivedInputs(
-            used, arrays["estimate"], covariance, notes, _evidence_from(saved, arrays)
+            estimate.names, arrays["estimate"], covariance, estimate.notes, sizes
         )
-    method, policy = _method_from(saved["method"]), _policy_from(saved["policy"])
-    if "revisions" in saved:  # format 3 has none
-        revisions, forecast = _revisions_from(saved["revisions"]), _forecast_from(saved["forecast"])
-        method = replace(method, revisions=revisions, forecast=forecast)
-    return Study.of(str(saved["title"]), data, method, policy, inputs)
+    return Study.of(stored.title, data, _method_from(stored), stored.policy, inputs)
 
 
 def require_length(count: int, *columns: Sized) -> None:
+    """Refuse stored arrays that do not each have `count` entries."""
     if any(np.shape(column) != (count,) for column in columns):  # type: ignore[call-overload]
         raise ValueError("its arrays differ in length")
 
 
-def _roster(data: Data) -> AssetOrder:
-    """The assets, and after them the former ones that columns still name."""
+def _column_order(data: Data) -> AssetOrder:
+    """The order of stored columns: the assets, and then the former ones that columns still name."""
     columns = (*data.loaded.values(), *data.typed.values())
     named = {name for cells in columns for name in cells.index.tolist()}
     return AssetOrder([*data.figures.names, *sorted(named.difference(data.figures.names))])
 
 
-def _columns(columns: Columns, roster: AssetOrder) -> tuple[JsonObject, np.ndarray]:
-    """A group's labels go in the JSON, and numbers in the rows of one array. A gap is no entry."""
-    labels: JsonObject = dict.fromkeys(columns)
+def _encoded_columns(columns: Columns, order: AssetOrder) -> tuple[StoredColumns, np.ndarray]:
+    """Columns as JSON, which has the groups' labels, and as one array with a row for each other."""
+    labels: StoredColumns = dict.fromkeys(columns)
     rows = []
     for field, cells in columns.items():
         if field.startswith("group:"):
-            labels[field] = roster.spread(cells, None).tolist()
+            labels[field] = order.spread(cells, None).tolist()
         else:
-            rows.append(roster.spread(cells, math.nan))
-    return labels, np.array(rows).reshape(-1, len(roster.names))
+            rows.append(order.spread(cells, math.nan))
+    return labels, np.array(rows).reshape(-1, len(order.names))
 
 
-def _columns_from(labels: JsonObject, numbers: np.ndarray, roster: "pd.Index[str]") -> Columns:
+def _columns_from(labels: StoredColumns, numbers: np.ndarray, order: "pd.Index[str]") -> Columns:
     rows = dict(zip([f for f in labels if labels[f] is None], numbers, strict=True))
     columns = {
-        field: pd.Series(rows[field], roster) if own is None else pd.Series(own, roster, "str")
-        for field, own in labels.items()
+        field: pd.Series(rows[field], order) if groups is None else pd.Series(groups, order, "str")
+        for field, groups in labels.items()
     }
     return {field: cells.dropna() if cells.hasnans else cells for field, cells in columns.items()}
 
 
-def _evidence_from(saved: Mapping[str, Any], arrays: Arrays) -> SampleSizes | None:
+def _sample_sizes_from(estimate: StoredEstimate, arrays: Arrays) -> SampleSizes | None:
     if "sample_sizes" not in arrays:
         return None
-    counts, periods = arrays["sample_sizes"], float(saved["estimate"]["periods"])
-    require_length(len(saved["estimate"]["names"]), counts)
+    counts, periods = arrays["sample_sizes"], estimate.periods or 0.0
+    require_length(len(estimate.names), counts)
     if not (0 < periods < math.inf and 0 < counts.min() <= counts.max() < math.inf):
         raise ValueError("the lengths of its history are impossible")
     return SampleSizes(counts, periods)
 
 
-def _history_from(saved: JsonObject, arrays: Arrays) -> History:
-    names, dates = tuple(map(str, saved["names"])), arrays.get("dates")
-    values = arrays["history"].reshape(-1, len(names))
+def _history_from(stored: StoredHistory, arrays: Arrays) -> History:
+    dates, values = arrays.get("dates"), arrays["history"].reshape(-1, len(stored.names))
     if dates is not None:
         require_length(len(values), dates)
         dates = dates.astype("datetime64[s]")
         if not (dates[1:] > dates[:-1]).all():
             raise ValueError("its dates are out of order")
-    strays = tuple(map(str, saved.get("strays", ())))
-    return History(str(saved["source"]), names, dates, values, bool(saved["holds_prices"]), strays)
+    return History(stored.source, stored.names, dates, values, stored.holds_prices, stored.strays)
 
 
-def _method_from(saved: JsonObject) -> Method:
-    split, omit = (checked(kind, saved[kind], None) for kind in ("split", "omit"))
-    estimation = Estimation(drop=tuple(map(str, saved["drop"])), split=split, omit=omit)
-    for key, entry in saved.items():
-        if key != "returns":
-            estimation = estimation.with_entry(key, entry, ())
-    return Method(estimation, {name: float(value) for name, value in saved["returns"].items()})
-
-
-def _revisions(own: Revisions) -> JsonObject:
-    pairs = [[*pair, value] for pair, value in own.correlations.items()]
-    chosen = None if own.chosen is None else sorted(own.chosen)
-    return vars(own) | {"removed": sorted(own.removed), "correlations": pairs, "chosen": chosen}
-
-
-def _revisions_from(saved: JsonObject) -> Revisions:
-    own = Revisions(
-        {name: (float(mu), float(risk)) for name, (mu, risk) in saved["added"].items()},
-        frozenset(saved["removed"]),
-        {name: float(risk) for name, risk in saved["volatilities"].items()},
-        {pair_of(a, b): float(value) for a, b, value in saved["correlations"]},
-        bool(saved["repair"]),
-        saved["period"],
-        bool(saved["yearly"]),
-        bool(saved.get("to_arithmetic")),
-        frozenset(map(str, saved["chosen"])) if saved.get("chosen") else None,
-    )
-    risks = [*own.volatilities.values(), *(risk for _, risk in own.added.values())]
-    if own.period not in (None, *PERIODS_A_YEAR) or not all(0 <= r < math.inf for r in risks):
+def _method_from(stored: StoredStudy) -> Method:
+    """The stored method. Its settings are checked as if entered, since a file may be altered."""
+    settings, revisions = stored.method, stored.revisions
+    split, omit = (corrections.checked(k, getattr(settings, k), None) for k in ("split", "omit"))
+    estimation = Estimation(drop=settings.drop, split=split, omit=omit)
+    for key in ESTIMATION:
+        estimation = estimation.with_entry(key, getattr(settings, key), ())
+    risks = [*revisions.volatilities.values(), *(risk for _, risk in revisions.added.values())]
+    if revisions.period not in (None, *PERIODS_A_YEAR) or not all(0 <= r < math.inf for r in risks):
         raise ValueError("its typed figures are impossible")
-    return own
-
-
-def _views_from(saved: Iterable[JsonObject]) -> tuple[StatedView, ...]:
-    return tuple(
-        StatedView(
-            str(one["subject"]),
-            one["versus"] and str(one["versus"]),
-            float(one["value"]),
-            float(one["confidence"]),
-        )
-        for one in saved
-    )
-
-
-def _forecast_from(saved: JsonObject) -> Forecast:
-    return Forecast(
-        saved["market"] and str(saved["market"]),
-        None if saved["views"] is None else _views_from(saved["views"]),
-        float(saved["risk_aversion"]),
-        float(saved["tau"]),
-        float(saved["risk_free"]),
-        bool(saved["update_cov"]),
-    )
-
-
-def _policy(policy: Policy) -> JsonObject:
-    def written(bound: float | None) -> float | str | None:
-        return bound if bound is None or math.isfinite(bound) else str(bound)
-
-    return {
-        **{
-            side: {
-                "every": written(bound.every),
-                "own": {n: written(v) for n, v in bound.own.items()},
-            }
-            for side, bound in (("lower", policy.lower), ("upper", policy.upper))
-        },
-        "excluded": sorted(policy.excluded),
-        "limits": [vars(limit) for limit in policy.limits],
-        **{key: getattr(policy, key) for key in MANDATES},
-        "budget": budget_as_json(policy.budget),
-        "track_benchmark": policy.track_benchmark,
-        "filed": policy.filed and _policy(policy.filed),
-        "stated": sorted(policy.stated),
-    }
-
-
-def _policy_from(saved: JsonObject) -> Policy:
-    def bound(side: JsonObject) -> WeightBound:
-        every = None if side["every"] is None else float(side["every"])
-        return WeightBound(every, {name: float(value) for name, value in side["own"].items()})
-
-    return Policy(
-        bound(saved["lower"]),
-        bound(saved["upper"]),
-        frozenset(saved["excluded"]),
-        tuple(Limit(**limit) for limit in saved["limits"]),
-        budget=as_budget(saved["budget"]),
-        track_benchmark=bool(saved["track_benchmark"]),
-        filed=saved["filed"] and _policy_from(saved["filed"]),
-        stated=frozenset(saved["stated"]),
-        **{key: saved.get(key) for key in MANDATES},  # format 4 has none on holdings
-    )
+    return Method(estimation, settings.returns, revisions, stored.forecast)

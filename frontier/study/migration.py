@@ -1,28 +1,29 @@
 """Formats 1 and 2 kept μ, Σ and the limits as arrays, with no history and no method."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core.budget import as_budget
 from frontier.risk.factors import CheckedRisk
+from frontier.schema.limits import POLICY_SETTINGS
 from frontier.study.data import AssetFigures, Data, as_columns
 from frontier.study.encoding import Arrays, require_length
 from frontier.study.method import Method
-from frontier.study.policy import USUAL_BOUNDS, Limit, Policy, WeightBound
+from frontier.study.policy import USUAL_BOUNDS, Policy, WeightBound
+from frontier.study.stored_form import EarlyStudy
 from frontier.study.study import Study
 
 
-def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedRisk) -> Study:
-    """Format 1 lacks only the budget. Neither tells entered limits from filed ones: all stay."""
-    names = tuple(map(str, saved["names"]))
+def from_format_2(stored: EarlyStudy, arrays: Arrays, covariance: CheckedRisk) -> Study:
+    """The study that format 1 or 2 stored.
+
+    Neither tells the user's limits from those of the files, so all count as the user's, and stay.
+    """
+    names = stored.names
     require_length(len(names), arrays["mu"], arrays["lower"], arrays["upper"])
     columns = as_columns(
         names,
-        {title: list(map(str, members)) for title, members in saved["groups"].items()},
-        dict(zip(saved["scores"], arrays["scores"], strict=True)),
+        stored.groups,
+        dict(zip(stored.scores, arrays["scores"], strict=True)),
         current=arrays.get("current"),
         benchmark=arrays.get("benchmark"),
     )
@@ -30,19 +31,10 @@ def from_format_2(saved: Mapping[str, Any], arrays: Arrays, covariance: CheckedR
         WeightBound() if (arrays[side] == usual).all() else WeightBound.of(names, arrays[side])
         for side, usual in USUAL_BOUNDS.items()
     )
-    policy = Policy(
-        lower,
-        upper,
-        frozenset(saved["excluded"]),
-        tuple(Limit(**limit) for limit in saved["limits"]),
-        saved["max_turnover"],
-        saved["max_gross"],
-        saved["max_active"],
-        as_budget(saved.get("budget", 1.0)),
-        bool(saved["track_benchmark"]),
-    )
+    settings = {name: getattr(stored, name) for name in POLICY_SETTINGS}
+    policy = Policy(lower, upper, stored.excluded, stored.limits, **settings)
     data = Data(AssetFigures(names, arrays["mu"], covariance), columns)
-    return Study.of(str(saved["title"]), data, Method(), policy)
+    return Study.of(stored.title, data, Method(), policy)
 
 
 def multipliers_in_force(study: Study, stored: Floats) -> Floats:

@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer
 
 from frontier.arrays import Floats, Indices
 from frontier.core.limits import exposures_to
@@ -13,6 +15,7 @@ from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.revision import NEW, correlations_of, placed, revised, with_volatilities
+from frontier.schema.stored import NameSet
 from frontier.study.compound_returns import as_arithmetic
 from frontier.study.derivation import Derivation
 
@@ -21,6 +24,14 @@ Pair = tuple[str, str]  # in alphabetical order
 
 def pair_of(one: str, other: str) -> Pair:
     return (one, other) if one < other else (other, one)
+
+
+# Stored as a list of [asset, asset, correlation], since a key in JSON cannot be a pair.
+TypedCorrelations = Annotated[
+    Mapping[Pair, float],
+    BeforeValidator(lambda entries: {pair_of(a, b): value for a, b, value in entries}),
+    PlainSerializer(lambda by_pair: [[*pair, value] for pair, value in by_pair.items()]),
+]
 
 
 @dataclass(frozen=True)
@@ -33,14 +44,14 @@ class Revisions:
     """
 
     added: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    removed: frozenset[str] = frozenset()
+    removed: NameSet = frozenset()
     volatilities: Mapping[str, float] = field(default_factory=dict)
-    correlations: Mapping[Pair, float] = field(default_factory=dict)
+    correlations: TypedCorrelations = field(default_factory=dict)
     repair: bool = False
     period: str | None = None
     yearly: bool = False
     to_arithmetic: bool = False
-    chosen: frozenset[str] | None = None
+    chosen: Annotated[NameSet | None, AfterValidator(lambda names: names or None)] = None
 
 
 @dataclass(frozen=True, eq=False)

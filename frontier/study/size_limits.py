@@ -3,11 +3,12 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from frontier.core.environment import positive_setting
 from frontier.errors import InputError, too_many_constraints
 from frontier.risk.factors import Factors
+from frontier.schema.server import SIZES, SizeSettings, read_environment
+from frontier.study.stored_form import EarlyStudy, StoredStudy
 from frontier.study.study import Study
 
 LONGEST_NAME = 1_000  # characters
@@ -41,37 +42,29 @@ class StudySize(NamedTuple):
         )
 
     @classmethod
-    def of_stored(cls, saved: Mapping[str, Any]) -> "StudySize":
-        """From the description in a problem file of any format, before its arrays are read."""
-        if (data := saved.get("data")) is None:  # formats 1 and 2
-            columns = len(saved["groups"]) + len(saved["scores"])
-            return cls(len(saved["names"]), False, len(saved["limits"]), 0, columns)
-        rosters = data, data.get("history", data), saved.get("estimate", data)
-        policy, views = saved["policy"], saved.get("forecast", {}).get("views") or ()
-        is_estimated_by_factors = not data["has_covariance"] and saved["method"].get("factors")
+    def of_stored(cls, stored: StoredStudy | EarlyStudy) -> "StudySize":
+        """The size of a stored study, from its description alone."""
+        if isinstance(stored, EarlyStudy):
+            columns = len(stored.groups) + len(stored.scores)
+            return cls(len(stored.names), False, len(stored.limits), 0, columns)
+        data, policy = stored.data, stored.policy
         return cls(
-            max(len(one["names"]) for one in rosters)
-            + len(saved.get("revisions", {}).get("added", ())),
-            "factors" in saved and bool(data["has_covariance"] or is_estimated_by_factors),
-            max(len(one["limits"]) for one in (policy, policy["filed"] or policy)),
-            max(len(views), len(data.get("views", ()))),
-            len(data["loaded"].keys() | data["typed"].keys()),
+            max(len(part.names) for part in (data, data.history, stored.estimate) if part)
+            + len(stored.revisions.added),
+            stored.factors is not None and bool(data.has_covariance or stored.method.factors),
+            max(len(one.limits) for one in (policy, policy.from_files or policy)),
+            max(len(stored.forecast.views or ()), len(data.views)),
+            len(data.loaded.keys() | data.typed.keys()),
         )
 
 
 @dataclass(frozen=True)
-class SizeLimits:
-    max_assets: int = 10_000
-    max_bytes: int = 10**9
-    max_constraints: int = 2_000
+class SizeLimits(SizeSettings):
+    """The limits on the size of an input, and the checks against them."""
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "SizeLimits":
-        return cls(
-            int(positive_setting(environment, "FRONTIER_MAX_ASSETS", cls.max_assets)),
-            int(positive_setting(environment, "FRONTIER_MAX_MB", cls.max_bytes / 1e6) * 1e6),
-            int(positive_setting(environment, "FRONTIER_MAX_CONSTRAINTS", cls.max_constraints)),
-        )
+        return cls(**read_environment(SIZES, environment))
 
     def check_size(self, size: StudySize, what: str, before: StudySize | None = None) -> None:
         """Refuse a study that is too large.

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
+from typing import Annotated
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path
 from frontier.engine.tolerances import CERTIFIED
 from frontier.notes import Note
+from frontier.schema.stored import OMITTED_IF_NONE, dumped, restored
 from frontier.study import archive, encoding, migration
 from frontier.study.remarks import as_it_stands, is_about_removed_assets, remarks
 from frontier.study.study import Study
@@ -72,6 +74,19 @@ class SolvedStudy:
         return [*(note.text for note in self.all_notes), *cautions(self.study, self.curve)]
 
 
+@dataclass(frozen=True, kw_only=True)
+class StoredResult:
+    """The JSON that a record has beside its study's. The corners are in arrays."""
+
+    notes: tuple[Note, ...]
+    news: tuple[Note, ...] = ()
+    seconds: float
+    certificate: dict[str, float | None]
+    open_top: bool
+    is_averaged: bool = False
+    is_unlimited_open: Annotated[bool | None, OMITTED_IF_NONE] = None
+
+
 def changed_weights(path: Path) -> tuple[np.ndarray, np.ndarray, Floats]:
     """For each corner, the count, assets and values of the weights that differ from the last's."""
     top = path.weights(np.zeros(1))[0]
@@ -86,19 +101,20 @@ def encode(solved: SolvedStudy) -> bytes:
     """All but the large arrays."""
     curve = solved.curve
     description, arrays = encoding.encoded(solved.study)
-    header = {
-        "study": description,
-        "notes": [asdict(note) for note in solved.notes],
-        "news": [asdict(note) for note in solved.news],
-        "seconds": solved.seconds,
-        "certificate": certificate_json(curve),
-        "open_top": curve.unbounded,
-        "is_averaged": curve.is_averaged,
-    }
+    result = StoredResult(
+        notes=solved.notes,
+        news=solved.news,
+        seconds=solved.seconds,
+        certificate=certificate_json(curve),
+        open_top=curve.unbounded,
+        is_averaged=curve.is_averaged,
+        is_unlimited_open=curve.is_unlimited_open if isinstance(curve, PiecedFrontier) else None,
+    )
+    header = {"study": dumped(description), **dumped(result)}
     arrays |= {name: getattr(curve.shape, name) for name in SHAPE_ARRAYS}
     arrays |= {name: getattr(curve.path, name) for name in PATH_ARRAYS}
     if isinstance(curve, PiecedFrontier):
-        header["is_unlimited_open"], arrays["breaks"] = curve.is_unlimited_open, curve.breaks
+        arrays["breaks"] = curve.breaks
         arrays |= {f"unlimited_{name}": getattr(curve.unlimited, name) for name in SHAPE_ARRAYS}
     counts, assets, weights = changed_weights(curve.path)
     return archive.pack(header, arrays | {"counts": counts, "assets": assets, "weights": weights})
@@ -108,6 +124,7 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> SolvedStudy:
     """The corners are read back and not solved again, so a link shows the same in every release."""
     header, arrays = archive.unpack(data)
     study = archive.study_from(header, {**arrays, **large})
+    result = restored(StoredResult, header)
     ends = np.cumsum(arrays["counts"])
     moving = np.unique(arrays["assets"][ends[0] :]).astype(np.intp)
     weights, track = np.zeros(len(study.names)), np.empty((len(ends), len(moving)))
@@ -118,22 +135,22 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> SolvedStudy:
     problem = study.problem()
     if multipliers.shape[1] > len(problem.limit_labels):  # a later format may have kept them too
         multipliers = migration.multipliers_in_force(study, multipliers)
-    path = Path(weights, moving, track, lambdas, places, multipliers, header["open_top"])
+    path = Path(weights, moving, track, lambdas, places, multipliers, result.open_top)
     # Format 1 left its dust for each look-up to clear.
     shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_dust()
-    kind = AveragedFrontier if header.get("is_averaged") else Frontier
-    gap = header["certificate"].get("gap", None if kind.is_averaged else 0.0)
-    certificate = Certificate(**header["certificate"] | {"gap": math.inf if gap is None else gap})
+    kind = AveragedFrontier if result.is_averaged else Frontier
+    # Before format 5 there was no gap: an exact frontier's is 0, and an average has no bound.
+    figures = {"gap": None if result.is_averaged else 0.0} | result.certificate
+    certificate = Certificate(**{k: math.inf if v is None else v for k, v in figures.items()})
     curve = kind(problem, path, shape, certificate)
     if "breaks" in arrays:
         unlimited = Hyperbolas(**{name: arrays[f"unlimited_{name}"] for name in SHAPE_ARRAYS})
-        more = arrays["breaks"], unlimited, header["is_unlimited_open"]
+        more = arrays["breaks"], unlimited, bool(result.is_unlimited_open)
         curve = PiecedFrontier(curve.problem, path, shape, certificate, *more)
-    notes = [Note.from_json(note) for note in header["notes"]]
+    notes = list(result.notes)
     if header["version"] == 1 and not _is_consistent(study, path, shape):
         notes.append(Note(INCONSISTENT, warning=True))
-    news = tuple(map(Note.from_json, header.get("news", ())))
-    return SolvedStudy(study, curve, tuple(notes), header["seconds"], header["version"], news)
+    return SolvedStudy(study, curve, tuple(notes), result.seconds, header["version"], result.news)
 
 
 def _is_consistent(study: Study, path: Path, shape: Hyperbolas) -> bool:
