@@ -73,6 +73,11 @@ def rounded(values: Floats, digits: int = 6) -> list[float]:
     return found
 
 
+def csv_bytes(text: str) -> bytes:
+    """CSV text as UTF-8. Beyond ASCII it gets the mark, or Excel would read a legacy code page."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
 def certificate_json(curve: Frontier) -> dict[str, Any]:
     return asdict(curve.certificate) | {"gap": finite(curve.certificate.gap)}
 

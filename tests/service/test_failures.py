@@ -17,6 +17,7 @@ import servers
 from samples import as_csv, random_problem
 
 from frontier import cli
+from frontier.schema.page_state import PageState
 from frontier.service.refusals import StoreError
 from frontier.service.services import Services
 from frontier.service.settings import DAY, Settings
@@ -129,8 +130,8 @@ def test_whichever_call_fails_nothing_is_lost_and_nothing_stays_for_ever(site, a
     solved = site.repository.solved(site.work)
     actions = {
         "sweep": site.store.sweep,
-        "save": lambda: site.repository.save(replace(solved, seconds=1.5), None, None, []),
-        "share": lambda: site.repository.share(site.work, None)[0],
+        "save": lambda: site.repository.save(replace(solved, seconds=1.5), None, []),
+        "share": lambda: site.repository.share(site.work, PageState())[0],
         "unshare": lambda: site.repository.unshare(site.link["id"], site.link["delete_key"]),
     }
     for number in itertools.count():

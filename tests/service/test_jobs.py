@@ -9,6 +9,7 @@ from samples import as_csv, paper
 from servers import wait_until
 
 from frontier.engine.progress import Steps
+from frontier.schema.tasks import ExampleTask
 from frontier.service.http import api
 from frontier.service.jobs import board, dispatcher, exports, solving
 
@@ -88,7 +89,7 @@ def test_a_job_that_no_worker_takes_is_reported(client, gate, monkeypatch):
 def test_a_job_that_starts_between_two_looks_is_not_lost(client, gate, monkeypatch, reads_before):
     runner, store = client.services.jobs, client.services.store
     monkeypatch.setattr(runner, "_send", lambda ticket: None)
-    job = runner.submit({"kind": "example", "name": "three"})
+    job = runner.submit(ExampleTask(name="three"))
     ticket = runner.board.polled(job)
     store.erase("beat", ticket)  # it has waited long, behind another job
     store.write("beat", board.ANY_JOB, {"stage": "Solving"}, 60)
@@ -127,7 +128,7 @@ def test_a_large_export_is_a_job_that_leaves_nothing_behind(serve, monkeypatch, 
     assert sorted(client.services.store.backend.keys("blob-")) == sorted(blobs)
 
     monkeypatch.setattr(client.services.jobs, "_send", lambda ticket: None)
-    client.services.jobs.submit({"kind": "example", "name": "three"})
+    client.services.jobs.submit(ExampleTask(name="three"))
     assert get(client).json["kind"] == "busy"
 
 

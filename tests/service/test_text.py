@@ -9,6 +9,8 @@ import openpyxl
 import pytest
 from samples import paper
 
+from frontier.schema.page_state import PageState
+from frontier.schema.validation import validated
 from frontier.text import parsed_json
 
 ROUTES = (
@@ -56,7 +58,7 @@ def test_in_a_numpy_file(client):
 def test_in_a_link_that_an_earlier_release_stored(client):
     name = client.upload().json["id"]
     view = {"pins": [{"name": "P\ud83d", "id": name, "place": 0}]}
-    link, _ = client.services.repository.share(name, view)
+    link, _ = client.services.repository.share(name, validated(PageState, view))
     assert "P\ufffd" in every_export(client, link)["report"].text
 
 

@@ -13,9 +13,9 @@ import requests
 import servers
 from samples import as_csv, far_ods, paper, prices
 
-from frontier.service.view import TRIALS
+from frontier.schema.analyses import ANALYSES
+from frontier.schema.limits import MANDATES
 from frontier.study import archive
-from frontier.study.policy import MANDATES
 
 pytestmark = pytest.mark.skipif(not shutil.which("prlimit"), reason="needs Linux's prlimit")
 
@@ -167,7 +167,7 @@ def test_an_enormous_number_is_no_fault_wherever_it_goes(server, number):
     address = f"frontiers/{upload(server, {'p.csv': prices().to_csv()})['id']}"
     bodies = [
         *(("backtest", {key: number}) for key in ("window", "every", "cost", "risk_free")),
-        *(("resample", {"draws": 2, key: number}) for key in TRIALS["resample"]),
+        *(("resample", {"draws": 2, key: number}) for key in ANALYSES["resample"]),
         *(("edits", {"changes": [{"method": {key: number}}]}) for key in ("halflife", "factors")),
         *(("edits", {"changes": [{key: number}]}) for key in (*MANDATES, "budget", "upper")),
         *(("links", {"view": {key: number}}) for key in ("horizon", "value", "risk_free")),

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from frontier.errors import InputError
 from frontier.notes import Note
+from frontier.schema.analyses import AnalysisName
 from frontier.service.refusals import StoreError
 from frontier.service.settings import DAY, Settings
 from frontier.service.storage.repository import Repository, StoredFrontier
@@ -22,7 +23,9 @@ class Analyses:
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
 
-    def kept(self, frontier: str, name: str, given: Mapping[str, float]) -> Document | None:
+    def kept(
+        self, frontier: str, name: AnalysisName, given: Mapping[str, float]
+    ) -> Document | None:
         found = self._store.read("trial", self.key(frontier, name, given))
         if found is None:
             return None
@@ -34,7 +37,11 @@ class Analyses:
         return result if is_whole else None
 
     def result(
-        self, frontier: str, name: str, given: Mapping[str, float], tell: Callable[[str], None]
+        self,
+        frontier: str,
+        name: AnalysisName,
+        given: Mapping[str, float],
+        tell: Callable[[str], None],
     ) -> Document:
         if result := self.kept(frontier, name, given):
             return result
@@ -44,7 +51,7 @@ class Analyses:
         words = "Draw" if name == "resample" else "Rebalancing"
 
         def progress(done: int, count: int) -> None:
-            if count > self._settings.most_frontiers:
+            if count > self._settings.max_draws:
                 raise _TooManyError
             tell(f"{words} {min(done + 1, count):,} of {count:,}")
 
@@ -55,7 +62,7 @@ class Analyses:
                 result = walk_json(solved.study, walked(solved.study, given, progress))
         except _TooManyError:
             raise TooLargeError(
-                f"That is beyond the limit of {self._settings.most_frontiers:,} {words.lower()}s. "
+                f"That is beyond the limit of {self._settings.max_draws:,} {words.lower()}s. "
                 "Ask for fewer, or raise FRONTIER_MAX_DRAWS."
             ) from None
         with suppress(StoreError):  # it can be made again
@@ -78,7 +85,7 @@ class Analyses:
         result["averaged"]["id"] = self._repository.save(averaged, None, [], (entry, solved.study))
         return result
 
-    def key(self, frontier: str, name: str, given: Mapping[str, float]) -> str:
+    def key(self, frontier: str, name: AnalysisName, given: Mapping[str, float]) -> str:
         """An analysis's key in the store. It goes by content, so a link finds its maker's."""
         blobs = self._repository.find(frontier).blobs
         return json.dumps([blobs, name, given, FORMAT_VERSION], sort_keys=True)

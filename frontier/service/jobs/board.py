@@ -8,7 +8,10 @@ clocks need not agree.
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 
+from frontier.schema.stored import dumped
+from frontier.schema.tasks import QueuedTask, Task
 from frontier.service.refusals import (
     Answer,
     BusyError,
@@ -38,37 +41,48 @@ ABANDONED = "The job was stopped, since nobody asked for its progress for a long
 BUSY = "The server is busy with other long jobs. Try again in a moment."
 
 
+@dataclass(frozen=True)
+class JobHandle:
+    """One caller's job: the `ticket` of its work, and the seconds that it may go unpolled."""
+
+    ticket: str
+    patience: int
+
+
+@dataclass(frozen=True)
+class QueuePlace:
+    """A place in the queue, taken `at` some time. Callers with the same `key` share its work."""
+
+    ticket: str
+    key: str | None
+    is_analysis: bool
+    at: float
+
+
 class JobBoard:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
         self.here: set[str] = set()  # tickets that this process runs, or has queued for its threads
 
-    def post(self, task: Document, patience: int, same_work: str | None) -> tuple[str, str]:
+    def post(self, task: Task, patience: int, same_work: str | None) -> tuple[str, str]:
         """A new job's id, and its ticket. It joins unfinished work of the same `same_work` key."""
         store, job, seconds = self._store, new_id(), self._settings.job_seconds
-        key, is_analysis = same_work and digest(same_work), bool(task.get("is_analysis"))
+        key, is_analysis = same_work and digest(same_work), task.is_analysis
         with store.backend.lock():
             slots = dict(self._unfinished())
-            ticket = next(
-                (one["ticket"] for one in slots.values() if key and one["key"] == key), None
-            )
+            ticket = next((one.ticket for one in slots.values() if key and one.key == key), None)
             slot = None if ticket else self._free_slot(slots, is_analysis)
             ticket = ticket or new_id()
-            store.write("job", job, {"ticket": ticket, "patience": patience}, seconds)
+            store.write("job", job, dumped(JobHandle(ticket, patience)), seconds)
             store.write("polled", digest(job), {"at": time.time()}, patience)
             store.write(
                 "callers", ticket, {"callers": [*self._callers(ticket), digest(job)]}, seconds
             )
             if slot:
-                store.write("task", ticket, task, seconds)
+                store.write("task", ticket, dumped(QueuedTask(task)), seconds)
                 self.beat(ticket, {})
-                entry = {
-                    "ticket": ticket,
-                    "key": key,
-                    "is_analysis": is_analysis,
-                    "at": time.time(),
-                }
-                store.write("slot", slot, entry, seconds)
+                place = QueuePlace(ticket, key, is_analysis, time.time())
+                store.write("slot", slot, dumped(place), seconds)
         return job, ticket
 
     def require_room(self) -> None:
@@ -76,13 +90,13 @@ class JobBoard:
 
     def polled(self, job: str) -> str | None:
         """Note that the job's caller still waits. Gives its ticket, or None if it is unknown."""
-        if (found := self._store.read("job", job)) is None:
+        if (found := self._store.read_as(JobHandle, "job", job)) is None:
             return None
         last = self._store.read("polled", digest(job))
-        if not (last and abs(time.time() - last["at"]) < RENEW_SECONDS) and found["patience"]:
+        if not (last and abs(time.time() - last["at"]) < RENEW_SECONDS) and found.patience:
             with suppress(StoreError):  # a full store must still give its answers
-                self._store.write("polled", digest(job), {"at": time.time()}, found["patience"])
-        return str(found["ticket"])
+                self._store.write("polled", digest(job), {"at": time.time()}, found.patience)
+        return found.ticket
 
     def leaving(self, job: str) -> None:
         """Note that the job's page is closing. A reload can still join the work, for a moment."""
@@ -91,12 +105,12 @@ class JobBoard:
 
     def withdraw(self, job: str) -> None:
         """Cancel one caller's job. The work stops unless others wait for it too."""
-        store, found = self._store, self._store.read("job", job)
-        if found is None or "answer" in self.state(ticket := found["ticket"]):
+        store, found = self._store, self._store.read_as(JobHandle, "job", job)
+        if found is None or "answer" in self.state(ticket := found.ticket):
             return
         own = new_id()  # from here on the job has an answer of its own
         self.finish(own, refusal(StoppedError(CANCELLED)))
-        store.write("job", job, {"ticket": own, "patience": 0}, RESULT_SECONDS)
+        store.write("job", job, dumped(JobHandle(own, 0)), RESULT_SECONDS)
         with store.backend.lock():
             store.erase("polled", digest(job))
             if not self._callers(ticket):
@@ -139,24 +153,24 @@ class JobBoard:
         self._store.write("offered", ticket, {}, OFFER_SECONDS)
         return True
 
-    def claim(self, ticket: str, pool: str) -> Document | None:
+    def claim(self, ticket: str, pool: str) -> Task | None:
         """The task, if this `pool` of workers is to run it now. Nobody else then starts it."""
         store = self._store
         with store.backend.lock():
-            task = store.read("task", ticket)
-            if task is None or store.read("started", ticket) or not self.is_wanted(ticket):
+            queued = store.read_as(QueuedTask, "task", ticket)
+            if queued is None or store.read("started", ticket) or not self.is_wanted(ticket):
                 return None
             self.beat(ticket, {})  # first, or it would count as lost
-            if store.read("long", ticket) and not self._take_place(ticket, task, pool):
+            if store.read("long", ticket) and not self._take_place(ticket, queued.task, pool):
                 return None
             store.write("started", ticket, {}, self._settings.job_seconds)
-        return task
+        return queued.task
 
-    def go_long(self, ticket: str, task: Document, pool: str) -> bool:
+    def go_long(self, ticket: str, task: Task, pool: str) -> bool:
         """Count running work as long. False if the `pool` has no place for more of its kind."""
         with self._store.backend.lock():
             others = self._long_jobs(ticket, task)
-            if task.get("is_analysis") and 2 * len(others) >= self._settings.queue:
+            if task.is_analysis and 2 * len(others) >= self._settings.queue:
                 raise BusyError(BUSY)
             return self._take_place(ticket, task, pool)
 
@@ -168,8 +182,8 @@ class JobBoard:
 
     def waiting(self) -> list[str]:
         """The tickets that no worker has, oldest first."""
-        slots = sorted((one for _, one in self._unfinished()), key=lambda one: one["at"])
-        return [one["ticket"] for one in slots if not self._store.read("started", one["ticket"])]
+        slots = sorted((one for _, one in self._unfinished()), key=lambda one: one.at)
+        return [one.ticket for one in slots if not self._store.read("started", one.ticket)]
 
     def beat(self, ticket: str, shown: Document) -> None:
         self._store.write("beat", ticket, shown, SILENCE_SECONDS)
@@ -178,37 +192,33 @@ class JobBoard:
         self._store.write("result", ticket, {"answer": answer}, RESULT_SECONDS)
         self._store.erase("task", ticket)
 
-    def _take_place(self, ticket: str, task: Document, pool: str) -> bool:
+    def _take_place(self, ticket: str, task: Task, pool: str) -> bool:
         pools = [one["pool"] for one in self._long_jobs(ticket, task)]
         if has_place := pools.count(pool) < self._settings.workers:
             self._store.write("long", ticket, {"pool": pool}, self._settings.job_seconds)
         return has_place
 
-    def _long_jobs(self, ticket: str, task: Document) -> list[Document]:
+    def _long_jobs(self, ticket: str, task: Task) -> list[Document]:
         """The other long jobs of this task's kind, each with any `pool` that runs it."""
         alike = [
-            one["ticket"]
+            one.ticket
             for _, one in self._unfinished()
-            if one["ticket"] != ticket and one["is_analysis"] == bool(task.get("is_analysis"))
+            if one.ticket != ticket and one.is_analysis == task.is_analysis
         ]
         return list(filter(None, (self._store.read("long", other) for other in alike)))
 
-    def _unfinished(self) -> Iterator[tuple[str, Document]]:
+    def _unfinished(self) -> Iterator[tuple[str, QueuePlace]]:
         """The places in the queue that are taken, each with its entry."""
         for slot in map(str, range(self._settings.queue)):
-            entry = self._store.read("slot", slot)
-            if (
-                entry
-                and "answer" not in self.state(entry["ticket"])
-                and self.is_wanted(entry["ticket"])
-            ):
+            entry = self._store.read_as(QueuePlace, "slot", slot)
+            if entry and "answer" not in self.state(entry.ticket) and self.is_wanted(entry.ticket):
                 yield slot, entry
 
-    def _free_slot(self, taken: dict[str, Document], is_analysis: bool) -> str:
+    def _free_slot(self, taken: dict[str, QueuePlace], is_analysis: bool) -> str:
         """Analyses leave a quarter of the places to the solves that a curve waits for."""
         places = self._settings.queue
         free = [slot for slot in map(str, range(places)) if slot not in taken]
-        analyses = sum(one["is_analysis"] for one in taken.values())
+        analyses = sum(one.is_analysis for one in taken.values())
         if not free or (is_analysis and analyses >= max(3 * places // 4, 1)):
             raise BusyError(BUSY)
         return free[0]

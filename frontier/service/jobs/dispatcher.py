@@ -7,13 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
+from frontier.schema.tasks import Task
 from frontier.service.jobs.board import PROGRAM_PATIENCE, WAITING, JobBoard
 from frontier.service.jobs.runner import JobRunner, Outgrown, check_time
 from frontier.service.jobs.solving import Reporter
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.refusals import Answer, StoreError
 from frontier.service.settings import Settings
-from frontier.service.storage.store import Document, Store, new_id
+from frontier.service.storage.store import Store, new_id
 
 # A task that looked small and is still running after this long starts again as a job.
 INLINE_SECONDS = 3.0
@@ -55,7 +56,7 @@ class Jobs:
         )
 
     def submit(
-        self, task: Document, patience: int = PROGRAM_PATIENCE, same_work: str | None = None
+        self, task: Task, patience: int = PROGRAM_PATIENCE, same_work: str | None = None
     ) -> str:
         """The new job's id. It stops if it is not polled for `patience` seconds.
 

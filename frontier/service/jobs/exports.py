@@ -1,20 +1,18 @@
 """A frontier as a file to take away."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flask import Response
-
+from frontier.schema.analyses import ANALYSES, AnalysisName
+from frontier.schema.page_state import PageState, PinState, with_ids
+from frontier.schema.stored import dumped
 from frontier.service.jobs.analyses import Analyses
-from frontier.service.payloads.curve import curve_payload, marks
+from frontier.service.payloads.curve import curve_payload, dots_of, marks
 from frontier.service.payloads.offline_page import explorer_files, offline_page
 from frontier.service.payloads.overlays import lower_half_line, reference_marks
 from frontier.service.refusals import NotFoundError
 from frontier.service.storage.repository import Repository, at_place
-from frontier.service.view import TRIALS, PageState, trial_settings, with_ids
 from frontier.study import archive
 from frontier.writing import export, pages, workbook
 from frontier.writing.tables import Pin, Report, Scenario
@@ -29,16 +27,6 @@ MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 SMALL_EXPORT = 5_000_000  # weights
-
-
-def attachment(content: bytes | Iterator[bytes], stem: str, suffix: str) -> Response:
-    """The file's name is cut down to safe letters, since the stem is the user's text."""
-    letters = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
-    safe = re.sub(r"[^a-z0-9]+", "-", letters.lower()).strip("-")[-80:] or "frontier"
-    disposition = f'attachment; filename="{safe}.{"html" if suffix == REPORT else suffix}"'
-    return Response(
-        content, mimetype=MEDIA_TYPES[suffix], headers={"Content-Disposition": disposition}
-    )
 
 
 @dataclass(frozen=True)
@@ -60,31 +48,31 @@ class Export:
         is_averaged = solved.curve.is_averaged and self.suffix != "npz"
         return solved.study.title + " averaged" * is_averaged + endings.get(self.suffix, "")
 
-    def trials(self, repository: Repository) -> list[str]:
+    def analyses(self, repository: Repository) -> list[AnalysisName]:
         """The long analyses that it shows."""
         solved = repository.solved(self.name)
         is_plain = not (solved.curve.is_averaged or solved.curve.problem.limits_holdings)
         if not (self.suffix in ("html", REPORT) and is_plain):
             return []
         applies = {"resample": True, "backtest": solved.study.source is not None}
-        return [name for name in TRIALS if self.view["display"].get(name) and applies[name]]
+        return [name for name in ANALYSES if self.view.display.get(name) and applies[name]]
 
     def is_small(self, repository: Repository) -> bool:
         """The problem file is only a copy, and must be had even from a full store."""
-        curve, dots = repository.solved(self.name).curve, self.view["dots"]
-        rows = len(curve.segments) + (dots["count"] if dots else 0)
+        curve, dots = repository.solved(self.name).curve, self.view.dots
+        rows = len(curve.segments) + (dots.count if dots else 0)
         return self.suffix in ("npz", REPORT) or rows * len(curve.problem.names) <= SMALL_EXPORT
 
     def pieces(
-        self, repository: Repository, trials: Analyses, tell: Callable[[str], None]
+        self, repository: Repository, analyses: Analyses, tell: Callable[[str], None]
     ) -> Iterator[bytes]:
         solved, view = repository.solved(self.name), self.view
         if self.suffix == "npz":
             yield archive.problem_file(solved.study)
             return
-        results = {
-            key: trials.result(self.name, key, trial_settings(view, key), tell)
-            for key in self.trials(repository)
+        results: dict[str, Any] = {
+            key: analyses.result(self.name, key, view.settings_for(key), tell)
+            for key in self.analyses(repository)
         }
         if self.suffix == REPORT:
             yield _report(repository, self.name, view, results).encode()
@@ -100,66 +88,66 @@ class Export:
         texts = export.csv_pieces(report, self.table) if is_csv else export.json_pieces(report)
         for number, text in enumerate(texts):
             tell("Writing the file")
-            # All names are in the first piece. Without the mark Excel reads a legacy code page.
-            yield text.encode("utf-8-sig" if is_csv and not (number or text.isascii()) else "utf-8")
+            # All names are in the first piece, so that one decides on the UTF-8 mark.
+            yield export.csv_bytes(text) if is_csv and not number else text.encode()
 
 
 def gathered(repository: Repository, name: str, view: PageState, with_held: bool = False) -> Report:
     """`with_held` counts the held point among the pins, unless it is one."""
-    solved, pins = repository.solved(name), repository.pins(view)
-    if with_held and view["held"]:
-        held = Pin("Held point", at_place(solved, view["held"]["place"]), solved.study)
+    solved, pins = repository.solved(name), repository.pins(view.pins)
+    if with_held and view.held:
+        held = Pin("Held point", at_place(solved, view.held.place), solved.study)
         if not any(map(held.is_like, pins)):
             pins.append(held)
-    kept = [(item["name"], repository.solved(item["id"])) for item in view["scenarios"]]
+    kept = [(item.name, repository.solved(item.id)) for item in view.scenarios]
     return Report(
         solved.study,
         solved.curve,
         solved.remarks,
-        view["risk_free"],
-        solved.curve.dots(**view["dots"]) if view["dots"] else [],
+        view.risk_free,
+        dots_of(solved.curve, view),
         pins,
         [Scenario(title, one.curve, one.study) for title, one in kept],
         solved.warnings,
-        view["horizon"],
+        view.horizon,
     )
 
 
-def _report(repository: Repository, name: str, view: PageState, trials: dict[str, Any]) -> str:
+def _report(repository: Repository, name: str, view: PageState, analyses: dict[str, Any]) -> str:
     """The proposals are the pins; with none, the held point; or else two landmarks."""
-    if not (view["pins"] or view["held"]):
+    if not (view.pins or view.held):
         curve = repository.solved(name).curve
         best = "Max Sharpe" if curve.problem.benchmark is None else "Max information ratio"
         places = {"Least risk": curve.shape.bottom, best: marks(curve, view)["best"]}
-        pins = [{"name": k, "id": name, "place": at} for k, at in places.items() if at is not None]
-        view = view | {"pins": pins}
-    report = replace(gathered(repository, name, view, with_held=not view["pins"]), trials=trials)
-    if not view["pins"]:
+        pins = [PinState(name=k, id=name, place=at) for k, at in places.items() if at is not None]
+        view = view.model_copy(update={"pins": pins})
+    report = replace(gathered(repository, name, view, with_held=not view.pins), trials=analyses)
+    if not view.pins:
         report = replace(report, pins=[replace(report.pins[0], name="Proposal")])
     styles = explorer_files("base.css") + explorer_files("comparison.css")
-    return pages.report_html(report, styles, with_equal=bool(view["display"].get("references")))
+    return pages.report_html(report, styles, with_equal=bool(view.display.get("references")))
 
 
 def _offline(
     repository: Repository,
     name: str,
     view: PageState,
-    trials: dict[str, Any],
+    analyses: dict[str, Any],
     tell: Callable[[str], None],
 ) -> str:
     """Ids are replaced by numbers: the file must not open anything on the server."""
     solved = repository.solved(name)
-    if "resample" in trials:
-        del trials["resample"]["averaged"]["id"]
-    names = list(dict.fromkeys([name, *(item["id"] for item in view["scenarios"] + view["pins"])]))
+    if "resample" in analyses:
+        del analyses["resample"]["averaged"]["id"]
+    names = list(dict.fromkeys([name, *view.frontier_ids]))
     data: dict[str, Any] = {
         "curves": [curve_payload(repository.solved(one)) for one in names],
         "marks": marks(solved.curve, view),
-        "view": with_ids(view, names.index),
-        "overlays": {"references": reference_marks(solved), **trials},
+        "view": with_ids(dumped(view), names.index),
+        "overlays": {"references": reference_marks(solved), **analyses},
     }
-    if view["display"].get("lowerHalf") and not solved.curve.problem.limits_holdings:
+    if view.display.get("lowerHalf") and not solved.curve.problem.limits_holdings:
         data["overlays"]["lowerHalf"] = lower_half_line(solved, tell)
     report = gathered(repository, name, view, with_held=True)
-    tables = pages.offline_html(replace(report, trials=trials))
+    tables = pages.offline_html(replace(report, trials=analyses))
     return offline_page(solved.study.title, data, tables)

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
+from frontier.schema.tasks import Task
 from frontier.service.jobs.board import ANY_JOB, CANCELLED, JobBoard
 from frontier.service.jobs.solving import Reporter
 from frontier.service.jobs.tasks import Tasks
@@ -82,7 +83,7 @@ class JobRunner:
             for waiting in board.waiting() if run.is_long else ():
                 self._offer(waiting)
 
-    def _reporter(self, ticket: str, task: Document, pool: str, run: "_RunState") -> Reporter:
+    def _reporter(self, ticket: str, task: Task, pool: str, run: "_RunState") -> Reporter:
         """A task's `Reporter`: it shows the progress, and is where the task can be stopped."""
         started, cpu_at_start = time.monotonic(), time.thread_time()
 
@@ -95,7 +96,7 @@ class JobRunner:
                     if not self._board.go_long(ticket, task, pool):
                         raise Outgrown
                     run.is_long = True
-            if run.is_long and task.get("is_analysis"):
+            if run.is_long and task.is_analysis:
                 run.urgency.close()
                 self.urgent.wait()
                 # Among a server's threads it waits its turn, so only its own time counts.

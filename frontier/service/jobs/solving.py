@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from frontier.core.curve import Frontier
-from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
+from frontier.core.holdings import HoldingsSearch
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import Problem
 from frontier.core.solver import plain_frontier
@@ -14,6 +14,7 @@ from frontier.engine.certified import CertifiedTrace
 from frontier.engine.progress import Steps
 from frontier.errors import InputError
 from frontier.notes import Note
+from frontier.schema.tasks import BaseTask, SearchTask
 from frontier.service.settings import Settings
 from frontier.service.storage.repository import Repository
 from frontier.service.storage.solved_study import SolvedStudy
@@ -37,7 +38,7 @@ class StudySolver:
         self._repository, self._settings = repository, settings
 
     def solved(
-        self, study: Study, notes: Iterable[Note], task: Document, report: Reporter
+        self, study: Study, notes: Iterable[Note], task: BaseTask, report: Reporter
     ) -> SolvedStudy:
         """A task that `is_hurried` gets the first curve of a search."""
         report("Estimating" if study.data.figures.history else "Solving")
@@ -48,9 +49,9 @@ class StudySolver:
         report("Saving")
         return SolvedStudy(study, curve, tuple(notes), seconds)
 
-    def sharpened(self, task: Document, report: Reporter) -> Document:
+    def sharpened(self, task: SearchTask, report: Reporter) -> Document:
         """Search on from a stored frontier. Each better one is saved, and reported as `found`."""
-        entry = self._repository.find(name := task["id"])
+        entry = self._repository.find(name := task.id)
         first = shown = self._repository.open(entry)
         if not isinstance(first.curve, PiecedFrontier):
             raise InputError("There is nothing to search for. Limit the holdings first.")
@@ -82,7 +83,7 @@ class StudySolver:
         return _found(name, shown)
 
     def _curve(
-        self, problem: Problem, started: float, task: Document, report: Reporter
+        self, problem: Problem, started: float, task: BaseTask, report: Reporter
     ) -> Frontier:
         plain = _plain(problem, report)
         if not problem.limits_holdings:
@@ -90,13 +91,12 @@ class StudySolver:
         search = HoldingsSearch(problem, plain, lambda _: report("Searching for holdings"))
         for _ in search.steps(started + self._seconds(task)):
             is_late = time.monotonic() - started > FIRST_CURVE_SECONDS
-            if task.get("is_hurried") and is_late and search.has_first_curve:
+            if task.is_hurried and is_late and search.has_first_curve:
                 break
         return search.frontier()
 
-    def _seconds(self, task: Document) -> float:
-        seconds: float = task.get("time_limit", TIME_LIMIT)
-        return min(seconds, MOST_OF_A_JOB * self._settings.time_limit)
+    def _seconds(self, task: BaseTask) -> float:
+        return min(task.time_limit, MOST_OF_A_JOB * self._settings.time_limit)
 
 
 def _plain(problem: Problem, report: Reporter) -> CertifiedTrace:

@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 
 from frontier.errors import InputError
 from frontier.estimation.calendars import PERIODS_A_YEAR
-from frontier.estimation.settings import SETTINGS
 from frontier.notes import Note
 from frontier.reading import combine, memory, understood
 from frontier.reading.arrival import (
@@ -24,13 +23,17 @@ from frontier.reading.meaning.naming import MismatchError
 from frontier.reading.meaning.parts import File
 from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
+from frontier.schema.estimation import ESTIMATION
+from frontier.schema.limits import MANDATES
+from frontier.schema.stored import dumped
+from frontier.schema.tasks import KeptFile, ReadTask
 from frontier.service.refusals import NotFoundError
 from frontier.service.settings import DAY
+from frontier.service.storage.documents import UploadDocument
 from frontier.service.storage.repository import Repository, StoredFrontier
 from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store, new_id
 from frontier.study.merge_new_data import is_related, with_new_data
-from frontier.study.policy import NEEDS
 from frontier.study.renaming import with_own_names
 from frontier.study.size_limits import SizeLimits, StudySize
 from frontier.study.study import Study
@@ -49,14 +52,14 @@ class UploadReading:
         store: Store,
         repository: Repository,
         limits: SizeLimits,
-        task: Document,
+        task: ReadTask,
         report: Callable[[str], None],
     ) -> None:
         self._store, self._repository, self._task = store, repository, task
-        self.context = Context(task["options"], limits, lambda: report("Reading the files"))
+        self.context = Context(task.options, limits, lambda: report("Reading the files"))
         self.follows = False
         self.news: tuple[Note, ...] = ()
-        self._files: list[Document] = task["files"]
+        self._files: list[KeptFile] = task.files
         self._before: Study | None = None
         self._under: dict[str, str] | None = None  # its blobs
         self._whole = self._is_saved = self._is_afresh = False
@@ -65,37 +68,37 @@ class UploadReading:
         """With the method and the policy of the study `before`, if its assets are related."""
         self._before = before
         self.context.layouts = before.data.layouts if before else {}
-        self.context.arrivals = {file["name"] for file in self._task["files"]}
+        self.context.arrivals = {file.name for file in self._task.files}
         with parsers_ended(self.context):
             study = read = with_offer(lambda: self._combined(entry), lambda: self.context)
         self._whole = True
-        self.context.warn_of_idle(self._task["options"])
+        self.context.warn_of_idle(self._task.options)
         if self._is_saved:
             return study
         if before:  # a study under the files may have some of the names already
             study = read = with_own_names(read, before)
         if before and (self._under or is_related(before, read)):
-            study, news = with_new_data(before, read, same_files=not self._task["files"])
+            study, news = with_new_data(before, read, same_files=not self._task.files)
             self.context.limits.check_size(StudySize.of(study), "The problem", StudySize.of(before))
             self.follows, self.news = True, tuple(news)
         elif before and before.policy.has_entries:
             self._is_afresh = True
-        study.require_weights(key for key in NEEDS if getattr(read.policy, key) is not None)
+        study.require_weights(key for key in MANDATES if getattr(read.policy, key) is not None)
         return study.changed(data=replace(study.data, layouts=memory.remembered(self.context)))
 
     @contextmanager
     def saving(self, solved: SolvedStudy | None, refusal: str = "") -> Iterator[Document]:
         """What the page shows. Its `upload` id lets the next request go on from here."""
         upload, context = new_id(), self.context
-        document = {
-            "files": self._files,
-            "options": dict(context.options),
-            "whole": self._whole,
-            "solved": solved is not None,
-            "under": self._under,
-            "regions": understood.regions(context, only_used=self._whole),
-            "fault": understood.fault(context, refusal),
-        }
+        document = UploadDocument(
+            files=self._files,
+            options=dict(context.options),
+            whole=self._whole,
+            solved=solved is not None,
+            under=self._under,
+            regions=understood.regions(context, only_used=self._whole),
+            fault=understood.fault(context, refusal),
+        )
         choices = dict(context.choices)
         evidence = solved and solved.study.derivation.evidence
         if solved and evidence and choices["frequency"].value == "auto":
@@ -104,11 +107,11 @@ class UploadReading:
             found = next(counted, "auto") if history and history.frequency else "auto"
             choices["frequency"] = replace(choices["frequency"], value=found)
         with self._store.saving("upload", upload, UPLOAD_SECONDS) as save:
-            save.hold([*(file["blob"] for file in self._files), *(self._under or {}).values()])
-            save.finish(document)
+            save.hold([*(file.blob for file in self._files), *(self._under or {}).values()])
+            save.finish(dumped(document))
             yield {
                 "upload": upload,
-                "files": [file["name"] for file in self._files],
+                "files": [file.name for file in self._files],
                 "notes": list(map(asdict, solved.all_notes if solved else context.notes)),
                 "choices": [choice.as_json() for choice in choices.values()],
                 "cells": {
@@ -117,7 +120,7 @@ class UploadReading:
                     if k.startswith("cells@") and v
                 },
                 "is_doubtful": bool(context.doubts),
-                "has_fault": document["fault"] is not None,
+                "has_fault": document.fault is not None,
                 "follows": self.follows,
                 "afresh": self._is_afresh,
                 "added": self._under is not None,
@@ -126,12 +129,12 @@ class UploadReading:
     def _combined(self, entry: StoredFrontier | None) -> Study:
         self.context.tick()
         task, own_files = self._task, self._files
-        earlier = self._store.read("upload", task["after"]) if task["after"] else None
-        under = earlier and earlier.get("under")
+        earlier = self._store.read_as(UploadDocument, "upload", task.after) if task.after else None
+        under = earlier.under if earlier else None
         if not own_files:
             if earlier is None:
                 raise NotFoundError("Uploaded files are kept for a day. Upload them again.")
-            self._files = [file for file in earlier["files"] if file["name"] not in task["remove"]]
+            self._files = [file for file in earlier.files if file.name not in task.remove]
             self.context.options = self._options_after(earlier)
             files = [scan(source, self.context) for source in self._sources(self._files)]
             return self._laid(files, under, joins=True)
@@ -166,20 +169,20 @@ class UploadReading:
         return {*before.data.renamed.values(), *before.revised.added} if before else set()
 
     def _with_companions(
-        self, new: list[File], earlier: Document, under: dict[str, str] | None
+        self, new: list[File], earlier: UploadDocument, under: dict[str, str] | None
     ) -> Study | None:
         """None if the new files have no need of any, or are the start of the next problem."""
         own_files = self._files
-        kept = companions(new, self._sources(earlier["files"]), self.context)
+        kept = companions(new, self._sources(earlier.files), self.context)
         if not kept and is_whole(new):
             return None
         names = {file.name for file in kept}
-        self._files = [file for file in earlier["files"] if file["name"] in names] + own_files
+        self._files = [file for file in earlier.files if file.name in names] + own_files
         try:
-            return self._laid(kept + new, under, joins=bool(earlier.get("under")))
+            return self._laid(kept + new, under, joins=bool(earlier.under))
         except MismatchError as error:
             # Files about other assets, after a whole problem, are the start of the next one.
-            if not (error.unrelated and earlier["whole"] and starts_a_problem(new)):
+            if not (error.unrelated and earlier.whole and starts_a_problem(new)):
                 raise
         return None
 
@@ -210,16 +213,16 @@ class UploadReading:
         self._under, self.context.notes = None, said
         raise lacking
 
-    def _options_after(self, earlier: Document, only_scoped: bool = False) -> dict[str, str]:
+    def _options_after(self, earlier: UploadDocument, only_scoped: bool = False) -> dict[str, str]:
         """Once a reading has become a study, that study has the say on the method."""
-        stale = SETTINGS if self._before and earlier.get("solved", True) else ()
-        kept = {key: value for key, value in earlier["options"].items() if key not in stale}
+        stale = ESTIMATION if self._before and earlier.solved else ()
+        kept = {key: value for key, value in earlier.options.items() if key not in stale}
         if self._before:
             # A new file may be laid out otherwise. If it is not, its options are recalled.
             names = self.context.arrivals
             kept = {k: v for k, v in kept.items() if memory.file_of(k, names) not in names}
             kept = {k: v for k, v in kept.items() if "@" in k or not only_scoped}
-        return kept | dict(self._task["options"])
+        return kept | dict(self._task.options)
 
-    def _sources(self, files: list[Document]) -> list[Source]:
-        return [Source(file["name"], self._store.get_blob(file["blob"])) for file in files]
+    def _sources(self, files: list[KeptFile]) -> list[Source]:
+        return [Source(file.name, self._store.get_blob(file.blob)) for file in files]

@@ -14,7 +14,9 @@ from frontier.reading.formats.grid import Grid
 from frontier.reading.formats.isolated import parsers_ended
 from frontier.reading.formats.sources import Source, unpacked
 from frontier.reading.tables.references import Reference
+from frontier.schema.tasks import SheetTask
 from frontier.service.refusals import NotFoundError
+from frontier.service.storage.documents import UploadDocument
 from frontier.service.storage.store import Document, Store
 from frontier.study.size_limits import SizeLimits
 
@@ -25,30 +27,30 @@ LONGEST_TEXT = 80
 
 
 def sheet_view(
-    store: Store, limits: SizeLimits, task: Document, tick: Callable[[], None]
+    store: Store, limits: SizeLimits, task: SheetTask, tick: Callable[[], None]
 ) -> Document:
-    """`task` may name a "file", the number of a "sheet", and "rows" and "columns" to show."""
-    upload = store.read("upload", task["upload"])
-    if upload is None or not upload["files"]:
+    """The cells that the Cells tab shows. By default they are around the fault, if there is one."""
+    upload, wanted = store.read_as(UploadDocument, "upload", task.upload), task.wanted
+    if upload is None or not upload.files:
         raise NotFoundError("Uploaded files are kept for a day. Upload them again.")
-    fault, files = upload.get("fault") or {}, {file["name"]: file for file in upload["files"]}
-    name = str(next((n for n in (task["file"], fault.get("file")) if n in files), list(files)[-1]))
+    fault, files = upload.fault or {}, {file.name: file for file in upload.files}
+    name = str(next((n for n in (wanted.file, fault.get("file")) if n in files), list(files)[-1]))
     # Only the text is shown, so a doubt about its decimal mark does not matter.
-    context = Context({"decimal": "point"} | upload["options"], limits, tick)
+    context = Context({"decimal": "point"} | upload.options, limits, tick)
     with parsers_ended(context), np.errstate(all="ignore"):
-        source = Source(name, store.get_blob(files[name]["blob"]))
+        source = Source(name, store.get_blob(files[name].blob))
         members = [m for m in unpacked(source, context) if not detection.is_saved_study(m)]
         grids = [grid for member in members for grid in detection.grids(member, context)]
     if not grids:
         raise InputError(f"{name} has no cells to show.")
-    regions = upload.get("regions", [])
+    regions = upload.regions
     ranked = [fault, *regions[:1]]
     likely = (k for one in ranked for k, grid in enumerate(grids) if _is_on(one, grid))
-    number = int(task["sheet"]) if task["sheet"] in range(len(grids)) else next(likely, 0)
+    number = int(wanted.sheet or 0) if wanted.sheet in range(len(grids)) else next(likely, 0)
     grid = grids[number]
     fault = fault if _is_on(fault, grid) else {}
-    rows = _window(grid.numbers(0), [*task["rows"], fault.get("row", 1)], *WINDOWS[0])
-    columns = _window(grid.numbers(1), [*task["columns"], fault.get("column", 1)], *WINDOWS[1])
+    rows = _window(grid.numbers(0), [*wanted.rows, fault.get("row", 1)], *WINDOWS[0])
+    columns = _window(grid.numbers(1), [*wanted.columns, fault.get("column", 1)], *WINDOWS[1])
     return {
         "file": name,
         "sheets": [one.sheet if one.file == name else one.name for one in grids],
@@ -60,7 +62,7 @@ def sheet_view(
             [grid.text(r, c)[:LONGEST_TEXT] for c in columns.tolist()] for r in rows.tolist()
         ],
         "regions": [region for region in regions if _is_on(region, grid)],
-        "marks": _marks(upload["options"], grid),
+        "marks": _marks(upload.options, grid),
         "fault": fault or None,
     }
 
@@ -69,7 +71,9 @@ def _is_on(place: Document, grid: Grid) -> bool:
     return (place.get("file"), place.get("sheet")) == (grid.file, grid.sheet)
 
 
-def _window(numbers: np.ndarray, wanted: list[int], first: int, last: int, around: int) -> Indices:
+def _window(
+    numbers: np.ndarray, wanted: list[float], first: int, last: int, around: int
+) -> Indices:
     places = np.arange(len(numbers))
     if len(places) <= 2 * (first + last):
         return places

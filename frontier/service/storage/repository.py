@@ -3,7 +3,7 @@
 import hmac
 import threading
 from collections import OrderedDict, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,13 +13,15 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError
+from frontier.schema.page_state import PageState, PinState, with_ids
+from frontier.schema.stored import dumped
 from frontier.service.refusals import ForbiddenError, NotFoundError, StoreError
 from frontier.service.settings import Settings
 from frontier.service.storage import solved_study as codec
 from frontier.service.storage.backend import FOREVER
+from frontier.service.storage.documents import FrontierBlobs, LinkDocument, WorkDocument
 from frontier.service.storage.solved_study import SolvedStudy
-from frontier.service.storage.store import Document, Store, blobs_of_link, digest, new_id
-from frontier.service.view import PageState, checked_view, with_ids
+from frontier.service.storage.store import Document, Store, digest, new_id
 from frontier.study import archive
 from frontier.study.study import Study
 from frontier.writing.tables import Pin
@@ -33,10 +35,10 @@ LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 class StoredFrontier:
     """`blobs` are the record and large arrays. `reading` and `changes` trace unshared work."""
 
-    blobs: dict[str, str]
+    blobs: FrontierBlobs
     reading: Document | None = None
     changes: list[Any] = field(default_factory=list)
-    view: PageState | None = None
+    view: Document | None = None
     expires: float | None = None  # a link does not
 
 
@@ -65,28 +67,27 @@ class Repository:
                     self._recent.add(blobs[key], array, array.nbytes)
             save.hold(blobs.values())
             blobs["record"] = save.put(codec.encode(solved))
-            save.finish({**blobs, "reading": reading, "changes": changes})
+            save.finish(dumped(WorkDocument(**blobs, reading=reading, changes=changes, saved=None)))
         self._remember(blobs, solved)
         return name
 
     def find(self, name: str) -> StoredFrontier:
         """`name` is the id of unshared work or of a link; "<link>.<k>" is a link's scenario."""
         if not name.startswith(LINK_MARK):
-            if (work := self._store.read("frontier", name)) is None:
+            if (work := self._store.read_as(WorkDocument, "frontier", name)) is None:
                 raise NotFoundError(
                     "This frontier has expired, or its address is wrong. Unshared work is kept "
                     f"for {self._settings.keep_days:g} days; Share keeps it for good. "
                     "Upload the files again."
                 )
-            blobs = {key: work[key] for key in ("record", *LARGE.values()) if key in work}
-            expires = work["saved"] + self._settings.keep_seconds if "saved" in work else None
-            return StoredFrontier(blobs, work["reading"], work["changes"], expires=expires)
+            expires = work.saved and work.saved + self._settings.keep_seconds
+            return StoredFrontier(work.blobs, work.reading, work.changes, expires=expires)
         link_id, _, part = name.partition(".")
         link = self._link(link_id)
-        parts = {str(number): blobs for number, blobs in enumerate(link["frontiers"])}
+        parts = {str(number): blobs for number, blobs in enumerate(link.frontiers)}
         if (part or "0") not in parts:
             raise NotFoundError("This link has no such scenario. Check the address.")
-        view = with_ids(link["view"], lambda number: f"{link_id}.{number}" if number else link_id)
+        view = with_ids(link.view, lambda number: f"{link_id}.{number}" if number else link_id)
         return StoredFrontier(parts[part or "0"], view=None if part else view)
 
     def open(self, entry: StoredFrontier) -> SolvedStudy:
@@ -107,32 +108,29 @@ class Repository:
     def solved(self, name: str) -> SolvedStudy:
         return self.open(self.find(name))
 
-    def pins(self, view: PageState) -> list[Pin]:
-        found = [(pin, self.solved(pin["id"])) for pin in view["pins"]]
-        return [Pin(pin["name"], at_place(one, pin["place"]), one.study) for pin, one in found]
+    def pins(self, pins: Iterable[PinState]) -> list[Pin]:
+        """The portfolios that the page has pinned, each with its study."""
+        found = [(pin, self.solved(pin.id)) for pin in pins]
+        return [Pin(pin.name, at_place(one, pin.place), one.study) for pin, one in found]
 
-    def share(self, name: str, given_view: object) -> tuple[str, str]:
-        """The link's id, and the key that deletes it."""
-        view = checked_view(given_view)
-        names = list(dict.fromkeys([name, *(x["id"] for x in view["scenarios"] + view["pins"])]))
+    def share(self, name: str, state: PageState) -> tuple[str, str]:
+        """Make a lasting link to a frontier and its page state. Returns its id and delete key."""
+        names = list(dict.fromkeys([name, *state.frontier_ids]))
         entries = [self.find(one) for one in names]
         self._store.backend.require_durable()
         link_id, key = LINK_MARK + new_id(), new_id()
-        link = {
-            "frontiers": [entry.blobs for entry in entries],
-            "view": with_ids(view, names.index),
-            "key": digest(key),
-        }
+        numbered = with_ids(dumped(state), names.index)
+        link = LinkDocument([entry.blobs for entry in entries], numbered, digest(key))
         with self._store.saving("link", link_id, FOREVER) as save:
-            save.hold(blobs_of_link(link))
+            save.hold(link.blobs)
             for blob in save.blobs:  # this process may know them only from its memory
                 deque(self._store.blob_chunks(blob), maxlen=0)
-            save.finish(link)
+            save.finish(dumped(link))
         return link_id, key
 
     def unshare(self, link_id: str, key: str) -> None:
         link = self._link(link_id)
-        if not hmac.compare_digest(link["key"], digest(key)):
+        if not hmac.compare_digest(link.key, digest(key)):
             raise ForbiddenError(
                 "Only the link's creator can delete it, with the key they were given."
             )
@@ -140,14 +138,14 @@ class Repository:
         with suppress(StoreError):  # the link is gone, and the next sweep frees its data
             self._store.sweep()
 
-    def _link(self, link_id: str) -> Document:
-        if (link := self._store.read("link", link_id)) is None:
+    def _link(self, link_id: str) -> LinkDocument:
+        if (link := self._store.read_as(LinkDocument, "link", link_id)) is None:
             raise NotFoundError(
                 "This link was deleted, or its address is wrong. Ask for a new one."
             )
         return link
 
-    def _remember(self, blobs: dict[str, str], solved: SolvedStudy) -> None:
+    def _remember(self, blobs: FrontierBlobs, solved: SolvedStudy) -> None:
         size = solved.curve.path.track.nbytes + 1000 * len(solved.study.names)
         if factors := solved.study.revised.factors:
             size += 3 * 8 * len(solved.study.names) * len(factors)
@@ -157,7 +155,7 @@ class Repository:
         self._recent.add(_key(blobs), solved, size, needs)
 
 
-def _key(blobs: dict[str, str]) -> str:
+def _key(blobs: FrontierBlobs) -> str:
     return " ".join(sorted(blobs.values()))
 
 

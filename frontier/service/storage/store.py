@@ -10,10 +10,12 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from frontier.errors import FrontierError
+from frontier.schema.stored import Stored, restored
 from frontier.service.refusals import StoreError
 from frontier.service.settings import Settings
 from frontier.service.storage.backend import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
 from frontier.service.storage.directory_backend import DirectoryBackend
+from frontier.service.storage.documents import LinkDocument
 from frontier.service.storage.redis_backend import RedisBackend
 from frontier.study.archive import FORMAT_VERSION, require_known_version
 from frontier.text import parsed_json
@@ -54,6 +56,11 @@ class Store:
 
     def read(self, kind: str, secret: str) -> Document | None:
         return self.read_key(f"{kind}-{digest(secret)}")
+
+    def read_as(self, form: type[Stored], kind: str, secret: str) -> Stored | None:
+        """Like `read`, for a document of a declared type."""
+        document = self.read(kind, secret)
+        return None if document is None else restored(form, document)
 
     def read_key(self, key: str) -> Document | None:
         data = self.backend.get(key)
@@ -138,7 +145,8 @@ class Store:
         names: set[str] = set()
         for key in self.backend.keys("link-"):
             with suppress(DamagedError):  # its holds still stand
-                names |= blobs_of_link(self.read_key(key) or {"frontiers": []})
+                if link := self.read_key(key):
+                    names |= restored(LinkDocument, link).blobs
         return names
 
 
@@ -177,10 +185,6 @@ class Save:
             keys = [_hold_key(name, self._kind, self._secret), *_chunk_keys(name)]
             if not all(map(self._backend.has, keys)):
                 raise DamagedError(DAMAGED)
-
-
-def blobs_of_link(link: Document) -> set[str]:
-    return {blob for frontier in link["frontiers"] for blob in frontier.values()}
 
 
 def blob_of(key: str) -> str:
