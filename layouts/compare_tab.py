@@ -4,9 +4,10 @@ import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from frontier.service.http.api import services
+from frontier.schema.page_state import PageState
+from frontier.schema.validation import validated
+from frontier.service.http.handling import services
 from frontier.service.jobs.exports import gathered
-from frontier.service.view import checked_view
 from frontier.text import JsonObject
 from frontier.writing import comparison, pages
 from frontier.writing.comparison import ComparedPortfolio
@@ -34,9 +35,9 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[str, list[JsonObject], list[JsonObject]]:
-    view = checked_view(source["view"])
+    view = validated(PageState, source["view"])
     shown = comparison.columns(gathered(services().repository, source["id"], view, with_held=True))
-    return pages.comparison_html(shown, len(view["pins"])), _columns(shown), _rows(shown)
+    return pages.comparison_html(shown, len(view.pins)), _columns(shown), _rows(shown)
 
 
 def _columns(shown: list[ComparedPortfolio]) -> list[JsonObject]:

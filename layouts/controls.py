@@ -8,7 +8,7 @@ import dash_ag_grid as dag
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from frontier.service.http.api import services
+from frontier.service.http.handling import services
 from frontier.study.study import Study
 from frontier.text import JsonObject
 

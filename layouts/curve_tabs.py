@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
-from frontier.service.http.api import services
+from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import tables
 from frontier.writing.export import finite

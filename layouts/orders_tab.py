@@ -7,8 +7,9 @@ from dash.development.base_component import Component
 from frontier.analysis.trading import study_orders
 from frontier.errors import InputError
 from frontier.notes import Note, warning
-from frontier.service.http.api import services
-from frontier.service.view import checked_view
+from frontier.schema.page_state import PageState
+from frontier.schema.validation import validated
+from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import orders
 from layouts.controls import (
@@ -85,14 +86,14 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[Component]]:
 
 def _ordered(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     """The rows are filled as far as they can be: the money needs no prices."""
-    repository, view = services().repository, checked_view(source["view"])
+    repository, view = services().repository, validated(PageState, source["view"])
     solved = repository.solved(source["id"])
-    value = solved.study.current_value if view["value"] is None else view["value"]
-    if not view["pins"]:
+    value = solved.study.current_value if view.value is None else view.value
+    if not view.pins:
         return [Note("Click the frontier to hold a portfolio, or choose a pin.")]
     study = solved.study
-    weights, prices = repository.pins(view)[0].weights_in(study), study.known_prices
-    lots = np.zeros(len(weights)) if view["display"].get("fractionalShares") else study.lot
+    weights, prices = repository.pins(view.pins)[0].weights_in(study), study.known_prices
+    lots = np.zeros(len(weights)) if view.display.get("fractionalShares") else study.lot
     current = np.zeros(len(weights)) if study.current is None else study.current
     counts = study.share_counts.counts if study.share_counts else None
     held = current * (value or 0) if counts is None else counts * prices

@@ -109,7 +109,7 @@ def _most_connections() -> int:
 def _solve_first(services: Services, files: Sequence[str]) -> str:
     context = Context(limits=services.settings.limits)
     kept = services.tasks.keep_files(opened(file, context) for file in files)
-    body, _ = services.tasks.run({"kind": "read"} | kept, lambda _, /, **state: None)
+    body, _ = services.tasks.run(kept, lambda _, /, **state: None)
     if "error" in body:
         text = body["question"]["text"] if "question" in body else body["error"]
         raise InputError(

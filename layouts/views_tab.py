@@ -3,7 +3,7 @@
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from frontier.service.http.api import services
+from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import export, tables
 from layouts.controls import (

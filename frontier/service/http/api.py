@@ -1,75 +1,88 @@
-"""The HTTP API. docs/api.md describes every route."""
+"""The public routes. Each one's docstring and `Operation` describe it in /api/openapi.json."""
 
-from collections.abc import Iterator, Mapping
+import re
+import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
-from functools import partial
 from itertools import chain
-from typing import Any
 
+import pandas as pd
 from flask import Blueprint, Response, current_app, request
 from flask.typing import ResponseReturnValue
 
 from frontier.analysis.trading import study_orders
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
-from frontier.core.solver import as_time_limit
 from frontier.errors import FrontierError, InputError
-from frontier.reading import OVERRIDES, option_texts
-from frontier.reading.formats.sources import Source
-from frontier.service.jobs.board import PAGE_PATIENCE, PROGRAM_PATIENCE
-from frontier.service.jobs.exports import REPORT, Export, attachment
+from frontier.schema import answers
+from frontier.schema.analyses import AnalysisName, analysis_settings, settings_type
+from frontier.schema.page_state import PageState
+from frontier.schema.requests import (
+    EditRequest,
+    ExportQuery,
+    OrdersQuery,
+    OrdersRequest,
+    PointQuery,
+    ViewQuery,
+    ViewRequest,
+)
+from frontier.schema.tasks import AnalysisTask, EditTask, ExampleTask, ExportTask, SearchTask
+from frontier.service.http.handling import (
+    LONG_POLL_SECONDS,
+    body_as,
+    json_body,
+    page_state,
+    perform,
+    query_as,
+    queued,
+    services,
+    with_url,
+)
+from frontier.service.http.openapi import Operation, openapi_document
+from frontier.service.http.upload_form import read_task
+from frontier.service.jobs.exports import MEDIA_TYPES, REPORT, Export
 from frontier.service.refusals import Answer, BusyError, NotFoundError, StoreError, refusal
-from frontier.service.services import Services
-from frontier.service.storage.repository import StoredFrontier
-from frontier.service.storage.store import Document
-from frontier.service.view import PageState, checked_settings, checked_view, trial_settings
-from frontier.study.values import finite_number
-from frontier.text import parsed_json
+from frontier.study.examples import EXAMPLES
 from frontier.writing import export, orders, tables, template
 
 api = Blueprint("api", __name__)
+FRONTIER = "/api/frontiers/<frontier_id>"
 
-# Up to these sizes a task runs inside its request.
+# Up to these sizes, in bytes and in assets, a task runs inside its request.
 SMALL_UPLOAD = 8_000_000
 SMALL_PROBLEM = 1200
-LONG_POLL_SECONDS = 0.4
-FORM_FIELDS = ("options", "after", "remove", "edits_of", "onto", "entries", "time_limit")
 
 
-def services() -> Services:
-    found: Services = current_app.extensions["frontier"]
-    return found
+def _files(*suffixes: str) -> dict[str, str]:
+    return {suffix: MEDIA_TYPES[suffix] for suffix in suffixes}
 
 
 @api.get("/healthz")
+@Operation(answers={200: answers.HealthAnswer})
 def health() -> Answer:
+    """Whether the store can be reached."""
     services().store.backend.get("health")
     return {"status": "ok"}, 200
 
 
+@api.get("/api/openapi.json")
+@Operation(answers={200: dict})
+def description() -> Answer:
+    """This description of the routes, as OpenAPI 3.1."""
+    if "openapi" not in current_app.extensions:
+        document = openapi_document(current_app, services().settings.url_prefix)
+        current_app.extensions["openapi"] = document
+    return current_app.extensions["openapi"], 200
+
+
 @api.post("/api/frontiers")
+@Operation(takes_upload=True, solves=True, answers={201: answers.UploadAnswer})
 def create() -> Answer:
+    """Read files, and solve their problem."""
     is_small = (request.content_length or 0) <= SMALL_UPLOAD
     if not is_small:
         services().jobs.board.require_room()
-    form = request.form
-    if not request.files.getlist("files") and not form.get("after"):
-        raise InputError('No file came. Send them as multipart form data, in the field "files".')
-    given = {key: value for key, value in form.items() if key not in FORM_FIELDS}
-    given |= _object(form.get("options") or "{}", "options")
-    overrides = {key: _override(given.pop(key), key) for key in OVERRIDES if key in given}
-    task: Document = {
-        "kind": "read",
-        "options": option_texts(given),
-        "changes": [overrides] if overrides else [],
-        "after": form.get("after"),
-        "remove": form.getlist("remove"),
-        "edits_of": form.get("edits_of"),
-        "onto": form.get("onto"),
-        "entries": _object(form.get("entries") or "{}", "entries").get("changes", []),
-    }
-    task |= services().tasks.keep_files(_uploads())
+    task = read_task()
     try:
         return perform(task, is_small)
     except (BusyError, InputError):
@@ -78,64 +91,60 @@ def create() -> Answer:
 
 
 @api.post("/api/examples/<name>")
+@Operation(enums={"name": list(EXAMPLES)}, solves=True, answers={201: answers.SavedAnswer})
 def example(name: str) -> Answer:
-    return perform({"kind": "example", "name": name}, not name.isdecimal() or len(name) < 4)
+    """Solve an example."""
+    return perform(ExampleTask(name=name), not name.isdecimal() or len(name) < 4)
 
 
-@api.post("/api/frontiers/<name>/edits")
-def edit(name: str) -> Answer:
-    changes = json_body().get("changes")
-    study = services().repository.solved(name).study
-    # A bad change is refused before it takes a place in the queue, if that is quick to find.
-    services().jobs.inline(lambda report: services().tasks.changed(study, changes, report))
-    task = {"kind": "edit", "id": name, "changes": changes}
-    return perform(task, len(study.names) <= SMALL_PROBLEM)
-
-
-@api.post("/api/frontiers/<name>/search")
-def search(name: str) -> Answer:
-    services().repository.find(name)
-    return perform({"kind": "search", "id": name, "is_analysis": True}, is_small=False)
-
-
-@api.get("/api/jobs/<job>")
-def job_state(job: str) -> ResponseReturnValue:
-    try:
-        return _located(services().jobs.wait(job, LONG_POLL_SECONDS))
-    except StoreError as error:  # not the job's own answer: it may outlive the store's absence
-        body, status = refusal(error)
-        return body | {"ask_again": True}, status, {"Retry-After": "5"}
-
-
-@api.delete("/api/jobs/<job>")
-def cancel(job: str) -> Answer:
-    services().jobs.cancel(job)
-    return {"cancelled": True}, 200
-
-
-@api.get("/api/frontiers/<name>")
-def summary(name: str) -> Answer:
-    solved = services().repository.solved(name)
+@api.get(FRONTIER)
+@Operation(answers={200: answers.SummaryAnswer})
+def summary(frontier_id: str) -> Answer:
+    """A frontier's assets, segments, certificate and notes."""
+    solved = services().repository.solved(frontier_id)
     curve = solved.curve
-    lowest = curve.min_variance()
     body = {
-        "id": name,
+        "id": frontier_id,
         "title": solved.study.title,
         "names": solved.study.names,
         "corner_count": curve.corner_count,
         "segments": export.records(curve.segments),
         "pieces": export.records(curve.pieces),
-        "min_return": lowest.expected_return,
+        "min_return": curve.min_variance().expected_return,
         "max_return": None if curve.unbounded else curve.max_return().expected_return,
         "certificate": export.certificate_json(curve),
         "notes": solved.remarks,
     }
-    return _located((body, 200))
+    return with_url((body, 200))
 
 
-@api.get("/api/frontiers/<name>/portfolio")
-def portfolio(name: str) -> Answer:
-    point = _asked_point(services().repository.solved(name).curve)
+@api.post(f"{FRONTIER}/edits")
+@Operation(body=EditRequest, solves=True, answers={201: answers.SavedAnswer})
+def edit(frontier_id: str) -> Answer:
+    """Change a frontier's study, and solve it under a new id."""
+    changes = body_as(EditRequest).changes
+    study = services().repository.solved(frontier_id).study
+    # A bad change is refused before it takes a place in the queue, if that is quick to find.
+    services().jobs.inline(lambda report: services().tasks.changed(study, changes, report))
+    return perform(EditTask(id=frontier_id, changes=changes), len(study.names) <= SMALL_PROBLEM)
+
+
+@api.post(f"{FRONTIER}/search")
+@Operation(solves=True, answers={201: answers.SearchAnswer})
+def search(frontier_id: str) -> Answer:
+    """Go on with the search under a limit on holdings.
+
+    As a job it shows the best frontier so far as `found`, which a cancel leaves in place.
+    """
+    services().repository.find(frontier_id)
+    return perform(SearchTask(id=frontier_id), is_small=False)
+
+
+@api.get(f"{FRONTIER}/portfolio")
+@Operation(queries=[PointQuery], answers={200: answers.PortfolioAnswer})
+def portfolio(frontier_id: str) -> Answer:
+    """The portfolio at one point, and the limits that bind there."""
+    point = _asked_point(services().repository.solved(frontier_id).curve)
     details = {
         "total_risk": point.total_risk,
         "risk_contributions": point.risk_contributions.to_dict(),
@@ -144,205 +153,198 @@ def portfolio(name: str) -> Answer:
     return export.portfolio_json(point) | details, 200
 
 
-@api.route("/api/frontiers/<name>/orders", methods=["GET", "POST"])
-@api.route("/api/frontiers/<name>/orders.<any(csv):suffix>", methods=["GET", "POST"])
-def ordered(name: str, suffix: str = "") -> Response | Answer:
-    repository, body = services().repository, json_body()
-    solved = repository.solved(name)
-    if "pin" in body:
-        weights = repository.pins(checked_view({"pins": [body["pin"]]}))[0].weights_in(solved.study)
-    else:
-        weights = _asked_point(solved.curve).vector
-    value = _query("value") if "value" in request.args else solved.study.current_value
-    if value is None:
-        raise InputError("Give the portfolio's value, as in ?value=1000000.")
-    table = study_orders(solved.study, weights, value, body.get("prices"), body.get("lots"))
-    if not suffix:
-        return orders.as_json(table), 200
-    text = export.to_csv(orders.listed(table))
-    content = text.encode("utf-8" if text.isascii() else "utf-8-sig")
-    return attachment(content, f"{solved.study.title} orders", suffix)
+@api.route(f"{FRONTIER}/orders", methods=["GET", "POST"])
+@Operation(queries=[OrdersQuery], body=OrdersRequest, answers={200: answers.OrdersAnswer})
+def orders_json(frontier_id: str) -> Answer:
+    """The trades to one portfolio, in shares."""
+    return orders.as_json(_orders_table(frontier_id)), 200
 
 
-@api.route("/api/frontiers/<name>/report", methods=["GET", "POST"])
-def report(name: str) -> Response | Answer:
-    answer = exported(name, REPORT)
+@api.route(f"{FRONTIER}/orders.csv", methods=["GET", "POST"])
+@Operation(queries=[OrdersQuery], body=OrdersRequest, files=_files("csv"))
+def orders_csv(frontier_id: str) -> Response:
+    """The trades to one portfolio, as a CSV file."""
+    content = export.csv_bytes(export.to_csv(orders.listed(_orders_table(frontier_id))))
+    title = services().repository.solved(frontier_id).study.title
+    return _attachment(content, f"{title} orders", "csv")
+
+
+@api.get(f"{FRONTIER}/views")
+@Operation(answers={200: answers.ViewsAnswer})
+def views(frontier_id: str) -> Answer:
+    """The views on expected returns, and the returns that result."""
+    study = services().repository.solved(frontier_id).study
+    stated, returns = tables.views(study), tables.expected_returns(study)
+    return {"views": export.records(stated), "returns": export.records(returns.reset_index())}, 200
+
+
+@api.post(f"{FRONTIER}/resample")
+@Operation(body=settings_type("resample"), solves=True, answers={200: answers.ResampleAnswer})
+def resample(frontier_id: str) -> Answer:
+    """Draw the inputs again, to see how far the frontier and its weights move."""
+    return _analysis(frontier_id, "resample")
+
+
+@api.post(f"{FRONTIER}/backtest")
+@Operation(body=settings_type("backtest"), solves=True, answers={200: answers.BacktestAnswer})
+def backtest(frontier_id: str) -> Answer:
+    """Walk forward through the history, to see what the frontier would have earned."""
+    return _analysis(frontier_id, "backtest")
+
+
+@api.route(f"{FRONTIER}/report", methods=["GET", "POST"])
+@Operation(queries=[ViewQuery], body=ViewRequest, files=_files(REPORT))
+def report(frontier_id: str) -> Response | Answer:
+    """The printable report.
+
+    With no pin and no held point, it proposes the least risk and the best ratio.
+    """
+    answer = exported(frontier_id, REPORT)
     if isinstance(answer, Response):
         del answer.headers["Content-Disposition"]
     return answer
 
 
-@api.post("/api/frontiers/<name>/<any(resample, backtest):trial>")
-def tried(name: str, trial: str) -> Answer:
-    settings = checked_settings(trial, json_body())
-    if kept := services().tasks.trials.kept(name, trial, settings):
-        return kept, 200
-    task = {"kind": "trial", "id": name, "name": trial, "settings": settings, "is_analysis": True}
-    return perform(task, is_small=False)
-
-
-@api.get("/api/frontiers/<name>/views")
-def views(name: str) -> Answer:
-    study = services().repository.solved(name).study
-    stated, returns = tables.views(study), tables.expected_returns(study)
-    return {"views": export.records(stated), "returns": export.records(returns.reset_index())}, 200
-
-
-@api.route("/api/frontiers/<name>/export.<suffix>", methods=["GET", "POST"])
-def exported(name: str, suffix: str) -> Response | Answer:
-    repository, store = services().repository, services().store
-    wanted = Export(
-        name, wanted_view(repository.find(name)), suffix, request.args.get("table", "corners")
-    )
+@api.route(f"{FRONTIER}/export.<suffix>", methods=["GET", "POST"])
+@Operation(
+    enums={"suffix": [suffix for suffix in MEDIA_TYPES if suffix != REPORT]},
+    queries=[ViewQuery, ExportQuery],
+    body=ViewRequest,
+    files=MEDIA_TYPES,
+    answers={200: answers.ExportAnswer},
+)
+def exported(frontier_id: str, suffix: str) -> Response | Answer:
+    """A frontier as `xlsx`, `csv`, `json`, `html` (an offline page) or `npz` (a problem file)."""
+    repository, analyses = services().repository, services().tasks.analyses
+    state, table = page_state(repository.find(frontier_id)), query_as(ExportQuery).table
+    wanted = Export(frontier_id, state, suffix, table)
     stem = wanted.stem(repository)
-    trials = services().tasks.trials
     is_long = not all(
-        trials.kept(name, key, trial_settings(wanted.view, key))
-        for key in wanted.trials(repository)
+        analyses.kept(frontier_id, name, state.settings_for(name))
+        for name in wanted.analyses(repository)
     )
     if wanted.is_small(repository) and not is_long:
         content = services().jobs.inline(
-            lambda tell: b"".join(wanted.pieces(repository, trials, tell))
+            lambda tell: b"".join(wanted.pieces(repository, analyses, tell))
         )
         if content is not None:
-            return attachment(content, stem, suffix)
-    made, status = _queued({"kind": "export", "is_analysis": is_long} | asdict(wanted), waits=True)
+            return _attachment(content, stem, suffix)
+    task = ExportTask(name=frontier_id, view=state, suffix=suffix, table=table, is_analysis=is_long)
+    made, status = queued(task, waits=True)
     if "blob" not in made:
         return made, status
-
-    def chunks() -> Iterator[bytes]:
-        try:
-            yield from store.blob_chunks(made["blob"])
-        finally:
-            with suppress(FrontierError):  # it expires by itself
-                store.discard("export", made["file"], [made["blob"]])
-
-    rest = chunks()
-    return attachment(chain([next(rest)], rest), stem, suffix)  # an early fault is still a refusal
+    rest = _stored_export(made["file"], made["blob"])
+    # The first chunk is read here, so that an early fault is still a refusal.
+    return _attachment(chain([next(rest)], rest), stem, suffix)
 
 
-@api.post("/api/frontiers/<name>/links")
-def share(name: str) -> Answer:
-    link, key = services().repository.share(name, json_body().get("view"))
-    return _located(({"id": link, "delete_key": key}, 201))
+@api.post(f"{FRONTIER}/links")
+@Operation(body=ViewRequest, answers={201: answers.LinkAnswer})
+def share(frontier_id: str) -> Answer:
+    """Make a lasting link. Its id works wherever a frontier's does."""
+    link, key = services().repository.share(frontier_id, body_as(ViewRequest).view or PageState())
+    return with_url(({"id": link, "delete_key": key}, 201))
 
 
-@api.delete("/api/links/<link>")
-def unshare(link: str) -> Answer:
-    services().repository.unshare(link, request.headers.get("X-Delete-Key", ""))
+@api.delete("/api/links/<link_id>")
+@Operation(
+    headers={"X-Delete-Key": "The `delete_key` that came with the link."},
+    answers={200: answers.DeletedAnswer},
+)
+def unshare(link_id: str) -> Answer:
+    """Delete a link, given the header `X-Delete-Key`."""
+    services().repository.unshare(link_id, request.headers.get("X-Delete-Key", ""))
     return {"deleted": True}, 200
 
 
+@api.get("/api/jobs/<job_id>")
+@Operation(
+    answers={
+        200: answers.ResampleAnswer | answers.BacktestAnswer,
+        201: answers.UploadAnswer | answers.SearchAnswer | answers.SavedAnswer,
+        202: answers.JobAnswer,
+    }
+)
+def job_state(job_id: str) -> ResponseReturnValue:
+    """A job's progress, or else the answer to the request that started it."""
+    try:
+        return with_url(services().jobs.wait(job_id, LONG_POLL_SECONDS))
+    except StoreError as error:  # not the job's answer: it may outlive the store's absence
+        body, status = refusal(error)
+        return body | {"ask_again": True}, status, {"Retry-After": "5"}
+
+
+@api.delete("/api/jobs/<job_id>")
+@Operation(answers={200: answers.CancelledAnswer})
+def cancel(job_id: str) -> Answer:
+    """Cancel a job."""
+    services().jobs.cancel(job_id)
+    return {"cancelled": True}, 200
+
+
 @api.get("/api/template.<any(csv, xlsx):suffix>")
+@Operation(files=_files("csv", "xlsx"))
 def template_file(suffix: str) -> Response:
+    """A template to fill in, as `csv` or `xlsx`."""
     content = template.template_csv().encode() if suffix == "csv" else template.template_xlsx()
-    return attachment(content, "frontier template", suffix)
+    return _attachment(content, "frontier template", suffix)
 
 
 @api.get("/api/<path:_>")
 def unknown(_: str) -> Answer:
-    """Dash would answer any other address with the page."""
+    """Refuse any other address under /api, which Dash would answer with the page."""
     raise NotFoundError("That route was not found. See docs/api.md for the routes.")
 
 
-def perform(task: Document, is_small: bool) -> Answer:
-    jobs = services().jobs
-    # The page draws the first curve of a search, and then asks for better ones.
-    task = task | {"is_hurried": "X-Frontier-Page" in request.headers}
-    if given := request.values.get("time_limit"):
-        task["time_limit"] = as_time_limit(
-            finite_number(_number(given, "time_limit"), "time_limit")
-        )
-    if is_small and (answer := jobs.inline(partial(services().tasks.run, task))):
-        return _located(answer)
-    return _located(_queued(task, "respond-async" not in request.headers.get("Prefer", "")))
-
-
-def _queued(task: Document, waits: bool) -> Answer:
-    jobs = services().jobs
-    patience = PAGE_PATIENCE if "X-Frontier-Page" in request.headers else PROGRAM_PATIENCE
-    job = jobs.submit(task, patience, services().tasks.same_work(task))
-    answer = jobs.wait(job, LONG_POLL_SECONDS)
-    while answer[1] == 202 and waits:
-        answer = jobs.wait(job, LONG_POLL_SECONDS)
-    return answer
-
-
-def _located(answer: Answer) -> Answer:
-    body, status = answer
-    return body | ({"url": f"{request.script_root}/f/{body['id']}"} if "id" in body else {}), status
+def _analysis(frontier_id: str, name: AnalysisName) -> Answer:
+    """The result of an analysis: one that is kept, or else that of a new job."""
+    settings = analysis_settings(name, json_body())
+    if kept := services().tasks.analyses.kept(frontier_id, name, settings):
+        return kept, 200
+    return perform(AnalysisTask(id=frontier_id, name=name, settings=settings), is_small=False)
 
 
 def _asked_point(curve: Frontier) -> Portfolio:
+    """The portfolio that the query asks for."""
     look_ups = {
         "return": curve.at_return,
         "risk": curve.at_risk,
         "lambda": curve.at_lambda,
         "risk_free": curve.max_sharpe,
     }
-    asked = [key for key in look_ups if key in request.args]
+    asked = query_as(PointQuery).model_dump(by_alias=True, exclude_none=True)
     if len(asked) != 1:
         raise InputError(f"Give exactly one of {', '.join(look_ups)}, as in ?return=0.07.")
-    return look_ups[asked[0]](_query(asked[0]))
+    key, target = asked.popitem()
+    return look_ups[key](target)
 
 
-def _uploads() -> Iterator[Source]:
-    seen = set()
-    for upload in request.files.getlist("files"):
-        name = (upload.filename or "upload").replace("\\", "/").rpartition("/")[2][-200:]
-        while name in seen:  # options and notes tell files apart by name
-            name = f"another {name}"
-        seen.add(name)
-        yield Source(name, upload.read())
+def _orders_table(frontier_id: str) -> pd.DataFrame:
+    repository, given = services().repository, body_as(OrdersRequest)
+    solved = repository.solved(frontier_id)
+    if given.pin:
+        weights = repository.pins([given.pin])[0].weights_in(solved.study)
+    else:
+        weights = _asked_point(solved.curve).vector
+    value = query_as(OrdersQuery).value
+    return study_orders(solved.study, weights, value, given.prices, given.lots)
 
 
-def wanted_view(entry: StoredFrontier) -> PageState:
-    """From the body; or else a link's own, amended by the query."""
-    if (given := json_body().get("view")) is not None:
-        return checked_view(given)
-    view = dict(entry.view or {})
-    view |= {key: _query(key) for key in ("risk_free", "horizon") if key in request.args}
-    if "dots" in request.args:
-        view["dots"] = {"count": _query("dots"), "spacing": request.args.get("spacing", "return")}
-    return checked_view(view)
-
-
-def json_body() -> Mapping[str, Any]:
-    return _object(request.get_data() or b"{}", "The body")
-
-
-def _object(text: str | bytes, what: str) -> dict[str, Any]:
-    def refuse(constant: str) -> None:
-        raise ValueError(constant)
-
+def _stored_export(file: str, blob: str) -> Iterator[bytes]:
+    """The chunks of an export that a job has stored. It is deleted once they are sent."""
+    store = services().store
     try:
-        value = parsed_json(text, parse_constant=refuse)
-    except (ValueError, RecursionError):
-        value = None
-    if not isinstance(value, dict):
-        raise InputError(f"{what} must be a JSON object.")
-    return value
+        yield from store.blob_chunks(blob)
+    finally:
+        with suppress(FrontierError):  # it expires by itself
+            store.discard("export", file, [blob])
 
 
-def _query(key: str) -> float:
-    return finite_number(_number(request.args[key], key), key)
-
-
-def _override(value: object, key: str) -> object:
-    """A range for the budget is a list, or "low,high"."""
-    ends = value.split(",") if isinstance(value, str) else value
-    if key == "budget" and isinstance(ends, list) and len(ends) == 2:
-        return [_number(ends[0], "lower"), _number(ends[1], "upper")]
-    return _number(value, key)
-
-
-def _number(text: object, what: str) -> float | None:
-    """None stands for no limit."""
-    try:
-        value = float(str(text))
-    except ValueError:
-        if text is None:
-            return None
-        raise InputError(f'{what} is "{text}". Give a number, such as 0.07.') from None
-    unlimited = value == float("-inf" if what == "lower" else "inf")
-    return None if unlimited else finite_number(value, what)
+def _attachment(content: bytes | Iterator[bytes], stem: str, suffix: str) -> Response:
+    """A file to download. Its name is cut down to safe letters, since the stem is a user's text."""
+    letters = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
+    safe = re.sub(r"[^a-z0-9]+", "-", letters.lower()).strip("-")[-80:] or "frontier"
+    disposition = f'attachment; filename="{safe}.{"html" if suffix == REPORT else suffix}"'
+    return Response(
+        content, mimetype=MEDIA_TYPES[suffix], headers={"Content-Disposition": disposition}
+    )

@@ -1,77 +1,76 @@
-"""The routes that serve the page. They are not public."""
+"""The routes that only the page uses. They are not public, and may change in any release."""
 
 from flask import Blueprint
 
-from frontier.service.http.api import SMALL_PROBLEM, json_body, perform, services, wanted_view
+from frontier.schema.page_state import PointState
+from frontier.schema.requests import HistoryRequest, SheetRequest, TypedTable
+from frontier.schema.stored import dumped
+from frontier.schema.tasks import OverlayTask, SheetTask, TypedTableTask
+from frontier.service.http.api import SMALL_PROBLEM
+from frontier.service.http.handling import body_as, page_state, perform, services
 from frontier.service.payloads.curve import curve_payload, marks
 from frontier.service.payloads.history_coverage import coverage
 from frontier.service.payloads.packing import packed
 from frontier.service.refusals import Answer
 from frontier.service.storage.repository import at_place
-from frontier.study.values import finite_number
 
 page = Blueprint("page", __name__)
+FRONTIER = "/page/frontiers/<frontier_id>"
 
 
 @page.post("/page/tables")
 def page_table() -> Answer:
-    return perform({"kind": "typed", "table": json_body()}, is_small=True)
+    """Solve a table that was typed in."""
+    return perform(TypedTableTask(table=body_as(TypedTable)), is_small=True)
 
 
-@page.post("/page/jobs/<job>/leaving")
-def page_leaving(job: str) -> Answer:
-    services().jobs.board.leaving(job)
+@page.post("/page/jobs/<job_id>/leaving")
+def page_leaving(job_id: str) -> Answer:
+    """Learn that a job's page is closing."""
+    services().jobs.board.leaving(job_id)
     return {}, 200
 
 
-@page.post("/page/frontiers/<name>/curve")
-def page_curve(name: str) -> Answer:
+@page.post(f"{FRONTIER}/curve")
+def page_curve(frontier_id: str) -> Answer:
+    """All that the page needs to show a frontier, with the page state to show it in."""
     repository = services().repository
-    entry = repository.find(name)
-    solved, view = repository.open(entry), wanted_view(entry)
-    body = {"curve": curve_payload(solved, may_abridge=True), "marks": marks(solved.curve, view)}
-    return body | {"view": view, "reading": entry.reading, "expires": entry.expires}, 200
+    stored = repository.find(frontier_id)
+    solved, state = repository.open(stored), page_state(stored)
+    body = {"curve": curve_payload(solved, may_abridge=True), "marks": marks(solved.curve, state)}
+    return body | {"view": dumped(state), "reading": stored.reading, "expires": stored.expires}, 200
 
 
-@page.post("/page/frontiers/<name>/weights")
-def page_weights(name: str) -> Answer:
-    place = finite_number(json_body().get("place"), "The place")
-    return {"weights": packed(at_place(services().repository.solved(name), place).vector)}, 200
+@page.post(f"{FRONTIER}/weights")
+def page_weights(frontier_id: str) -> Answer:
+    """Every weight at one place, for a frontier whose payload is abridged."""
+    point = at_place(services().repository.solved(frontier_id), body_as(PointState).place)
+    return {"weights": packed(point.vector)}, 200
 
 
-@page.post("/page/frontiers/<name>/marks")
-def page_marks(name: str) -> Answer:
+@page.post(f"{FRONTIER}/marks")
+def page_marks(frontier_id: str) -> Answer:
+    """The places of the best ratio and of the dots."""
     repository = services().repository
-    entry = repository.find(name)
-    return marks(repository.open(entry).curve, wanted_view(entry)), 200
+    stored = repository.find(frontier_id)
+    return marks(repository.open(stored).curve, page_state(stored)), 200
 
 
-@page.post("/page/frontiers/<name>/overlays/<any(references, lowerHalf):overlay>")
-def page_overlay(name: str, overlay: str) -> Answer:
-    count = len(services().repository.solved(name).study.names)
-    return perform(
-        {"kind": "overlay", "id": name, "name": overlay, "is_analysis": True},
-        count <= SMALL_PROBLEM,
-    )
+@page.post(f"{FRONTIER}/overlays/<any(references, lowerHalf):overlay>")
+def page_overlay(frontier_id: str, overlay: str) -> Answer:
+    """The reference portfolios, or the lower half of the curve."""
+    count = len(services().repository.solved(frontier_id).study.names)
+    return perform(OverlayTask(id=frontier_id, name=overlay), count <= SMALL_PROBLEM)
 
 
-@page.post("/page/frontiers/<name>/history")
-def page_history(name: str) -> Answer:
-    return coverage(
-        services().repository.solved(name).study, str(json_body().get("search", ""))
-    ), 200
+@page.post(f"{FRONTIER}/history")
+def page_history(frontier_id: str) -> Answer:
+    """What the History tab shows."""
+    study = services().repository.solved(frontier_id).study
+    return coverage(study, body_as(HistoryRequest).search), 200
 
 
 @page.post("/page/uploads/<upload>/cells")
 def page_cells(upload: str) -> Answer:
-    body = json_body()
-    task = {
-        "kind": "cells",
-        "upload": upload,
-        "file": str(body.get("file")),
-        "sheet": body.get("sheet"),
-    }
-    for axis in ("rows", "columns"):
-        wanted = body.get(axis)
-        task[axis] = [finite_number(n, axis) for n in wanted] if isinstance(wanted, list) else []
-    return perform(task, is_small=True)
+    """What the Cells tab shows."""
+    return perform(SheetTask(upload=upload, wanted=body_as(SheetRequest)), is_small=True)

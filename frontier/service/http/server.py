@@ -15,7 +15,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.wsgi import ClosingIterator
 
 from frontier.service.http.access import AccessGate
-from frontier.service.http.api import api, services
+from frontier.service.http.api import api
+from frontier.service.http.handling import PAGE_HEADER, services
 from frontier.service.http.page_routes import page
 from frontier.service.http.uploads import UploadRequest
 from frontier.service.refusals import refusal, without_ids
@@ -130,7 +131,7 @@ def _with_headers(response: Response) -> Response:
     request.environ[REFUSED] = response.status_code >= 400
     # A browser logs every 4xx as an error, though to the page a refusal is an ordinary answer.
     is_refusal = response.is_json and response.status_code >= 400 and response.status_code != 401
-    if is_refusal and "X-Frontier-Page" in request.headers:
+    if is_refusal and PAGE_HEADER in request.headers:
         response.status_code = 200
     return response
 
