@@ -6,7 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from frontier.cli import commands
-from frontier.cli.arguments import flag, parser, with_signs_attached
+from frontier.cli.arguments import parsed
+from frontier.cli.flags import flag
 from frontier.errors import FrontierError, IndefiniteError
 from frontier.notes import QuestionError
 
@@ -20,9 +21,8 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = parser().parse_args(
-        with_signs_attached(sys.argv[1:] if arguments is None else arguments)
-    )
+    """Run one command, and return its exit status. A refusal is printed, and exits with 1."""
+    given = parsed(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def error_text(error: FrontierError) -> str:
-    """With the flag that is the remedy."""
+    """An error's message for the command line, with the flag that is its remedy."""
     if isinstance(error, IndefiniteError):
         return f"{error} The flag for that is --repair."
     if isinstance(error, QuestionError) and error.choice:

@@ -1,190 +1,137 @@
-"""The flags of the commands."""
+"""The commands of `frontier`, and the flags that each takes."""
 
 import argparse
 from collections.abc import Sequence
 from typing import Any
 
-from frontier.analysis.resampling import DRAWS
-from frontier.core.curve import SPACINGS
-from frontier.core.holdings import TIME_LIMIT as SEARCH_TIME
-from frontier.core.orders import TIME_LIMIT
-from frontier.estimation.views import RISK_AVERSION, TAU
-from frontier.reading.context import OPTIONS
+from frontier.cli.flags import add_flag, add_flags, add_scoped_flags, flag
+from frontier.schema.analyses import BACKTEST, ORDERS, POSITION, RESAMPLE, SEARCH_TIME
+from frontier.schema.estimation import FORECAST
+from frontier.schema.kinds import FINITE, Unit
+from frontier.schema.limits import OVERRIDES
+from frontier.schema.page_state import SPACINGS
+from frontier.schema.reading import OPTIONS
+from frontier.schema.requests import PointQuery
+from frontier.schema.server import SIZES
+from frontier.schema.setting import Setting, declarations
+from frontier.schema.validation import nearest
+from frontier.version import VERSION
 
 FORMATS = ("table", "csv", "json")
-LIMIT_HELP = {
-    "lower": "minimum weight of every asset, such as 0, -0.1, -10%% or -inf",
-    "upper": "maximum weight of every asset",
-    "max_turnover": "limit on one-way turnover from the current weights",
-    "max_gross": "limit on the sum of absolute weights; 130/30 is 1.6",
-    "max_active": "limit on each weight's distance from the benchmark's",
-    "min_position": "each weight is zero, or at least this in size",
+# The market is an option of reading, since it names a column of the files.
+FORECAST_FLAGS = {name: setting for name, setting in FORECAST.items() if name not in OPTIONS}
+# The flags that choose a point on the frontier, by the method of `Frontier` that each calls.
+POINT_FLAGS = {
+    method: declarations(PointQuery)[key]
+    for method, key in (("at_return", "return"), ("at_risk", "risk"), ("max_sharpe", "risk_free"))
 }
-BUDGET_HELP = (
-    "what the weights add up to: 1 by default, 0 for dollar neutral, or a range as 0.9,1.1"
-)
+# The flags whose values may be negative.
+SIGNED_FLAGS = {
+    flag(name)
+    for name, setting in (OVERRIDES | FORECAST_FLAGS | POINT_FLAGS).items()
+    if setting.unit is Unit.SHARE
+}
+LOT = Setting("The shares in every asset's lot; 0 allows any fraction.", FINITE, name="lot")
 
 
-def reading_options(given: argparse.Namespace) -> dict[str, str]:
-    """`--units percent` holds for all; `--role prices.csv=history` for one file or column."""
-    options = {}
-    for option in OPTIONS:
-        for text in getattr(given, option) or []:
-            scope, _, value = text.rpartition("=")
-            options[f"{option}@{scope}" if scope else option] = value
-    return options
+def parsed(arguments: Sequence[str]) -> argparse.Namespace:
+    """Parse a command line. For an unknown flag, the error suggests the nearest."""
+    whole = _parser()
+    given, unknown = whole.parse_known_args(_with_signs_attached(arguments))
+    if unknown:
+        misspelt = [word.partition("=")[0] for word in unknown if word.startswith("--")]
+        suggestion = nearest(misspelt, map(flag, vars(given)))
+        whole.error(f"unrecognized arguments: {' '.join(unknown)}. {suggestion}".strip())
+    return given
 
 
-def parser() -> argparse.ArgumentParser:
+def _parser() -> argparse.ArgumentParser:
     whole = argparse.ArgumentParser(prog="frontier", description="The exact efficient frontier.")
+    whole.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = whole.add_subparsers(dest="command", required=True)
-    command = _with_files(commands, "solve", "solve the problem in some files")
-    output = command.add_argument_group("output")
-    output.add_argument("--format", choices=FORMATS, default="table")
-    output.add_argument(
-        "--segments", action="store_true", help="list the segments, not the corners"
-    )
-    output.add_argument("--dots", type=int, metavar="N", help="list N evenly spaced portfolios")
-    output.add_argument("--spacing", choices=SPACINGS, default="return", help="of the dots")
+    for add_command in (_add_solve, _add_orders, _add_resample, _add_backtest, _add_store):
+        add_command(commands)
+    return whole
+
+
+def _add_solve(commands: Any) -> None:
+    command = _reading_command(commands, "solve", "solve the problem in some files")
+    command.add_argument("--segments", action="store_true", help="List segments, not corners.")
+    command.add_argument("--dots", type=int, metavar="N", help="List N evenly spaced portfolios.")
+    command.add_argument("--spacing", choices=SPACINGS, default="return", help="Of the dots.")
     _add_search_time(command, "--time-limit", "--search-time")
-    _add_orders(commands)
-    _add_trials(commands)
+
+
+def _add_orders(commands: Any) -> None:
+    command = _reading_command(commands, "orders", "the trades to one portfolio, in shares")
+    add_flags(command, ORDERS | {"lot": LOT})
+    _add_search_time(command, "--search-time")
+    point = command.add_mutually_exclusive_group(required=True)
+    add_flags(point, POINT_FLAGS)
+    point.add_argument("--min-variance", action="store_true", help="The point of least risk.")
+
+
+def _add_resample(commands: Any) -> None:
+    purpose = "how far the weights move when inputs are redrawn"
+    add_flags(_reading_command(commands, "resample", purpose), RESAMPLE | {"position": POSITION})
+
+
+def _add_backtest(commands: Any) -> None:
+    command = _reading_command(commands, "backtest", "what the frontier earned, walking forward")
+    # One risk-free rate serves the implied returns and the cash.
+    settings = {name: setting for name, setting in BACKTEST.items() if name not in FORECAST_FLAGS}
+    add_flags(command, settings | {"position": POSITION})
+
+
+def _add_store(commands: Any) -> None:
     store = commands.add_parser(
         "store", help="show what a server's store holds, and reclaim space", allow_abbrev=False
     )
-    store.add_argument("--reclaim", action="store_true", help="delete what is expired or unused")
+    store.add_argument("--reclaim", action="store_true", help="Delete what is expired or unused.")
     store.add_argument(
         "--older-than",
         type=_days,
         metavar="DAYS",
-        help="also delete unshared work and uploads older than this; links stay",
+        help="Also delete unshared work and uploads older than this; links stay.",
     )
-    return whole
 
 
 def _add_search_time(command: argparse.ArgumentParser, *flags: str) -> None:
-    text = f"for the search under --max-holdings or --min-position; default: {SEARCH_TIME:g}"
-    command.add_argument(
-        *flags, dest="search_time", type=float, default=SEARCH_TIME, metavar="SECONDS", help=text
-    )
+    add_flag(command, SEARCH_TIME, *flags, dest="search_time", default=SEARCH_TIME.default)
 
 
-def _add_orders(commands: Any) -> None:
-    command = _with_files(commands, "orders", "the trades to one portfolio, in shares")
-    command.add_argument(
-        "--value", type=float, help="of the portfolio; default: that of the shares held"
-    )
-    _add_search_time(command, "--search-time")
-    command.add_argument(
-        "--lot", type=float, metavar="N", help="shares in every asset's lot; 0 allows any fraction"
-    )
-    command.add_argument(
-        "--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="for the rounding"
-    )
-    command.add_argument("--format", choices=FORMATS, default="table")
-    point = command.add_mutually_exclusive_group(required=True)
-    point.add_argument("--at-return", type=_share, metavar="X")
-    point.add_argument("--at-risk", type=_share, metavar="X")
-    point.add_argument("--max-sharpe", type=_share, metavar="RATE", help="at this risk-free rate")
-    point.add_argument("--min-variance", action="store_true")
-
-
-def _add_trials(commands: Any) -> None:
-    resample = _with_files(commands, "resample", "how far the weights move when inputs are redrawn")
-    resample.add_argument("--draws", type=int, metavar="N", help=f"default: {DRAWS}")
-    resample.add_argument("--seed", type=int, metavar="N")
-    resample.add_argument("--periods", type=int, metavar="N", help="draw this many normal returns")
-    resample.add_argument("--periods-per-year", type=float, metavar="N", help="of those returns")
-    backtest = _with_files(commands, "backtest", "what the frontier earned, walking forward")
-    backtest.add_argument("--window", type=int, metavar="N", help="periods to estimate from")
-    backtest.add_argument("--every", type=int, metavar="N", help="periods between trades")
-    backtest.add_argument(
-        "--cost", type=_share, metavar="X", help="of each trade: 0.001 or 0.1%% is 10 bp"
-    )
-    for command, shown in (resample, "weights"), (backtest, "returns"):
-        text = f"list the {shown} here, from 0 at the least risk to 1 at the top"
-        command.add_argument("--position", type=_share, metavar="X", help=text)
-        command.add_argument("--format", choices=FORMATS, default="table")
-
-
-def _with_files(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
-    """A command that reads a problem."""
+def _reading_command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
+    """Add a command that reads a problem from files, with the flags that such commands share."""
     command: argparse.ArgumentParser = commands.add_parser(
         name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False
     )
     command.add_argument(
-        "files", nargs="+", metavar="FILE", help="in any order; - is standard input"
+        "files", nargs="+", metavar="FILE", help="In any order; - is standard input."
     )
-    limits = command.add_argument_group("limits, which override the files'")
-    for key, description in LIMIT_HELP.items():
-        limits.add_argument(flag(key), type=_share, metavar="X", help=description)
-    limits.add_argument("--max-holdings", type=int, metavar="N", help="hold at most N assets")
-    limits.add_argument("--total-risk", action="store_true", help="do not track the benchmark")
-    limits.add_argument("--budget", type=_budget, metavar="X", help=BUDGET_HELP)
-    views = command.add_argument_group("Black-Litterman, with --market or a table of views")
-    views.add_argument("--risk-aversion", type=float, metavar="X", help=f"default: {RISK_AVERSION}")
-    views.add_argument(
-        "--risk-free",
-        type=_share,
-        metavar="X",
-        help="added to implied returns; a backtest's rate on cash",
-    )
-    views.add_argument("--tau", type=float, metavar="X", help=f"default: {TAU}")
-    views.add_argument(
-        "--update-cov", action="store_const", const=True, help="add the means' doubt to the risks"
-    )
+    command.add_argument("--format", choices=FORMATS, default="table")
+    limits = command.add_argument_group("limits, which override the files'; as 0.05, 5% or inf")
+    add_flags(limits, OVERRIDES)
+    limits.add_argument("--total-risk", action="store_true", help="Do not track the benchmark.")
+    forecast = command.add_argument_group("Black-Litterman, with --market or a table of views")
+    add_flags(forecast, FORECAST_FLAGS)
     reading = command.add_argument_group("reading; NAME=VALUE sets one for one file or column")
-    for key, description in OPTIONS.items():
-        if description.startswith("yes: "):
-            reading.add_argument(
-                flag(key), action="append_const", const="yes", help=description[5:]
-            )
-        else:
-            reading.add_argument(flag(key), action="append", metavar="VALUE", help=description)
-    reading.add_argument("--max-assets", type=int, metavar="N", help="refuse more assets than this")
-    reading.add_argument("--max-constraints", type=int, metavar="N", help="or more constraints")
-    reading.add_argument(
-        "--max-mb", type=float, metavar="N", help="refuse more megabytes than this"
-    )
+    add_scoped_flags(reading, OPTIONS)
+    add_flags(command.add_argument_group("the size of the input"), SIZES)
     return command
 
 
-def with_signs_attached(arguments: Sequence[str]) -> list[str]:
-    """argparse would take the -inf of `--lower -inf` for a flag."""
+def _with_signs_attached(arguments: Sequence[str]) -> list[str]:
+    """Join `--lower -inf` into one word, or argparse would take the -inf for a flag."""
     joined: list[str] = []
     for argument in arguments:
-        if (
-            joined
-            and joined[-1]
-            in ("--lower", "--upper", "--budget", "--at-return", "--max-sharpe", "--risk-free")
-            and not argument.startswith("--")
-        ):
+        if joined and joined[-1] in SIGNED_FLAGS and not argument.startswith("--"):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
     return joined
 
 
-def _share(text: str) -> float:
-    try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f'"{text}" is not a number such as 0.05 or 5%') from None
-
-
 def _days(text: str) -> float:
     if not text.replace(".", "", 1).isdecimal():
         raise argparse.ArgumentTypeError(f'"{text}" is not a number of days, such as 7')
     return float(text)
-
-
-def _budget(text: str) -> float | list[float]:
-    try:
-        ends = [_share(end) for end in text.split(",", 1)]
-    except argparse.ArgumentTypeError as error:
-        raise argparse.ArgumentTypeError(f"{error}, or a range such as 0.9,1.1 or -inf,1") from None
-    return ends if len(ends) > 1 else ends[0]
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -12,14 +12,19 @@ import pandas as pd
 
 from frontier.analysis.band import spread
 from frontier.analysis.trading import study_orders
-from frontier.cli.arguments import reading_options
+from frontier.cli.arguments import FORECAST_FLAGS, POINT_FLAGS
+from frontier.cli.flags import given_values, scoped_values
 from frontier.core.holdings import holdings_in_words, refuse_many_searches
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
 from frontier.estimation.corrections import row_labels
-from frontier.reading import OVERRIDES, read
+from frontier.reading import read
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import opened
+from frontier.schema.analyses import BACKTEST, ORDERS, RESAMPLE
+from frontier.schema.limits import OVERRIDES
+from frontier.schema.reading import OPTIONS
+from frontier.schema.server import SIZES
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
 from frontier.study.size_limits import SizeLimits
@@ -30,26 +35,21 @@ from frontier.writing.resampling import draw_notes, drawn, uncertainty_json
 from frontier.writing.tables import Report
 from frontier.writing.words import standing
 
-FORECAST = ("risk_aversion", "risk_free", "tau", "update_cov")
 WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
 
 def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
     """Notes go to standard error."""
-    limits = SizeLimits.from_environment()
-    if given.max_assets:
-        limits = replace(limits, max_assets=given.max_assets)
-    if given.max_constraints:
-        limits = replace(limits, max_constraints=given.max_constraints)
-    if given.max_mb:
-        limits = replace(limits, max_bytes=int(given.max_mb * 1e6))
-    context = Context(reading_options(given), limits)
+    # A size of 0 leaves the usual limit.
+    sizes = {name: SIZES[name].count(n) for name, n in given_values(given, SIZES).items() if n}
+    limits = replace(SizeLimits.from_environment(), **sizes)
+    context = Context(scoped_values(given, OPTIONS), limits)
     files = [sys.stdin.buffer if name == "-" else name for name in given.files]
     try:
         study = read([opened(file, context) for file in files], context)
-        overrides = {key: value for key in OVERRIDES if (value := getattr(given, key)) is not None}
+        overrides = given_values(given, OVERRIDES)
         total_risk = {"track_benchmark": False} if given.total_risk else {}
-        forecast = {key: value for key in FORECAST if (value := getattr(given, key)) is not None}
+        forecast = given_values(given, FORECAST_FLAGS)
         study = apply_changes(study, [overrides, total_risk, {"forecast": forecast}], limits)
         context.notes += remarks(study)
     finally:
@@ -86,19 +86,11 @@ def solve_command(given: argparse.Namespace) -> str:
 def orders_command(given: argparse.Namespace) -> str:
     report = _solved(given)
     curve, study = report.curve, report.study
-    look_ups = {
-        "at_return": curve.at_return,
-        "at_risk": curve.at_risk,
-        "max_sharpe": curve.max_sharpe,
-    }
-    asked = [
-        look(value) for key, look in look_ups.items() if (value := getattr(given, key)) is not None
-    ]
+    asked = [getattr(curve, name)(x) for name, x in given_values(given, POINT_FLAGS).items()]
     point = asked[0] if asked else curve.min_variance()
+    seconds = ORDERS["time_limit"].default if given.time_limit is None else given.time_limit
     with _native_output_aside():
-        table = study_orders(
-            study, point.vector, given.value, lots=given.lot, time_limit=given.time_limit
-        )
+        table = study_orders(study, point.vector, given.value, lots=given.lot, time_limit=seconds)
     if given.format == "json":
         return _json(orders.as_json(table))
     for line in orders.summary(table, curve.problem, point.vector):
@@ -109,7 +101,7 @@ def orders_command(given: argparse.Namespace) -> str:
 def resample_command(given: argparse.Namespace) -> str:
     """The averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given, "Drawing the inputs again")
-    draws = drawn(report.study, vars(given), None)
+    draws = drawn(report.study, given_values(given, RESAMPLE), None)
     if given.format == "json":
         return _json(uncertainty_json(report.study, draws))
     for text in draw_notes(draws):
@@ -124,8 +116,7 @@ def resample_command(given: argparse.Namespace) -> str:
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
     study = _solved(given, "A walk-forward test").study
-    settings = {key: getattr(given, key) for key in ("window", "every", "cost", "risk_free")}
-    test = walked(study, settings, None)
+    test = walked(study, given_values(given, BACKTEST), None)
     result = walk_json(study, test)
     for kind in ("note", "warning"):
         for text in result[f"{kind}s"]:
