@@ -3,20 +3,23 @@
 from dash import html
 from dash.development.base_component import Component
 
-from frontier.analysis.resampling import DRAWS
+from frontier.schema.analyses import ANALYSES, AnalysisName
 from layouts.controls import attributes, button, caption, dialog, text_field
 
 
-def uncertainty_dialog() -> Component:
-    fields = [
-        text_field("Draws", "resample-draws", str(DRAWS)),
-        text_field("Seed", "resample-seed", "0"),
-        text_field("Sample size, in returns", "resample-periods"),
-        text_field("Returns a year", "resample-periods_per_year"),
+def _fields(analysis: AnalysisName) -> list[Component]:
+    """A field for each setting of an analysis that has a label, with its default greyed out."""
+    return [
+        text_field(setting.field_label, f"{analysis}-{name}", setting.default_text)
+        for name, setting in ANALYSES[analysis].items()
+        if setting.label
     ]
+
+
+def uncertainty_dialog() -> Component:
     parts = [
         html.P(id="resample-notes"),
-        html.Div(fields, className="pair"),
+        html.Div(_fields("resample"), className="pair"),
         caption(
             "With a sample size, each draw is an estimate from that many normal returns. For "
             "figures that are not yearly, give the returns in one of their own periods."
@@ -29,8 +32,6 @@ def uncertainty_dialog() -> Component:
 def walk_forward() -> list[Component]:
     tools = [
         button("Walk-forward test", id="walk", role="switch", **attributes(aria_checked="false")),
-        text_field("Window, in periods", "backtest-window"),
-        text_field("Rebalance every", "backtest-every"),
-        text_field("Cost, in bp", "backtest-cost", "0"),
+        *_fields("backtest"),
     ]
     return [html.Div(tools, className="row"), html.Div(id="walk-view", className="stack")]

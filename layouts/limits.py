@@ -3,6 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
+from frontier.schema.kinds import Unit
+from frontier.schema.limits import BOUNDS, OVERRIDES, PORTFOLIO_LIMITS
+from frontier.schema.page_state import RISK_FREE
 from layouts.controls import attributes, button, caption, select, text_field
 
 SPACINGS = {
@@ -14,19 +17,30 @@ SPACINGS = {
 }
 
 
+# The limits that are on the first screen. The others are folded away.
+ALWAYS_SHOWN = (*BOUNDS, "max_holdings", "min_position")
+FIELD_IDS = {"lower": "min-weight", "upper": "max-weight"}
+
+
 def panels() -> list[Component]:
     return [_limits(), _scenarios(), _mandate(), _dots()]
 
 
+def _limit_field(name: str) -> Component:
+    """The field of one declared limit. Its data attributes tell the script how to read it."""
+    setting = OVERRIDES[name]
+    entry = text_field(setting.field_label, FIELD_IDS.get(name, name.replace("_", "-")))
+    needs = PORTFOLIO_LIMITS[name].needs if name in PORTFOLIO_LIMITS else None
+    form = "range" if name == "budget" else "percent" if setting.unit is Unit.SHARE else "number"
+    return html.Div(entry, **attributes(data_limit=name, data_form=form, data_needs=needs))
+
+
 def _limits() -> Component:
-    weights = [text_field("Min weight %", "min-weight"), text_field("Max weight %", "max-weight")]
     short = button(
         "Short sales", id="short-sales", role="switch", **attributes(aria_checked="false")
     )
-    few = [text_field("Max holdings", "max-holdings"), text_field("Min position %", "min-position")]
-    fields = html.Div(
-        [*weights, *few, text_field("Risk-free rate %", "risk-free"), short], className="pair"
-    )
+    rate = text_field(RISK_FREE.field_label, "risk-free")
+    fields = html.Div([*map(_limit_field, ALWAYS_SHOWN), rate, short], className="pair")
     return html.Section([html.H2("Limits"), fields])
 
 
@@ -37,15 +51,15 @@ def _scenarios() -> Component:
 
 
 def _mandate() -> Component:
-    benchmark = [
-        select("Risk is", "risk-measure", {"total": "Total risk", "tracking": "Tracking error"}),
-        text_field("Max distance from benchmark weight %", "max-active"),
-    ]
+    """The fold with the risk measure and the other limits, each shown once it has its weights."""
+    measure = select(
+        "Risk is", "risk-measure", {"total": "Total risk", "tracking": "Tracking error"}
+    )
+    folded = [name for name in PORTFOLIO_LIMITS if name not in ALWAYS_SHOWN]
+    folded.sort(key=lambda name: PORTFOLIO_LIMITS[name].needs != "benchmark")
     fields = [
-        html.Div(benchmark, id="benchmark-fields", className="stack"),
-        html.Div(text_field("Max turnover %, one-way", "max-turnover"), id="turnover-field"),
-        text_field("Max gross exposure % (130/30 is 160)", "max-gross"),
-        text_field("Net exposure % (100, 0, or 90 to 110)", "budget"),
+        html.Div(measure, **attributes(data_needs="benchmark")),
+        *map(_limit_field, folded),
         caption(
             "Turnover needs current weights, and tracking error a benchmark. "
             "Add them to your file, or under Assets and limits.",

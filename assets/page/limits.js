@@ -3,14 +3,6 @@
   "use strict";
 
   const { byId, typedPercent } = Frontier;
-  const LIMITS = {
-    lower: "min-weight",
-    upper: "max-weight",
-    max_turnover: "max-turnover",
-    max_gross: "max-gross",
-    max_active: "max-active",
-    min_position: "min-position",
-  };
   const USUAL_DOTS = 20;
 
   const asTypedPercent = (fraction) =>
@@ -34,7 +26,25 @@
     return high === "" && low !== "" ? `from ${low}` : `${low || "up"} to ${high}`;
   }
 
+  // How each form of limit is read from its field, and written into it.
+  const FORMS = {
+    percent: { parse: typedPercent, write: asTypedPercent },
+    number: { parse: Frontier.typedNumber, write: (count) => String(count ?? ""), examples: "10" },
+    range: {
+      parse: typedBudget,
+      write: asTypedBudget,
+      examples: '0, or a range: "90 to 110", "up to 100" or "from 50"',
+    },
+  };
+
   Frontier.setUpLimits = (session) => {
+    // layouts/limits.py makes one field for each declared limit.
+    const fields = [...document.querySelectorAll("[data-limit]")].map((field) => ({
+      key: field.dataset.limit,
+      id: field.querySelector("input").id,
+      isFolded: byId("mandate").contains(field),
+      ...FORMS[field.dataset.form],
+    }));
     const typing = new Set();
     const onEntry = (id, parse, then, examples) => {
       const input = byId(id);
@@ -63,12 +73,9 @@
         );
       }
     };
-    for (const [key, id] of Object.entries(LIMITS)) {
-      onEntry(id, typedPercent, (value) => setLimit(key, value));
+    for (const { key, id, parse, examples } of fields) {
+      onEntry(id, parse, (value) => setLimit(key, value), examples);
     }
-    onEntry("max-holdings", Frontier.typedNumber, (count) => session.edit({ max_holdings: count }), "10");
-    const budgets = '0, or a range: "90 to 110", "up to 100" or "from 50"';
-    onEntry("budget", typedBudget, (budget) => session.edit({ budget }), budgets);
     onEntry("risk-free", typedPercent, async (value) => {
       await session.setMarks({ risk_free: value ?? 0 });
       // Implied returns are excess returns over the same rate.
@@ -97,25 +104,24 @@
     session.addEventListener("change", () => {
       const { curve, view, pending } = session;
       const limits = Object.assign({}, curve.limits, ...pending);
-      for (const [key, id] of Object.entries(LIMITS)) {
+      for (const { key, id, write } of fields) {
         const placeholder = limits[key] === "varies" ? "by asset" : "no limit";
-        fill(id, asTypedPercent(limits[key]), { placeholder });
+        fill(id, write(limits[key]), key === "budget" ? {} : { placeholder });
       }
       byId("short-sales").ariaChecked = String(limits.short_sales);
-      fill("max-holdings", String(limits.max_holdings ?? ""), { placeholder: "no limit" });
-      fill("budget", asTypedBudget(limits.budget));
       fill("risk-free", asTypedPercent(view.risk_free));
       fill("dot-count", String(view.dots?.count ?? ""));
       byId("dot-spacing").value = view.dots?.spacing ?? "";
       byId("risk-measure").value =
         limits.track_benchmark && limits.hasBenchmark ? "tracking" : "total";
-      byId("benchmark-fields").hidden = !limits.hasBenchmark;
-      byId("turnover-field").hidden = !curve.current;
+      const isKnown = { benchmark: limits.hasBenchmark, current: !!curve.current };
+      for (const field of document.querySelectorAll("[data-needs]")) {
+        field.hidden = !isKnown[field.dataset.needs];
+      }
       byId("mandate-hint").hidden = !!curve.current && limits.hasBenchmark;
       const inForce =
         !!curve.benchmark ||
-        limits.budget !== 1 ||
-        ["max_turnover", "max_gross", "max_active"].some((key) => limits[key] !== null);
+        fields.some(({ key, isFolded }) => isFolded && limits[key] !== (key === "budget" ? 1 : null));
       if (inForce && !shown) byId("mandate").open = true;
       shown = inForce;
     });
