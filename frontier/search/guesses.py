@@ -33,6 +33,8 @@ def swaps(legs: Legs, piece: Piece, target: float) -> Iterator[Indices]:
 
     With an infinite target, those that promise a higher top.
     """
+    if target == np.inf and piece.traced.path.open_top:
+        return  # the return has no ceiling, so there is no top to raise
     held = piece.held
     changes = _changes(legs, piece, target)
     changes[:, held] = np.inf

@@ -122,3 +122,11 @@ def test_each_mandate_matches_enumeration(mandate, seed, most, least):
 def test_a_minimum_position_alone_matches_enumeration():
     problem = random_problem(7, 3, min_position=0.15)
     assert_is_envelope(problem, frontier.solve(problem), list(every_set(problem)))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_swap_may_find_a_set_whose_return_has_no_ceiling():
+    problem = random_problem(5, lower=None, upper=None, max_holdings=2)
+    curve = frontier.solve(problem)
+    assert curve.unbounded
+    assert_is_envelope(problem, curve, list(every_set(problem)))
