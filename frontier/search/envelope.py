@@ -8,7 +8,7 @@ import numpy as np
 
 from frontier.arrays import Indices
 from frontier.engine.certified import CertifiedTrace
-from frontier.search.profile import FAR, Margin, Profile, Units, is_sliver, lead
+from frontier.search.variance_curve import FAR, Margin, Profile, Units, is_sliver, lead
 
 # Well above rounding, so that sets which tie do not take turns.
 BETTER = Margin(1e-12, 1e-15)

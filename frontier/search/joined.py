@@ -14,7 +14,7 @@ from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
 from frontier.search.envelope import BETTER, Envelope, Piece
 from frontier.search.legs import HoldingLimits, Legs
-from frontier.search.profile import FAR, is_sliver
+from frontier.search.variance_curve import FAR, is_sliver
 
 
 class _Stretch(NamedTuple):

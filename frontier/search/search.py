@@ -13,12 +13,12 @@ from frontier.engine.model import Model
 from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
 from frontier.risk.separable import SAFETY, own_variances
-from frontier.search.dive import dive
+from frontier.search.branch_and_bound import Tree
+from frontier.search.candidate_sets import Sets
 from frontier.search.legs import HoldingLimits, Legs
-from frontier.search.profile import FAR, Profile, Units
 from frontier.search.relaxation import Relaxation
-from frontier.search.sets import Sets
-from frontier.search.tree import Tree
+from frontier.search.staged_rounding import dive
+from frontier.search.variance_curve import FAR, Profile, Units
 
 FIRST_ROUNDINGS, DIVE_EVERY = 13, 2
 # Swaps have the first second to themselves, so that a small search takes the same course on any

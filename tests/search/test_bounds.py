@@ -7,11 +7,11 @@ from samples import random_problem
 import frontier
 from frontier.risk.interface import ALL
 from frontier.risk.separable import own_variances
+from frontier.search import branch_and_bound, search
 from frontier.search import legs as legs_module
-from frontier.search import search, tree
 from frontier.search.legs import HoldingLimits, Legs
-from frontier.search.profile import FAR, Margin, Profile, lead
 from frontier.search.relaxation import Choices, Relaxation
+from frontier.search.variance_curve import FAR, Margin, Profile, lead
 
 
 def parabola(level, slope, bend, low=0.0, high=1.0):
@@ -77,7 +77,7 @@ def test_a_set_that_cannot_be_certified_leaves_the_frontier_unproven(monkeypatch
 
     def faulty(self, held):
         if held.tolist() == np.flatnonzero(best.weights).tolist():
-            raise tree.NumericalError("No certificate.")
+            raise branch_and_bound.NumericalError("No certificate.")
         return of_set(self, held)
 
     monkeypatch.setattr(Legs, "of_set", faulty)

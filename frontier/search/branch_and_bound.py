@@ -14,10 +14,10 @@ from frontier.engine.start import ArbitrageError
 from frontier.engine.tolerances import FEASIBLE
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
-from frontier.search.guesses import rounded
-from frontier.search.profile import FAR, Margin, Profile, lead
+from frontier.search.candidate_sets import Sets
+from frontier.search.heuristics import rounded
 from frontier.search.relaxation import Choices, Relaxation
-from frontier.search.sets import Sets
+from frontier.search.variance_curve import FAR, Margin, Profile, lead
 
 # A bound this near the best variance is met. Above the envelope's margin, so that a leaf is.
 MET = Margin(1e-9, 1e-13)

@@ -12,9 +12,9 @@ from frontier.engine.start import ArbitrageError
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
 from frontier.search.envelope import Envelope, Piece
-from frontier.search.guesses import rounded, swaps
+from frontier.search.heuristics import rounded, swaps
 from frontier.search.legs import Legs
-from frontier.search.profile import FAR, SLIVER, Units
+from frontier.search.variance_curve import FAR, SLIVER, Units
 
 SWAPS_TRIED = 4  # at one return, before it counts as the best nearby
 SWAPS_AT_THE_TOP = 20  # where the estimate is only of first order

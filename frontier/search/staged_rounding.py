@@ -11,10 +11,10 @@ from frontier.engine.start import ArbitrageError
 from frontier.engine.tolerances import FEASIBLE
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
-from frontier.search.guesses import rounded
+from frontier.search.candidate_sets import Sets
+from frontier.search.heuristics import rounded
 from frontier.search.legs import Legs
 from frontier.search.relaxation import Choices, Relaxation
-from frontier.search.sets import Sets
 
 STAGE = 4  # one in this many of the legs at fault is settled before the next trace
 
