@@ -14,13 +14,13 @@ from frontier.engine.start import ArbitrageError
 from frontier.engine.tolerances import FEASIBLE
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
-from frontier.search.candidate_sets import Sets
+from frontier.search.candidate_sets import CandidateSets
 from frontier.search.heuristics import rounded
-from frontier.search.relaxation import Choices, Relaxation
-from frontier.search.variance_curve import FAR, Margin, Profile, lead
+from frontier.search.relaxation import LegDecisions, Relaxation
+from frontier.search.variance_curve import FAR, VarianceCurve, VarianceTolerance, region_below
 
 # A bound this near the best variance is met. Above the envelope's margin, so that a leaf is.
-MET = Margin(1e-9, 1e-13)
+MET = VarianceTolerance(1e-9, 1e-13)
 ROUND_EVERY = 16  # nodes
 
 
@@ -32,9 +32,9 @@ class Node:
     `ratio` is its share of the best variance there, and `reach` how far it passes the best top.
     """
 
-    choices: Choices
+    choices: LegDecisions
     depth: int
-    bound: Profile
+    bound: VarianceCurve
     ratio: float = 0.0
     reach: float = 0.0
     level: float = 0.0
@@ -47,10 +47,12 @@ class Node:
         return max(self.ratio**-0.5 - 1 if self.ratio > 0 else math.inf, self.reach)
 
 
-class Tree:
+class SearchTree:
     """The node with the widest gap comes first, and among equals the deepest."""
 
-    def __init__(self, sets: Sets, relaxation: Relaxation, span: float, progress: Progress) -> None:
+    def __init__(
+        self, sets: CandidateSets, relaxation: Relaxation, span: float, progress: Progress
+    ) -> None:
         self.relaxation, self.nodes = relaxation, 0
         self._sets, self._legs, self._best = sets, sets.legs, sets.best
         self._span, self._progress = span, progress
@@ -60,10 +62,10 @@ class Tree:
         self._unproven: list[Node] = []  # sets that the engine could not certify
         self._order, self._top = count(), sets.best.top
 
-    def plant(self, bound: Profile, plain: CertifiedTrace) -> None:
+    def plant(self, bound: VarianceCurve, plain: CertifiedTrace) -> None:
         """The root, from the frontier without these limits."""
         legs = self._legs
-        root = Node(Choices(legs.required, ~legs.required), 0, bound)
+        root = Node(LegDecisions(legs.required, ~legs.required), 0, bound)
         if self._judge(root):
             self._look(root, plain, by_leg=False)
             self._push(root)
@@ -95,7 +97,7 @@ class Tree:
         for child in filter(None, children):
             self._push(child)
 
-    def _branching_leg(self, choices: Choices, sizes: Floats) -> int:
+    def _branching_leg(self, choices: LegDecisions, sizes: Floats) -> int:
         """Where too many are held, the one with the most risk. Else one that is too small."""
         legs, held = self._legs, choices.open & (sizes > 0)
         scores = sizes**2 * self._variances
@@ -104,7 +106,7 @@ class Tree:
             scores = np.where(small, np.minimum(sizes, legs.least - sizes), 0.0)
         return int(np.where(choices.open, scores, -1.0).argmax())
 
-    def _child(self, parent: Node, choices: Choices, sizes: Floats) -> Node | None:
+    def _child(self, parent: Node, choices: LegDecisions, sizes: Floats) -> Node | None:
         self.nodes += 1
         node = Node(choices, parent.depth + 1, parent.bound, used=parent.used, sizes=parent.sizes)
         if not (self.relaxation.room(choices) and choices.open.any()):
@@ -119,7 +121,7 @@ class Tree:
             return None
         except (NumericalError, ArbitrageError):  # the parent's bound still holds
             return node if self._judge(node) else None
-        own = Profile.of(traced.shape, traced.path.open_top, self._best.units, lift)
+        own = VarianceCurve.of(traced.shape, traced.path.open_top, self._best.units, lift)
         node.bound = own.within(parent.bound)
         while self._judge(node):
             if parent.judged == node.judged:
@@ -151,7 +153,7 @@ class Tree:
         best = self._best
         if node.judged == best.changes:
             return len(node.bound) > 0
-        node.bound, ratios, levels = lead(node.bound, best.profile, MET)
+        node.bound, ratios, levels = region_below(node.bound, best.profile, MET)
         node.judged = best.changes
         if not len(ratios):
             return False

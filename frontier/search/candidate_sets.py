@@ -11,17 +11,17 @@ from frontier.engine.progress import Progress
 from frontier.engine.start import ArbitrageError
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
-from frontier.search.envelope import Envelope, Piece
+from frontier.search.envelope import Envelope, SetFrontier
 from frontier.search.heuristics import rounded, swaps
 from frontier.search.legs import Legs
-from frontier.search.variance_curve import FAR, SLIVER, Units
+from frontier.search.variance_curve import FAR, SLIVER, AxisScales
 
 SWAPS_TRIED = 4  # at one return, before it counts as the best nearby
 SWAPS_AT_THE_TOP = 20  # where the estimate is only of first order
 
 
-class Sets:
-    def __init__(self, legs: Legs, units: Units, highest: float, progress: Progress) -> None:
+class CandidateSets:
+    def __init__(self, legs: Legs, units: AxisScales, highest: float, progress: Progress) -> None:
         """No set earns more than `highest`."""
         self._highest = highest
         self.legs, self.best = legs, Envelope(units)
@@ -35,7 +35,7 @@ class Sets:
         if (key := held.tobytes()) in self._settled:
             return False
         try:
-            piece = Piece(held, certified(self.legs.of_set(held), self._progress))
+            piece = SetFrontier(held, certified(self.legs.of_set(held), self._progress))
         except (NoVertexError, NumericalError, ArbitrageError) as error:
             self._settled[key] = isinstance(error, NoVertexError)
             return False

@@ -8,14 +8,21 @@ import numpy as np
 
 from frontier.arrays import Indices
 from frontier.engine.certified import CertifiedTrace
-from frontier.search.variance_curve import FAR, Margin, Profile, Units, is_sliver, lead
+from frontier.search.variance_curve import (
+    FAR,
+    AxisScales,
+    VarianceCurve,
+    VarianceTolerance,
+    is_sliver,
+    region_below,
+)
 
 # Well above rounding, so that sets which tie do not take turns.
-BETTER = Margin(1e-12, 1e-15)
+BETTER = VarianceTolerance(1e-12, 1e-15)
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class SetFrontier:
     """The frontier of one set of legs, over those legs and the anchor."""
 
     held: Indices
@@ -23,16 +30,18 @@ class Piece:
 
 
 class Envelope:
-    def __init__(self, units: Units) -> None:
-        self.units, self.profile = units, Profile.nothing()
+    def __init__(self, units: AxisScales) -> None:
+        self.units, self.profile = units, VarianceCurve.nothing()
         self.top = -FAR
         self.changes = 0
         self._owners = np.array([None], dtype=object)
 
-    def offer(self, piece: Piece) -> bool:
+    def offer(self, piece: SetFrontier) -> bool:
         """Take the piece wherever it is better."""
         path, shape, _ = piece.traced
-        won = lead(Profile.of(shape, path.open_top, self.units), self.profile, BETTER).profile
+        won = region_below(
+            VarianceCurve.of(shape, path.open_top, self.units), self.profile, BETTER
+        ).profile
         if not len(won):
             return False
         old, homes = self.profile.cut(np.concatenate([won.lows, won.highs]))
@@ -46,11 +55,11 @@ class Envelope:
         self.changes += 1
         return True
 
-    def piece_at(self, level: float) -> Piece | None:
-        piece: Piece | None = self._owners[self.profile.highs.searchsorted(level)]
+    def piece_at(self, level: float) -> SetFrontier | None:
+        piece: SetFrontier | None = self._owners[self.profile.highs.searchsorted(level)]
         return piece
 
-    def runs(self) -> Iterator[tuple[Piece, float, float]]:
+    def runs(self) -> Iterator[tuple[SetFrontier, float, float]]:
         """Each stretch of returns that one piece has, from the lowest up."""
         owners, (lows, highs) = self._owners, self.profile.cells[:2]
         starts = np.flatnonzero(owners[1:] != owners[:-1]) + 1
@@ -59,7 +68,7 @@ class Envelope:
                 yield owners[first], float(lows[first]), float(highs[end - 1])
 
 
-def _tidied(cells: np.ndarray, owners: np.ndarray) -> tuple[Profile, np.ndarray]:
+def _tidied(cells: np.ndarray, owners: np.ndarray) -> tuple[VarianceCurve, np.ndarray]:
     """Slivers go to the cell below, and cells that were cut for nothing are whole again."""
     kept = ~is_sliver(cells[0], cells[1])
     cells, owners = cells[:, kept], owners[kept]
@@ -67,4 +76,4 @@ def _tidied(cells: np.ndarray, owners: np.ndarray) -> tuple[Profile, np.ndarray]
     kept = np.append(True, is_new)
     cells, owners = cells[:, kept], owners[kept]
     cells[1] = np.append(cells[0, 1:], FAR)
-    return Profile(cells), owners
+    return VarianceCurve(cells), owners

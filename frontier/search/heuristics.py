@@ -6,7 +6,7 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.engine.tolerances import CERTIFIED, FEASIBLE
-from frontier.search.envelope import Piece
+from frontier.search.envelope import SetFrontier
 from frontier.search.legs import Legs
 
 # In units of the largest variance: what the estimate of a swap charges for breaking a limit, and
@@ -28,7 +28,7 @@ def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
     return np.sort(order[:count])
 
 
-def swaps(legs: Legs, piece: Piece, target: float) -> Iterator[Indices]:
+def swaps(legs: Legs, piece: SetFrontier, target: float) -> Iterator[Indices]:
     """The sets one leg away that promise less variance at this return, best first.
 
     With an infinite target, those that promise a higher top.
@@ -51,7 +51,7 @@ def swaps(legs: Legs, piece: Piece, target: float) -> Iterator[Indices]:
         yield np.sort(np.append(others, entering)) if entering < legs.count else others
 
 
-def _changes(legs: Legs, piece: Piece, target: float) -> Floats:
+def _changes(legs: Legs, piece: SetFrontier, target: float) -> Floats:
     """Of the variance, to second order, if the leg of a row leaves and that of a column enters.
 
     The last row and the last column are for no leg. The others held adjust, at the same return.

@@ -12,7 +12,7 @@ from frontier.engine.certified import CertifiedTrace
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
-from frontier.search.envelope import BETTER, Envelope, Piece
+from frontier.search.envelope import BETTER, Envelope, SetFrontier
 from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.variance_curve import FAR, is_sliver
 
@@ -20,7 +20,7 @@ from frontier.search.variance_curve import FAR, is_sliver
 class _Stretch(NamedTuple):
     """The places on a piece of its corners, from the top down, with their returns and variances."""
 
-    piece: Piece
+    piece: SetFrontier
     places: Floats
     figures: Floats
 
@@ -118,7 +118,7 @@ def _stretches(best: Envelope) -> list[_Stretch]:
     return found
 
 
-def _place(piece: Piece, level: float, unit: float) -> float:
+def _place(piece: SetFrontier, level: float, unit: float) -> float:
     """Of a return, or of the corner that is tied with it."""
     path, shape, _ = piece.traced
     corners = shape.returns / unit

@@ -13,21 +13,21 @@ from frontier.search.legs import Legs
 
 
 @dataclass(frozen=True, eq=False)
-class Choices:
+class LegDecisions:
     """The legs that are held for sure, and those that are still `open`. The rest are out."""
 
     held: Mask
     open: Mask
 
-    def without(self, leg: int) -> "Choices":
+    def without(self, leg: int) -> "LegDecisions":
         left = self.open.copy()
         left[leg] = False
-        return Choices(self.held, left)
+        return LegDecisions(self.held, left)
 
-    def holding(self, leg: int, twin: int) -> "Choices":
+    def holding(self, leg: int, twin: int) -> "LegDecisions":
         held, left = self.held.copy(), self.open.copy()
         held[leg], left[leg], left[twin] = True, False, False
-        return Choices(held, left)
+        return LegDecisions(held, left)
 
 
 class Relaxation:
@@ -49,15 +49,15 @@ class Relaxation:
         # The least that the risk from a benchmark can fall below zero, for each free place.
         self._dip = float((own * legs.whole.origin[legs.owners] ** 2).max(initial=0.0))
 
-    def room(self, choices: Choices) -> int:
+    def room(self, choices: LegDecisions) -> int:
         return self._legs.most - int(np.count_nonzero(choices.held))
 
-    def gain(self, choices: Choices, sizes: Floats) -> float:
+    def gain(self, choices: LegDecisions, sizes: Floats) -> float:
         """What the charge adds to the variance of a portfolio with legs of these sizes."""
         risks = np.abs(self._roots[:-1]) * sizes * choices.open
         return float(risks.sum() ** 2 / self.room(choices) - risks @ risks)
 
-    def model(self, choices: Choices, charges: bool) -> tuple[Model, float]:
+    def model(self, choices: LegDecisions, charges: bool) -> tuple[Model, float]:
         """Its variances are raised by the second value, which keeps them above zero."""
         legs, room, (held, left) = self._legs, self.room(choices), (choices.held, choices.open)
         risk, lift = self._apart, 0.0
@@ -65,7 +65,7 @@ class Relaxation:
             lift, roots = room * self._dip, self._roots * np.append(left, False)
             shift = -(roots**2)
             shift[-1] = lift
-            risk = _Charged(risk, shift, roots / np.sqrt(room))
+            risk = _PenalisedRisk(risk, shift, roots / np.sqrt(room))
         model = Model(
             legs.mu,
             risk,
@@ -96,7 +96,7 @@ class Relaxation:
 
 
 @dataclass(frozen=True, eq=False)
-class _Charged:
+class _PenalisedRisk:
     """`base` + diag(`shift`) + `roots` `roots`'."""
 
     base: RiskModel

@@ -13,12 +13,12 @@ from frontier.engine.model import Model
 from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
 from frontier.risk.separable import SAFETY, own_variances
-from frontier.search.branch_and_bound import Tree
-from frontier.search.candidate_sets import Sets
+from frontier.search.branch_and_bound import SearchTree
+from frontier.search.candidate_sets import CandidateSets
 from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.relaxation import Relaxation
-from frontier.search.staged_rounding import dive
-from frontier.search.variance_curve import FAR, Profile, Units
+from frontier.search.staged_rounding import round_by_stages
+from frontier.search.variance_curve import FAR, AxisScales, VarianceCurve
 
 FIRST_ROUNDINGS, DIVE_EVERY = 13, 2
 # Swaps have the first second to themselves, so that a small search takes the same course on any
@@ -40,10 +40,10 @@ class Search:
     ) -> None:
         self.legs, self._plain, self._tick = Legs(model, holdings), plain, tick
         self._deadline = math.inf
-        units = Units(float(np.abs(model.mu).max()) or 1.0, model.cov_scale)
+        units = AxisScales(float(np.abs(model.mu).max()) or 1.0, model.cov_scale)
         path, shape, _ = plain
-        bound = Profile.of(shape, path.open_top, units)
-        self.sets = Sets(self.legs, units, float(bound.highs[-1]), self._check)
+        bound = VarianceCurve.of(shape, path.open_top, units)
+        self.sets = CandidateSets(self.legs, units, float(bound.highs[-1]), self._check)
         low, high = float(shape.returns[-1]), float(shape.returns[0])
         if path.open_top:
             high = max(float(shape.returns[1]), low + model.mu_scale)
@@ -52,13 +52,15 @@ class Search:
         returns = low + (high - low) * shares
         span = max(high - low, 1e-3 * model.mu_scale) / units.returns
         relaxation = Relaxation(self.legs, np.zeros(self.legs.count))
-        self.tree = Tree(self.sets, relaxation, span, self._check)
+        self.tree = SearchTree(self.sets, relaxation, span, self._check)
         self.tree.plant(bound, plain)
         self._guesses = list(self.sets.roundings(plain, returns))
         self._swaps: Iterator[None] | None = None
         if model.centres.any():
             targets = returns[::DIVE_EVERY].tolist()
-            self._swaps = chain(*(dive(self.sets, relaxation, r, self._check) for r in targets))
+            self._swaps = chain(
+                *(round_by_stages(self.sets, relaxation, r, self._check) for r in targets)
+            )
         self._spent = {"swaps": 0.0, "tree": 0.0}
         self._is_tuned = False
 

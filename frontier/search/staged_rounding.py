@@ -11,18 +11,20 @@ from frontier.engine.start import ArbitrageError
 from frontier.engine.tolerances import FEASIBLE
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
-from frontier.search.candidate_sets import Sets
+from frontier.search.candidate_sets import CandidateSets
 from frontier.search.heuristics import rounded
 from frontier.search.legs import Legs
-from frontier.search.relaxation import Choices, Relaxation
+from frontier.search.relaxation import LegDecisions, Relaxation
 
 STAGE = 4  # one in this many of the legs at fault is settled before the next trace
 
 
-def dive(sets: Sets, relaxation: Relaxation, target: float, progress: Progress) -> Iterator[None]:
+def round_by_stages(
+    sets: CandidateSets, relaxation: Relaxation, target: float, progress: Progress
+) -> Iterator[None]:
     """Towards a good set at this return. It yields after each trace."""
     legs = sets.legs
-    choices, sizes = Choices(legs.required, ~legs.required), None
+    choices, sizes = LegDecisions(legs.required, ~legs.required), None
     while relaxation.room(choices) > 0:
         try:
             path, shape, _ = certified(relaxation.model(choices, charges=False)[0], progress)
@@ -38,13 +40,15 @@ def dive(sets: Sets, relaxation: Relaxation, target: float, progress: Progress) 
         sets.attempt(rounded(legs, sizes, choices.held.astype(float)))
 
 
-def _settled(legs: Legs, choices: Choices, sizes: Floats) -> Choices | None:
+def _settled(legs: Legs, choices: LegDecisions, sizes: Floats) -> LegDecisions | None:
     """None if the portfolio meets both limits."""
     used = np.flatnonzero(choices.open & (sizes > 0))
     used = used[np.argsort(sizes[used], kind="stable")]
     small = used[sizes[used] < legs.least - FEASIBLE]
     # What is neither held now nor wanted here would only take the place of what is dropped.
-    choices = Choices(choices.held, choices.open & ((sizes > 0) | legs.centres[:, :-1].any(axis=0)))
+    choices = LegDecisions(
+        choices.held, choices.open & ((sizes > 0) | legs.centres[:, :-1].any(axis=0))
+    )
     if (excess := np.count_nonzero(sizes) - legs.most) > 0:
         faulty, is_kept = used[:excess], np.zeros(legs.count, bool)
     elif len(small):

@@ -20,23 +20,23 @@ SLIVER = 2 * tolerances.TIE
 PARALLEL = 1e-11
 
 
-class Margin(NamedTuple):
+class VarianceTolerance(NamedTuple):
     """By how much a variance must be lower to count: a share of it, and the rounding of any."""
 
     share: float
     dust: float
 
 
-TOUCH = Margin(1e-13, 1e-16)
+TOUCH = VarianceTolerance(1e-13, 1e-16)
 
 
-class Units(NamedTuple):
+class AxisScales(NamedTuple):
     returns: float
     variance: float
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class VarianceCurve:
     """A column a cell, in rising order. Above `low` and up to `high`,
 
         variance = level + slope (r − anchor) + bend (r − anchor)²
@@ -47,11 +47,13 @@ class Profile:
     cells: Floats
 
     @classmethod
-    def nothing(cls) -> "Profile":
+    def nothing(cls) -> "VarianceCurve":
         return cls(np.array([[-FAR], [FAR], [0.0], [NONE], [0.0], [0.0]]))
 
     @classmethod
-    def of(cls, shape: Hyperbolas, open_top: bool, units: Units, lift: float = 0.0) -> "Profile":
+    def of(
+        cls, shape: Hyperbolas, open_top: bool, units: AxisScales, lift: float = 0.0
+    ) -> "VarianceCurve":
         """The least variance that earns each return or more, less `lift`."""
         returns = shape.returns[::-1] / units.returns
         levels = (shape.variances[::-1] - lift) / units.variance
@@ -78,7 +80,7 @@ class Profile:
     def highs(self) -> Floats:
         return np.asarray(self.cells[1])
 
-    def cut(self, edges: Floats) -> tuple["Profile", Indices]:
+    def cut(self, edges: Floats) -> tuple["VarianceCurve", Indices]:
         """The same, split at these returns too, and the cell that each new one came from."""
         lows, highs = self.cells[0], self.cells[1]
         edges = np.concatenate([lows, highs, edges])
@@ -89,29 +91,31 @@ class Profile:
         homes = homes[inside]
         cells = self.cells[:, homes]
         cells[0], cells[1] = starts[inside], ends[inside]
-        return Profile(cells), homes
+        return VarianceCurve(cells), homes
 
-    def within(self, other: "Profile") -> "Profile":
+    def within(self, other: "VarianceCurve") -> "VarianceCurve":
         """Only at the returns that the other has."""
         breaks = other.lows[1:] != other.highs[:-1]
         lows, highs = other.lows[np.append(True, breaks)], other.highs[np.append(breaks, True)]
         cells = self.cut(np.concatenate([lows, highs]))[0].cells
         homes = np.minimum(highs.searchsorted(cells[1]), len(highs) - 1)
-        return Profile(cells[:, (lows[homes] <= cells[0]) & (cells[1] <= highs[homes])])
+        return VarianceCurve(cells[:, (lows[homes] <= cells[0]) & (cells[1] <= highs[homes])])
 
 
-class Lead(NamedTuple):
+class RegionBelow(NamedTuple):
     """Where one profile is below another. Each cell has its least ratio, and the return of that."""
 
-    profile: Profile
+    profile: VarianceCurve
     ratios: Floats
     returns: Floats
 
 
-def lead(own: Profile, whole: Profile, margin: Margin) -> Lead:
+def region_below(
+    own: VarianceCurve, whole: VarianceCurve, margin: VarianceTolerance
+) -> RegionBelow:
     """The cells end at the exact crossings. `whole` has every return."""
     if not len(own):
-        return Lead(own, np.zeros(0), np.zeros(0))
+        return RegionBelow(own, np.zeros(0), np.zeros(0))
     own = own.cut(whole.highs)[0]
     starts, below, above = _terms(own, whole)
     apart = above - below
@@ -138,10 +142,10 @@ def lead(own: Profile, whole: Profile, margin: Margin) -> Lead:
     columns = kept.nonzero()[0]
     rows = ratios.argmin(axis=0)[columns]
     returns = starts[columns] + steps[rows, columns]
-    return Lead(Profile(own.cells[:, columns]), ratios[rows, columns], returns)
+    return RegionBelow(VarianceCurve(own.cells[:, columns]), ratios[rows, columns], returns)
 
 
-def _crossings(own: Profile, starts: Floats, apart: Floats, levels: Floats) -> Floats:
+def _crossings(own: VarianceCurve, starts: Floats, apart: Floats, levels: Floats) -> Floats:
     """Not those that rounding makes where two curves touch at the end of a cell."""
     roots, widths = _roots(*apart), own.cells[1] - starts
     which, cells = ((roots > 0) & (roots < widths)).nonzero()
@@ -159,7 +163,7 @@ def is_sliver(lows: Floats, highs: Floats) -> Mask:
     return np.asarray(highs - lows <= SLIVER * (1 + np.minimum(np.abs(lows), np.abs(highs))))
 
 
-def _terms(own: Profile, whole: Profile) -> tuple[Floats, Floats, Floats]:
+def _terms(own: VarianceCurve, whole: VarianceCurve) -> tuple[Floats, Floats, Floats]:
     """A finite return at the start of each cell, and both quadratics about it."""
     lows, highs = own.cells[0], own.cells[1]
     starts = np.where(lows > -FAR, lows, highs)

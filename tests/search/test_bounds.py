@@ -10,8 +10,8 @@ from frontier.risk.separable import own_variances
 from frontier.search import branch_and_bound, search
 from frontier.search import legs as legs_module
 from frontier.search.legs import HoldingLimits, Legs
-from frontier.search.relaxation import Choices, Relaxation
-from frontier.search.variance_curve import FAR, Margin, Profile, lead
+from frontier.search.relaxation import LegDecisions, Relaxation
+from frontier.search.variance_curve import FAR, VarianceCurve, VarianceTolerance, region_below
 
 
 def parabola(level, slope, bend, low=0.0, high=1.0):
@@ -21,7 +21,7 @@ def parabola(level, slope, bend, low=0.0, high=1.0):
 def test_a_lead_too_narrow_for_any_grid_ends_at_its_exact_crossings():
     whole = np.hstack([parabola(1, 0, 0, -FAR, 0), parabola(1, 1, 1, 0, FAR)])
     dip = parabola(1 + 0.3 * 0.3002, 1 - 0.6002, 2)  # the same, plus (r − 0.3)(r − 0.3002)
-    found = lead(Profile(dip), Profile(whole), Margin(1e-9, 0))
+    found = region_below(VarianceCurve(dip), VarianceCurve(whole), VarianceTolerance(1e-9, 0))
     assert (*found.profile.lows, *found.profile.highs) == pytest.approx((0.3, 0.3002), abs=1e-11)
     assert found.returns == pytest.approx([0.3001], abs=1e-7)
 
@@ -49,7 +49,7 @@ def test_the_relaxation_is_convex_and_below_every_portfolio_that_it_allows(most_
     problem = random_problem(7, lower=-1, benchmark=rng.dirichlet(np.ones(7)))
     legs = Legs(problem.model, HoldingLimits(3, 0.0))
     own = own_variances(problem.cov, np.ones(7), lambda: None)[legs.owners]
-    choices = Choices(np.zeros(14, bool), np.ones(14, bool)).holding(0, 7)
+    choices = LegDecisions(np.zeros(14, bool), np.ones(14, bool)).holding(0, 7)
     model, lift = Relaxation(legs, own).model(choices, charges=True)
     matrix = model.cov.rows(ALL)
     assert np.linalg.eigvalsh(matrix[:-1, :-1])[0] > -1e-14
@@ -65,7 +65,7 @@ def test_the_relaxation_is_convex_and_below_every_portfolio_that_it_allows(most_
 def test_the_tree_alone_finds_what_swaps_would(monkeypatch):
     problem = random_problem(14, seed=5, max_holdings=4, min_position=0.08)
     both = frontier.solve(problem)
-    monkeypatch.setattr(search.Sets, "may_improve", False)
+    monkeypatch.setattr(search.CandidateSets, "may_improve", False)
     monkeypatch.setattr(search, "FIRST_ROUNDINGS", 1)
     np.testing.assert_allclose(frontier.solve(problem).corners, both.corners, atol=1e-9)
 
