@@ -17,7 +17,7 @@ from frontier.errors import NumericalError
 from frontier.search.candidate_sets import CandidateSets
 from frontier.search.heuristics import rounded
 from frontier.search.relaxation import LegDecisions, Relaxation
-from frontier.search.variance_curve import FAR, VarianceCurve, VarianceTolerance, region_below
+from frontier.search.variance_curve import UNBOUNDED, VarianceCurve, VarianceTolerance, region_below
 
 # A bound this near the best variance is met. Above the envelope's margin, so that a leaf is.
 MET = VarianceTolerance(1e-9, 1e-13)
@@ -114,14 +114,14 @@ class SearchTree:
                 self._unproven.append(node)
             return None
         charges = self.relaxation.gain(choices, sizes) > 0
-        model, lift = self.relaxation.model(choices, charges)
+        model, offset = self.relaxation.model(choices, charges)
         try:
             traced = certified(model, self._progress)
         except NoVertexError:
             return None
         except (NumericalError, ArbitrageError):  # the parent's bound still holds
             return node if self._judge(node) else None
-        own = VarianceCurve.of(traced.shape, traced.path.open_top, self._best.units, lift)
+        own = VarianceCurve.of(traced.shape, traced.path.open_top, self._best.scales, offset)
         node.bound = own.within(parent.bound)
         while self._judge(node):
             if parent.judged == node.judged:
@@ -130,7 +130,7 @@ class SearchTree:
             held = sizes > 0
             fits = np.count_nonzero(held) <= self._legs.most
             fits = fits and sizes[held].min(initial=np.inf) >= self._legs.least - FEASIBLE
-            is_due = fits or self.nodes % ROUND_EVERY == 0 or self._best.top == -FAR
+            is_due = fits or self.nodes % ROUND_EVERY == 0 or self._best.top == -UNBOUNDED
             if not (
                 is_due
                 and self._sets.attempt(rounded(self._legs, sizes, choices.held.astype(float)))
@@ -140,8 +140,8 @@ class SearchTree:
 
     def _look(self, node: Node, traced: CertifiedTrace, by_leg: bool) -> Floats:
         path, shape, _ = traced
-        far = 1e3 * (1 + abs(shape.returns[0] / self._best.units.returns))
-        target = min(node.level, far) * self._best.units.returns
+        far = 1e3 * (1 + abs(shape.returns[0] / self._best.scales.returns))
+        target = min(node.level, far) * self._best.scales.returns
         weights = path.weights(np.array([shape.place_of_return(target, path.open_top)]))[0]
         sizes = self._legs.sizes(self._legs.by_asset(weights) if by_leg else weights)
         node.used = np.flatnonzero(sizes)
@@ -153,16 +153,18 @@ class SearchTree:
         best = self._best
         if node.judged == best.changes:
             return len(node.bound) > 0
-        node.bound, ratios, levels = region_below(node.bound, best.profile, MET)
+        node.bound, ratios, levels = region_below(node.bound, best.curve, MET)
         node.judged = best.changes
         if not len(ratios):
             return False
         ratios[node.bound.highs > best.top] = 1.0
         node.ratio, node.level = float(ratios.min()), float(levels[ratios.argmin()])
         top = float(node.bound.highs[-1])
-        node.reach = max(top - best.top, 0.0) / self._span if top - best.top < FAR / 2 else math.inf
+        node.reach = (
+            max(top - best.top, 0.0) / self._span if top - best.top < UNBOUNDED / 2 else math.inf
+        )
         if node.reach >= node.gap:
-            node.level = top if best.top > -FAR else float(node.bound.highs[0])
+            node.level = top if best.top > -UNBOUNDED else float(node.bound.highs[0])
         return True
 
     def _push(self, node: Node) -> None:

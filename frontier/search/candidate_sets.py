@@ -14,38 +14,38 @@ from frontier.errors import NumericalError
 from frontier.search.envelope import Envelope, SetFrontier
 from frontier.search.heuristics import rounded, swaps
 from frontier.search.legs import Legs
-from frontier.search.variance_curve import FAR, SLIVER, AxisScales
+from frontier.search.variance_curve import SLIVER, UNBOUNDED, AxisScales
 
 SWAPS_TRIED = 4  # at one return, before it counts as the best nearby
 SWAPS_AT_THE_TOP = 20  # where the estimate is only of first order
 
 
 class CandidateSets:
-    def __init__(self, legs: Legs, units: AxisScales, highest: float, progress: Progress) -> None:
+    def __init__(self, legs: Legs, scales: AxisScales, highest: float, progress: Progress) -> None:
         """No set earns more than `highest`."""
         self._highest = highest
-        self.legs, self.best = legs, Envelope(units)
+        self.legs, self.best = legs, Envelope(scales)
         self._progress = progress
-        self._settled: dict[bytes, bool] = {}
+        self._is_settled: dict[bytes, bool] = {}
         self._probed: set[tuple[bytes, float]] = set()
         self._probed_until = 0
 
     def attempt(self, held: Indices) -> bool:
         """Whether it is new, and better somewhere."""
-        if (key := held.tobytes()) in self._settled:
+        if (key := held.tobytes()) in self._is_settled:
             return False
         try:
-            piece = SetFrontier(held, certified(self.legs.of_set(held), self._progress))
+            candidate = SetFrontier(held, certified(self.legs.of_set(held), self._progress))
         except (NoVertexError, NumericalError, ArbitrageError) as error:
-            self._settled[key] = isinstance(error, NoVertexError)
+            self._is_settled[key] = isinstance(error, NoVertexError)
             return False
-        self._settled[key] = True
-        return self.best.offer(piece)
+        self._is_settled[key] = True
+        return self.best.offer(candidate)
 
     def settle(self, held: Indices) -> bool:
         """Whether the envelope is now nowhere above this set. False if it was not certified."""
         self.attempt(held)
-        return self._settled[held.tobytes()]
+        return self._is_settled[held.tobytes()]
 
     def roundings(self, plain: CertifiedTrace, returns: Floats) -> Iterator[Indices]:
         """Of the frontier without these limits, and of the portfolios to stay close to."""
@@ -70,21 +70,23 @@ class CandidateSets:
         """One round of swaps, along every stretch that is new. It yields after each trace."""
         best, self._probed_until = self.best, self.best.changes
         probes = []
-        for piece, low, high in best.runs():
-            bottom = piece.traced.shape.returns[-1] / best.units.returns
+        for candidate, low, high in best.runs():
+            bottom = candidate.traced.shape.returns[-1] / best.scales.returns
             low = min(max(low, bottom), high)
-            high = high if high < FAR else 2 * abs(low) + 1
+            high = high if high < UNBOUNDED else 2 * abs(low) + 1
             middle, inside = (low + high) / 2, min(low + 2 * SLIVER, high)
             probes += [(high - low, middle), (0.0, inside), (0.0, high)]
         probes += [(np.inf, np.inf)] * (best.top < self._highest)
-        for _, level in sorted(probes, reverse=True):
-            while (found := best.piece_at(min(level, best.top))) and (
-                probe := (found.held.tobytes(), level)
+        for _, scaled_return in sorted(probes, reverse=True):
+            while (found := best.set_at(min(scaled_return, best.top))) and (
+                probe := (found.held.tobytes(), scaled_return)
             ) not in self._probed:
                 self._probed.add(probe)
-                near = swaps(self.legs, found, level * best.units.returns)
-                for held in islice(near, SWAPS_TRIED if level < np.inf else SWAPS_AT_THE_TOP):
+                near = swaps(self.legs, found, scaled_return * best.scales.returns)
+                for held in islice(
+                    near, SWAPS_TRIED if scaled_return < np.inf else SWAPS_AT_THE_TOP
+                ):
                     self.attempt(held)
                     yield
-                    if best.piece_at(min(level, best.top)) is not found:
+                    if best.set_at(min(scaled_return, best.top)) is not found:
                         break

@@ -9,7 +9,7 @@ import numpy as np
 from frontier.arrays import Indices
 from frontier.engine.certified import CertifiedTrace
 from frontier.search.variance_curve import (
-    FAR,
+    UNBOUNDED,
     AxisScales,
     VarianceCurve,
     VarianceTolerance,
@@ -18,7 +18,7 @@ from frontier.search.variance_curve import (
 )
 
 # Well above rounding, so that sets which tie do not take turns.
-BETTER = VarianceTolerance(1e-12, 1e-15)
+IMPROVEMENT = VarianceTolerance(1e-12, 1e-15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,50 +30,52 @@ class SetFrontier:
 
 
 class Envelope:
-    def __init__(self, units: AxisScales) -> None:
-        self.units, self.profile = units, VarianceCurve.nothing()
-        self.top = -FAR
+    def __init__(self, scales: AxisScales) -> None:
+        self.scales, self.curve = scales, VarianceCurve.unreachable()
+        self.top = -UNBOUNDED
         self.changes = 0
-        self._owners = np.array([None], dtype=object)
+        self._cell_sets = np.array([None], dtype=object)
 
-    def offer(self, piece: SetFrontier) -> bool:
+    def offer(self, candidate: SetFrontier) -> bool:
         """Take the piece wherever it is better."""
-        path, shape, _ = piece.traced
+        path, shape, _ = candidate.traced
         won = region_below(
-            VarianceCurve.of(shape, path.open_top, self.units), self.profile, BETTER
-        ).profile
+            VarianceCurve.of(shape, path.open_top, self.scales), self.curve, IMPROVEMENT
+        ).curve
         if not len(won):
             return False
-        old, homes = self.profile.cut(np.concatenate([won.lows, won.highs]))
-        rivals = np.minimum(won.highs.searchsorted(old.highs), len(won) - 1)
-        stays = (old.lows < won.lows[rivals]) | (old.highs > won.highs[rivals])
+        old, sources = self.curve.cut(np.concatenate([won.lows, won.highs]))
+        nearest_won = np.minimum(won.highs.searchsorted(old.highs), len(won) - 1)
+        stays = (old.lows < won.lows[nearest_won]) | (old.highs > won.highs[nearest_won])
         cells = np.hstack([old.cells[:, stays], won.cells])
-        owners = np.concatenate([self._owners[homes[stays]], np.full(len(won), piece)])
+        cell_sets = np.concatenate([self._cell_sets[sources[stays]], np.full(len(won), candidate)])
         order = np.argsort(cells[1])
-        self.profile, self._owners = _tidied(cells[:, order], owners[order])
-        self.top = float(self.profile.highs[self._owners.astype(bool)][-1])
+        self.curve, self._cell_sets = _tidied(cells[:, order], cell_sets[order])
+        self.top = float(self.curve.highs[self._cell_sets.astype(bool)][-1])
         self.changes += 1
         return True
 
-    def piece_at(self, level: float) -> SetFrontier | None:
-        piece: SetFrontier | None = self._owners[self.profile.highs.searchsorted(level)]
-        return piece
+    def set_at(self, scaled_return: float) -> SetFrontier | None:
+        candidate: SetFrontier | None = self._cell_sets[
+            self.curve.highs.searchsorted(scaled_return)
+        ]
+        return candidate
 
     def runs(self) -> Iterator[tuple[SetFrontier, float, float]]:
         """Each stretch of returns that one piece has, from the lowest up."""
-        owners, (lows, highs) = self._owners, self.profile.cells[:2]
-        starts = np.flatnonzero(owners[1:] != owners[:-1]) + 1
-        for first, end in pairwise([0, *starts.tolist(), len(owners)]):
-            if owners[first]:
-                yield owners[first], float(lows[first]), float(highs[end - 1])
+        cell_sets, (lows, highs) = self._cell_sets, self.curve.cells[:2]
+        starts = np.flatnonzero(cell_sets[1:] != cell_sets[:-1]) + 1
+        for first, end in pairwise([0, *starts.tolist(), len(cell_sets)]):
+            if cell_sets[first]:
+                yield cell_sets[first], float(lows[first]), float(highs[end - 1])
 
 
-def _tidied(cells: np.ndarray, owners: np.ndarray) -> tuple[VarianceCurve, np.ndarray]:
+def _tidied(cells: np.ndarray, cell_sets: np.ndarray) -> tuple[VarianceCurve, np.ndarray]:
     """Slivers go to the cell below, and cells that were cut for nothing are whole again."""
     kept = ~is_sliver(cells[0], cells[1])
-    cells, owners = cells[:, kept], owners[kept]
-    is_new = (owners[1:] != owners[:-1]) | (cells[2:, 1:] != cells[2:, :-1]).any(axis=0)
+    cells, cell_sets = cells[:, kept], cell_sets[kept]
+    is_new = (cell_sets[1:] != cell_sets[:-1]) | (cells[2:, 1:] != cells[2:, :-1]).any(axis=0)
     kept = np.append(True, is_new)
-    cells, owners = cells[:, kept], owners[kept]
-    cells[1] = np.append(cells[0, 1:], FAR)
-    return VarianceCurve(cells), owners
+    cells, cell_sets = cells[:, kept], cell_sets[kept]
+    cells[1] = np.append(cells[0, 1:], UNBOUNDED)
+    return VarianceCurve(cells), cell_sets

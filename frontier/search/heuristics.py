@@ -28,71 +28,76 @@ def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
     return np.sort(order[:count])
 
 
-def swaps(legs: Legs, piece: SetFrontier, target: float) -> Iterator[Indices]:
+def swaps(legs: Legs, candidate: SetFrontier, target: float) -> Iterator[Indices]:
     """The sets one leg away that promise less variance at this return, best first.
 
     With an infinite target, those that promise a higher top.
     """
-    if target == np.inf and piece.traced.path.open_top:
+    if target == np.inf and candidate.traced.path.open_top:
         return  # the return has no ceiling, so there is no top to raise
-    held = piece.held
-    changes = _changes(legs, piece, target)
+    held = candidate.held
+    changes = _variance_changes(legs, candidate, target)
     changes[:, held] = np.inf
     changes[np.append(legs.required[held], len(held) >= legs.most)] = np.inf
-    twins, own = legs.twins[held], np.arange(len(held))
-    turned = changes[own, twins]
+    twins, positions = legs.twins[held], np.arange(len(held))
+    reversals = changes[positions, twins]
     changes[:, twins] = np.inf
-    changes[own, twins] = turned
+    changes[positions, twins] = reversals
     changes[-1, -1] = np.inf
     while changes.flat[best := changes.argmin()] < 0:
         changes.flat[best] = np.inf
         leaving, entering = divmod(int(best), legs.count + 1)
-        others = held[own != leaving]
+        others = held[positions != leaving]
         yield np.sort(np.append(others, entering)) if entering < legs.count else others
 
 
-def _changes(legs: Legs, piece: SetFrontier, target: float) -> Floats:
+def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floats:
     """Of the variance, to second order, if the leg of a row leaves and that of a column enters.
 
     The last row and the last column are for no leg. The others held adjust, at the same return.
     """
-    (path, shape, _), held, whole = piece.traced, piece.held, legs.whole
-    count, linear, scale = len(held), len(whole.rows), whole.cov_scale
+    (path, shape, _), held, model = candidate.traced, candidate.held, legs.whole
+    count, linear, scale = len(held), len(model.rows), model.cov_scale
     place = shape.place_of_return(target, path.open_top)
     lam, prices = path.prices(path.knot_of_place(place) if target < np.inf else 0.0)
     weights = path.weights(np.array([place]))[0]
     rows = np.empty((count + 1, legs.count + 1))
     legs.risk.copy_rows(np.append(held, legs.count), rows)
     slopes = (2 * weights @ rows - lam * legs.mu + prices[:linear] @ legs.rows) / scale
-    x, tolls = weights[:-1], prices[linear:] / scale
+    x, distance_prices = weights[:-1], prices[linear:] / scale
 
-    binding = np.append(whole.has_fixed_budget or prices[0] != 0, prices[1:linear] != 0)
-    kept = [legs.rows[binding] / whole.limit_scales[:linear][binding, None]]
-    kept += [legs.mu[None] / whole.mu_scale] if lam > 0 and target < np.inf else []
+    binding = np.append(model.has_fixed_budget or prices[0] != 0, prices[1:linear] != 0)
+    kept = [legs.rows[binding] / model.limit_scales[:linear][binding, None]]
+    kept += [legs.mu[None] / model.mu_scale] if lam > 0 and target < np.inf else []
     columns = np.vstack([rows[:-1] / scale, *kept])[:, :-1]
     variances = legs.risk.diagonal()[:-1] / scale + RIDGE
     # A weight on a bound gives way less readily.
-    is_stuck = np.minimum(x - legs.lower[held], legs.upper[held] - x) < CERTIFIED
-    drag = is_stuck * variances[held]
-    kkt = np.diag(np.append(drag + RIDGE, np.full(len(columns) - count, -1 / STIFFNESS)))
+    is_on_bound = np.minimum(x - legs.lower[held], legs.upper[held] - x) < CERTIFIED
+    damping = is_on_bound * variances[held]
+    kkt = np.diag(np.append(damping + RIDGE, np.full(len(columns) - count, -1 / STIFFNESS)))
     kkt[:, :count] += columns[:, held]
     kkt[:count, count:] = columns[count:, held].T
     inverse = np.linalg.inv(kkt)
     moves = inverse @ columns
-    bends = np.maximum(variances - np.einsum("ij,ij->j", columns, moves), RIDGE)
+    curvatures = np.maximum(variances - np.einsum("ij,ij->j", columns, moves), RIDGE)
 
-    stiff, x = np.append(1 / inverse.diagonal()[:count], 0.0)[:, None], np.append(x, 0.0)[:, None]
+    exit_curvatures, x = (
+        np.append(1 / inverse.diagonal()[:count], 0.0)[:, None],
+        np.append(x, 0.0)[:, None],
+    )
     moves = np.pad(moves[:count], ((0, 1), (0, 0)))
     centres = legs.centres[:, :-1]
-    entry = slopes[:-1] + tolls @ np.where(centres != 0, -legs.signs, legs.signs)
-    sizes = (moves * x * stiff - entry / 2) / (bends + moves**2 * stiff)
+    entry = slopes[:-1] + distance_prices @ np.where(centres != 0, -legs.signs, legs.signs)
+    sizes = (moves * x * exit_curvatures - entry / 2) / (curvatures + moves**2 * exit_curvatures)
     np.clip(sizes, legs.lower, legs.upper, out=sizes)
     changes = np.empty((count + 1, legs.count + 1))
-    changes[:, :-1] = sizes * (slopes[:-1] + bends * sizes) + stiff * (x - moves * sizes) ** 2
-    changes[:, -1:] = stiff * x**2
+    changes[:, :-1] = (
+        sizes * (slopes[:-1] + curvatures * sizes) + exit_curvatures * (x - moves * sizes) ** 2
+    )
+    changes[:, -1:] = exit_curvatures * x**2
     x = x[:-1, 0]
-    changes[:-1] -= (x * (slopes[held] + drag * x))[:, None]
-    for toll, centre in zip(tolls, centres, strict=True):
-        changes[:, :-1] += toll * (np.abs(sizes - centre) - np.abs(centre))
-        changes[:-1] += toll * (np.abs(centre[held]) - np.abs(x - centre[held]))[:, None]
+    changes[:-1] -= (x * (slopes[held] + damping * x))[:, None]
+    for price, centre in zip(distance_prices, centres, strict=True):
+        changes[:, :-1] += price * (np.abs(sizes - centre) - np.abs(centre))
+        changes[:-1] += price * (np.abs(centre[held]) - np.abs(x - centre[held]))[:, None]
     return changes

@@ -12,15 +12,15 @@ from frontier.engine.certified import CertifiedTrace
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
-from frontier.search.envelope import BETTER, Envelope, SetFrontier
+from frontier.search.envelope import IMPROVEMENT, Envelope, SetFrontier
 from frontier.search.legs import HoldingLimits, Legs
-from frontier.search.variance_curve import FAR, is_sliver
+from frontier.search.variance_curve import UNBOUNDED, is_sliver
 
 
 class _Stretch(NamedTuple):
     """The places on a piece of its corners, from the top down, with their returns and variances."""
 
-    piece: SetFrontier
+    candidate: SetFrontier
     places: Floats
     figures: Floats
 
@@ -28,41 +28,51 @@ class _Stretch(NamedTuple):
 def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     """Also the *breaks*: each h for which no mix of the corners h and h + 1 is on the frontier."""
     model, stretches = legs.whole, _stretches(best)
-    moving = np.unique(np.concatenate([legs.owners[one.piece.held] for one in stretches]))
+    moving = np.unique(np.concatenate([legs.owners[one.candidate.held] for one in stretches]))
     track: list[Floats] = []
     figures: list[Floats] = []
     knots, breaks = [], []
-    for piece, places, own in stretches:
+    for candidate, places, stretch_figures in stretches:
         rows = np.zeros((len(places), len(moving)))
-        columns = moving.searchsorted(legs.owners[piece.held])
-        rows[:, columns] = piece.traced.path.weights(places)[:, :-1]
+        columns = moving.searchsorted(legs.owners[candidate.held])
+        rows[:, columns] = candidate.traced.path.weights(places)[:, :-1]
         if track and np.abs(track[-1] - rows[0]).max(initial=0.0) <= tolerances.SAME_POINT:
             rows[0] *= track.pop() != 0  # the same portfolio, in two sets
             figures.pop()
         elif track:
             breaks.append(len(track) - 1)
-        knots.append(_knots(piece.traced.path, places, len(track)))
+        knots.append(_knots(candidate.traced.path, places, len(track)))
         track.extend(rows)
-        figures.extend(own)
+        figures.extend(stretch_figures)
 
     bottom = np.zeros(len(model.mu))
     bottom[moving] = track[-1]
     lambdas, places, multipliers = map(np.concatenate, zip(*knots, strict=True))
-    path = Path(bottom, moving, np.array(track), lambdas, places, multipliers, best.top == FAR)
-    shape, apart = Hyperbolas.along(path, model, model.origin).without_dust(), np.array(breaks, int)
+    path = Path(
+        bottom, moving, np.array(track), lambdas, places, multipliers, best.top == UNBOUNDED
+    )
+    shape, break_indices = (
+        Hyperbolas.along(path, model, model.origin).without_dust(),
+        np.array(breaks, int),
+    )
 
     sizes = np.maximum(
         np.linalg.norm(path.track, axis=1), max(1.0, float(np.linalg.norm(model.origin)))
     )
-    errors = np.abs(np.column_stack([shape.returns, shape.variances]) - figures) / best.units
-    proofs = [one.piece.traced.certificate for one in stretches]
+    errors = np.abs(np.column_stack([shape.returns, shape.variances]) - figures) / best.scales
+    certificates = [one.candidate.traced.certificate for one in stretches]
     certificate = Certificate(
-        max(breach(HoldingLimits(legs.most, legs.least), path, apart), _limit_breach(model, path)),
-        max(proof.optimality for proof in proofs),
+        max(
+            breach(HoldingLimits(legs.most, legs.least), path, break_indices),
+            _limit_breach(model, path),
+        ),
+        max(each.optimality for each in certificates),
         tolerances.CERTIFIED,
-        max(float((errors / sizes[:, None] ** [1, 2]).max()), *(p.consistency for p in proofs)),
+        max(
+            float((errors / sizes[:, None] ** [1, 2]).max()), *(p.consistency for p in certificates)
+        ),
     )
-    return CertifiedTrace(path, shape, certificate), apart
+    return CertifiedTrace(path, shape, certificate), break_indices
 
 
 def bridged(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
@@ -74,14 +84,16 @@ def bridged(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
 
 def breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
     """The most by which any weight along the path is too small, or one too many."""
-    still, worst = np.delete(path.bottom, path.moving), 0.0
-    still = still[still != 0]
+    fixed, worst = np.delete(path.bottom, path.moving), 0.0
+    fixed = fixed[fixed != 0]
     above = np.arange(len(path.track))
     below = np.minimum(above + 1, above[-1])
     below[breaks] = breaks
-    for run in runs(len(above), len(path.moving) + len(still)):
-        resting = np.tile(still, (len(above[run]), 1))
-        upper, lower = (np.hstack([path.track[ends[run]], resting]) for ends in (above, below))
+    for run in runs(len(above), len(path.moving) + len(fixed)):
+        fixed_weights = np.tile(fixed, (len(above[run]), 1))
+        upper, lower = (
+            np.hstack([path.track[ends[run]], fixed_weights]) for ends in (above, below)
+        )
         largest = np.maximum(np.abs(upper), np.abs(lower))
         least = np.where(upper * lower > 0, np.minimum(np.abs(upper), np.abs(lower)), 0.0)
         lacking = np.minimum(holdings.least - least, largest)
@@ -94,44 +106,48 @@ def breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
 
 def _limit_breach(model: Model, path: Path) -> float:
     x, moving = path.track, path.moving
-    still = np.delete(np.arange(len(model.mu)), moving)
-    values = model.limit_values(x, moving) + model.limit_values(path.bottom[None, still], still)
+    fixed = np.delete(np.arange(len(model.mu)), moving)
+    values = model.limit_values(x, moving) + model.limit_values(path.bottom[None, fixed], fixed)
     beyond = np.maximum(model.limit_lower - values, values - model.limit_upper) / model.limit_scales
     outside = np.maximum(model.lower[moving] - x, x - model.upper[moving])
     worst = np.hstack([beyond, outside]).max(axis=1) / np.maximum(np.linalg.norm(x, axis=1), 1.0)
-    return float(np.concatenate([worst, model.lower[still], -model.upper[still], [0.0]]).max())
+    return float(np.concatenate([worst, model.lower[fixed], -model.upper[fixed], [0.0]]).max())
 
 
 def _stretches(best: Envelope) -> list[_Stretch]:
     found: list[_Stretch] = []
-    for piece, low, high in reversed(list(best.runs())):
-        path, shape, _ = piece.traced
-        lower = _place(piece, low, best.units.returns)
-        upper = min(0.0, lower - 1) if high == FAR else _place(piece, high, best.units.returns)
+    for candidate, low, high in reversed(list(best.runs())):
+        path, shape, _ = candidate.traced
+        lower = _place(candidate, low, best.scales.returns)
+        upper = (
+            min(0.0, lower - 1)
+            if high == UNBOUNDED
+            else _place(candidate, high, best.scales.returns)
+        )
         corners = np.arange(float(path.open_top), shape.bottom + 1)
         places = np.union1d([upper, lower], corners[(corners > upper) & (corners < lower)])
         figures = np.array([shape.at(place) for place in places.tolist()])
         # One that only ties with the risk of the stretch above earns less for it.
-        ceiling = found[-1].figures[-1, 1] * (1 - BETTER.share) if found else np.inf
-        if figures[-1, 1] < ceiling - BETTER.dust * best.units.variance:
-            found.append(_Stretch(piece, places, figures))
+        ceiling = found[-1].figures[-1, 1] * (1 - IMPROVEMENT.relative) if found else np.inf
+        if figures[-1, 1] < ceiling - IMPROVEMENT.absolute * best.scales.variance:
+            found.append(_Stretch(candidate, places, figures))
     return found
 
 
-def _place(piece: SetFrontier, level: float, unit: float) -> float:
+def _place(candidate: SetFrontier, scaled_return: float, unit: float) -> float:
     """Of a return, or of the corner that is tied with it."""
-    path, shape, _ = piece.traced
+    path, shape, _ = candidate.traced
     corners = shape.returns / unit
-    tied = is_sliver(np.minimum(corners, level), np.maximum(corners, level))
+    tied = is_sliver(np.minimum(corners, scaled_return), np.maximum(corners, scaled_return))
     if tied[path.open_top :].any():
         return float(np.flatnonzero(tied)[-1])
-    return shape.place_of_return(level * unit, path.open_top)
+    return shape.place_of_return(scaled_return * unit, path.open_top)
 
 
 def _knots(path: Path, places: Floats, first: int) -> tuple[Floats, Floats, Floats]:
     """λ, the new places and the multipliers of the knots on a stretch, and at its two ends."""
     inner = np.flatnonzero((path.places > places[0]) & (path.places <= places[-1]))
     knots = np.array([path.knot_of_place(places[0]), *inner, path.knot_of_place(places[-1])])
-    own = np.array([places[0], *path.places[inner], places[-1]])
-    new = first + np.interp(own, places, np.arange(len(places)))
+    old = np.array([places[0], *path.places[inner], places[-1]])
+    new = first + np.interp(old, places, np.arange(len(places)))
     return interpolate(path.lambdas, knots), new, interpolate(path.multipliers, knots)

@@ -60,11 +60,11 @@ class Relaxation:
     def model(self, choices: LegDecisions, charges: bool) -> tuple[Model, float]:
         """Its variances are raised by the second value, which keeps them above zero."""
         legs, room, (held, left) = self._legs, self.room(choices), (choices.held, choices.open)
-        risk, lift = self._apart, 0.0
+        risk, offset = self._apart, 0.0
         if charges:
-            lift, roots = room * self._dip, self._roots * np.append(left, False)
+            offset, roots = room * self._dip, self._roots * np.append(left, False)
             shift = -(roots**2)
-            shift[-1] = lift
+            shift[-1] = offset
             risk = _PenalisedRisk(risk, shift, roots / np.sqrt(room))
         model = Model(
             legs.mu,
@@ -78,7 +78,7 @@ class Relaxation:
             legs.centres,
             legs.radii,
         )
-        return self._with_room(model, left, room), lift
+        return self._with_room(model, left, room), offset
 
     def _with_room(self, model: Model, left: Mask, room: int) -> Model:
         """A leg takes up a place at least in proportion to its cap."""

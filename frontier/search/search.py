@@ -18,7 +18,7 @@ from frontier.search.candidate_sets import CandidateSets
 from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.relaxation import Relaxation
 from frontier.search.staged_rounding import round_by_stages
-from frontier.search.variance_curve import FAR, AxisScales, VarianceCurve
+from frontier.search.variance_curve import UNBOUNDED, AxisScales, VarianceCurve
 
 FIRST_ROUNDINGS, DIVE_EVERY = 13, 2
 # Swaps have the first second to themselves, so that a small search takes the same course on any
@@ -40,17 +40,17 @@ class Search:
     ) -> None:
         self.legs, self._plain, self._tick = Legs(model, holdings), plain, tick
         self._deadline = math.inf
-        units = AxisScales(float(np.abs(model.mu).max()) or 1.0, model.cov_scale)
+        scales = AxisScales(float(np.abs(model.mu).max()) or 1.0, model.cov_scale)
         path, shape, _ = plain
-        bound = VarianceCurve.of(shape, path.open_top, units)
-        self.sets = CandidateSets(self.legs, units, float(bound.highs[-1]), self._check)
+        bound = VarianceCurve.of(shape, path.open_top, scales)
+        self.sets = CandidateSets(self.legs, scales, float(bound.highs[-1]), self._check)
         low, high = float(shape.returns[-1]), float(shape.returns[0])
         if path.open_top:
             high = max(float(shape.returns[1]), low + model.mu_scale)
         # The ends first, and closer together at the bottom, where most is held.
         shares = np.roll(np.linspace(0, 1, FIRST_ROUNDINGS) ** 1.5, 1)
         returns = low + (high - low) * shares
-        span = max(high - low, 1e-3 * model.mu_scale) / units.returns
+        span = max(high - low, 1e-3 * model.mu_scale) / scales.returns
         relaxation = Relaxation(self.legs, np.zeros(self.legs.count))
         self.tree = SearchTree(self.sets, relaxation, span, self._check)
         self.tree.plant(bound, plain)
@@ -66,7 +66,7 @@ class Search:
 
     @property
     def has_curve(self) -> bool:
-        return self.sets.best.top > -FAR
+        return self.sets.best.top > -UNBOUNDED
 
     @property
     def has_first_curve(self) -> bool:

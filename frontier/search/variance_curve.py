@@ -12,8 +12,8 @@ from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.hyperbolas import Hyperbolas
 
-FAR = 1e30  # a return that stands for "without end"
-NONE = 1e100  # the variance at returns that no portfolio earns
+UNBOUNDED = 1e30  # a return that stands for "without end"
+UNREACHABLE = 1e100  # the variance at returns that no portfolio earns
 # A cell this narrow, beside its own return, lies between two returns that are tied.
 SLIVER = 2 * tolerances.TIE
 # Endless cells whose coefficients are this close run side by side, and never cross.
@@ -23,11 +23,11 @@ PARALLEL = 1e-11
 class VarianceTolerance(NamedTuple):
     """By how much a variance must be lower to count: a share of it, and the rounding of any."""
 
-    share: float
-    dust: float
+    relative: float
+    absolute: float
 
 
-TOUCH = VarianceTolerance(1e-13, 1e-16)
+TANGENCY = VarianceTolerance(1e-13, 1e-16)
 
 
 class AxisScales(NamedTuple):
@@ -47,26 +47,26 @@ class VarianceCurve:
     cells: Floats
 
     @classmethod
-    def nothing(cls) -> "VarianceCurve":
-        return cls(np.array([[-FAR], [FAR], [0.0], [NONE], [0.0], [0.0]]))
+    def unreachable(cls) -> "VarianceCurve":
+        return cls(np.array([[-UNBOUNDED], [UNBOUNDED], [0.0], [UNREACHABLE], [0.0], [0.0]]))
 
     @classmethod
     def of(
-        cls, shape: Hyperbolas, open_top: bool, units: AxisScales, lift: float = 0.0
+        cls, shape: Hyperbolas, open_top: bool, scales: AxisScales, offset: float = 0.0
     ) -> "VarianceCurve":
-        """The least variance that earns each return or more, less `lift`."""
-        returns = shape.returns[::-1] / units.returns
-        levels = (shape.variances[::-1] - lift) / units.variance
+        """The least variance that earns each return or more, less `offset`."""
+        returns = shape.returns[::-1] / scales.returns
+        levels = (shape.variances[::-1] - offset) / scales.variance
         cells = np.zeros((6, len(returns)))
-        cells[0, 0], cells[2, 0], cells[3, 0] = -FAR, returns[0], levels[0]
+        cells[0, 0], cells[2, 0], cells[3, 0] = -UNBOUNDED, returns[0], levels[0]
         cells[0, 1:] = cells[2, 1:] = returns[:-1]
         cells[1], cells[3, 1:] = returns, levels[:-1]
         rises = cells[1, 1:] - cells[0, 1:]
         rises[rises == 0] = np.inf
-        cells[4, 1:] = shape.slopes[::-1] / rises * (2 / units.variance)
-        cells[5, 1:] = shape.curvatures[::-1] / rises**2 / units.variance
+        cells[4, 1:] = shape.slopes[::-1] / rises * (2 / scales.variance)
+        cells[5, 1:] = shape.curvatures[::-1] / rises**2 / scales.variance
         if open_top:
-            cells[1, -1] = FAR
+            cells[1, -1] = UNBOUNDED
         return cls(cells[:, cells[1] > cells[0]])
 
     def __len__(self) -> int:
@@ -86,76 +86,76 @@ class VarianceCurve:
         edges = np.concatenate([lows, highs, edges])
         edges.sort()
         starts, ends = edges[:-1], edges[1:]
-        homes = np.minimum(highs.searchsorted(ends), len(highs) - 1)
-        inside = (lows[homes] <= starts) & (starts < ends) & (ends <= highs[homes])
-        homes = homes[inside]
-        cells = self.cells[:, homes]
+        sources = np.minimum(highs.searchsorted(ends), len(highs) - 1)
+        inside = (lows[sources] <= starts) & (starts < ends) & (ends <= highs[sources])
+        sources = sources[inside]
+        cells = self.cells[:, sources]
         cells[0], cells[1] = starts[inside], ends[inside]
-        return VarianceCurve(cells), homes
+        return VarianceCurve(cells), sources
 
     def within(self, other: "VarianceCurve") -> "VarianceCurve":
         """Only at the returns that the other has."""
         breaks = other.lows[1:] != other.highs[:-1]
         lows, highs = other.lows[np.append(True, breaks)], other.highs[np.append(breaks, True)]
         cells = self.cut(np.concatenate([lows, highs]))[0].cells
-        homes = np.minimum(highs.searchsorted(cells[1]), len(highs) - 1)
-        return VarianceCurve(cells[:, (lows[homes] <= cells[0]) & (cells[1] <= highs[homes])])
+        sources = np.minimum(highs.searchsorted(cells[1]), len(highs) - 1)
+        return VarianceCurve(cells[:, (lows[sources] <= cells[0]) & (cells[1] <= highs[sources])])
 
 
 class RegionBelow(NamedTuple):
     """Where one profile is below another. Each cell has its least ratio, and the return of that."""
 
-    profile: VarianceCurve
+    curve: VarianceCurve
     ratios: Floats
     returns: Floats
 
 
 def region_below(
-    own: VarianceCurve, whole: VarianceCurve, margin: VarianceTolerance
+    curve: VarianceCurve, reference: VarianceCurve, tolerance: VarianceTolerance
 ) -> RegionBelow:
-    """The cells end at the exact crossings. `whole` has every return."""
-    if not len(own):
-        return RegionBelow(own, np.zeros(0), np.zeros(0))
-    own = own.cut(whole.highs)[0]
-    starts, below, above = _terms(own, whole)
-    apart = above - below
-    if own.cells[1, -1] == FAR:
+    """The cells end at the exact crossings. `reference` has every return."""
+    if not len(curve):
+        return RegionBelow(curve, np.zeros(0), np.zeros(0))
+    curve = curve.cut(reference.highs)[0]
+    starts, below, above = _terms(curve, reference)
+    difference = above - below
+    if curve.cells[1, -1] == UNBOUNDED:
         sizes = above[2, -1] * (1 + abs(starts[-1])) + abs(above[1, -1]), above[2, -1]
-        apart[1:, -1] *= np.abs(apart[1:, -1]) > PARALLEL * np.array(sizes)
-    if len(crossings := _crossings(own, starts, apart, above[0])):
-        own = own.cut(crossings)[0]
-        starts, below, above = _terms(own, whole)
+        difference[1:, -1] *= np.abs(difference[1:, -1]) > PARALLEL * np.array(sizes)
+    if len(crossings := _crossings(curve, starts, difference, above[0])):
+        curve = curve.cut(crossings)[0]
+        starts, below, above = _terms(curve, reference)
 
     # The ratio of two quadratics is least at an end, or at a root of one more.
     (v, s, c), (w, t, d) = below, above
-    widths = own.cells[1] - starts
+    widths = curve.cells[1] - starts
     steps = np.empty((5, len(starts)))
     steps[:2] = _roots(s * w - t * v, 2 * (c * w - d * v), c * t - d * s)
     steps[2], steps[3], steps[4] = 0.0, widths, np.minimum(widths / 2, 1.0)
     steps = np.fmin(np.fmax(steps, 0.0), widths)
     low, high = v + steps * (s + steps * c), w + steps * (t + steps * d)
-    counts = high - low > margin.share * high + margin.dust * (1 + steps * steps)
+    counts = high - low > tolerance.relative * high + tolerance.absolute * (1 + steps * steps)
     # Beside a crossing, rounding may show a lead that the middle of the cell belies.
     kept = counts.any(axis=0) & (low[4] < high[4])
-    kept &= ~is_sliver(own.cells[0], own.cells[1])
+    kept &= ~is_sliver(curve.cells[0], curve.cells[1])
     ratios = np.where(counts, low, 1.0) / np.where(counts, high, 1.0)
     columns = kept.nonzero()[0]
     rows = ratios.argmin(axis=0)[columns]
     returns = starts[columns] + steps[rows, columns]
-    return RegionBelow(VarianceCurve(own.cells[:, columns]), ratios[rows, columns], returns)
+    return RegionBelow(VarianceCurve(curve.cells[:, columns]), ratios[rows, columns], returns)
 
 
-def _crossings(own: VarianceCurve, starts: Floats, apart: Floats, levels: Floats) -> Floats:
+def _crossings(curve: VarianceCurve, starts: Floats, difference: Floats, levels: Floats) -> Floats:
     """Not those that rounding makes where two curves touch at the end of a cell."""
-    roots, widths = _roots(*apart), own.cells[1] - starts
+    roots, widths = _roots(*difference), curve.cells[1] - starts
     which, cells = ((roots > 0) & (roots < widths)).nonzero()
     if not len(cells):
         return np.zeros(0)
-    steps, (level, slope, bend) = roots[which, cells], apart[:, cells]
+    steps, (level, slope, curvature) = roots[which, cells], difference[:, cells]
     ends = np.where(steps < widths[cells] / 2, 0.0, widths[cells])
     near = np.array([ends, (ends + steps) / 2])
-    touch = TOUCH.share * levels[cells] + TOUCH.dust
-    is_real = (np.abs(level + near * (slope + near * bend)) > touch).any(axis=0)
+    touch = TANGENCY.relative * levels[cells] + TANGENCY.absolute
+    is_real = (np.abs(level + near * (slope + near * curvature)) > touch).any(axis=0)
     return np.asarray((starts[cells] + steps)[is_real])
 
 
@@ -163,15 +163,15 @@ def is_sliver(lows: Floats, highs: Floats) -> Mask:
     return np.asarray(highs - lows <= SLIVER * (1 + np.minimum(np.abs(lows), np.abs(highs))))
 
 
-def _terms(own: VarianceCurve, whole: VarianceCurve) -> tuple[Floats, Floats, Floats]:
+def _terms(curve: VarianceCurve, reference: VarianceCurve) -> tuple[Floats, Floats, Floats]:
     """A finite return at the start of each cell, and both quadratics about it."""
-    lows, highs = own.cells[0], own.cells[1]
-    starts = np.where(lows > -FAR, lows, highs)
-    others = whole.cells[:, whole.cells[1].searchsorted(highs)]
-    return starts, _about(own.cells, starts), _about(others, starts)
+    lows, highs = curve.cells[0], curve.cells[1]
+    starts = np.where(lows > -UNBOUNDED, lows, highs)
+    others = reference.cells[:, reference.cells[1].searchsorted(highs)]
+    return starts, _expanded_about(curve.cells, starts), _expanded_about(others, starts)
 
 
-def _about(cells: Floats, starts: Floats) -> Floats:
+def _expanded_about(cells: Floats, starts: Floats) -> Floats:
     shifts, terms = starts - cells[2], cells[3:].copy()
     turned = shifts * terms[2]
     terms[0] += shifts * (terms[1] + turned)
@@ -179,8 +179,8 @@ def _about(cells: Floats, starts: Floats) -> Floats:
     return terms
 
 
-def _roots(level: Floats, slope: Floats, bend: Floats) -> Floats:
+def _roots(level: Floats, slope: Floats, curvature: Floats) -> Floats:
     """Both, in the form that does not cancel. One that does not exist is not finite."""
     with np.errstate(all="ignore"):
-        half = -0.5 * (slope + np.copysign(np.sqrt(slope * slope - 4 * bend * level), slope))
-        return np.array([half / bend, level / half])
+        half = -0.5 * (slope + np.copysign(np.sqrt(slope * slope - 4 * curvature * level), slope))
+        return np.array([half / curvature, level / half])

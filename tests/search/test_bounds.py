@@ -11,7 +11,7 @@ from frontier.search import branch_and_bound, search
 from frontier.search import legs as legs_module
 from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.relaxation import LegDecisions, Relaxation
-from frontier.search.variance_curve import FAR, VarianceCurve, VarianceTolerance, region_below
+from frontier.search.variance_curve import UNBOUNDED, VarianceCurve, VarianceTolerance, region_below
 
 
 def parabola(level, slope, bend, low=0.0, high=1.0):
@@ -19,10 +19,10 @@ def parabola(level, slope, bend, low=0.0, high=1.0):
 
 
 def test_a_lead_too_narrow_for_any_grid_ends_at_its_exact_crossings():
-    whole = np.hstack([parabola(1, 0, 0, -FAR, 0), parabola(1, 1, 1, 0, FAR)])
+    whole = np.hstack([parabola(1, 0, 0, -UNBOUNDED, 0), parabola(1, 1, 1, 0, UNBOUNDED)])
     dip = parabola(1 + 0.3 * 0.3002, 1 - 0.6002, 2)  # the same, plus (r − 0.3)(r − 0.3002)
     found = region_below(VarianceCurve(dip), VarianceCurve(whole), VarianceTolerance(1e-9, 0))
-    assert (*found.profile.lows, *found.profile.highs) == pytest.approx((0.3, 0.3002), abs=1e-11)
+    assert (*found.curve.lows, *found.curve.highs) == pytest.approx((0.3, 0.3002), abs=1e-11)
     assert found.returns == pytest.approx([0.3001], abs=1e-7)
 
 
@@ -50,7 +50,7 @@ def test_the_relaxation_is_convex_and_below_every_portfolio_that_it_allows(most_
     legs = Legs(problem.model, HoldingLimits(3, 0.0))
     own = own_variances(problem.cov, np.ones(7), lambda: None)[legs.owners]
     choices = LegDecisions(np.zeros(14, bool), np.ones(14, bool)).holding(0, 7)
-    model, lift = Relaxation(legs, own).model(choices, charges=True)
+    model, offset = Relaxation(legs, own).model(choices, charges=True)
     matrix = model.cov.rows(ALL)
     assert np.linalg.eigvalsh(matrix[:-1, :-1])[0] > -1e-14
     np.testing.assert_allclose(model.cov.times(np.eye(15)), matrix, atol=1e-15)
@@ -59,7 +59,7 @@ def test_the_relaxation_is_convex_and_below_every_portfolio_that_it_allows(most_
         x = np.zeros(7)
         x[0], x[1 + rng.choice(6, 2, replace=False)] = rng.random(), rng.normal(size=2)
         z, active = np.append(legs.sizes(x) * legs.signs, 1), x - problem.benchmark
-        assert 0 <= z @ matrix @ z <= active @ problem.cov @ active + lift + 1e-15
+        assert 0 <= z @ matrix @ z <= active @ problem.cov @ active + offset + 1e-15
 
 
 def test_the_tree_alone_finds_what_swaps_would(monkeypatch):
