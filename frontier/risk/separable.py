@@ -11,31 +11,31 @@ from frontier.arrays import Floats
 MOST_ASSETS = 5000  # beyond which an inverse takes longer than it is worth
 MOST_TUNED = 400
 SAFETY = 1e-3  # of d is left in Σ, so that what remains is clearly definite
-LEAST_OWN = 1e-9  # of a variance; below it Σ counts as singular
+LEAST_RESIDUAL = 1e-9  # of a variance; below it Σ counts as singular
 BARRIERS = (0.1, 0.01, 0.002)
 NEWTON_STEPS = 12
 
 
-def own_variances(matrix: Floats, worth: Floats, tick: Callable[[], None]) -> Floats:
+def separable_variances(matrix: Floats, importance: Floats, tick: Callable[[], None]) -> Floats:
     """As large as it finds them, by Σ worth √d. They are zero if Σ is singular."""
-    variances, own = matrix.diagonal(), np.zeros(len(matrix))
+    variances, separable = matrix.diagonal(), np.zeros(len(matrix))
     risky = np.flatnonzero(variances > 0)
     if not 1 < len(risky) <= MOST_ASSETS:
-        return own
+        return separable
     risks = np.sqrt(variances[risky])
     correlations = matrix[np.ix_(risky, risky)] / risks / risks[:, None]
-    if (shares := _in_proportion(correlations, tick)) is None:
-        return own
+    if (shares := _scaled_residuals(correlations, tick)) is None:
+        return separable
     if len(risky) <= MOST_TUNED:
-        shares = _tuned(correlations, shares, worth[risky] * risks, tick)
+        shares = _tuned(correlations, shares, importance[risky] * risks, tick)
     tick()
     # This factorisation is the proof.
-    if _factor(correlations, shares * (1 - SAFETY / 2)) is not None:
-        own[risky] = shares * (1 - SAFETY) * variances[risky]
-    return own
+    if _cholesky(correlations, shares * (1 - SAFETY / 2)) is not None:
+        separable[risky] = shares * (1 - SAFETY) * variances[risky]
+    return separable
 
 
-def _factor(correlations: Floats, shares: Floats) -> Floats | None:
+def _cholesky(correlations: Floats, shares: Floats) -> Floats | None:
     rest = correlations.copy()
     rest[np.diag_indices(len(rest))] -= shares
     factor, failed = lapack.dpotrf(rest.T, overwrite_a=True)
@@ -47,13 +47,13 @@ def _inverse(factor: Floats) -> Floats:
     return np.asarray(upper + np.triu(upper, 1).T)
 
 
-def _in_proportion(correlations: Floats, tick: Callable[[], None]) -> Floats | None:
+def _scaled_residuals(correlations: Floats, tick: Callable[[], None]) -> Floats | None:
     """The largest multiple of what a regression on all the others leaves of each asset."""
-    if (factor := _factor(correlations, np.zeros(len(correlations)))) is None:
+    if (factor := _cholesky(correlations, np.zeros(len(correlations)))) is None:
         return None
     tick()
     scaled = _inverse(factor)
-    if (left := 1 / scaled.diagonal()).min() < LEAST_OWN:
+    if (left := 1 / scaled.diagonal()).min() < LEAST_RESIDUAL:
         return None
     tick()
     scaled *= np.sqrt(left)
@@ -65,25 +65,27 @@ def _in_proportion(correlations: Floats, tick: Callable[[], None]) -> Floats | N
     return np.asarray(left / (largest[0] * (1 + 10 * SAFETY)))
 
 
-def _tuned(correlations: Floats, shares: Floats, worth: Floats, tick: Callable[[], None]) -> Floats:
+def _tuned(
+    correlations: Floats, shares: Floats, importance: Floats, tick: Callable[[], None]
+) -> Floats:
     """Newton's method on Σ worth √d + barrier × log det(C − diag d), for ever lower barriers."""
     shares = shares / 2
-    worth = worth / (worth @ np.sqrt(shares))
-    if (factor := _factor(correlations, shares)) is None:
+    importance = importance / (importance @ np.sqrt(shares))
+    if (factor := _cholesky(correlations, shares)) is None:
         return shares
     inverse = _inverse(factor)
     for barrier in np.array(BARRIERS) / len(shares):
         for _ in range(NEWTON_STEPS):
             tick()
-            pull = worth / (2 * np.sqrt(shares))
-            slope = pull - barrier * inverse.diagonal()
-            step = np.linalg.solve(barrier * inverse**2 + np.diag(pull / (2 * shares)), slope)
+            gains = importance / (2 * np.sqrt(shares))
+            slope = gains - barrier * inverse.diagonal()
+            step = np.linalg.solve(barrier * inverse**2 + np.diag(gains / (2 * shares)), slope)
             if slope @ step < barrier:
                 break
             moved = np.maximum(step, -0.8 * shares)
-            while _factor(correlations, shares + 1.25 * moved) is None:
+            while _cholesky(correlations, shares + 1.25 * moved) is None:
                 moved = np.maximum(step := step / 2, -0.8 * shares)
-            if (factor := _factor(correlations, shares + moved)) is None:
+            if (factor := _cholesky(correlations, shares + moved)) is None:
                 return shares
             shares, inverse = shares + moved, _inverse(factor)
     return shares

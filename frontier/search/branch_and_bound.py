@@ -20,7 +20,7 @@ from frontier.search.relaxation import LegDecisions, Relaxation
 from frontier.search.variance_curve import UNBOUNDED, VarianceCurve, VarianceTolerance, region_below
 
 # A bound this near the best variance is met. Above the envelope's margin, so that a leaf is.
-MET = VarianceTolerance(1e-9, 1e-13)
+PRUNING = VarianceTolerance(1e-9, 1e-13)
 ROUND_EVERY = 16  # nodes
 
 
@@ -28,23 +28,23 @@ ROUND_EVERY = 16  # nodes
 class Node:
     """`bound` holds for every set that the choices allow, and is kept where it is below the best.
 
-    `sizes` are those of the legs `used` by the relaxation at `level`, the return of most lead.
-    `ratio` is its share of the best variance there, and `reach` how far it passes the best top.
+    `sizes` are those of the legs `used` by the relaxation at `scaled_return`, the return of most lead.
+    `ratio` is its share of the best variance there, and `top_gap` how far it passes the best top.
     """
 
-    choices: LegDecisions
+    decisions: LegDecisions
     depth: int
     bound: VarianceCurve
     ratio: float = 0.0
-    reach: float = 0.0
-    level: float = 0.0
-    judged: int = -1  # at so many changes of the envelope
+    top_gap: float = 0.0
+    scaled_return: float = 0.0
+    trimmed_at: int = -1  # at so many changes of the envelope
     used: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     sizes: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def gap(self) -> float:
-        return max(self.ratio**-0.5 - 1 if self.ratio > 0 else math.inf, self.reach)
+        return max(self.ratio**-0.5 - 1 if self.ratio > 0 else math.inf, self.top_gap)
 
 
 class SearchTree:
@@ -57,17 +57,17 @@ class SearchTree:
         self._sets, self._legs, self._best = sets, sets.legs, sets.best
         self._span, self._progress = span, progress
         # A riskless leg that is held still comes before one that is not.
-        self._variances = sets.legs.risk.diagonal()[:-1] + 1e-6 * sets.legs.whole.cov_scale
+        self._variances = sets.legs.risk.diagonal()[:-1] + 1e-6 * sets.legs.original.cov_scale
         self._heap: list[tuple[float, int, int, Node]] = []
         self._unproven: list[Node] = []  # sets that the engine could not certify
         self._order, self._top = count(), sets.best.top
 
-    def plant(self, bound: VarianceCurve, plain: CertifiedTrace) -> None:
+    def add_root(self, bound: VarianceCurve, plain: CertifiedTrace) -> None:
         """The root, from the frontier without these limits."""
         legs = self._legs
         root = Node(LegDecisions(legs.required, ~legs.required), 0, bound)
-        if self._judge(root):
-            self._look(root, plain, by_leg=False)
+        if self._trim(root):
+            self._record_sizes(root, plain, by_leg=False)
             self._push(root)
 
     @property
@@ -77,7 +77,7 @@ class SearchTree:
     @property
     def gap(self) -> float:
         widest = self._widest()
-        nodes = [node for node in self._unproven if self._judge(node)] + [widest] * bool(widest)
+        nodes = [node for node in self._unproven if self._trim(node)] + [widest] * bool(widest)
         return max((node.gap for node in nodes if node), default=0.0)
 
     def step(self) -> None:
@@ -86,85 +86,85 @@ class SearchTree:
             return
         entry, sizes = self._heap[0], np.zeros(self._legs.count)
         sizes[node.used] = node.sizes
-        options = [node.choices]
-        if node.depth and self.relaxation.room(node.choices) and node.choices.open.any():
-            leg = self._branching_leg(node.choices, sizes)
-            twin = int(self._legs.twins[leg])
-            options = [node.choices.holding(leg, twin), node.choices.without(leg)]
-        children = [self._child(node, choices, sizes) for choices in options]
+        options = [node.decisions]
+        if node.depth and self.relaxation.free_slots(node.decisions) and node.decisions.open.any():
+            leg = self._branching_leg(node.decisions, sizes)
+            opposite = int(self._legs.opposites[leg])
+            options = [node.decisions.holding(leg, opposite), node.decisions.without(leg)]
+        children = [self._child(node, decisions, sizes) for decisions in options]
         assert self._heap[0] is entry
         heapq.heappop(self._heap)
         for child in filter(None, children):
             self._push(child)
 
-    def _branching_leg(self, choices: LegDecisions, sizes: Floats) -> int:
+    def _branching_leg(self, decisions: LegDecisions, sizes: Floats) -> int:
         """Where too many are held, the one with the most risk. Else one that is too small."""
-        legs, held = self._legs, choices.open & (sizes > 0)
+        legs, held = self._legs, decisions.open & (sizes > 0)
         scores = sizes**2 * self._variances
         small = held & (sizes < legs.least - FEASIBLE)
-        if np.count_nonzero(held) <= self.relaxation.room(choices) and small.any():
+        if np.count_nonzero(held) <= self.relaxation.free_slots(decisions) and small.any():
             scores = np.where(small, np.minimum(sizes, legs.least - sizes), 0.0)
-        return int(np.where(choices.open, scores, -1.0).argmax())
+        return int(np.where(decisions.open, scores, -1.0).argmax())
 
-    def _child(self, parent: Node, choices: LegDecisions, sizes: Floats) -> Node | None:
+    def _child(self, parent: Node, decisions: LegDecisions, sizes: Floats) -> Node | None:
         self.nodes += 1
-        node = Node(choices, parent.depth + 1, parent.bound, used=parent.used, sizes=parent.sizes)
-        if not (self.relaxation.room(choices) and choices.open.any()):
-            if not self._sets.settle(np.flatnonzero(choices.held)):
+        node = Node(decisions, parent.depth + 1, parent.bound, used=parent.used, sizes=parent.sizes)
+        if not (self.relaxation.free_slots(decisions) and decisions.open.any()):
+            if not self._sets.settle(np.flatnonzero(decisions.held)):
                 self._unproven.append(node)
             return None
-        charges = self.relaxation.gain(choices, sizes) > 0
-        model, offset = self.relaxation.model(choices, charges)
+        penalised = self.relaxation.penalty(decisions, sizes) > 0
+        model, offset = self.relaxation.model(decisions, penalised)
         try:
             traced = certified(model, self._progress)
         except NoVertexError:
             return None
         except (NumericalError, ArbitrageError):  # the parent's bound still holds
-            return node if self._judge(node) else None
-        own = VarianceCurve.of(traced.shape, traced.path.open_top, self._best.scales, offset)
-        node.bound = own.within(parent.bound)
-        while self._judge(node):
-            if parent.judged == node.judged:
+            return node if self._trim(node) else None
+        curve = VarianceCurve.of(traced.shape, traced.path.open_top, self._best.scales, offset)
+        node.bound = curve.within(parent.bound)
+        while self._trim(node):
+            if parent.trimmed_at == node.trimmed_at:
                 node.ratio = max(node.ratio, parent.ratio)
-            sizes = self._look(node, traced, by_leg=True)
+            sizes = self._record_sizes(node, traced, by_leg=True)
             held = sizes > 0
             fits = np.count_nonzero(held) <= self._legs.most
             fits = fits and sizes[held].min(initial=np.inf) >= self._legs.least - FEASIBLE
             is_due = fits or self.nodes % ROUND_EVERY == 0 or self._best.top == -UNBOUNDED
             if not (
                 is_due
-                and self._sets.attempt(rounded(self._legs, sizes, choices.held.astype(float)))
+                and self._sets.attempt(rounded(self._legs, sizes, decisions.held.astype(float)))
             ):
                 return node
         return None
 
-    def _look(self, node: Node, traced: CertifiedTrace, by_leg: bool) -> Floats:
+    def _record_sizes(self, node: Node, traced: CertifiedTrace, by_leg: bool) -> Floats:
         path, shape, _ = traced
         far = 1e3 * (1 + abs(shape.returns[0] / self._best.scales.returns))
-        target = min(node.level, far) * self._best.scales.returns
+        target = min(node.scaled_return, far) * self._best.scales.returns
         weights = path.weights(np.array([shape.place_of_return(target, path.open_top)]))[0]
         sizes = self._legs.sizes(self._legs.by_asset(weights) if by_leg else weights)
         node.used = np.flatnonzero(sizes)
         node.sizes = sizes[node.used]
         return sizes
 
-    def _judge(self, node: Node) -> bool:
+    def _trim(self, node: Node) -> bool:
         """Against the best known by now. False if no return is left."""
         best = self._best
-        if node.judged == best.changes:
+        if node.trimmed_at == best.changes:
             return len(node.bound) > 0
-        node.bound, ratios, levels = region_below(node.bound, best.curve, MET)
-        node.judged = best.changes
+        node.bound, ratios, returns = region_below(node.bound, best.curve, PRUNING)
+        node.trimmed_at = best.changes
         if not len(ratios):
             return False
         ratios[node.bound.highs > best.top] = 1.0
-        node.ratio, node.level = float(ratios.min()), float(levels[ratios.argmin()])
+        node.ratio, node.scaled_return = float(ratios.min()), float(returns[ratios.argmin()])
         top = float(node.bound.highs[-1])
-        node.reach = (
+        node.top_gap = (
             max(top - best.top, 0.0) / self._span if top - best.top < UNBOUNDED / 2 else math.inf
         )
-        if node.reach >= node.gap:
-            node.level = top if best.top > -UNBOUNDED else float(node.bound.highs[0])
+        if node.top_gap >= node.gap:
+            node.scaled_return = top if best.top > -UNBOUNDED else float(node.bound.highs[0])
         return True
 
     def _push(self, node: Node) -> None:
@@ -175,13 +175,13 @@ class SearchTree:
         if self._best.top != self._top:
             self._top, nodes, self._heap = self._best.top, self._heap, []
             for *_, node in nodes:
-                node.judged = -1
-                if self._judge(node):
+                node.trimmed_at = -1
+                if self._trim(node):
                     self._push(node)
-        while self._heap and self._heap[0][-1].judged != self._best.changes:
+        while self._heap and self._heap[0][-1].trimmed_at != self._best.changes:
             node = heapq.heappop(self._heap)[-1]
             known = node.ratio
-            if self._judge(node):
+            if self._trim(node):
                 node.ratio = max(node.ratio, known)
                 self._push(node)
         return self._heap[0][-1] if self._heap else None

@@ -59,7 +59,7 @@ class CandidateSets:
             nearby = path.bottom.copy()
             nearby[path.moving] = closeness @ path.track / closeness.sum()
             yield rounded(legs, sizes, legs.sizes(nearby))
-        for centre in legs.whole.centres:
+        for centre in legs.original.centres:
             yield rounded(legs, legs.sizes(centre), sizes)
 
     @property

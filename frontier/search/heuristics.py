@@ -17,11 +17,11 @@ STIFFNESS, RIDGE = 1e3, 1e-8
 def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
     """The largest legs: those of half the least size, and as many more as the budget needs."""
     order = np.lexsort((-next_best, -sizes, ~legs.required))
-    order = order[np.sort(np.unique(legs.owners[order], return_index=True)[1])][: legs.most]
+    order = order[np.sort(np.unique(legs.asset_of[order], return_index=True)[1])][: legs.most]
     wanted = legs.required | (sizes + next_best > 0) & (sizes >= legs.least / 2)
     count = int(np.count_nonzero(wanted[order]))
-    too_small = np.cumsum(legs.upper[order]) < legs.whole.row_lower[0] - FEASIBLE
-    too_large = np.cumsum(legs.lower[order]) > legs.whole.row_upper[0] + FEASIBLE
+    too_small = np.cumsum(legs.upper[order]) < legs.original.row_lower[0] - FEASIBLE
+    too_large = np.cumsum(legs.lower[order]) > legs.original.row_upper[0] + FEASIBLE
     fitting = np.flatnonzero(~(too_small | too_large)) + 1
     if count and len(fitting := fitting[fitting >= np.count_nonzero(legs.required)]):
         count = fitting[np.abs(fitting - count).argmin()]
@@ -39,10 +39,10 @@ def swaps(legs: Legs, candidate: SetFrontier, target: float) -> Iterator[Indices
     changes = _variance_changes(legs, candidate, target)
     changes[:, held] = np.inf
     changes[np.append(legs.required[held], len(held) >= legs.most)] = np.inf
-    twins, positions = legs.twins[held], np.arange(len(held))
-    reversals = changes[positions, twins]
-    changes[:, twins] = np.inf
-    changes[positions, twins] = reversals
+    opposites, positions = legs.opposites[held], np.arange(len(held))
+    reversals = changes[positions, opposites]
+    changes[:, opposites] = np.inf
+    changes[positions, opposites] = reversals
     changes[-1, -1] = np.inf
     while changes.flat[best := changes.argmin()] < 0:
         changes.flat[best] = np.inf
@@ -56,7 +56,7 @@ def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floa
 
     The last row and the last column are for no leg. The others held adjust, at the same return.
     """
-    (path, shape, _), held, model = candidate.traced, candidate.held, legs.whole
+    (path, shape, _), held, model = candidate.traced, candidate.held, legs.original
     count, linear, scale = len(held), len(model.rows), model.cov_scale
     place = shape.place_of_return(target, path.open_top)
     lam, prices = path.prices(path.knot_of_place(place) if target < np.inf else 0.0)

@@ -27,14 +27,14 @@ class _Stretch(NamedTuple):
 
 def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     """Also the *breaks*: each h for which no mix of the corners h and h + 1 is on the frontier."""
-    model, stretches = legs.whole, _stretches(best)
-    moving = np.unique(np.concatenate([legs.owners[one.candidate.held] for one in stretches]))
+    model, stretches = legs.original, _stretches(best)
+    moving = np.unique(np.concatenate([legs.asset_of[one.candidate.held] for one in stretches]))
     track: list[Floats] = []
     figures: list[Floats] = []
     knots, breaks = [], []
     for candidate, places, stretch_figures in stretches:
         rows = np.zeros((len(places), len(moving)))
-        columns = moving.searchsorted(legs.owners[candidate.held])
+        columns = moving.searchsorted(legs.asset_of[candidate.held])
         rows[:, columns] = candidate.traced.path.weights(places)[:, :-1]
         if track and np.abs(track[-1] - rows[0]).max(initial=0.0) <= tolerances.SAME_POINT:
             rows[0] *= track.pop() != 0  # the same portfolio, in two sets

@@ -27,39 +27,39 @@ class HoldingLimits(NamedTuple):
 
 
 class Legs:
-    """A leg that is held lies from `lower` to `upper`. `twins` is its other side, or itself."""
+    """A leg that is held lies from `lower` to `upper`. `opposites` is its other side, or itself."""
 
     def __init__(self, model: Model, holdings: HoldingLimits) -> None:
-        self.whole, (self.most, self.least) = model, holdings
+        self.original, (self.most, self.least) = model, holdings
         long = np.flatnonzero((model.upper > 0) & (model.upper >= self.least - FEASIBLE))
         short = np.flatnonzero((model.lower < 0) & (-model.lower >= self.least - FEASIBLE))
-        self.owners = np.concatenate([long, short])
-        self.count = len(self.owners)
+        self.asset_of = np.concatenate([long, short])
+        self.count = len(self.asset_of)
         self.signs = np.where(np.arange(self.count) < len(long), 1.0, -1.0)
-        lower, upper = model.lower[self.owners], model.upper[self.owners]
+        lower, upper = model.lower[self.asset_of], model.upper[self.asset_of]
         self.lower = np.where(self.signs > 0, np.clip(self.least, lower, upper), lower)
         self.upper = np.where(self.signs > 0, upper, np.clip(-self.least, lower, upper))
         self.required: Mask = (lower > 0) | (upper < 0)
-        self.twins = np.arange(self.count)
+        self.opposites = np.arange(self.count)
         _, longs, shorts = np.intersect1d(long, short, return_indices=True)
-        self.twins[longs], self.twins[len(long) + shorts] = len(long) + shorts, longs
+        self.opposites[longs], self.opposites[len(long) + shorts] = len(long) + shorts, longs
 
-        self.mu = np.append(model.mu[self.owners], 0.0)
-        self.rows = np.pad(model.rows[:, self.owners], ((0, 0), (0, 1)))
+        self.mu = np.append(model.mu[self.asset_of], 0.0)
+        self.rows = np.pad(model.rows[:, self.asset_of], ((0, 0), (0, 1)))
         # With one leg held at most, |x − c| is the sum of their distances from their parts of c.
-        centres = model.centres[:, self.owners]
+        centres = model.centres[:, self.asset_of]
         centres = np.where(centres * self.signs > 0, centres, 0.0)
         self.centres = np.pad(centres, ((0, 0), (0, 1)), constant_values=1.0)
         self.radii = model.radii - np.abs(model.centres).sum(axis=1) + np.abs(centres).sum(axis=1)
-        self.risk = self.risk_apart(np.zeros(self.count))
+        self.risk = self.risk_with_unshared(np.zeros(self.count))
 
-    def risk_apart(self, own: Floats) -> RiskModel:
+    def risk_with_unshared(self, separable: Floats) -> RiskModel:
         """With this much of each leg's variance not shared with its twin."""
-        cov, origin = self.whole.cov, self.whole.origin
-        pull = cov.times(origin)
-        border = np.append(-pull[self.owners], pull @ origin)
-        apart = np.where(self.twins == np.arange(self.count), 0.0, own)
-        risk = _LegRisk(cov, self.owners, border, self.twins, apart)
+        cov, origin = self.original.cov, self.original.origin
+        gradient = cov.times(origin)
+        border = np.append(-gradient[self.asset_of], gradient @ origin)
+        unshared = np.where(self.opposites == np.arange(self.count), 0.0, separable)
+        risk = _LegRisk(cov, self.asset_of, border, self.opposites, unshared)
         return risk.among(np.arange(self.count + 1)) if self.count <= MOST_DENSE else risk
 
     def of_set(self, held: Indices) -> Model:
@@ -73,44 +73,46 @@ class Legs:
             np.append(self.lower[held], 1.0),
             np.append(self.upper[held], 1.0),
             self.rows[:, kept],
-            self.whole.row_lower,
-            self.whole.row_upper,
+            self.original.row_lower,
+            self.original.row_upper,
             self.centres[:, kept],
             self.radii - left,
         )
 
     def by_asset(self, weights: Floats) -> Floats:
         """Of one portfolio over the legs, with or without its anchor."""
-        totals = np.bincount(self.owners, weights[: self.count], len(self.whole.mu))
+        totals = np.bincount(self.asset_of, weights[: self.count], len(self.original.mu))
         return np.asarray(totals, dtype=float)
 
     def sizes(self, by_asset: Floats) -> Floats:
         """How much of each leg a portfolio holds."""
-        return np.asarray(np.maximum(by_asset[self.owners] * self.signs, 0.0))
+        return np.asarray(np.maximum(by_asset[self.asset_of] * self.signs, 0.0))
 
 
 @dataclass(frozen=True, eq=False)
 class _LegRisk:
-    """`border` is the anchor's row, and `apart` is taken off the covariance of two twins."""
+    """`border` is the anchor's row, and `unshared` is taken off the covariance of two twins."""
 
     cov: RiskModel
-    owners: Indices
+    asset_of: Indices
     border: Floats
-    twins: Indices
-    apart: Floats
+    opposites: Indices
+    unshared: Floats
     rounding: None = None
     low_rank: None = None
 
     def diagonal(self) -> Floats:
-        return np.append(self.cov.diagonal()[self.owners], self.border[-1])
+        return np.append(self.cov.diagonal()[self.asset_of], self.border[-1])
 
     def rows(self, assets: int | slice) -> Floats:
         if isinstance(assets, slice):
             return np.array([self.rows(leg) for leg in range(len(self.border))[assets]])
-        if assets == len(self.owners):
+        if assets == len(self.asset_of):
             return self.border
-        row = np.append(self.cov.rows(self.owners.item(assets))[self.owners], self.border[assets])
-        row[self.twins[assets]] -= self.apart[assets]
+        row = np.append(
+            self.cov.rows(self.asset_of.item(assets))[self.asset_of], self.border[assets]
+        )
+        row[self.opposites[assets]] -= self.unshared[assets]
         return row
 
     def copy_rows(self, assets: Indices, out: Floats) -> None:
@@ -120,18 +122,22 @@ class _LegRisk:
     def times(self, weights: Floats) -> Floats:
         legs, anchor = weights[..., :-1], weights[..., -1:]
         net = np.zeros((*weights.shape[:-1], len(self.cov.diagonal())))
-        is_paired = self.twins != np.arange(len(self.twins))
-        net[..., self.owners] = legs + is_paired * legs[..., self.twins]
-        product = self.cov.times(net)[..., self.owners] - self.apart * legs[..., self.twins]
+        is_paired = self.opposites != np.arange(len(self.opposites))
+        net[..., self.asset_of] = legs + is_paired * legs[..., self.opposites]
+        product = (
+            self.cov.times(net)[..., self.asset_of] - self.unshared * legs[..., self.opposites]
+        )
         product += anchor * self.border[:-1]
         return np.concatenate([product, weights @ self.border[:, None]], axis=-1)
 
     def among(self, assets: Indices) -> Covariance:
-        inner = np.flatnonzero(assets < len(self.owners))
+        inner = np.flatnonzero(assets < len(self.asset_of))
         legs = assets[inner]
         block = np.empty((len(assets), len(assets)))
         block[:] = self.border[assets]
         block[inner] = self.border[legs, None]
-        shared = self.cov.among(self.owners[legs]).rows(ALL)
-        block[np.ix_(inner, inner)] = shared - self.apart[legs] * (self.twins[legs, None] == legs)
+        shared = self.cov.among(self.asset_of[legs]).rows(ALL)
+        block[np.ix_(inner, inner)] = shared - self.unshared[legs] * (
+            self.opposites[legs, None] == legs
+        )
         return Covariance(block)

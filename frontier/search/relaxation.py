@@ -20,14 +20,14 @@ class LegDecisions:
     open: Mask
 
     def without(self, leg: int) -> "LegDecisions":
-        left = self.open.copy()
-        left[leg] = False
-        return LegDecisions(self.held, left)
+        still_open = self.open.copy()
+        still_open[leg] = False
+        return LegDecisions(self.held, still_open)
 
-    def holding(self, leg: int, twin: int) -> "LegDecisions":
-        held, left = self.held.copy(), self.open.copy()
-        held[leg], left[leg], left[twin] = True, False, False
-        return LegDecisions(held, left)
+    def holding(self, leg: int, opposite: int) -> "LegDecisions":
+        held, still_open = self.held.copy(), self.open.copy()
+        held[leg], still_open[leg], still_open[opposite] = True, False, False
+        return LegDecisions(held, still_open)
 
 
 class Relaxation:
@@ -35,63 +35,72 @@ class Relaxation:
 
         Σ d x² ≥ (Σ √d |x|)² / k
 
-    over those legs, for any d ≥ 0. With the assets' `own` variances as d, putting the right side in
+    over those legs, for any d ≥ 0. With the assets' `separable` variances as d, putting the right side in
     place of the left gives another covariance matrix, and one that charges for spreading out.
     """
 
-    def __init__(self, legs: Legs, own: Floats) -> None:
-        self._legs, self.own = legs, own
-        self._apart = legs.risk_apart(own)
-        self._roots = np.append(np.sqrt(own) * legs.signs, 0.0)
+    def __init__(self, legs: Legs, separable: Floats) -> None:
+        self._legs, self.separable = legs, separable
+        self._risk = legs.risk_with_unshared(separable)
+        self._roots = np.append(np.sqrt(separable) * legs.signs, 0.0)
         self._open_lower = np.where(legs.signs > 0, 0.0, legs.lower)
         self._open_upper = np.where(legs.signs > 0, legs.upper, 0.0)
         self._caps = np.where(legs.signs > 0, legs.upper, legs.lower)
         # The least that the risk from a benchmark can fall below zero, for each free place.
-        self._dip = float((own * legs.whole.origin[legs.owners] ** 2).max(initial=0.0))
+        self._offset_per_slot = float(
+            (separable * legs.original.origin[legs.asset_of] ** 2).max(initial=0.0)
+        )
 
-    def room(self, choices: LegDecisions) -> int:
-        return self._legs.most - int(np.count_nonzero(choices.held))
+    def free_slots(self, decisions: LegDecisions) -> int:
+        return self._legs.most - int(np.count_nonzero(decisions.held))
 
-    def gain(self, choices: LegDecisions, sizes: Floats) -> float:
+    def penalty(self, decisions: LegDecisions, sizes: Floats) -> float:
         """What the charge adds to the variance of a portfolio with legs of these sizes."""
-        risks = np.abs(self._roots[:-1]) * sizes * choices.open
-        return float(risks.sum() ** 2 / self.room(choices) - risks @ risks)
+        risks = np.abs(self._roots[:-1]) * sizes * decisions.open
+        return float(risks.sum() ** 2 / self.free_slots(decisions) - risks @ risks)
 
-    def model(self, choices: LegDecisions, charges: bool) -> tuple[Model, float]:
+    def model(self, decisions: LegDecisions, penalised: bool) -> tuple[Model, float]:
         """Its variances are raised by the second value, which keeps them above zero."""
-        legs, room, (held, left) = self._legs, self.room(choices), (choices.held, choices.open)
-        risk, offset = self._apart, 0.0
-        if charges:
-            offset, roots = room * self._dip, self._roots * np.append(left, False)
+        legs, free_slots, (held, still_open) = (
+            self._legs,
+            self.free_slots(decisions),
+            (decisions.held, decisions.open),
+        )
+        risk, offset = self._risk, 0.0
+        if penalised:
+            offset, roots = (
+                free_slots * self._offset_per_slot,
+                self._roots * np.append(still_open, False),
+            )
             shift = -(roots**2)
             shift[-1] = offset
-            risk = _PenalisedRisk(risk, shift, roots / np.sqrt(room))
+            risk = _PenalisedRisk(risk, shift, roots / np.sqrt(free_slots))
         model = Model(
             legs.mu,
             risk,
             np.zeros(legs.count + 1),
-            np.append(np.where(left, self._open_lower, np.where(held, legs.lower, 0.0)), 1.0),
-            np.append(np.where(left, self._open_upper, np.where(held, legs.upper, 0.0)), 1.0),
+            np.append(np.where(still_open, self._open_lower, np.where(held, legs.lower, 0.0)), 1.0),
+            np.append(np.where(still_open, self._open_upper, np.where(held, legs.upper, 0.0)), 1.0),
             legs.rows,
-            legs.whole.row_lower,
-            legs.whole.row_upper,
+            legs.original.row_lower,
+            legs.original.row_upper,
             legs.centres,
             legs.radii,
         )
-        return self._with_room(model, left, room), offset
+        return self._with_slot_limit(model, still_open, free_slots), offset
 
-    def _with_room(self, model: Model, left: Mask, room: int) -> Model:
+    def _with_slot_limit(self, model: Model, still_open: Mask, free_slots: int) -> Model:
         """A leg takes up a place at least in proportion to its cap."""
-        shares = np.append(left / self._caps, 0.0)
+        shares = np.append(still_open / self._caps, 0.0)
         is_long_only = self._legs.signs[-1] > 0
         most = shares.max() * model.row_upper[0] if is_long_only and shares.any() else np.inf
-        if min(most, np.count_nonzero(shares)) <= room:
+        if min(most, np.count_nonzero(shares)) <= free_slots:
             return model
         return replace(
             model,
             rows=np.vstack([model.rows, shares]),
             row_lower=np.append(model.row_lower, -np.inf),
-            row_upper=np.append(model.row_upper, room),
+            row_upper=np.append(model.row_upper, free_slots),
         )
 
 

@@ -12,7 +12,7 @@ from frontier.engine.certified import CertifiedTrace
 from frontier.engine.model import Model
 from frontier.risk.factors import Factors
 from frontier.risk.interface import ALL
-from frontier.risk.separable import SAFETY, own_variances
+from frontier.risk.separable import SAFETY, separable_variances
 from frontier.search.branch_and_bound import SearchTree
 from frontier.search.candidate_sets import CandidateSets
 from frontier.search.legs import HoldingLimits, Legs
@@ -20,12 +20,12 @@ from frontier.search.relaxation import Relaxation
 from frontier.search.staged_rounding import round_by_stages
 from frontier.search.variance_curve import UNBOUNDED, AxisScales, VarianceCurve
 
-FIRST_ROUNDINGS, DIVE_EVERY = 13, 2
+FIRST_ROUNDINGS, STAGED_EVERY = 13, 2
 # Swaps have the first second to themselves, so that a small search takes the same course on any
 # machine. After that the tree gets this share of the time, for as long as swaps still gain.
 HEAD_START, TREE_SHARE = 1.0, 0.3
 GRACE = 1.0  # seconds by which the first roundings may pass the deadline
-LEAST_WORTH = 0.02  # of the largest, for an asset that the plain frontier does not hold
+LEAST_IMPORTANCE = 0.02  # of the largest, for an asset that the plain frontier does not hold
 
 
 class _TimeIsUp(Exception):
@@ -53,16 +53,16 @@ class Search:
         span = max(high - low, 1e-3 * model.mu_scale) / scales.returns
         relaxation = Relaxation(self.legs, np.zeros(self.legs.count))
         self.tree = SearchTree(self.sets, relaxation, span, self._check)
-        self.tree.plant(bound, plain)
-        self._guesses = list(self.sets.roundings(plain, returns))
+        self.tree.add_root(bound, plain)
+        self._first_sets = list(self.sets.roundings(plain, returns))
         self._swaps: Iterator[None] | None = None
         if model.centres.any():
-            targets = returns[::DIVE_EVERY].tolist()
+            targets = returns[::STAGED_EVERY].tolist()
             self._swaps = chain(
                 *(round_by_stages(self.sets, relaxation, r, self._check) for r in targets)
             )
         self._spent = {"swaps": 0.0, "tree": 0.0}
-        self._is_tuned = False
+        self._is_strengthened = False
 
     @property
     def has_curve(self) -> bool:
@@ -70,11 +70,11 @@ class Search:
 
     @property
     def has_first_curve(self) -> bool:
-        return self.has_curve and (not self._guesses or self.tree.is_done)
+        return self.has_curve and (not self._first_sets or self.tree.is_done)
 
     def start_from(self, portfolios: Iterable[Floats]) -> None:
         """Try their sets before any other."""
-        self._guesses[:0] = [np.flatnonzero(self.legs.sizes(weights)) for weights in portfolios]
+        self._first_sets[:0] = [np.flatnonzero(self.legs.sizes(weights)) for weights in portfolios]
 
     def steps(self, deadline: float) -> Iterator[None]:
         """Until it is proven, or the clock of `time.monotonic` reaches the deadline."""
@@ -88,16 +88,16 @@ class Search:
 
     def _step(self) -> None:
         self._check(0)
-        if self._guesses:
-            self.sets.attempt(self._guesses[0])
-            del self._guesses[0]
+        if self._first_sets:
+            self.sets.attempt(self._first_sets[0])
+            del self._first_sets[0]
             return
         if self._swaps is None and self.sets.may_improve:
             self._swaps = self.sets.improvements()
         spent, started = self._spent, time.monotonic()
         is_due = spent["tree"] < TREE_SHARE * (spent["swaps"] + spent["tree"] - HEAD_START)
         if self._swaps is None or is_due:
-            self._tune()
+            self._strengthen_relaxation()
             self.tree.step()
             spent["tree"] += time.monotonic() - started
         else:
@@ -105,30 +105,35 @@ class Search:
                 self._swaps = None
             spent["swaps"] += time.monotonic() - started
 
-    def _tune(self) -> None:
+    def _strengthen_relaxation(self) -> None:
         legs = self.legs
-        if self._is_tuned or legs.most >= len(legs.whole.mu):
+        if self._is_strengthened or legs.most >= len(legs.original.mu):
             return
-        if isinstance(legs.whole.cov, Factors):
-            own = legs.whole.cov.specific * (1 - SAFETY)
+        if isinstance(legs.original.cov, Factors):
+            separable = legs.original.cov.specific * (1 - SAFETY)
         else:
-            own = self._own_variances()
-        self.tree.relaxation, self._is_tuned = Relaxation(legs, own[legs.owners]), True
+            separable = self._separable_variances()
+        self.tree.relaxation, self._is_strengthened = (
+            Relaxation(legs, separable[legs.asset_of]),
+            True,
+        )
 
-    def _own_variances(self) -> Floats:
+    def _separable_variances(self) -> Floats:
         """They count for most where the plain frontier holds much, near its bottom."""
         legs, path = self.legs, self._plain.path
-        assets = np.unique(legs.owners)
-        worth = np.abs(path.weights(np.linspace(0.7, 1, 4) * (len(path.track) - 1))).mean(axis=0)
-        worth = np.sqrt(worth + LEAST_WORTH * (worth.max() or 1.0))
-        own = np.zeros(len(worth))
-        matrix = legs.whole.cov.among(assets).rows(ALL)
-        own[assets] = own_variances(matrix, worth[assets], lambda: self._check(0))
-        return own
+        assets = np.unique(legs.asset_of)
+        importance = np.abs(path.weights(np.linspace(0.7, 1, 4) * (len(path.track) - 1))).mean(
+            axis=0
+        )
+        importance = np.sqrt(importance + LEAST_IMPORTANCE * (importance.max() or 1.0))
+        separable = np.zeros(len(importance))
+        matrix = legs.original.cov.among(assets).rows(ALL)
+        separable[assets] = separable_variances(matrix, importance[assets], lambda: self._check(0))
+        return separable
 
     def _check(self, _: int) -> None:
         self._tick()
-        if time.monotonic() > self._deadline + GRACE * bool(self._guesses) and (
-            self.has_curve or not self._guesses
+        if time.monotonic() > self._deadline + GRACE * bool(self._first_sets) and (
+            self.has_curve or not self._first_sets
         ):
             raise _TimeIsUp

@@ -24,38 +24,40 @@ def round_by_stages(
 ) -> Iterator[None]:
     """Towards a good set at this return. It yields after each trace."""
     legs = sets.legs
-    choices, sizes = LegDecisions(legs.required, ~legs.required), None
-    while relaxation.room(choices) > 0:
+    decisions, sizes = LegDecisions(legs.required, ~legs.required), None
+    while relaxation.free_slots(decisions) > 0:
         try:
-            path, shape, _ = certified(relaxation.model(choices, charges=False)[0], progress)
+            path, shape, _ = certified(relaxation.model(decisions, penalised=False)[0], progress)
         except (NoVertexError, NumericalError, ArbitrageError):
             break
         weights = path.weights(np.array([shape.place_of_return(target, path.open_top)]))[0]
         sizes = legs.sizes(legs.by_asset(weights))
         yield
-        if (choices_after := _settled(legs, choices, sizes)) is None:
+        if (next_decisions := _next_stage(legs, decisions, sizes)) is None:
             break
-        choices = choices_after
+        decisions = next_decisions
     if sizes is not None:
-        sets.attempt(rounded(legs, sizes, choices.held.astype(float)))
+        sets.attempt(rounded(legs, sizes, decisions.held.astype(float)))
 
 
-def _settled(legs: Legs, choices: LegDecisions, sizes: Floats) -> LegDecisions | None:
+def _next_stage(legs: Legs, decisions: LegDecisions, sizes: Floats) -> LegDecisions | None:
     """None if the portfolio meets both limits."""
-    used = np.flatnonzero(choices.open & (sizes > 0))
+    used = np.flatnonzero(decisions.open & (sizes > 0))
     used = used[np.argsort(sizes[used], kind="stable")]
     small = used[sizes[used] < legs.least - FEASIBLE]
     # What is neither held now nor wanted here would only take the place of what is dropped.
-    choices = LegDecisions(
-        choices.held, choices.open & ((sizes > 0) | legs.centres[:, :-1].any(axis=0))
+    decisions = LegDecisions(
+        decisions.held, decisions.open & ((sizes > 0) | legs.centres[:, :-1].any(axis=0))
     )
     if (excess := np.count_nonzero(sizes) - legs.most) > 0:
-        faulty, is_kept = used[:excess], np.zeros(legs.count, bool)
+        violating, is_kept = used[:excess], np.zeros(legs.count, bool)
     elif len(small):
-        faulty = small[np.argsort(-np.abs(sizes[small] - legs.least / 2), kind="stable")]
+        violating = small[np.argsort(-np.abs(sizes[small] - legs.least / 2), kind="stable")]
         is_kept = sizes >= legs.least / 2
     else:
         return None
-    for leg in faulty[: -(-len(faulty) // STAGE)].tolist():
-        choices = choices.holding(leg, legs.twins[leg]) if is_kept[leg] else choices.without(leg)
-    return choices
+    for leg in violating[: -(-len(violating) // STAGE)].tolist():
+        decisions = (
+            decisions.holding(leg, legs.opposites[leg]) if is_kept[leg] else decisions.without(leg)
+        )
+    return decisions

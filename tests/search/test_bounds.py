@@ -6,7 +6,7 @@ from samples import random_problem
 
 import frontier
 from frontier.risk.interface import ALL
-from frontier.risk.separable import own_variances
+from frontier.risk.separable import separable_variances
 from frontier.search import branch_and_bound, search
 from frontier.search import legs as legs_module
 from frontier.search.legs import HoldingLimits, Legs
@@ -18,7 +18,7 @@ def parabola(level, slope, bend, low=0.0, high=1.0):
     return np.array([[low], [high], [0.0], [level], [slope], [bend]])
 
 
-def test_a_lead_too_narrow_for_any_grid_ends_at_its_exact_crossings():
+def test_a_region_below_too_narrow_for_any_grid_ends_at_its_exact_crossings():
     whole = np.hstack([parabola(1, 0, 0, -UNBOUNDED, 0), parabola(1, 1, 1, 0, UNBOUNDED)])
     dip = parabola(1 + 0.3 * 0.3002, 1 - 0.6002, 2)  # the same, plus (r − 0.3)(r − 0.3002)
     found = region_below(VarianceCurve(dip), VarianceCurve(whole), VarianceTolerance(1e-9, 0))
@@ -27,19 +27,19 @@ def test_a_lead_too_narrow_for_any_grid_ends_at_its_exact_crossings():
 
 
 @pytest.mark.parametrize("count", [12, 450])
-def test_own_variances_leave_a_valid_matrix_and_are_not_trifling(count):
+def test_separable_variances_leave_a_valid_matrix_and_are_not_trifling(count):
     cov = random_problem(count).cov
-    own = own_variances(cov, np.ones(count), lambda: None)
+    separable = separable_variances(cov, np.ones(count), lambda: None)
     assert (
-        np.linalg.eigvalsh(cov - np.diag(own))[0]
+        np.linalg.eigvalsh(cov - np.diag(separable))[0]
         > 0
-        > np.linalg.eigvalsh(cov - np.diag(1.1 * own))[0]
+        > np.linalg.eigvalsh(cov - np.diag(1.1 * separable))[0]
     )
 
 
-def test_a_singular_matrix_has_no_own_variances():
+def test_a_singular_matrix_has_no_separable_variances():
     returns = np.random.default_rng(0).normal(size=(5, 9))
-    assert not own_variances(np.cov(returns.T), np.ones(9), lambda: None).any()
+    assert not separable_variances(np.cov(returns.T), np.ones(9), lambda: None).any()
 
 
 @pytest.mark.parametrize("most_dense", [0, 100])
@@ -48,9 +48,9 @@ def test_the_relaxation_is_convex_and_below_every_portfolio_that_it_allows(most_
     rng = np.random.default_rng(1)
     problem = random_problem(7, lower=-1, benchmark=rng.dirichlet(np.ones(7)))
     legs = Legs(problem.model, HoldingLimits(3, 0.0))
-    own = own_variances(problem.cov, np.ones(7), lambda: None)[legs.owners]
-    choices = LegDecisions(np.zeros(14, bool), np.ones(14, bool)).holding(0, 7)
-    model, offset = Relaxation(legs, own).model(choices, charges=True)
+    separable = separable_variances(problem.cov, np.ones(7), lambda: None)[legs.asset_of]
+    decisions = LegDecisions(np.zeros(14, bool), np.ones(14, bool)).holding(0, 7)
+    model, offset = Relaxation(legs, separable).model(decisions, penalised=True)
     matrix = model.cov.rows(ALL)
     assert np.linalg.eigvalsh(matrix[:-1, :-1])[0] > -1e-14
     np.testing.assert_allclose(model.cov.times(np.eye(15)), matrix, atol=1e-15)
