@@ -24,10 +24,10 @@ from frontier.risk.repair import Repair, nearest_correlation
 ASYMMETRY = 1e-6
 # For each asset: some times the rounding of single precision.
 SINGLE_MARGIN = 1e-6
-MANY = 4000  # assets, from which threads gain more than they cost
+THREADS_FROM = 4000  # assets, from which threads gain more than they cost
 _ONE_AT_A_TIME = threading.Lock()  # the limit on threads is the whole process's
 TILE = 128  # a tile and its mirror image fit in the processor's cache
-FEW = 1500  # assets, up to which reading down whole columns is quicker than tiles
+MOST_UNTILED = 1500  # assets, up to which reading down whole columns is quicker than tiles
 INDEFINITE = (
     "The covariance matrix is not positive semidefinite, so some portfolios would have a "
     "negative variance."
@@ -66,10 +66,10 @@ def check_covariance(
         )
     matrix = _symmetric_copy(source, np.sqrt(variances), names)
     rounding = rounding_of(matrix)
-    if _is_sound(matrix, variances, rounding):
+    if _passes_cholesky(matrix, variances, rounding):
         return Covariance(frozen(matrix))
     _require_finite(matrix, names)  # an infinite entry fails the factorisation too
-    return _examined(matrix, names, rounding, repair, tick)
+    return _judged_by_eigenvalues(matrix, names, rounding, repair, tick)
 
 
 def _tiles(count: int) -> Iterator[tuple[slice, slice]]:
@@ -81,7 +81,7 @@ def _tiles(count: int) -> Iterator[tuple[slice, slice]]:
 
 def _symmetric_copy(source: Floats, volatilities: Floats, names: Sequence[str]) -> Floats:
     matrix = np.array(source, dtype=float, order="C")
-    if len(matrix) <= FEW and issymmetric(matrix):
+    if len(matrix) <= MOST_UNTILED and issymmetric(matrix):
         return matrix
     for rows, columns in _tiles(len(matrix)):
         tile, mirror = matrix[rows, columns], matrix[columns, rows].T
@@ -112,7 +112,7 @@ def _require_finite(matrix: Floats, names: Sequence[str]) -> None:
         raise EntryError(f"The covariance of {pair} is missing or infinite. Give a number.", i, j)
 
 
-def _is_sound(matrix: Floats, variances: Floats, rounding: Rounding | None) -> bool:
+def _passes_cholesky(matrix: Floats, variances: Floats, rounding: Rounding | None) -> bool:
     """Whether it is definite by more than its rounding or, unrounded, semidefinite."""
     riskless = variances == 0
     if matrix[riskless].any():
@@ -151,7 +151,7 @@ def _is_clearly_definite(matrix: Floats, variances: Floats, margins: Floats | fl
 
 def _factorises(potrf: Callable[..., Any], matrix: np.ndarray) -> bool:
     """On one thread: SciPy's idle BLAS threads would spin, and hold up NumPy's in the trace."""
-    with _one_thread() if TILE / 2 <= len(matrix) < MANY else nullcontext():
+    with _one_thread() if TILE / 2 <= len(matrix) < THREADS_FROM else nullcontext():
         factor, failed = potrf(matrix.T, lower=True, clean=False, overwrite_a=True)
     return not failed and bool(np.isfinite(factor.diagonal()).all())
 
@@ -167,7 +167,7 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _examined(
+def _judged_by_eigenvalues(
     matrix: Floats,
     names: Sequence[str],
     rounding: Rounding | None,
@@ -190,8 +190,8 @@ def _examined(
     before = before[np.ix_(risky, risky)]
     spectrum = Spectrum(before, rounding and replace(rounding, errors=rounding.errors[risky]))
     if not (spectrum.is_indefinite or stray):
-        doubt = MAY_BE_SINGULAR.format(spectrum.words) if spectrum.may_be_singular else None
-        return Covariance(frozen(matrix), caution=doubt)
+        caution = MAY_BE_SINGULAR.format(spectrum.words) if spectrum.may_be_singular else None
+        return Covariance(frozen(matrix), caution=caution)
     resolution = np.zeros(len(matrix))
     resolution[risky] = spectrum.resolution * variances[risky]
     is_explained = spectrum.is_explained

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from frontier.arrays import Floats, Indices, frozen
-from frontier.risk.interface import ALL, is_everyone
+from frontier.risk.interface import ALL, is_all_assets
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
 
@@ -56,9 +56,9 @@ class Covariance:
         rounding = None if self.rounding is None else factor * self.rounding
         return replace(self, _matrix=frozen(factor * self._matrix), rounding=rounding)
 
-    def widened(self, tau: float, learnt: Floats) -> "Covariance":
+    def widened(self, tau: float, reduction: Floats) -> "Covariance":
         """Σ + τ (Σ − L'L): with the doubt that remains about the means, once L is learnt."""
-        matrix = (1 + tau) * self._matrix - tau * (learnt.T @ learnt)
+        matrix = (1 + tau) * self._matrix - tau * (reduction.T @ reduction)
         return replace(self, _matrix=frozen(matrix))
 
     def root(self) -> Floats:
@@ -70,7 +70,7 @@ class Covariance:
         return np.asarray((vectors[:, kept] * np.sqrt(values[kept])).T * risks)
 
     def among(self, assets: Indices) -> "Covariance":
-        if is_everyone(assets, len(self._matrix)):
+        if is_all_assets(assets, len(self._matrix)):
             return self
         # Flat indices copy no whole rows.
         block = self._matrix.take(assets[:, None] * len(self._matrix) + assets)

@@ -15,7 +15,7 @@ ROUND_ENOUGH = 4e-3
 # A matrix in single precision was mostly computed in it too, and is off by a few roundings.
 SINGLE_PRECISION = 2.0**-22
 # Fewer entries may share a factor by chance.
-TELLING = 4
+FEWEST_FOR_COMMON_FACTOR = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +77,12 @@ def _of_covariances(block: Floats, variances: Floats) -> Rounding | None:
         plausible = is_used and (step < 2e-4 or sizes[-1] > 10 * step)
         return Rounding(step / 2 / variances, f"entries {_in_words(step)}", bool(plausible))
     # Each decade has its own unit, also in a spreadsheet's mix of the two forms.
-    own, steps = np.floor(np.log10(variances)), np.zeros(len(variances))
-    for decade in np.unique(own[np.isfinite(own)]):
+    variance_decades, steps = np.floor(np.log10(variances)), np.zeros(len(variances))
+    for decade in np.unique(variance_decades[np.isfinite(variance_decades)]):
         near = decades >= min(decade - 1, decades[-1])
-        steps[own == decade] = (units * 10 ** np.maximum(decade - decades, 0))[near].min()
+        steps[variance_decades == decade] = (units * 10 ** np.maximum(decade - decades, 0))[
+            near
+        ].min()
     # A whole step, since a covariance may lie in the decade of the larger of its two variances.
     return Rounding(steps / variances, f"entries rounded to {lengths.argmax()} digits")
 
@@ -106,7 +108,7 @@ def _common_step(sizes: Floats, units: Floats) -> float | None:
     finest = float(units.min())
     if not sizes[-1] / finest < 10**MOST_DIGITS:
         return None
-    if len(sizes) < TELLING:
+    if len(sizes) < FEWEST_FOR_COMMON_FACTOR:
         return finest
     return finest * int(np.gcd.reduce(np.rint(sizes / finest).astype(np.int64)))
 

@@ -10,7 +10,7 @@ from frontier.arrays import Floats, Indices, frozen
 from frontier.errors import InputError, quoted
 from frontier.risk.covariance import EntryError, check_covariance
 from frontier.risk.dense import Covariance
-from frontier.risk.interface import is_everyone
+from frontier.risk.interface import is_all_assets
 from frontier.risk.low_rank import LowRank
 from frontier.risk.mending import Mending
 from frontier.risk.repair import Repair
@@ -52,9 +52,9 @@ class Factors:
     @cached_property
     def low_rank(self) -> LowRank:
         root = self.covariance.root()
-        shortcut = None if self.doubt else SparseProduct.if_quicker(root, self.exposures)
-        own = LowRank(self.specific, root @ self.exposures.T, np.ones(len(root)), shortcut)
-        return own + self.doubt if self.doubt else own
+        sparse_product = None if self.doubt else SparseProduct.if_quicker(root, self.exposures)
+        base = LowRank(self.specific, root @ self.exposures.T, np.ones(len(root)), sparse_product)
+        return base + self.doubt if self.doubt else base
 
     def diagonal(self) -> Floats:
         return self._diagonal
@@ -82,19 +82,19 @@ class Factors:
     def scaled(self, factor: float) -> "Factors":
         if factor == 1:
             return self
-        everyone = np.arange(len(self.specific))
-        doubt = self.doubt and self.doubt.rearranged(everyone, np.full(1, np.sqrt(factor)))
+        assets = np.arange(len(self.specific))
+        doubt = self.doubt and self.doubt.rearranged(assets, np.full(1, np.sqrt(factor)))
         covariance, specific = self.covariance.scaled(factor), frozen(factor * self.specific)
         return replace(self, covariance=covariance, specific=specific, doubt=doubt)
 
-    def widened(self, tau: float, learnt: Floats) -> "Factors":
+    def widened(self, tau: float, reduction: Floats) -> "Factors":
         """Σ + τ (Σ − L'L): with the doubt that remains about the means, once L is learnt."""
-        left = self.low_rank + LowRank(np.zeros(1), learnt, -np.ones(len(learnt)))
+        left = self.low_rank + LowRank(np.zeros(1), reduction, -np.ones(len(reduction)))
         doubt = left.rearranged(np.arange(len(self.specific)), np.full(1, np.sqrt(tau)))
         return replace(self, doubt=self.doubt + doubt if self.doubt else doubt)
 
     def among(self, assets: Indices) -> "Factors":
-        if is_everyone(assets, len(self.specific)):
+        if is_all_assets(assets, len(self.specific)):
             return self
         doubt = self.doubt and self.doubt.rearranged(assets, np.ones(1))
         exposures, specific = frozen(self.exposures[assets]), frozen(self.specific[assets])

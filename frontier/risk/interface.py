@@ -34,5 +34,5 @@ class RiskModel(Protocol):
         """The risk of these assets alone, in this order."""
 
 
-def is_everyone(assets: Indices, count: int) -> bool:
+def is_all_assets(assets: Indices, count: int) -> bool:
     return len(assets) == count and not np.count_nonzero(assets != np.arange(count))

@@ -12,20 +12,24 @@ from frontier.arrays import Floats, Indices
 class LowRank:
     """diag(`own`) + Σ sign × row' row, over the rows of `loadings` (r × n). A sign is ±1.
 
-    `shortcut` gives `mix @ loadings` for one mix, sooner than the product does.
+    `sparse_product` gives `mix @ loadings` for one mix, sooner than the product does.
     """
 
     own: Floats
     loadings: Floats
     signs: Floats
-    shortcut: Callable[[Floats], Floats] | None = None
+    sparse_product: Callable[[Floats], Floats] | None = None
 
     def __add__(self, other: "LowRank") -> "LowRank":
         loadings = np.vstack([self.loadings, other.loadings])
         return LowRank(self.own + other.own, loadings, np.append(self.signs, other.signs))
 
     def by_asset(self, mix: Floats) -> Floats:
-        return self.shortcut(mix) if self.shortcut and mix.ndim == 1 else mix.dot(self.loadings)
+        return (
+            self.sparse_product(mix)
+            if self.sparse_product and mix.ndim == 1
+            else mix.dot(self.loadings)
+        )
 
     def diagonal(self) -> Floats:
         shared = np.einsum("f,fi,fi->i", self.signs, self.loadings, self.loadings)

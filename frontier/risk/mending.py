@@ -57,14 +57,14 @@ class Spectrum:
         self._correlations = correlations
         self.values, self.vectors = np.linalg.eigh(correlations)
         count = len(correlations)
-        self._dust = ARITHMETIC * math.sqrt(count)
-        self._granted = SEVEN_DIGITS * math.sqrt(count)
-        self._negatives = int(np.count_nonzero(self.values < -self._dust))
+        self._arithmetic_noise = ARITHMETIC * math.sqrt(count)
+        self._seven_digit_noise = SEVEN_DIGITS * math.sqrt(count)
+        self._negatives = int(np.count_nonzero(self.values < -self._arithmetic_noise))
         self._reach = noise_reach(2 * self._negatives + 3)
         self._errors = rounding.errors if rounding and rounding.plausible else np.zeros(count)
         self.words = rounding.words if rounding and rounding.plausible else "rounded entries"
         # What shows below zero is there above it too.
-        self._seen = 3 * -float(self.values[0]) if self._negatives else 0.0
+        self._observed_noise = 3 * -float(self.values[0]) if self._negatives else 0.0
 
     @property
     def is_indefinite(self) -> bool:
@@ -74,13 +74,15 @@ class Spectrum:
     def is_explained(self) -> bool:
         """Whether rounding can have pushed every negative eigenvalue that far."""
         likely, worst = self._noise(self._errors, slice(self._negatives))
-        allowed = np.maximum(np.minimum(1.5 * likely, worst), self._granted)
+        allowed = np.maximum(np.minimum(1.5 * likely, worst), self._seven_digit_noise)
         return bool((-self.values[: self._negatives] <= allowed).all())
 
     @property
     def resolution(self) -> Floats:
         """For each asset, the share of its variance that cannot be told from zero in a mix."""
-        noise = np.maximum(self._reach * self._errors, min(self._seen, 3 * self._granted))
+        noise = np.maximum(
+            self._reach * self._errors, min(self._observed_noise, 3 * self._seven_digit_noise)
+        )
         return np.asarray(np.minimum(noise, LARGEST_ERROR))
 
     @property
@@ -89,17 +91,19 @@ class Spectrum:
         likely, worst = self._noise(np.minimum(self._errors, LARGEST_ERROR), slice(None))
         # A correlation typed as 0.999 is not 1.
         ceiling = np.minimum(np.minimum(likely, 0.75 * worst), MOST_CHANGE * len(self.values))
-        doubtful = np.count_nonzero((self.values > self._dust) & (self.values < ceiling))
+        doubtful = np.count_nonzero(
+            (self.values > self._arithmetic_noise) & (self.values < ceiling)
+        )
         return bool(0 < doubtful <= MOST_BY_LUCK)
 
     def mended(self) -> tuple[Floats, Mending] | None:
         """An indefinite matrix without its noise. None if that takes more than `MOST_CHANGE`."""
         likely, worst = self._noise(np.minimum(self._errors, LARGEST_ERROR), slice(None))
         is_noise = self.values < np.minimum(likely, worst)
-        surely = self.values < min(self._seen, 3 * self._granted)
-        mended = self._without(is_noise | surely | (self.values < self._seen / 3))
+        surely = self.values < min(self._observed_noise, 3 * self._seven_digit_noise)
+        mended = self._without(is_noise | surely | (self.values < self._observed_noise / 3))
         # Figures that only look coarse, such as 0.3, may still be off in their last bits.
-        if mended is None and self.values[0] >= -self._granted:
+        if mended is None and self.values[0] >= -self._seven_digit_noise:
             return self._without(surely, is_whole=False)
         return mended
 
@@ -110,7 +114,7 @@ class Spectrum:
         return self._reach * (errors @ np.square(sizes, out=sizes)), worst
 
     def _without(self, is_noise: Mask, is_whole: bool = True) -> tuple[Floats, Mending] | None:
-        kept = ~is_noise & (self.values > self._dust)
+        kept = ~is_noise & (self.values > self._arithmetic_noise)
         rows = self.vectors[:, kept] * np.sqrt(self.values[kept])
         lengths = np.linalg.norm(rows, axis=1)
         if lengths.min() < 0.5:

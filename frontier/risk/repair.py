@@ -47,11 +47,13 @@ def nearest_correlation(matrix: Floats, tick: Callable[[], None]) -> Floats:
         squares = decomposed(shifts.tobytes()).factor ** 2
         return float((squares.sum(axis=0) ** 2).sum() / 2 - shifts.sum()), squares.sum(axis=1) - 1
 
-    def bend(shifts: Floats, step: Floats) -> Floats:
+    def hessian_product(shifts: Floats, step: Floats) -> Floats:
         return decomposed(shifts.tobytes()).diagonal_change(step)
 
     start, options = np.zeros(len(matrix)), {"xtol": 1e-9}
-    best = minimize(dual, start, jac=True, hessp=bend, method="Newton-CG", options=options)  # type: ignore[call-overload]
+    best = minimize(
+        dual, start, jac=True, hessp=hessian_product, method="Newton-CG", options=options
+    )  # type: ignore[call-overload]
     # Rows of unit length make the result exactly a correlation matrix, wherever the search ended.
     rows = decomposed(best.x.tobytes()).factor
     rows = rows / np.linalg.norm(rows, axis=1)[:, None]

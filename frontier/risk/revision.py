@@ -105,7 +105,7 @@ def revised(
 def valid_range(correlations: Floats, i: int, j: int) -> tuple[float, float] | None:
     """Regress both on the others: what is left of them may be correlated from −1 to 1."""
     others = np.delete(np.arange(len(correlations)), [i, j])
-    rest, pair = (correlations[np.ix_(others, own)] for own in (others, np.array([i, j])))
+    rest, pair = (correlations[np.ix_(others, columns)] for columns in (others, np.array([i, j])))
     if (loadings := _whitened(rest, pair)) is None:
         return None
     explained = loadings.T @ loadings
