@@ -21,7 +21,7 @@ class Basis:
     d is its cost less its y. The KKT matrix [[0, A_F], [A_F', H_FF]] is never singular. With
     `linear`, H is zero and the basis is a vertex of a linear program.
 
-    A *state* has one number for each variable: z if it is free, and d if it is fixed. `rest` holds
+    A *state* has one number for each variable: z if it is free, and d if it is fixed. `fixed_z` holds
     the fixed z.
     """
 
@@ -41,7 +41,7 @@ class Basis:
         self.is_checked = False
         self._careful = careful
         self._scale = 0.0 if linear else 1.0 / program.model.cov_scale
-        self._anchor: tuple[Floats, Floats] | None = None
+        self._last_product: tuple[Floats, Floats] | None = None
         self.is_free = np.zeros(program.size, dtype=bool)
         self.is_free[free] = True
         self.restart(z, np.zeros(program.size))
@@ -52,14 +52,14 @@ class Basis:
 
     @property
     def z(self) -> Floats:
-        return np.where(self.is_free, self._state, self.rest)
+        return np.where(self.is_free, self._state, self.fixed_z)
 
     def restart(self, z: Floats, d: Floats) -> None:
         """Factorise from the data, as `is_free` now stands, with the rest as `z` has them."""
         self.is_swept = self.is_free ^ self.program.is_slack
         self._signs = np.subtract(self.is_free, self.program.is_slack, dtype=float)
         self._factorise()
-        self.rest, self._state = np.where(self.is_free, 0.0, z), np.where(self.is_free, z, d)
+        self.fixed_z, self._state = np.where(self.is_free, 0.0, z), np.where(self.is_free, z, d)
         self._trusted_steps = 0
 
     def set_cost(self, cost: Floats) -> None:
@@ -82,10 +82,10 @@ class Basis:
 
     def slope(self, cost_slope: Floats) -> Floats:
         """How the optimum's state changes when `cost_slope` is added to the cost."""
-        if self._is_delicate:
+        if self._is_ill_conditioned:
             self._refactor()  # so that `condition` says how exact the answer is
-        nothing = np.zeros(self.program.size)
-        return self._response(nothing, nothing, cost_slope)
+        zeros = np.zeros(self.program.size)
+        return self._response(zeros, zeros, cost_slope)
 
     def release(self, variable: int) -> Floats | None:
         """Free a fixed variable.
@@ -98,13 +98,16 @@ class Basis:
             rise = np.zeros(self.program.size)
             rise[variable] = 1.0
             column = self._response(column, rise, np.zeros(self.program.size))
-            self._trusted_steps, self._is_delicate = 0, True  # after it: it may factorise afresh
+            self._trusted_steps, self._is_ill_conditioned = (
+                0,
+                True,
+            )  # after it: it may factorise afresh
             moves = np.where(self.is_free, column, rise)
             if self.linear or self._is_flat(moves):
                 return column
 
         step = -self._state.item(variable) / column.item(variable)
-        self._pivot(variable, column, step, self.rest.item(variable), 1.0)
+        self._pivot(variable, column, step, self.fixed_z.item(variable), 1.0)
         return None
 
     def fix(self, variable: int, value: float) -> bool:
@@ -129,7 +132,7 @@ class Basis:
         self._state += state
         self.is_free[variable] = is_freed = sign > 0
         self._state[variable] = value + step if is_freed else -step
-        self.rest[variable] = 0.0 if is_freed else value
+        self.fixed_z[variable] = 0.0 if is_freed else value
         self._signs[variable] = swept = self._signs.item(variable) + sign
         self.is_swept[variable] = swept != 0
         self._tableau.pivot(variable, column, sign)
@@ -139,8 +142,8 @@ class Basis:
     def _factorise(self) -> None:
         self.__dict__.pop("_tableau", None)  # two at once would double the peak of memory
         self._tableau = Tableau(self.program, self._signs, self._scale)
-        self._is_delicate = self._careful or self._tableau.is_delicate
-        if self._is_delicate:
+        self._is_ill_conditioned = self._careful or self._tableau.is_ill_conditioned
+        if self._is_ill_conditioned:
             self._trusted_steps = 0
 
     def _refactor(self) -> None:
@@ -152,7 +155,7 @@ class Basis:
             self._refactor()
         state, pieces = self._state, self.program.pieces
         for attempt in range(8):
-            state, errors, z, y = self._measured(state, self.rest, self.cost, is_change=False)
+            state, errors, z, y = self._residuals(state, self.fixed_z, self.cost, is_change=False)
             self.primal_size = 1.0 + math.sqrt(z.dot(z))
             self.dual_size = self.primal_size + math.sqrt(y.dot(y))
             sizes = np.abs(errors)
@@ -165,14 +168,14 @@ class Basis:
                 self._refactor()
             state += self._tableau.times(errors)
         self._state = state
-        is_calm = attempt < 2 and self.dual_size < MODEST_SIZE and not self._is_delicate
-        self._trusted_steps = CHECK_EVERY if is_calm else 0
+        is_stable = attempt < 2 and self.dual_size < MODEST_SIZE and not self._is_ill_conditioned
+        self._trusted_steps = CHECK_EVERY if is_stable else 0
 
     def _response(self, guess: Floats, rise: Floats, cost: Floats) -> Floats:
         """The change of state for a change of the fixed z and of the cost, to full accuracy."""
         error = math.inf
         for attempt in range(6):
-            guess, errors, _, _ = self._measured(guess, rise, cost, is_change=True)
+            guess, errors, _, _ = self._residuals(guess, rise, cost, is_change=True)
             if error <= tolerances.RESIDUAL or attempt == 5:
                 break
             error = np.abs(errors).max() / (1.0 + np.abs(guess[self.is_swept]).max(initial=0.0))
@@ -181,12 +184,12 @@ class Basis:
             guess += self._tableau.times(errors)
         return guess
 
-    def _measured(
-        self, state: Floats, rest: Floats, cost: Floats, is_change: bool
+    def _residuals(
+        self, state: Floats, fixed_z: Floats, cost: Floats, is_change: bool
     ) -> tuple[Floats, Floats, Floats, Floats]:
         """From the swept entries and the data: the state, the inputs that would mend it, z, y."""
         program, pieces = self.program, self.program.pieces
-        z = np.where(self.is_free, state, rest)
+        z = np.where(self.is_free, state, fixed_z)
         y = state[pieces:] * self._signs[pieces:] + cost[pieces:]
         found = program.through_limits(z[:pieces], y)
         d = found[:pieces]
@@ -195,9 +198,9 @@ class Basis:
             found[pieces:] -= program.rhs
         if not self.linear:
             weights = program.weights(z)
-            pull = program.model.cov.times(weights) if is_change else self._gradient(weights)
-            d += program.by_piece(pull) * self._scale
-        errors = (found - rest) * self._signs
+            gradient = program.model.cov.times(weights) if is_change else self._gradient(weights)
+            d += program.by_piece(gradient) * self._scale
+        errors = (found - fixed_z) * self._signs
         np.copyto(found, state, where=self.is_swept)
         return found, errors, z, y
 
@@ -207,16 +210,16 @@ class Basis:
         active = weights - model.origin
         if len(active) < 256 or model.cov.low_rank:
             return model.cov.times(active)
-        if self._anchor:
-            anchor, gradient = self._anchor
-            moves = active - anchor
+        if self._last_product:
+            last_active, gradient = self._last_product
+            moves = active - last_active
             # What is left would otherwise carry the rounding of far larger terms.
-            is_near = np.abs(anchor).sum() < 8 * (1 + np.abs(active).sum())
+            is_near = np.abs(last_active).sum() < 8 * (1 + np.abs(active).sum())
             moved = np.count_nonzero(moves)
             if is_near and 8 * moved < len(moves) and moved < np.count_nonzero(active):
                 return gradient + model.cov.times(moves)
-        self._anchor = active, model.cov.times(active)
-        return self._anchor[1]
+        self._last_product = active, model.cov.times(active)
+        return self._last_product[1]
 
     def _is_flat(self, moves: Floats) -> bool:
         """Whether the move has no more curvature than rounding alone could give it."""

@@ -82,7 +82,7 @@ def _proof(model: Model, sides: set[Side], tick: Tick) -> set[Side] | None:
         # An asset rests on its own bound, and not on a kink, only if all its pieces push one way.
         used = set()
         for is_upper, pushing in (True, error.proof > 0), (False, error.proof < 0):
-            resting = np.setdiff1d(program.owners, program.owners[~pushing[: program.pieces]])
+            resting = np.setdiff1d(program.asset_of, program.asset_of[~pushing[: program.pieces]])
             used |= {Side(True, asset, is_upper) for asset in resting.tolist()}
             limits = np.flatnonzero(pushing[program.pieces :])
             used |= {Side(False, limit, is_upper) for limit in limits.tolist()}

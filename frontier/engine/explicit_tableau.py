@@ -24,7 +24,9 @@ class ExplicitTableau:
         spare = min(len(program.model.radii), program.pieces - program.assets)
         self._members = np.r_[: program.assets + spare, program.pieces : program.size]
         self._members = members = np.sort(self._members_for(signs))
-        self._held = _Triangle(len(members), lambda own: base.rows(members[own]).take(members, 1))
+        self._stored = _BlockTriangle(
+            len(members), lambda slots: base.rows(members[slots]).take(members, 1)
+        )
 
     def update(
         self,
@@ -40,41 +42,41 @@ class ExplicitTableau:
             slot: column(members.item(slot))[members]
             for slot in np.flatnonzero(members != before).tolist()
         }
-        own = np.asarray(terms.take(before, 1))
-        self._held.update(np.flatnonzero(kept[before] == 0), own, mix @ own)
+        member_terms = np.asarray(terms.take(before, 1))
+        self._stored.update(np.flatnonzero(kept[before] == 0), member_terms, mix @ member_terms)
         for slot, row in rows.items():
-            self._held.put(slot, row)
+            self._stored.put(slot, row)
         self._members = members
         self._by_entry, self._by_input = self._maps(signs)
 
     def row(self, variable: int) -> Floats:
         entries: Floats = np.zeros(len(self._members))
         inputs = entries.copy()
-        for slot, share in _cells(self._by_entry, variable):
-            entries[:] += self._held.row(slot) * share
+        for slot, share in _row_entries(self._by_entry, variable):
+            entries[:] += self._stored.row(slot) * share
             inputs[slot] = share
         if len(entries) == self._program.size:
             return entries
-        for slot, share in _cells(self._by_input, variable):
+        for slot, share in _row_entries(self._by_input, variable):
             entries[slot] += share
         return np.asarray(self._by_entry @ entries + self._by_input @ inputs)
 
     def times(self, inputs: Floats) -> Floats:
         folded = self._by_entry.T @ inputs
-        entries = self._held.times(folded) + self._by_input.T @ inputs
+        entries = self._stored.times(folded) + self._by_input.T @ inputs
         return np.asarray(self._by_entry @ entries + self._by_input @ folded)
 
     def _members_for(self, signs: Floats) -> Indices:
         """Every free piece takes the slot of a fixed one whose asset can spare it."""
         program, members = self._program, self._members.copy()
         newcomers = np.setdiff1d(np.flatnonzero(signs > 0), members)
-        owners = program.owners[members[members < program.pieces]]
-        counts = np.bincount(np.append(owners, program.owners[newcomers]))
-        spared = np.flatnonzero((counts[owners] > 1) & (signs[members[: len(owners)]] == 0))
+        assets = program.asset_of[members[members < program.pieces]]
+        counts = np.bincount(np.append(assets, program.asset_of[newcomers]))
+        spared = np.flatnonzero((counts[assets] > 1) & (signs[members[: len(assets)]] == 0))
         waiting = newcomers.tolist()
         for slot in spared.tolist():
-            if waiting and counts[owners[slot]] > 1:
-                counts[owners[slot]] -= 1
+            if waiting and counts[assets[slot]] > 1:
+                counts[assets[slot]] -= 1
                 members[slot] = waiting.pop()
         if waiting:
             raise np.linalg.LinAlgError("More pieces are free than the limits can tell apart.")
@@ -83,30 +85,30 @@ class ExplicitTableau:
     def _maps(self, signs: Floats) -> tuple[csr_array, csr_array]:
         program, members, slots = self._program, self._members, np.arange(len(self._members))
         slot_of_asset = np.empty(program.assets, dtype=np.intp)
-        slot_of_asset[program.owners[members[: -program.limits]]] = slots[: -program.limits]
+        slot_of_asset[program.asset_of[members[: -program.limits]]] = slots[: -program.limits]
         others = np.setdiff1d(np.arange(program.pieces), members)
-        twins, kinked = slot_of_asset[program.owners[others]], len(program.model.rows)
-        differences = program.matrix[kinked:, members[twins]] - program.matrix[kinked:, others]
+        siblings, kinked = slot_of_asset[program.asset_of[others]], len(program.model.rows)
+        differences = program.matrix[kinked:, members[siblings]] - program.matrix[kinked:, others]
         # A piece's reduced cost is a sum of these shares of members' reduced costs.
         shares = np.append(np.ones(len(others)), differences)
-        sources = np.append(twins, np.repeat(slots[-program.limits :][kinked:], len(others)))
+        sources = np.append(siblings, np.repeat(slots[-program.limits :][kinked:], len(others)))
         targets = np.tile(others, 1 + len(differences))
         is_free = (signs[members] + program.is_slack[members] > 0)[sources]
         shape = program.size, len(members)
         itself = csr_array((np.ones(len(members)), (members, slots)), shape)
         by_entry, by_input = (
-            csr_array((shares[own], (targets[own], sources[own])), shape)
-            for own in (~is_free, is_free)
+            csr_array((shares[chosen], (targets[chosen], sources[chosen])), shape)
+            for chosen in (~is_free, is_free)
         )
         return csr_array(itself + by_entry), -by_input
 
 
-def _cells(matrix: csr_array, row: int) -> "zip[tuple[int, float]]":
-    own = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    return zip(matrix.indices[own].tolist(), matrix.data[own].tolist(), strict=True)
+def _row_entries(matrix: csr_array, row: int) -> "zip[tuple[int, float]]":
+    span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    return zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
 
 
-class _Triangle:
+class _BlockTriangle:
     """A symmetric matrix as blocks of rows from the diagonal rightwards: half the work."""
 
     def __init__(self, size: int, rows: Callable[[slice], Floats]) -> None:
@@ -120,26 +122,26 @@ class _Triangle:
         """Clear those rows and columns, and add `terms' @ scaled`."""
         spare = np.empty(BLOCK * self._size)
         for first, block in self._blocks.items():
-            own = cleared[cleared >= first] - first
-            block[:, own] = block[own[own < BLOCK]] = 0.0
+            local = cleared[cleared >= first] - first
+            block[:, local] = block[local[local < BLOCK]] = 0.0
             added = spare[: block.size].reshape(block.shape)
             block += np.matmul(terms[:, first : first + BLOCK].T, scaled[:, first:], out=added)
 
     def row(self, index: int) -> Floats:
-        own = index - index % BLOCK
-        above = [self._blocks[first][:, index - first] for first in range(0, own, BLOCK)]
-        return np.concatenate([*above, self._blocks[own][index - own]])
+        start = index - index % BLOCK
+        above = [self._blocks[first][:, index - first] for first in range(0, start, BLOCK)]
+        return np.concatenate([*above, self._blocks[start][index - start]])
 
     def put(self, index: int, row: Floats) -> None:
-        own = index - index % BLOCK
-        for first in range(0, own + 1, BLOCK):
+        start = index - index % BLOCK
+        for first in range(0, start + 1, BLOCK):
             self._blocks[first][:, index - first] = row[first : first + BLOCK]
-        self._blocks[own][index - own] = row[own:]
+        self._blocks[start][index - start] = row[start:]
 
     def times(self, vector: Floats) -> Floats:
         product = np.zeros(len(vector))
         for first, block in self._blocks.items():
-            own = slice(first, first + BLOCK)
-            product[own] += block @ vector[first:]
-            product[own.stop :] += vector[own] @ block[:, BLOCK:]
+            span = slice(first, first + BLOCK)
+            product[span] += block @ vector[first:]
+            product[span.stop :] += vector[span] @ block[:, BLOCK:]
         return product

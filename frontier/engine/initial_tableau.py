@@ -23,7 +23,7 @@ class InitialTableau:
             self._by_piece[:] = program.coefficients[variable - program.pieces]
             self._by_limit[:] = 0.0
             return self._row
-        by_asset = self._cov.rows(program.owners.item(variable))
+        by_asset = self._cov.rows(program.asset_of.item(variable))
         np.multiply(program.by_piece(by_asset), self._scale, self._by_piece)
         self._by_limit[...] = self._limits_by_piece[variable]
         return self._row
@@ -34,11 +34,11 @@ class InitialTableau:
         out = np.empty((len(variables), program.size)) if out is None else out
         count = int(variables.searchsorted(pieces))
         for first in range(0, count, BLOCK):
-            own = variables[first : min(first + BLOCK, count)]
-            by_asset = np.zeros((len(own), program.assets))
+            block = variables[first : min(first + BLOCK, count)]
+            by_asset = np.zeros((len(block), program.assets))
             if self._scale:
-                self._cov.copy_rows(program.owners[own], by_asset)
-            rows = out[first : first + len(own), :pieces]
+                self._cov.copy_rows(program.asset_of[block], by_asset)
+            rows = out[first : first + len(block), :pieces]
             np.multiply(program.by_piece(by_asset), self._scale, out=rows)
         out[:count, pieces:] = self._limits_by_piece[variables[:count]]
         out[count:, :pieces] = program.coefficients[variables[count:] - pieces]
@@ -49,6 +49,6 @@ class InitialTableau:
         program = self._program
         product = program.through_limits(inputs[: program.pieces], inputs[program.pieces :])
         if self._scale:
-            pull = self._cov.times(program.weights(inputs))
-            product[: program.pieces] += program.by_piece(pull) * self._scale
+            gradient = self._cov.times(program.weights(inputs))
+            product[: program.pieces] += program.by_piece(gradient) * self._scale
         return product

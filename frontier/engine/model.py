@@ -51,12 +51,15 @@ class Model:
         return float(self.cov.diagonal().max()) or 1.0
 
     @cached_property
-    def own_floors(self) -> tuple[float, float]:
+    def specific_floors(self) -> tuple[float, float]:
         """Of a factor model: the specific variance that is safe to divide by, and the least."""
         risk = self.cov.low_rank
         assert risk is not None
-        typical, dust = float(np.median(self.cov.diagonal())), tolerances.FLAT * self.cov_scale
-        safe, least = (max(share * typical, dust) for share in tolerances.OWN)
+        typical, negligible = (
+            float(np.median(self.cov.diagonal())),
+            tolerances.FLAT * self.cov_scale,
+        )
+        safe, least = (max(share * typical, negligible) for share in tolerances.SPECIFIC_FLOORS)
         between = np.count_nonzero((least < risk.own) & (risk.own <= safe))
         return safe, safe if between <= len(risk.signs) else least
 
@@ -88,8 +91,8 @@ class Model:
 
     def asset_risks(self) -> Floats:
         """Of holding each asset alone, measured from the origin."""
-        pull = self.cov.times(self.origin)
-        variances = self.cov.diagonal() - 2 * pull + pull @ self.origin
+        gradient = self.cov.times(self.origin)
+        variances = self.cov.diagonal() - 2 * gradient + gradient @ self.origin
         return np.asarray(np.sqrt(np.maximum(variances, 0.0)))
 
     def noise_floor(self, weights: Floats) -> float:

@@ -51,7 +51,7 @@ class PivotLoop:
 
     @property
     def z(self) -> Floats:
-        return np.where(self.is_free, self.now, self.basis.rest)
+        return np.where(self.is_free, self.now, self.basis.fixed_z)
 
     def steps(self, check: bool = False) -> Iterator[int]:
         """Aim before each step. The cap is far above any real path's length."""
@@ -117,7 +117,7 @@ class PivotLoop:
             else:
                 self.excuse(variable)
             return PivotOutcome.CHANGED
-        value = basis.rest.item(variable)
+        value = basis.fixed_z.item(variable)
         if (response := basis.release(variable)) is not None:
             return self._slide(variable, response)
         self._mark_free(variable, value)

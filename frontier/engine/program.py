@@ -17,8 +17,8 @@ class Program:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.assets = len(model.mu)
-        self.owners, starts, ends = _pieces(model)
-        self.pieces = len(self.owners)
+        self.asset_of, starts, ends = _pieces(model)
+        self.pieces = len(self.asset_of)
         self.limits = len(model.limit_scales)
         self.size = self.pieces + self.limits
 
@@ -30,11 +30,11 @@ class Program:
 
         linear = len(model.rows)
         self.matrix = np.zeros((self.limits, self.size))
-        self.matrix[:linear, : self.pieces] = model.rows[:, self.owners] / scales[:linear, None]
+        self.matrix[:linear, : self.pieces] = model.rows[:, self.asset_of] / scales[:linear, None]
         self.matrix[:, self.pieces :] = -np.eye(self.limits)
         self.rhs = np.zeros(self.limits)
         for row, centre in enumerate(model.centres, linear):
-            signs = np.where(starts >= centre[self.owners], 1.0, -1.0)
+            signs = np.where(starts >= centre[self.asset_of], 1.0, -1.0)
             self.matrix[row, : self.pieces] = signs
             self.rhs[row] = signs[: self.assets] @ centre
 
@@ -45,7 +45,7 @@ class Program:
 
     def by_piece(self, by_asset: Floats) -> Floats:
         """Give every piece its asset's value, along the last axis."""
-        return by_asset if self.pieces == self.assets else by_asset.take(self.owners, -1)
+        return by_asset if self.pieces == self.assets else by_asset.take(self.asset_of, -1)
 
     def through_limits(self, by_piece: Floats, y: Floats) -> Floats:
         """What the multipliers y add to each piece's cost, and then each limit's value."""
@@ -57,18 +57,18 @@ class Program:
         """Add each asset's pieces up."""
         if self.pieces == self.assets:
             return z[: self.assets].copy()
-        return np.asarray(np.bincount(self.owners, z[: self.pieces]), dtype=float)
+        return np.asarray(np.bincount(self.asset_of, z[: self.pieces]), dtype=float)
 
 
 def _pieces(model: Model) -> tuple[np.ndarray, Floats, Floats]:
     """The owner, start and end of every piece. Each asset's lowest piece comes first."""
     count = len(model.mu)
-    owners, starts, ends = np.arange(count), model.lower.copy(), model.upper.copy()
+    asset_of, starts, ends = np.arange(count), model.lower.copy(), model.upper.copy()
     for centre in model.centres:
-        kinks = centre[owners]
+        kinks = centre[asset_of]
         cut = np.flatnonzero((starts < kinks) & (kinks < ends))
-        owners = np.concatenate([owners, owners[cut]])
+        asset_of = np.concatenate([asset_of, asset_of[cut]])
         starts = np.concatenate([starts, kinks[cut]])
         ends = np.concatenate([ends, ends[cut]])
         ends[cut] = kinks[cut]
-    return owners, starts, ends
+    return asset_of, starts, ends

@@ -29,12 +29,12 @@ class Tableau:
     def __init__(self, program: Program, signs: Floats, scale: float) -> None:
         """`scale` turns Σ into H. Raises `LinAlgError` if the swept part is singular."""
         self._program, self._size, self.updates = program, program.size, 0
-        self._kept, self._is_soft = np.ones(program.size), False
+        self._kept, self._has_small_divisors = np.ones(program.size), False
         self._base: InitialTableau | ExplicitTableau | FactorTableau
         swept = signs.nonzero()[0]
         if scale and (low_rank := program.model.cov.low_rank):
             self._base = sweep = FactorTableau(program, low_rank, signs, scale)
-            self.norm, self._is_soft = sweep.norm, sweep.is_delicate
+            self.norm, self._has_small_divisors = sweep.norm, sweep.is_ill_conditioned
             self._allocate(0, sweep.batch)
             return
         self._base = InitialTableau(program, scale)
@@ -48,9 +48,9 @@ class Tableau:
         np.negative(inverse, out=self._mix[: len(swept), : len(swept)])
 
     @property
-    def is_delicate(self) -> bool:
+    def is_ill_conditioned(self) -> bool:
         """Whether it was nearly singular at the start, and so has lost digits."""
-        return self._is_soft or self.norm > 1 / tolerances.SMALL_PIVOT
+        return self._has_small_divisors or self.norm > 1 / tolerances.SMALL_PIVOT
 
     def column(self, variable: int) -> Floats:
         count = self._count

@@ -33,7 +33,7 @@ MOST_NOISE = 1e-3
 SMALL_PIVOT = 1e-6
 # So has a division by a specific variance below the first share of a typical variance. It is done
 # only where many are that small, and never below the second.
-OWN = 2e-3, 1e-5
+SPECIFIC_FLOORS = 2e-3, 1e-5
 # A smaller entry of a direction, relative to its largest, is a rounded zero.
 ZERO_ENTRY = 1e-11
 # Limits that miss each other by less than this are taken to meet.

@@ -103,7 +103,7 @@ class _Knots:
             touched = np.zeros(program.size, dtype=bool)
             touched[self._changes[-1][1]] = True
             touched[[variable for unswept, _, _ in self._changes for variable, _ in unswept]] = True
-            moving = np.unique(program.owners[touched[: program.pieces]])
+            moving = np.unique(program.asset_of[touched[: program.pieces]])
             if 2 * len(moving) <= program.assets:  # or Σ is used whole, and no rows are copied
                 return moving
         return np.arange(program.assets)

@@ -15,7 +15,7 @@ def answers(program, cov, is_free):
     """Column j is the change of state for a unit of input j."""
     size, limits = program.size, program.limits
     hessian = np.zeros((size, size))
-    hessian[: program.pieces, : program.pieces] = cov[np.ix_(program.owners, program.owners)]
+    hessian[: program.pieces, : program.pieces] = cov[np.ix_(program.asset_of, program.asset_of)]
     # The unknowns are z, y and d.
     equations = np.block(
         [
