@@ -51,10 +51,10 @@ def needed_value(model: Model, side: Side, conflict: list[Side], tick: Tick) -> 
         cost = np.zeros(program.size)
         cost[slack] = 1.0 if side.is_upper else -1.0
         try:
-            walk, _ = minimise_linear(program, cost, tick)
+            loop, _ = minimise_linear(program, cost, tick)
         except NoVertexError:
             continue
-        return float(walk.z[slack] * model.limit_scales[side.number]), suffices
+        return float(loop.z[slack] * model.limit_scales[side.number]), suffices
     return np.nan, False
 
 

@@ -25,7 +25,7 @@ class PivotOutcome(Enum):
 
 
 class PivotLoop:
-    """`now` is the point's state, and `target` that of the basis's optimum.
+    """`current` is the point's state, and `target` that of the basis's optimum.
 
     Each entry of a state has a floor and a ceiling: its bounds while the variable is free, and
     the sign that makes it optimal while it is fixed. Every event is an entry reaching one of them.
@@ -35,9 +35,9 @@ class PivotLoop:
         self.basis, self.program, self._tick = basis, basis.program, tick
         program, size = self.program, self.program.size
         self.is_free = basis.is_free
-        self.now = np.where(self.is_free, z, 0.0)
-        self.target = self.now.copy()
-        self._way = np.zeros(len(self.now))
+        self.current = np.where(self.is_free, z, 0.0)
+        self.target = self.current.copy()
+        self._to_target = np.zeros(len(self.current))
         self.ray = np.zeros(size)
         # Since the caller last looked: pieces fixed, with their z, and slacks freed, with their d.
         self.unswept: list[tuple[int, float]] = []
@@ -51,24 +51,24 @@ class PivotLoop:
 
     @property
     def z(self) -> Floats:
-        return np.where(self.is_free, self.now, self.basis.fixed_z)
+        return np.where(self.is_free, self.current, self.basis.fixed_z)
 
     def steps(self, check: bool = False) -> Iterator[int]:
         """Aim before each step. The cap is far above any real path's length."""
         for step in range(2000 + 100 * self.program.size):
             self._tick()
-            self.aim(check)
+            self.update_target(check)
             yield step
         raise NumericalError("The trace did not end.")
 
-    def aim(self, check: bool = False) -> None:
+    def update_target(self, check: bool = False) -> None:
         self.target = self.basis.optimum(check)
-        self._way = self.target - self.now
+        self._to_target = self.target - self.current
 
     def next_event(self) -> Event:
         """A clear winner takes a few passes over the state. Any doubt is weighed in full."""
         excess = self._excess()
-        remaining = self._way + NOT_ZERO
+        remaining = self._to_target + NOT_ZERO
         np.divide(excess, remaining, out=remaining)
         variable = int(remaining.argmax())
         share = remaining.item(variable)
@@ -77,13 +77,13 @@ class PivotLoop:
         if abs(beyond) > clear and 0 < share < 1 - tolerances.CLEAR:
             # Not from 1 − share, which has few digits left when the target is far away.
             limit = (self.ceiling if beyond > 0 else self.floor).item(variable)
-            return (limit - self.now.item(variable)) / beyond, variable
+            return (limit - self.current.item(variable)) / beyond, variable
         if not self.basis.is_checked:
             # Which of several is first may turn on rounding, but not that this one is an event.
             event = self.first_of(self.breaches())
             if event is not NO_EVENT and abs(excess[event[1]]) > clear:
                 return event
-            self.aim(check=True)
+            self.update_target(check=True)
         return self.first_of(self.breaches())
 
     def breaches(self) -> Indices:
@@ -97,14 +97,14 @@ class PivotLoop:
             return NO_EVENT
         target = self.target[variables]
         limits = np.minimum(np.maximum(target, self.floor[variables]), self.ceiling[variables])
-        return _least(variables, (limits - self.now[variables]) / (target - limits))
+        return _least(variables, (limits - self.current[variables]) / (target - limits))
 
     def advance(self, ratio: float) -> None:
         """Go `ratio / (1 + ratio)` of the way, measured from the nearer end to keep the digits."""
         if ratio > 1:
-            self.now = self.target - self._way / (1 + ratio)
+            self.current = self.target - self._to_target / (1 + ratio)
         elif ratio > 0:
-            self.now += self._way * (ratio / (1 + ratio))
+            self.current += self._to_target * (ratio / (1 + ratio))
 
     def pivot(self, variable: int) -> PivotOutcome:
         """Fix the variable if it is free, and free it if it is fixed."""
@@ -115,7 +115,7 @@ class PivotLoop:
             if basis.fix(variable, bound):
                 self._mark_fixed(variable, bound)
             else:
-                self.excuse(variable)
+                self.widen_limit(variable)
             return PivotOutcome.CHANGED
         value = basis.fixed_z.item(variable)
         if (response := basis.release(variable)) is not None:
@@ -123,7 +123,7 @@ class PivotLoop:
         self._mark_free(variable, value)
         return PivotOutcome.CHANGED
 
-    def excuse(self, variable: int) -> None:
+    def widen_limit(self, variable: int) -> None:
         """Widen the limit that a variable breaches by rounding alone."""
         excess = self._excess().item(variable)
         (self.ceiling if excess > 0 else self.floor)[variable] += 2 * excess
@@ -143,8 +143,10 @@ class PivotLoop:
         dz[variable] = sign
         z = self.z
         rounding = self._noise() * basis.primal_size * math.sqrt(dz @ dz)
-        if abs(self.target[variable]) <= min(rounding, tolerances.EXCUSED * (1 + math.sqrt(z @ z))):
-            self.excuse(variable)
+        if abs(self.target[variable]) <= min(
+            rounding, tolerances.NEGLIGIBLE_GAIN * (1 + math.sqrt(z @ z))
+        ):
+            self.widen_limit(variable)
             return PivotOutcome.CHANGED
 
         moving = np.flatnonzero(np.abs(dz) > tolerances.ZERO_ENTRY * np.abs(dz).max())
@@ -155,16 +157,16 @@ class PivotLoop:
             return PivotOutcome.ENDLESS
         z += length * dz
         z[blocker] = bounds[moving == blocker][0]
-        self.now += length * change
+        self.current += length * change
         self._mark_free(variable, z.item(variable))
         self._mark_fixed(blocker, z.item(blocker))
         self.is_free[variable] = True
         self.is_free[blocker] = False
-        basis.restart(z, self.now)
+        basis.restart(z, self.current)
         return PivotOutcome.SLID
 
     def _mark_fixed(self, variable: int, bound: float) -> None:
-        self.now[variable] = 0.0
+        self.current[variable] = 0.0
         movable, at_lower = self._movable[variable], bound == self.program.lower.item(variable)
         self.floor[variable] = 0.0 if movable and at_lower else -math.inf
         self.ceiling[variable] = 0.0 if movable and not at_lower else math.inf
@@ -172,7 +174,7 @@ class PivotLoop:
             self.unswept.append((variable, bound))
 
     def _mark_free(self, variable: int, value: float) -> None:
-        self.now[variable] = value
+        self.current[variable] = value
         if variable >= self.program.pieces:
             self.unswept.append((variable, 0.0))
         self.floor[variable] = self.program.lower.item(variable)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-TRACING = 0.65  # of a long solve; the rest is its certificate
+TRACE_SHARE = 0.65  # of a long solve; the rest is its certificate
 
 
 class Steps(int):
@@ -29,8 +29,8 @@ class ProgressMeter:
             self.progress(steps)
 
     def expect(self, more_steps: int) -> None:
-        self._share = max(self._share, TRACING * self.steps / max(self.steps + more_steps, 1))
+        self._share = max(self._share, TRACE_SHARE * self.steps / max(self.steps + more_steps, 1))
 
     def certified(self, share: float) -> None:
-        self._share = max(self._share, TRACING + (1 - TRACING) * share)
+        self._share = max(self._share, TRACE_SHARE + (1 - TRACE_SHARE) * share)
         self.tick()

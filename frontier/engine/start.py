@@ -14,9 +14,9 @@ from frontier.engine.vertex import Vertex, find_vertex
 from frontier.errors import NumericalError
 
 # After this many steps without moving, the least index enters, which cannot cycle.
-PATIENCE = 30
+MOST_STALLED_STEPS = 30
 WELL_CONDITIONED = 1e6
-RUNAWAY = 1e6
+RUNAWAY_SIZE = 1e6
 
 
 class ArbitrageError(Exception):
@@ -28,7 +28,7 @@ class ArbitrageError(Exception):
 
 def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[PivotLoop, bool]:
     """A walk that stands at a feasible vertex, and whether that vertex minimises the cost."""
-    return _onward(program, cost, find_vertex(program, cost, tick), tick)
+    return _primal_simplex(program, cost, find_vertex(program, cost, tick), tick)
 
 
 def start(program: Program, tick: Tick, careful: bool) -> tuple[PivotLoop, float]:
@@ -37,23 +37,27 @@ def start(program: Program, tick: Tick, careful: bool) -> tuple[PivotLoop, float
     if not careful and (slope := _clear_reduced_costs(program, cost, vertex)) is not None:
         basis = Basis(program, vertex.free, vertex.z, np.zeros(program.size))
     else:
-        highest, bounded = _onward(program, cost, vertex, tick)
-        basis, slope = (_top if bounded else _open_top)(highest, tick, careful)
+        highest, bounded = _primal_simplex(program, cost, vertex, tick)
+        basis, slope = (_bounded_top_basis if bounded else _unbounded_top_basis)(
+            highest, tick, careful
+        )
 
-    walk = PivotLoop(basis, basis.z, tick)
-    walk.aim(check=True)
-    first_corner = -float(_distances(walk, -slope).min(initial=0.0))
+    loop = PivotLoop(basis, basis.z, tick)
+    loop.update_target(check=True)
+    first_corner = -float(_distances(loop, -slope).min(initial=0.0))
     lam = max(4 * first_corner, 1.0)
     if not bounded:
         lam = max(lam, 1.0 / float(np.abs(slope[basis.free]).max()))
-    walk.now = walk.target + lam * slope
-    walk.aim()
-    return walk, lam
+    loop.current = loop.target + lam * slope
+    loop.update_target()
+    return loop, lam
 
 
-def _onward(program: Program, cost: Floats, vertex: Vertex, tick: Tick) -> tuple[PivotLoop, bool]:
-    walk = PivotLoop(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
-    return walk, _descend(walk)
+def _primal_simplex(
+    program: Program, cost: Floats, vertex: Vertex, tick: Tick
+) -> tuple[PivotLoop, bool]:
+    loop = PivotLoop(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
+    return loop, _minimise(loop)
 
 
 def _clear_reduced_costs(program: Program, cost: Floats, vertex: Vertex) -> Floats | None:
@@ -69,7 +73,7 @@ def _clear_reduced_costs(program: Program, cost: Floats, vertex: Vertex) -> Floa
     return reduced if is_exact and not np.count_nonzero(would_move) else None
 
 
-def _top(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+def _bounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     """Among the portfolios of highest return, only the tied variables can move."""
     program, z = vertex.program, vertex.z
     reduced, tie = vertex.target, tolerances.TIE * vertex.basis.dual_size
@@ -78,56 +82,56 @@ def _top(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     untied = (held_down | held_up) & ~vertex.is_free
     basis = _widest_basis(program, vertex.basis.free, z, ~untied, careful)
     if (~untied & ~vertex.is_free & (program.lower < program.upper)).any():
-        _descend(PivotLoop(basis, z, tick, locked=untied))
+        _minimise(PivotLoop(basis, z, tick, locked=untied))
     return basis, np.where(untied, reduced, 0.0)
 
 
-def _open_top(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+def _unbounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
     program, z = vertex.program, vertex.z
     basis = _widest_basis(program, vertex.basis.free, z, np.ones(program.size, bool), careful)
-    slope = _climb(basis, z, tick)
+    slope = _raise_lambda(basis, z, tick)
     basis.set_cost(np.zeros(program.size))
     return basis, slope
 
 
-def _descend(walk: PivotLoop) -> bool:
+def _minimise(loop: PivotLoop) -> bool:
     """Minimise the basis's cost by the primal active-set method. False if it falls without end."""
     stalled = 0
-    for _ in walk.steps(check=True):
-        before, breaches = walk.z, walk.breaches()
-        ratio, variable = event = walk.first_of(breaches[walk.is_free[breaches]])
-        walk.advance(ratio)
+    for _ in loop.steps(check=True):
+        before, breaches = loop.z, loop.breaches()
+        ratio, variable = event = loop.first_of(breaches[loop.is_free[breaches]])
+        loop.advance(ratio)
         if event is NO_EVENT:
-            if _has_run_away(walk):
-                walk.ray = walk.z
+            if _has_run_away(loop):
+                loop.ray = loop.z
                 return False
             if not len(breaches):
                 break
-            steepest = np.abs(walk.target[breaches]).argmax()
-            variable = int(breaches[steepest if stalled < PATIENCE else 0])
-        if walk.pivot(variable) is PivotOutcome.ENDLESS:
-            if abs(walk.basis.cost @ walk.ray) > _tie_along(walk):
+            steepest = np.abs(loop.target[breaches]).argmax()
+            variable = int(breaches[steepest if stalled < MOST_STALLED_STEPS else 0])
+        if loop.pivot(variable) is PivotOutcome.ENDLESS:
+            if abs(loop.basis.cost @ loop.ray) > _tie_tolerance(loop):
                 return False
-            walk.excuse(variable)
-        moved = np.abs(walk.z - before).max() > tolerances.SAME_POINT
+            loop.widen_limit(variable)
+        moved = np.abs(loop.z - before).max() > tolerances.SAME_POINT
         stalled = 0 if moved else stalled + 1
     return True
 
 
-def _has_run_away(walk: PivotLoop) -> bool:
+def _has_run_away(loop: PivotLoop) -> bool:
     """Whether the point has become an enormous riskless trade.
 
     Steepest steps can close in on an arbitrage through ever worse bases, none of them singular.
     """
-    if walk.basis.linear or walk.basis.primal_size < RUNAWAY or not walk.basis.cost.any():
+    if loop.basis.linear or loop.basis.primal_size < RUNAWAY_SIZE or not loop.basis.cost.any():
         return False
-    model, trade = walk.program.model, walk.program.weights(walk.z)
+    model, trade = loop.program.model, loop.program.weights(loop.z)
     riskless = 100 * tolerances.FLAT * (model.cov.diagonal() @ trade**2)
     return bool(model.cov.times(trade) @ trade < riskless)
 
 
-def _tie_along(walk: PivotLoop) -> float:
-    return tolerances.TIE * float(np.abs(walk.basis.cost).max() * np.abs(walk.ray).sum())
+def _tie_tolerance(loop: PivotLoop) -> float:
+    return tolerances.TIE * float(np.abs(loop.basis.cost).max() * np.abs(loop.ray).sum())
 
 
 def _widest_basis(
@@ -146,27 +150,27 @@ def _widest_basis(
     return Basis(program, free, z, zero, careful=careful)
 
 
-def _climb(basis: Basis, z: Floats, tick: Tick) -> Floats:
+def _raise_lambda(basis: Basis, z: Floats, tick: Tick) -> Floats:
     """Where returns have no ceiling, raise λ until the basis holds for good; give its slope."""
     program, lam = basis.program, 1.0
     for _ in range(200):
         basis.set_cost(-lam * program.returns)
-        walk = PivotLoop(basis, z, tick)
-        if not _descend(walk):
-            raise ArbitrageError(program.weights(walk.ray))
-        z, slope = walk.z, basis.slope(-program.returns)
-        noise = min(tolerances.ROUNDING * basis.condition(), tolerances.FAINT)
+        loop = PivotLoop(basis, z, tick)
+        if not _minimise(loop):
+            raise ArbitrageError(program.weights(loop.ray))
+        z, slope = loop.z, basis.slope(-program.returns)
+        noise = min(tolerances.SLOPE_NOISE * basis.condition(), tolerances.MOST_SLOPE_NOISE)
         size = 1 + np.linalg.norm(slope[basis.is_free | basis.is_swept])
         slope[np.abs(slope) < max(noise, tolerances.EVENT) * size] = 0.0
-        distance = float(_distances(walk, slope).min(initial=np.inf))
+        distance = float(_distances(loop, slope).min(initial=np.inf))
         if distance == np.inf:
             return slope
         lam = 2 * (lam + max(distance, lam))
     raise NumericalError("The last segment of the frontier was not found.")
 
 
-def _distances(walk: PivotLoop, direction: Floats) -> Floats:
+def _distances(loop: PivotLoop, direction: Floats) -> Floats:
     """How far the target must go in this direction to bring each moving entry to its limit."""
     moving = direction != 0
-    ahead = np.where(direction > 0, walk.ceiling, walk.floor)
-    return np.asarray((ahead - walk.target)[moving] / direction[moving])
+    ahead = np.where(direction > 0, loop.ceiling, loop.floor)
+    return np.asarray((ahead - loop.target)[moving] / direction[moving])

@@ -12,9 +12,9 @@ DRIFT = 1e-9
 EVENT = 1e-12
 # A slope below ROUNDING times the condition number is noise, and leads to no further corner. None
 # above FAINT is taken for that: the certificate would object.
-ROUNDING, FAINT = 1e-15, 1e-10
+SLOPE_NOISE, MOST_SLOPE_NOISE = 1e-15, 1e-10
 # A riskless trade that gains more than this is made, however long it is: far below CERTIFIED.
-EXCUSED = 3e-11
+NEGLIGIBLE_GAIN = 3e-11
 # An event that breaches its limit by this much, after a step this long, needs no second look.
 CLEAR = 1e-7
 # Returns closer than this are tied: 0.1 + 0.2 ties with 0.3.

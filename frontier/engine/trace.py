@@ -13,7 +13,7 @@ from frontier.engine.progress import ProgressMeter
 from frontier.engine.start import start
 from frontier.errors import InputError
 
-FEW = 64  # assets, among which it does not pay to pick those that move
+FEW_ASSETS = 64  # assets, among which it does not pay to pick those that move
 ESTIMATE_EVERY = 32  # steps
 # A dense Σ is as large as its corners can be. A factor model's may outgrow any memory.
 MOST_WEIGHTS = 150_000_000
@@ -26,32 +26,32 @@ def trace(model: Model, meter: ProgressMeter | None = None, careful: bool = Fals
     step follows that line to the first event, so rounding errors shrink along with λ.
     """
     program, knots, meter = Program(model), _Knots(), meter or ProgressMeter(None)
-    walk, lam = start(program, meter.tick, careful)
-    top = walk.z
+    loop, lam = start(program, meter.tick, careful)
+    top = loop.z
 
     # Two knots above the first corner give the direction in which the path leaves for λ = ∞.
-    knots.add(walk, lam)
-    walk.advance(1.0)
-    knots.add(walk, lam := lam / 2)
-    for meter.steps in walk.steps():
+    knots.add(loop, lam)
+    loop.advance(1.0)
+    knots.add(loop, lam := lam / 2)
+    for meter.steps in loop.steps():
         if meter.steps % ESTIMATE_EVERY == ESTIMATE_EVERY - 1:
             if meter.progress:
-                meter.expect(len(walk.breaches()))
+                meter.expect(len(loop.breaches()))
             if model.cov.low_rank:
-                _refuse_too_many(len(knots.lambdas), len(walk.basis.free))
-        ratio, variable = event = walk.next_event()
-        walk.advance(ratio)
+                _refuse_too_many(len(knots.lambdas), len(loop.basis.free))
+        ratio, variable = event = loop.next_event()
+        loop.advance(ratio)
         lam /= 1 + ratio
         if ratio > 0:
-            knots.add(walk, lam)
+            knots.add(loop, lam)
         if event is NO_EVENT:
             break
-        outcome = walk.pivot(variable)
+        outcome = loop.pivot(variable)
         if outcome is PivotOutcome.SLID:
-            knots.add(walk, lam)
+            knots.add(loop, lam)
         elif outcome is PivotOutcome.ENDLESS:
-            walk.excuse(variable)
-    del walk  # its tableau makes room for the corners
+            loop.widen_limit(variable)
+    del loop  # its tableau makes room for the corners
     return knots.path(program, top)
 
 
@@ -71,11 +71,11 @@ class _Knots:
         self.lambdas: list[float] = []
         self._changes: deque[tuple[list[tuple[int, float]], Indices, Floats]] = deque()
 
-    def add(self, walk: PivotLoop, lam: float) -> None:
-        swept = walk.basis.is_swept.nonzero()[0]
+    def add(self, loop: PivotLoop, lam: float) -> None:
+        swept = loop.basis.is_swept.nonzero()[0]
         self.lambdas.append(lam)
-        self._changes.append((walk.unswept, swept, walk.now[swept]))
-        walk.unswept = []
+        self._changes.append((loop.unswept, swept, loop.current[swept]))
+        loop.unswept = []
 
     def path(self, program: Program, top: Floats) -> Path:
         model, moving = program.model, self._moving(program)
@@ -99,7 +99,7 @@ class _Knots:
         return from_knots(model, program.weights(state), moving, track, lambdas, y)
 
     def _moving(self, program: Program) -> Indices:
-        if program.assets > FEW:
+        if program.assets > FEW_ASSETS:
             touched = np.zeros(program.size, dtype=bool)
             touched[self._changes[-1][1]] = True
             touched[[variable for unswept, _, _ in self._changes for variable, _ in unswept]] = True

@@ -36,13 +36,13 @@ class NoVertexError(Exception):
 
 
 def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
-    if program.limits == 1 and (filled := _filled(program, cost)):
+    if program.limits == 1 and (filled := _fill_to_budget(program, cost)):
         return filled
     matrix, lower, upper = program.matrix, program.lower, program.upper
     free = np.arange(program.pieces, program.size)
     z, side, d = _dual_feasible_start(program, cost)
-    loose = np.isinf(lower) & np.isinf(upper)
-    loose[free] = False
+    is_unbounded = np.isinf(lower) & np.isinf(upper)
+    is_unbounded[free] = False
     inverse: np.ndarray = -np.eye(program.limits)
 
     for step in range(1000 + 50 * program.size):
@@ -63,7 +63,7 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
         # Raising variable j by one takes effect[j] off the excess.
         effect = np.sign(excess[row]) * (inverse[row] @ matrix)
         effect[np.abs(effect) < tolerances.ZERO_ENTRY * np.abs(inverse[row]).max()] = 0.0
-        helpful = np.flatnonzero((side * effect > 0) | (loose & (effect != 0)))
+        helpful = np.flatnonzero((side * effect > 0) | (is_unbounded & (effect != 0)))
         helpful = helpful[np.argsort(np.maximum(d[helpful] / effect[helpful], 0.0), kind="stable")]
         relief = np.cumsum(np.abs(effect[helpful]) * (upper - lower)[helpful])
         enough = int(np.searchsorted(relief, abs(excess[row]) - allowed / 2))
@@ -76,7 +76,7 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
         d -= effect * (d[entering] / effect[entering])
         z[leaving] = bounds[row]
         side[leaving] = -np.sign(excess[row]) * (lower[leaving] < upper[leaving])
-        side[entering], loose[entering], free[row] = 0.0, False, entering
+        side[entering], is_unbounded[entering], free[row] = 0.0, False, entering
         column = inverse @ matrix[:, entering]
         pivot_row = inverse[row] / column[row]
         inverse -= np.outer(column, pivot_row)
@@ -84,7 +84,7 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
     raise NumericalError("The search for a first portfolio did not end.")
 
 
-def _filled(program: Program, cost: Floats) -> Vertex | None:
+def _fill_to_budget(program: Program, cost: Floats) -> Vertex | None:
     """That single step, where it is plain: from the lower bounds up to a fixed budget."""
     z, row = program.lower.copy(), program.matrix[0]
     if not np.isfinite(z).all():
@@ -110,10 +110,10 @@ def _dual_feasible_start(program: Program, cost: Floats) -> tuple[Floats, Floats
     side = at_lower.astype(float) - at_upper
     side[program.pieces :] = 0.0
     side[lower == upper] = 0.0
-    d = side * (np.maximum(side * cost, 0.0) + _nudges(program.size))
+    d = side * (np.maximum(side * cost, 0.0) + _tie_breakers(program.size))
     return np.where(at_upper, upper, np.where(at_lower, lower, 0.0)), side, d
 
 
 @lru_cache(maxsize=8)
-def _nudges(count: int) -> Floats:
+def _tie_breakers(count: int) -> Floats:
     return frozen(TIE_BREAK * np.random.default_rng(0).uniform(1, 2, count))
