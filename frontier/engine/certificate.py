@@ -59,17 +59,17 @@ def certify(
     tolerance, count = tolerances.CERTIFIED, len(path.lambdas)
     if not _covers_every_lambda(path):
         return Certificate(np.inf, np.inf, tolerance, np.inf)
-    audit = _Audit(model, path, shape or Hyperbolas.along(path, model, model.origin))
+    checker = _KnotCheck(model, path, shape or Hyperbolas.along(path, model, model.origin))
     for knots in runs(count, len(path.moving), is_product=not model.cov.low_rank):
         tick(knots.start / count)
-        audit.check(knots)
+        checker.check(knots)
     breach, gain, error = (
-        greatest(np.array(found)) for found in (audit.breaches, audit.gains, audit.errors)
+        greatest(np.array(found)) for found in (checker.breaches, checker.gains, checker.errors)
     )
     return Certificate(breach, gain, tolerance, error)
 
 
-class _Audit:
+class _KnotCheck:
     """Collects breaches of limits, gains that an optimum would not leave, and false figures.
 
     The assets that move and the limits are checked alike, as the columns of one table: each has a
@@ -80,71 +80,75 @@ class _Audit:
         self.model, self.path, self.shape = model, path, shape
         moving, scales = path.moving, model.limit_scales
         active = path.bottom - model.origin
-        self.cov, pull = model.cov.among(moving), model.cov.times(active)
-        self.least_variance = float(pull.dot(active))
+        self.cov, gradient = model.cov.among(moving), model.cov.times(active)
+        self.least_variance = float(gradient.dot(active))
         self.least_size = _length(path.bottom) + _length(model.origin)
         # With the prices 1, −λ/2 and y/2, these rows give the costs at the bottom.
-        rows = np.concatenate([pull[None], model.mu[None], model.rows])
+        rows = np.concatenate([gradient[None], model.mu[None], model.rows])
         self.rows, self.bottom = rows.take(moving, 1), path.bottom[moving]
         self.lower = np.concatenate([model.lower[moving], model.limit_lower / scales])
         self.upper = np.concatenate([model.upper[moving], model.limit_upper / scales])
         self.centres = model.centres.take(moving, 1)
         self.breaches, self.gains, self.errors = [0.0], [0.0], [0.0]
-        self.resting = FixedAssetCheck(model, path, rows) if len(moving) < len(active) else None
-        if self.resting:
-            self.breaches.append(self.resting.breach)
+        self.fixed_assets = (
+            FixedAssetCheck(model, path, rows) if len(moving) < len(active) else None
+        )
+        if self.fixed_assets:
+            self.breaches.append(self.fixed_assets.breach)
 
     def check(self, knots: slice) -> None:
         model, path = self.model, self.path
         places, lambdas = path.places[knots], path.lambdas[knots]
         x = interpolate(path.track, places)
-        table, earned, sizes = self._values(x)
+        table, returns, sizes = self._values(x)
         moves = x - self.bottom
-        pulls = self.cov.times(moves)
-        self._check_figures(places, moves, pulls, earned, sizes)
+        gradients = self.cov.times(moves)
+        self._check_figures(places, moves, gradients, returns, sizes)
 
         prices = np.empty((len(x), 2 + len(model.limit_scales)))
         prices[:, 0], prices[:, 1], prices[:, 2:] = 1.0, lambdas / -2, path.multipliers[knots] / 2
-        shares = 1 / (model.cov_scale * sizes + lambdas * (model.mu_scale / 2))
+        scaling = 1 / (model.cov_scale * sizes + lambdas * (model.mu_scale / 2))
         if knots.start == 0:
             # From knot 1 through knot 0 to λ = ∞, what changes must keep its sign too.
             self.breaches.append(self._overshoot(table[0] - table[1]) / sizes[0])
             rows = np.arange(-1, len(x))
             rows[0] = 0
-            table, sizes, shares, prices, moves, pulls = (
-                part.take(rows, 0) for part in (table, sizes, shares, prices, moves, pulls)
+            table, sizes, scaling, prices, moves, gradients = (
+                part.take(rows, 0) for part in (table, sizes, scaling, prices, moves, gradients)
             )
-            for part in prices, moves, pulls:
+            for part in prices, moves, gradients:
                 part[0] -= part[2]
-        self.gains.append(greatest(self._gains(table, sizes, pulls, prices) * shares))
-        if self.resting:
-            del x, table, pulls
-            self.gains.append(self.resting.gain(moves * shares[:, None], prices * shares[:, None]))
+        self.gains.append(greatest(self._gains(table, sizes, gradients, prices) * scaling))
+        if self.fixed_assets:
+            del x, table, gradients
+            self.gains.append(
+                self.fixed_assets.gain(moves * scaling[:, None], prices * scaling[:, None])
+            )
 
     def _values(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The table, the returns, and the portfolios' sizes."""
         sums = x.dot(self.rows.T)
-        earned, values, squares = sums[:, 1], sums[:, 2:], np.vecdot(x, x)
+        returns, values, squares = sums[:, 1], sums[:, 2:], np.vecdot(x, x)
         if len(self.centres):
             distances = [np.abs(x - centre).sum(axis=1) for centre in self.centres]
             values = np.column_stack([values, *distances])
-        if resting := self.resting:
-            earned, values = earned + resting.earned, values + resting.values
-            squares += resting.square
+        if fixed_assets := self.fixed_assets:
+            returns, values = returns + fixed_assets.expected_return, values + fixed_assets.values
+            squares += fixed_assets.squared_norm
         table = np.concatenate([x, values / self.model.limit_scales], axis=1)
-        return table, earned, np.sqrt(np.maximum(squares, 1.0))
+        return table, returns, np.sqrt(np.maximum(squares, 1.0))
 
-    def _gains(self, table: Floats, sizes: Floats, pulls: Floats, prices: Floats) -> Floats:
+    def _gains(self, table: Floats, sizes: Floats, gradients: Floats, prices: Floats) -> Floats:
         """At each knot, the most that a move gains which is open on a stretch beside it."""
         count, margins = len(self.bottom), tolerances.CERTIFIED * sizes[:, None]
         rising = falling = np.empty(table.shape)
-        np.add(pulls, prices[:, : len(self.rows)].dot(self.rows), out=rising[:, :count])
+        np.add(gradients, prices[:, : len(self.rows)].dot(self.rows), out=rising[:, :count])
         np.multiply(prices[:, 2:], -self.model.limit_scales, out=rising[:, count:])
         for centre, price in zip(self.centres, prices.T[len(self.rows) :, :, None], strict=True):
             # A move also pays for the turnover and the exposure that it uses.
             rising, falling, away = rising.copy(), falling.copy(), table[:, :count] - centre
-            rising[:, :count] += np.where(_around(away < -margins), -price, price)
-            falling[:, :count] += np.where(_around(away > margins), price, -price)
+            rising[:, :count] += np.where(_at_or_beside(away < -margins), -price, price)
+            falling[:, :count] += np.where(_at_or_beside(away > margins), price, -price)
         by_rising = -(rising * self._has_room(self.upper - table, sizes, margins)).min(axis=1)
         by_falling = (falling * self._has_room(table - self.lower, sizes, margins)).max(axis=1)
         return np.asarray(np.maximum(by_rising, by_falling))
@@ -152,7 +156,7 @@ class _Audit:
     def _has_room(self, room: Floats, sizes: Floats, margins: Floats) -> Mask:
         # The region is convex, so feasible knots make a feasible path.
         self.breaches.append(-least(room.min(axis=1) / sizes))
-        return _around(room > margins)
+        return _at_or_beside(room > margins)
 
     def _overshoot(self, step: Floats) -> float:
         """How much the endless stretch above knot 0 approaches any limit, which it must not."""
@@ -161,16 +165,16 @@ class _Audit:
         return greatest(np.abs(step) * np.isfinite(np.where(step > 0, self.upper, self.lower)))
 
     def _check_figures(
-        self, places: Floats, moves: Floats, pulls: Floats, earned: Floats, sizes: Floats
+        self, places: Floats, moves: Floats, gradients: Floats, returns: Floats, sizes: Floats
     ) -> None:
         """On a stretch, the variance is an average of its two ends' and of their covariance."""
         shape, model = self.shape, self.model
         halves = moves.dot(self.rows[0]) + self.least_variance / 2
-        own = np.vecdot(moves, pulls) + 2 * halves
-        shared = np.vecdot(moves[:-1], pulls[1:]) + halves[:-1] + halves[1:]
+        variances = np.vecdot(moves, gradients) + 2 * halves
+        covariances = np.vecdot(moves[:-1], gradients[1:]) + halves[:-1] + halves[1:]
         below = np.ceil(places[1:]).astype(np.intp)
         t, u, base = below - places[:-1], below - places[1:], shape.variances[below]
-        errors = np.array([own[:-1], shared, own[1:]]) - base
+        errors = np.array([variances[:-1], covariances, variances[1:]]) - base
         if shape.bottom:  # at the top corner t and u are 0, and any segment will do
             one, other = np.array([[t, t, u], [t, u, u]])
             errors -= (one + other) * shape.slopes[below - 1]
@@ -178,10 +182,12 @@ class _Audit:
         size = np.maximum(np.maximum(sizes[:-1], sizes[1:]), self.least_size)
         self.errors.append(greatest(np.abs(errors) / size**2) / model.cov_scale)
         if places[0] == 0:
-            self.errors.append(abs(own[0] - shape.variances[0]) / size[0] ** 2 / model.cov_scale)
+            self.errors.append(
+                abs(variances[0] - shape.variances[0]) / size[0] ** 2 / model.cov_scale
+            )
 
-        wrong = np.abs(earned - np.interp(places, np.arange(shape.bottom + 1), shape.returns))
-        of_return = np.maximum(np.maximum(wrong[:-1], wrong[1:]), earned[1:] - earned[:-1])
+        wrong = np.abs(returns - np.interp(places, np.arange(shape.bottom + 1), shape.returns))
+        of_return = np.maximum(np.maximum(wrong[:-1], wrong[1:]), returns[1:] - returns[:-1])
         self.errors.append(greatest(of_return / size) / model.mu_scale)
 
 
@@ -200,7 +206,7 @@ def _covers_every_lambda(path: Path) -> bool:
     )
 
 
-def _around(holds: Mask) -> Mask:
+def _at_or_beside(holds: Mask) -> Mask:
     """Whether it holds at each knot, or at one of its two neighbours."""
     result = holds.copy()
     result[:-1] |= holds[1:]

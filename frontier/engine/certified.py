@@ -28,7 +28,7 @@ def certified(model: Model, progress: Progress | None = None) -> CertifiedTrace:
     for careful in (False, True):
         try:
             with np.errstate(all="ignore"):  # the certificate rejects whatever overflowed
-                traced = _examined(model, trace(model, meter, careful), meter)
+                traced = _with_certificate(model, trace(model, meter, careful), meter)
         except (NumericalError, np.linalg.LinAlgError) as error:
             cause = str(error).rstrip(".").lower()
             continue
@@ -42,7 +42,7 @@ def certified(model: Model, progress: Progress | None = None) -> CertifiedTrace:
     )
 
 
-def _examined(model: Model, path: Path, meter: ProgressMeter) -> CertifiedTrace:
+def _with_certificate(model: Model, path: Path, meter: ProgressMeter) -> CertifiedTrace:
     # Curvatures that are held against noise must come from Σ itself.
     if path.track.size > MANY_WEIGHTS and not (path.open_top or model.resolution.any()):
         shape = Hyperbolas.from_lambdas(path, model).without_dust()

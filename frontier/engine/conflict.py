@@ -46,7 +46,7 @@ def smallest_conflict(model: Model, tick: Tick) -> list[Side]:
 def needed_value(model: Model, side: Side, conflict: list[Side], tick: Tick) -> tuple[float, bool]:
     """Where a limit must move to end the conflict, and whether that makes the model feasible."""
     for sides, suffices in (_sides(model), True), (set(conflict), False):
-        program = Program(_keeping(model, sides - {side}))
+        program = Program(_model_with_only(model, sides - {side}))
         slack = program.pieces + side.number
         cost = np.zeros(program.size)
         cost[slack] = 1.0 if side.is_upper else -1.0
@@ -60,7 +60,7 @@ def needed_value(model: Model, side: Side, conflict: list[Side], tick: Tick) -> 
 
 def _irreducible(model: Model, sides: set[Side], tick: Tick) -> list[Side] | None:
     """Drop each member in turn, and leave it out if the rest still conflict."""
-    conflict = _proof(model, sides, tick)
+    conflict = _conflicting_sides(model, sides, tick)
     if conflict is None:
         return None
     for is_bound in (False, True):
@@ -68,22 +68,25 @@ def _irreducible(model: Model, sides: set[Side], tick: Tick) -> list[Side] | Non
         if is_bound and len(members) > MOST_BOUNDS_TRIED:
             break
         for side in members:
-            if side in conflict and (smaller := _proof(model, conflict - {side}, tick)) is not None:
+            if (
+                side in conflict
+                and (smaller := _conflicting_sides(model, conflict - {side}, tick)) is not None
+            ):
                 conflict = smaller
     return sorted(conflict)
 
 
-def _proof(model: Model, sides: set[Side], tick: Tick) -> set[Side] | None:
+def _conflicting_sides(model: Model, sides: set[Side], tick: Tick) -> set[Side] | None:
     """The sides that a proof of infeasibility rests on, or None if these sides can all hold."""
-    program = Program(_keeping(model, sides))
+    program = Program(_model_with_only(model, sides))
     try:
         find_vertex(program, np.zeros(program.size), tick)
     except NoVertexError as error:
         # An asset rests on its own bound, and not on a kink, only if all its pieces push one way.
         used = set()
         for is_upper, pushing in (True, error.proof > 0), (False, error.proof < 0):
-            resting = np.setdiff1d(program.asset_of, program.asset_of[~pushing[: program.pieces]])
-            used |= {Side(True, asset, is_upper) for asset in resting.tolist()}
+            on_bound = np.setdiff1d(program.asset_of, program.asset_of[~pushing[: program.pieces]])
+            used |= {Side(True, asset, is_upper) for asset in on_bound.tolist()}
             limits = np.flatnonzero(pushing[program.pieces :])
             used |= {Side(False, limit, is_upper) for limit in limits.tolist()}
         return used & sides
@@ -105,7 +108,7 @@ def _sides(model: Model) -> set[Side]:
     }
 
 
-def _keeping(model: Model, sides: set[Side]) -> Model:
+def _model_with_only(model: Model, sides: set[Side]) -> Model:
     """The model with the budget and these sides alone."""
     assets, rows = len(model.mu), len(model.rows)
     kept = np.zeros((2, 2, max(assets, len(model.limit_scales))), dtype=bool)

@@ -12,16 +12,19 @@ class FixedAssetCheck:
     """Only their reduced costs move. `rows` and the knots' prices give those at the bottom."""
 
     def __init__(self, model: Model, path: Path, rows: Floats) -> None:
-        is_still = np.ones(len(model.mu), dtype=bool)
-        is_still[path.moving] = False
+        is_fixed = np.ones(len(model.mu), dtype=bool)
+        is_fixed[path.moving] = False
         x, margin = path.bottom, tolerances.CERTIFIED
-        fixed = x * is_still
-        distances = np.abs(x - model.centres) @ is_still
+        fixed = x * is_fixed
+        distances = np.abs(x - model.centres) @ is_fixed
         self.values = np.concatenate([model.rows.dot(fixed), distances])
-        self.square, self.earned = float(fixed.dot(fixed)), float(fixed.dot(model.mu))
+        self.squared_norm, self.expected_return = (
+            float(fixed.dot(fixed)),
+            float(fixed.dot(model.mu)),
+        )
         self.breach = greatest(np.maximum(model.lower - x, x - model.upper))
-        self._can_rise = is_still & (x + margin < model.upper)
-        self._can_fall = is_still & (x - margin > model.lower)
+        self._can_rise = is_fixed & (x + margin < model.upper)
+        self._can_fall = is_fixed & (x - margin > model.lower)
         self._rising = np.concatenate([rows, np.where(x + margin < model.centres, -1.0, 1.0)])
         self._falling = np.concatenate([rows, np.where(x - margin > model.centres, 1.0, -1.0)])
         self._has_kinks = len(model.centres) > 0

@@ -30,8 +30,12 @@ class Hyperbolas:
     def along(cls, path: Path, model: Model, origin: Floats) -> "Hyperbolas":
         """With variance measured from `origin`. Only the weights that move are multiplied out."""
         moving, track, active = path.moving, path.track, path.bottom - origin
-        cov, pull = model.cov.among(moving), model.cov.times(active)
-        least, pull, bottom = pull.dot(active), pull[moving], path.bottom[moving]
+        cov, bottom_gradient = model.cov.among(moving), model.cov.times(active)
+        least, bottom_gradient, bottom = (
+            bottom_gradient.dot(active),
+            bottom_gradient[moving],
+            path.bottom[moving],
+        )
         variances = np.empty(len(track))
         slopes, curvatures = np.empty((2, len(track) - 1))
         for corners in runs(len(track), len(moving), is_product=not cov.low_rank):
@@ -40,8 +44,8 @@ class Hyperbolas:
             gradients = cov.times(moves)
             steps = moves[:-1] - moves[1:]
             curvatures[segments] = np.vecdot(steps, gradients[:-1] - gradients[1:])
-            gradients += pull
-            variances[corners] = np.vecdot(moves, gradients) + moves.dot(pull)
+            gradients += bottom_gradient
+            variances[corners] = np.vecdot(moves, gradients) + moves.dot(bottom_gradient)
             slopes[segments] = np.vecdot(steps, gradients[1:])
         return cls(_returns(path, model), variances + least, slopes, curvatures)
 

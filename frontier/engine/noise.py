@@ -61,14 +61,16 @@ def without_dominated_tail(model: Model, path: Path, shape: Hyperbolas) -> tuple
         return path, shape
     resolution, variances = model.resolution[path.moving], model.cov.diagonal()[path.moving]
     active = path.bottom - model.origin
-    resting = model.noise_floor(active) - resolution @ active[path.moving] ** 2
+    fixed_noise = model.noise_floor(active) - resolution @ active[path.moving] ** 2
     for corner in range(int(path.open_top), shape.bottom):
         step = path.track[corner] - path.track[corner + 1]
         if shape.curvatures[corner] > _left_by_mending(resolution @ step**2, variances @ step**2):
             continue
-        way = path.track[corner] - path.track[-1]
-        both = resolution @ (2 * active[path.moving] + way) ** 2 + 4 * resting
-        if (shape.variances[corner] - shape.variances[-1]) ** 2 <= both * (resolution @ way**2):
+        above_bottom = path.track[corner] - path.track[-1]
+        both = resolution @ (2 * active[path.moving] + above_bottom) ** 2 + 4 * fixed_noise
+        if (shape.variances[corner] - shape.variances[-1]) ** 2 <= both * (
+            resolution @ above_bottom**2
+        ):
             return path.down_to(corner), shape.down_to(corner)
     return path, shape
 

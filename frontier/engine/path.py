@@ -103,16 +103,16 @@ def from_knots(
         is_last[run][:-1] = np.vecdot(steps, steps) > tolerances.SAME_POINT**2 * sizes
     groups = is_last.cumsum() - is_last
     # The last knot of a group has every weight that arrives there exactly on its bound.
-    track = _only(track, is_last)
+    track = _compacted(track, is_last)
 
     lengths, is_corner = np.zeros(len(track) - 1), np.ones(len(track), dtype=bool)
     for run in runs(len(lengths), len(moving)):
         rows = track[run.start : run.stop + 1]
         steps = rows[1:] - rows[:-1]
-        lengths[run] = own = _lengths(steps)
-        is_doubtful = np.vecdot(steps[1:], steps[:-1]) > CLEAR_TURN * own[1:] * own[:-1]
+        lengths[run] = norms = _lengths(steps)
+        is_doubtful = np.vecdot(steps[1:], steps[:-1]) > CLEAR_TURN * norms[1:] * norms[:-1]
         if len(k := is_doubtful.nonzero()[0]):
-            turns = _lengths(steps[k + 1] / own[k + 1, None] - steps[k] / own[k, None])
+            turns = _lengths(steps[k + 1] / norms[k + 1, None] - steps[k] / norms[k, None])
             is_corner[run.start + 1 + k] = turns > tolerances.STRAIGHT
 
     places, corners = is_corner.cumsum() - 1.0, is_corner.nonzero()[0]
@@ -120,7 +120,7 @@ def from_knots(
         for inner in np.flatnonzero(~is_corner):
             above, below = corners[int(places[inner])], corners[int(places[inner]) + 1]
             places[inner] += lengths[above:inner].sum() / lengths[above:below].sum()
-        track = _only(track, is_corner)
+        track = _compacted(track, is_corner)
 
     lower, upper = model.lower[moving], model.upper[moving]
     for run in runs(len(track), len(moving)):
@@ -131,14 +131,14 @@ def from_knots(
     return Path(bottom, moving, track, lambdas, places[groups], y, open_top=bool(is_last[0]))
 
 
-def _only(rows: Floats, is_kept: Mask) -> Floats:
+def _compacted(rows: Floats, is_kept: Mask) -> Floats:
     """Those rows, moved together in place."""
     kept = is_kept.nonzero()[0]
     if kept[-1] - kept[0] >= len(kept):
         stride = max(CELLS_AT_ONCE // max(rows.shape[1], 1), 1)
         for first in range(0, len(kept), stride):
-            own = kept[first : first + stride]
-            rows[kept[0] + first :][: len(own)] = rows[own]
+            chunk = kept[first : first + stride]
+            rows[kept[0] + first :][: len(chunk)] = rows[chunk]
     return rows[kept[0] : kept[0] + len(kept)]
 
 
@@ -156,10 +156,13 @@ def _lengths(rows: Floats) -> Floats:
 
 def _snap(weights: Floats, lower: Floats, upper: Floats) -> None:
     """Clear rounding dust, so that a weight of 1e-17 is not listed as a holding."""
-    dust = tolerances.EVENT / 10
+    tolerance = tolerances.EVENT / 10
     if lower.min(initial=0.0) < 0:
-        np.putmask(weights, np.abs(weights) < dust, 0.0)
-    for bounds, is_near in (lower, weights < lower + dust), (upper, weights > upper - dust):
+        np.putmask(weights, np.abs(weights) < tolerance, 0.0)
+    for bounds, is_near in (
+        (lower, weights < lower + tolerance),
+        (upper, weights > upper - tolerance),
+    ):
         is_near &= weights != bounds
         if np.count_nonzero(is_near):
             np.putmask(weights, is_near, bounds)  # it repeats the bounds down the rows
