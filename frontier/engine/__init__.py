@@ -1,1 +1,4 @@
-"""Arrays in, certified corners out. docs/method.md explains the method."""
+"""The critical line method: from a problem as arrays to its certified corner portfolios.
+
+docs/method.md explains the method.
+"""

@@ -15,14 +15,15 @@ MODEST_SIZE = 30.0
 
 
 class Basis:
-    """Minimises ½ z'Hz + cost'z over the free variables, where H is the scaled Σ.
+    """A set of free variables, and the minimum of ½ z'Hz + cost'z over them.
 
-    The limits' multipliers are y, and the reduced costs are d = Hz + cost + matrix'y, so a slack's
-    d is its cost less its y. The KKT matrix [[0, A_F], [A_F', H_FF]] is never singular. With
-    `linear`, H is zero and the basis is a vertex of a linear program.
+    H is the scaled Σ. The limits' multipliers are y, and the reduced costs are d = Hz + cost +
+    matrix'y, so a slack's d is its cost less its y. The KKT matrix `[[0, A_F], [A_F', H_FF]]` is
+    never singular. With `linear`, H is zero and the basis is a vertex of a linear program. With
+    `careful`, the KKT matrix is factorised afresh at every step.
 
-    A *state* has one number for each variable: z if it is free, and d if it is fixed. `fixed_z` holds
-    the fixed z.
+    A *state* has one number for each variable: z if it is free, and d if it is fixed. `fixed_z`
+    holds the values of the fixed variables, and zero for the free.
     """
 
     def __init__(
@@ -55,7 +56,7 @@ class Basis:
         return np.where(self.is_free, self._state, self.fixed_z)
 
     def restart(self, z: Floats, d: Floats) -> None:
-        """Factorise from the data, as `is_free` now stands, with the rest as `z` has them."""
+        """Factorise afresh for the present `is_free`, and take the state from `z` and `d`."""
         self.is_swept = self.is_free ^ self.program.is_slack
         self._signs = np.subtract(self.is_free, self.program.is_slack, dtype=float)
         self._factorise()
@@ -66,13 +67,13 @@ class Basis:
         self.cost, self._trusted_steps = cost, 0
 
     def condition(self) -> float:
-        """An estimate of the KKT matrix's condition number, when it was last factorised."""
+        """Estimate the condition number that the KKT matrix had when it was last factorised."""
         return self._tableau.norm
 
     def optimum(self, check: bool = False) -> Floats:
-        """The state at the optimum. With `check`, and whenever in doubt, it is refined first.
+        """Return the state at the optimum, as an array that the basis never writes to again.
 
-        It is never written to afterwards.
+        The state is refined first with `check`, and whenever its accuracy is in doubt.
         """
         self._trusted_steps -= 1
         self.is_checked = check or self._trusted_steps < 0
@@ -81,17 +82,17 @@ class Basis:
         return self._state
 
     def slope(self, cost_slope: Floats) -> Floats:
-        """How the optimum's state changes when `cost_slope` is added to the cost."""
+        """Return the change in the optimum's state when `cost_slope` is added to the cost."""
         if self._is_ill_conditioned:
             self._refactor()  # so that `condition` says how exact the answer is
         zeros = np.zeros(self.program.size)
         return self._response(zeros, zeros, cost_slope)
 
     def release(self, variable: int) -> Floats | None:
-        """Free a fixed variable.
+        """Free a fixed variable, and return None.
 
-        If the move that this opens has no curvature, nothing changes, and the answer is the change
-        of state for each unit by which the variable rises.
+        If the move that this opens has no curvature, the variable stays fixed. The result is then
+        the change of state for each unit by which the variable rises.
         """
         column = self._tableau.column(variable)
         if not column.item(variable) > tolerances.SMALL_PIVOT * (1.0 + float(column.dot(column))):
@@ -101,7 +102,8 @@ class Basis:
             self._trusted_steps, self._is_ill_conditioned = (
                 0,
                 True,
-            )  # after it: it may factorise afresh
+                # Set after `_response`, which may factorise afresh and so reset the flag.
+            )
             moves = np.where(self.is_free, column, rise)
             if self.linear or self._is_flat(moves):
                 return column
@@ -111,7 +113,10 @@ class Basis:
         return None
 
     def fix(self, variable: int, value: float) -> bool:
-        """Fix a free variable. False, and no change, if the equalities alone determine it."""
+        """Fix a free variable at `value`, and return whether that was possible.
+
+        If the equalities alone determine the variable, it stays free.
+        """
         column = self._tableau.column(variable)
         pivot = column.item(variable)
         if -pivot > tolerances.SMALL_PIVOT * max(1.0, math.sqrt(column.dot(column))):
@@ -127,7 +132,10 @@ class Basis:
         return True
 
     def _pivot(self, variable: int, column: Floats, step: float, value: float, sign: float) -> None:
-        """Its input changes by `step`. It is freed from `value` (sign 1), or fixed there (−1)."""
+        """Free a variable from `value` (sign 1) or fix it there (−1), and update the state.
+
+        `column` is its column of the tableau, and `step` the change in its input.
+        """
         self._state, state = column * step, self._state
         self._state += state
         self.is_free[variable] = is_freed = sign > 0
@@ -147,10 +155,12 @@ class Basis:
             self._trusted_steps = 0
 
     def _refactor(self) -> None:
+        """Factorise afresh, unless there has been no pivot since the last time."""
         if self._tableau.updates:
             self._factorise()
 
     def _refine(self) -> None:
+        """Reduce the state's residual by iterative refinement, and set when to check it next."""
         if self._careful:
             self._refactor()
         state, pieces = self._state, self.program.pieces
@@ -172,7 +182,7 @@ class Basis:
         self._trusted_steps = CHECK_EVERY if is_stable else 0
 
     def _response(self, guess: Floats, rise: Floats, cost: Floats) -> Floats:
-        """The change of state for a change of the fixed z and of the cost, to full accuracy."""
+        """Refine `guess` into the change of state for a `rise` of the fixed z and added `cost`."""
         error = math.inf
         for attempt in range(6):
             guess, errors, _, _ = self._residuals(guess, rise, cost, is_change=True)
@@ -187,7 +197,11 @@ class Basis:
     def _residuals(
         self, state: Floats, fixed_z: Floats, cost: Floats, is_change: bool
     ) -> tuple[Floats, Floats, Floats, Floats]:
-        """From the swept entries and the data: the state, the inputs that would mend it, z, y."""
+        """Measure a state against the data, or with `is_change` a change of state.
+
+        Returns the state with its unswept entries recomputed from the swept ones, the change of
+        inputs that would correct it, z and y.
+        """
         program, pieces = self.program, self.program.pieces
         z = np.where(self.is_free, state, fixed_z)
         y = state[pieces:] * self._signs[pieces:] + cost[pieces:]
@@ -205,7 +219,7 @@ class Basis:
         return found, errors, z, y
 
     def _gradient(self, weights: Floats) -> Floats:
-        """Σ(x − origin). Where many weights are off zero, only those that moved are multiplied."""
+        """Return Σ(x − origin). If few weights moved since the last product, multiply only those."""
         model = self.program.model
         active = weights - model.origin
         if len(active) < 256 or model.cov.low_rank:
@@ -213,7 +227,7 @@ class Basis:
         if self._last_product:
             last_active, gradient = self._last_product
             moves = active - last_active
-            # What is left would otherwise carry the rounding of far larger terms.
+            # After a far larger portfolio, the update would carry that one's rounding errors.
             is_near = np.abs(last_active).sum() < 8 * (1 + np.abs(active).sum())
             moved = np.count_nonzero(moves)
             if is_near and 8 * moved < len(moves) and moved < np.count_nonzero(active):
@@ -230,7 +244,10 @@ class Basis:
         return bool(cov.times(trade) @ trade * self._scale <= rounding)
 
     def _is_determined(self, variable: int) -> bool:
-        """Whether the other free pieces lack the rank to meet the limits that would bind."""
+        """Whether the equalities determine a free variable, so that it cannot be fixed.
+
+        They do if the other free pieces lack the rank to meet the limits that would bind.
+        """
         program, stays = self.program, self.is_free.copy()
         stays[variable] = False
         others = program.coefficients[~stays[program.pieces :]][:, stays[: program.pieces]]

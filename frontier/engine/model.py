@@ -13,11 +13,16 @@ from frontier.risk.interface import RiskModel
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Minimise (x − origin)'Σ(x − origin) − λ μ'x, for every λ ≥ 0, subject to
+    """A mean-variance problem as arrays.
 
-    lower ≤ x ≤ upper
-    row_lower ≤ rows @ x ≤ row_upper        (the first row is the budget)
-    Σ|x − centres[k]| ≤ radii[k]            (turnover, gross exposure)
+    For every λ ≥ 0, it is to minimise (x − origin)'Σ(x − origin) − λ μ'x, subject to
+
+        lower ≤ x ≤ upper
+        row_lower ≤ rows @ x ≤ row_upper        (the first row is the budget)
+        Σ|x − centres[k]| ≤ radii[k]            (turnover, gross exposure)
+
+    `origin` is the benchmark, or zero. The *limits* are the rows, followed by the *distances* from
+    the centres.
     """
 
     mu: Floats
@@ -37,22 +42,29 @@ class Model:
 
     @cached_property
     def mu_shift(self) -> float:
-        """What may be taken off every return. With a fixed budget only their differences count."""
+        """A constant to subtract from all returns: with a fixed budget, only differences count."""
         return float(self.mu.max()) if self.has_fixed_budget else 0.0
 
     @cached_property
     def mu_scale(self) -> float:
+        """The unit of return in the scaled problem: the range of μ, or a floor if that is tiny."""
         # The floor keeps returns that differ by rounding alone from being stretched apart.
         floor = (1e-3 if self.has_fixed_budget else 1.0) * np.abs(self.mu).max()
         return float(max(np.ptp(self.mu), floor)) or 1.0
 
     @cached_property
     def cov_scale(self) -> float:
+        """The unit of variance in the scaled problem: the largest variance of any asset."""
         return float(self.cov.diagonal().max()) or 1.0
 
     @cached_property
     def specific_floors(self) -> tuple[float, float]:
-        """Of a factor model: the specific variance that is safe to divide by, and the least."""
+        """Two thresholds for dividing by a factor model's specific variances.
+
+        A division by more than the first is safe. The tableau divides by any above the second,
+        which is lower than the first only if more assets lie between the two than there are
+        factors.
+        """
         risk = self.cov.low_rank
         assert risk is not None
         typical, negligible = (
@@ -65,7 +77,10 @@ class Model:
 
     @cached_property
     def resolution(self) -> Floats:
-        """A variance up to `resolution @ x²` counts as zero: Σ's rounding, up to a ceiling."""
+        """Each asset's share of the noise from Σ's rounding, capped at `MOST_NOISE`.
+
+        A variance up to `resolution @ x²` counts as zero.
+        """
         if self.cov.rounding is None:
             return np.zeros(len(self.mu))
         return np.minimum(self.cov.rounding, tolerances.MOST_NOISE * self.cov.diagonal())
@@ -85,22 +100,22 @@ class Model:
         return np.concatenate([self.row_upper, self.radii])
 
     def limit_values(self, points: Floats, assets: Indices | slice = slice(None)) -> Floats:
-        """What these assets add to each limit (a column) in each portfolio (a row)."""
+        """Sum what `assets` add to each limit: a row for each portfolio, a column a limit."""
         distances = [np.abs(points - centre[assets]).sum(axis=1) for centre in self.centres]
         return np.column_stack([points @ self.rows[:, assets].T, *distances])
 
     def asset_risks(self) -> Floats:
-        """Of holding each asset alone, measured from the origin."""
+        """Return the risk of holding each asset alone, measured from the origin."""
         gradient = self.cov.times(self.origin)
         variances = self.cov.diagonal() - 2 * gradient + gradient @ self.origin
         return np.asarray(np.sqrt(np.maximum(variances, 0.0)))
 
     def noise_floor(self, weights: Floats) -> float:
-        """The variance of these (active) weights that arithmetic or Σ's rounding could give."""
+        """Return the variance that arithmetic or Σ's rounding could give these active weights."""
         by_asset = self.resolution + tolerances.LAST_DIGITS * self.cov.diagonal()
         return float(by_asset @ weights**2) + tolerances.RISKLESS * self.cov_scale
 
     def risk(self, weights: Floats) -> float:
-        """√(x'Σx), which is zero within the noise."""
+        """Return the volatility √(x'Σx), or zero if the variance is within the noise floor."""
         variance = float(self.cov.times(weights) @ weights)
         return math.sqrt(variance) if variance > self.noise_floor(weights) else 0.0

@@ -1,4 +1,4 @@
-"""A feasible point that heads for its basis's optimum, and changes the basis when stopped."""
+"""The active-set step: move a feasible point towards its basis's optimum, and pivot if blocked."""
 
 import math
 from collections.abc import Iterator
@@ -19,13 +19,18 @@ NOT_ZERO = np.array(1e-300)  # added to a divisor, so that 0 / 0 is 0
 
 
 class PivotOutcome(Enum):
-    CHANGED = auto()  # the basis changed, or a rounding error was excused; the point stayed
+    """What a pivot did to the basis and the point."""
+
+    CHANGED = auto()  # the basis changed, or a limit was widened; the point stayed
     SLID = auto()  # the point moved along a riskless direction until a bound stopped it
     ENDLESS = auto()  # no bound stops that direction, which is now in `ray`
 
 
 class PivotLoop:
-    """`current` is the point's state, and `target` that of the basis's optimum.
+    """A feasible point that moves towards the optimum of its basis, one event at a time.
+
+    `current` is the point's state, and `target` the optimum's. Variables that are `locked` stay
+    fixed.
 
     Each entry of a state has a floor and a ceiling: its bounds while the variable is free, and
     the sign that makes it optimal while it is fixed. Every event is an entry reaching one of them.
@@ -39,7 +44,7 @@ class PivotLoop:
         self.target = self.current.copy()
         self._to_target = np.zeros(len(self.current))
         self.ray = np.zeros(size)
-        # Since the caller last looked: pieces fixed, with their z, and slacks freed, with their d.
+        # For the trace's record: pieces newly fixed, with their z, and slacks freed, with their d.
         self.unswept: list[tuple[int, float]] = []
         self._movable = program.lower < program.upper
         if locked is not None:
@@ -54,7 +59,10 @@ class PivotLoop:
         return np.where(self.is_free, self.current, self.basis.fixed_z)
 
     def steps(self, check: bool = False) -> Iterator[int]:
-        """Aim before each step. The cap is far above any real path's length."""
+        """Count the steps, and update the target before each.
+
+        Raises `NumericalError` at a cap that is far above any real path's length.
+        """
         for step in range(2000 + 100 * self.program.size):
             self._tick()
             self.update_target(check)
@@ -62,11 +70,16 @@ class PivotLoop:
         raise NumericalError("The trace did not end.")
 
     def update_target(self, check: bool = False) -> None:
+        """Take the basis's optimum as the target. With `check`, it is refined first."""
         self.target = self.basis.optimum(check)
         self._to_target = self.target - self.current
 
     def next_event(self) -> Event:
-        """A clear winner takes a few passes over the state. Any doubt is weighed in full."""
+        """Find the first event on the way to the target, or `NO_EVENT`.
+
+        One that is clearly an event takes a few passes over the state. In any doubt, the target is
+        refined and every breach is compared.
+        """
         excess = self._excess()
         remaining = self._to_target + NOT_ZERO
         np.divide(excess, remaining, out=remaining)
@@ -87,12 +100,13 @@ class PivotLoop:
         return self.first_of(self.breaches())
 
     def breaches(self) -> Indices:
-        """The variables whose entries the target takes past a limit, by more than rounding."""
+        """Return the variables whose target is past a floor or ceiling by more than rounding."""
         basis = self.basis
         sizes = np.where(self.is_free, basis.primal_size, basis.dual_size)
         return (np.abs(self._excess()) > self._noise() * sizes).nonzero()[0]
 
     def first_of(self, variables: Indices) -> Event:
+        """Return the earliest event among these breaching variables, or `NO_EVENT` for none."""
         if not len(variables):
             return NO_EVENT
         target = self.target[variables]
@@ -100,7 +114,10 @@ class PivotLoop:
         return _least(variables, (limits - self.current[variables]) / (target - limits))
 
     def advance(self, ratio: float) -> None:
-        """Go `ratio / (1 + ratio)` of the way, measured from the nearer end to keep the digits."""
+        """Move the point `ratio / (1 + ratio)` of the way to the target.
+
+        The move is measured from the nearer end, which keeps the most digits.
+        """
         if ratio > 1:
             self.current = self.target - self._to_target / (1 + ratio)
         elif ratio > 0:
@@ -124,18 +141,22 @@ class PivotLoop:
         return PivotOutcome.CHANGED
 
     def widen_limit(self, variable: int) -> None:
-        """Widen the limit that a variable breaches by rounding alone."""
+        """Widen the floor or ceiling that a variable breaches by rounding alone."""
         excess = self._excess().item(variable)
         (self.ceiling if excess > 0 else self.floor)[variable] += 2 * excess
 
     def _excess(self) -> Floats:
+        """Return how far each entry of the target is above its ceiling, or (< 0) below its floor."""
         allowed = np.maximum(self.target, self.floor)
         np.minimum(allowed, self.ceiling, out=allowed)
         excess: Floats = np.subtract(self.target, allowed, out=allowed)
         return excess
 
     def _slide(self, variable: int, response: Floats) -> PivotOutcome:
-        """Move without curvature, as the simplex method does, and swap with what stops the move."""
+        """Move along a riskless direction, as in a simplex step, until a bound blocks it.
+
+        `variable` enters the basis, and the variable that blocks leaves it.
+        """
         basis, program = self.basis, self.program
         sign = -math.copysign(1.0, self.target[variable])
         change = sign * response
@@ -181,10 +202,11 @@ class PivotLoop:
         self.ceiling[variable] = self.program.upper.item(variable)
 
     def _noise(self) -> float:
+        """Return the relative size up to which a breach counts as rounding."""
         return max(tolerances.EVENT, 10 * self.basis.residual)
 
 
 def _least(variables: Indices, ratios: Floats) -> Event:
-    """The least ratio. The least index among steps of zero length is what rules out cycling."""
+    """Return the event with the least ratio. Ties go to the least index, which prevents cycling."""
     place = np.maximum(ratios, 0.0, out=ratios).argmin()
     return ratios.item(place), variables.item(place)

@@ -44,24 +44,31 @@ class Program:
         self.returns[: self.pieces] = self.by_piece((model.mu - model.mu_shift) / model.mu_scale)
 
     def by_piece(self, by_asset: Floats) -> Floats:
-        """Give every piece its asset's value, along the last axis."""
+        """Expand values by asset to values by piece, along the last axis."""
         return by_asset if self.pieces == self.assets else by_asset.take(self.asset_of, -1)
 
     def through_limits(self, by_piece: Floats, y: Floats) -> Floats:
-        """What the multipliers y add to each piece's cost, and then each limit's value."""
+        """Multiply by the limits' matrix A from both sides: return A'y, followed by A `by_piece`.
+
+        The first is what the multipliers y add to each piece's cost, and the second each limit's
+        value.
+        """
         product: Floats = y.dot(self.matrix)
         product[self.pieces :] = self.coefficients @ by_piece
         return product
 
     def weights(self, z: Floats) -> Floats:
-        """Add each asset's pieces up."""
+        """Return the assets' weights: the sum of each asset's pieces in z."""
         if self.pieces == self.assets:
             return z[: self.assets].copy()
         return np.asarray(np.bincount(self.asset_of, z[: self.pieces]), dtype=float)
 
 
 def _pieces(model: Model) -> tuple[np.ndarray, Floats, Floats]:
-    """The owner, start and end of every piece. Each asset's lowest piece comes first."""
+    """Cut each weight's range at the centres, and return every piece's asset, start and end.
+
+    The assets' lowest pieces come first, in the order of the assets.
+    """
     count = len(model.mu)
     asset_of, starts, ends = np.arange(count), model.lower.copy(), model.upper.copy()
     for centre in model.centres:

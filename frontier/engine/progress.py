@@ -1,8 +1,8 @@
-"""What a solve tells of itself while it runs."""
+"""Progress reports from a running solve, through which the caller can also stop it."""
 
 from collections.abc import Callable
 
-TRACE_SHARE = 0.65  # of a long solve; the rest is its certificate
+TRACE_SHARE = 0.65  # the trace's share of a long solve; the rest is its certificate
 
 
 class Steps(int):
@@ -17,20 +17,26 @@ Tick = Callable[[], None]
 
 
 class ProgressMeter:
-    """Tells `progress`, which may raise to stop the solve. The share never falls."""
+    """Counts a solve's steps and estimates the share done, which never falls.
+
+    It reports both to `progress`, which may raise to stop the solve.
+    """
 
     def __init__(self, progress: Progress | None) -> None:
         self.progress, self.steps, self._share = progress, 0, 0.0
 
     def tick(self) -> None:
+        """Report the steps and the share done to `progress`."""
         if self.progress:
             steps = Steps(self.steps)
             steps.share = self._share
             self.progress(steps)
 
     def expect(self, more_steps: int) -> None:
+        """Update the share done from an estimate of the steps that the trace has left."""
         self._share = max(self._share, TRACE_SHARE * self.steps / max(self.steps + more_steps, 1))
 
     def certified(self, share: float) -> None:
+        """Report that this share of the certificate is done."""
         self._share = max(self._share, TRACE_SHARE + (1 - TRACE_SHARE) * share)
         self.tick()

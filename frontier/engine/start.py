@@ -27,12 +27,18 @@ class ArbitrageError(Exception):
 
 
 def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[PivotLoop, bool]:
-    """A walk that stands at a feasible vertex, and whether that vertex minimises the cost."""
+    """Minimise a linear cost. Return a loop at a feasible vertex, and whether that is optimal.
+
+    It is not optimal only if the cost falls without end.
+    """
     return _primal_simplex(program, cost, find_vertex(program, cost, tick), tick)
 
 
 def start(program: Program, tick: Tick, careful: bool) -> tuple[PivotLoop, float]:
-    """A walk that stands at over twice the λ of any corner, and that λ. It aims at λ = 0."""
+    """Return a pivot loop at the top of the frontier, with its target at λ = 0, and its λ.
+
+    That λ is over twice the λ of any corner.
+    """
     vertex, bounded = find_vertex(program, cost := -program.returns, tick), True
     if not careful and (slope := _clear_reduced_costs(program, cost, vertex)) is not None:
         basis = Basis(program, vertex.free, vertex.z, np.zeros(program.size))
@@ -56,12 +62,13 @@ def start(program: Program, tick: Tick, careful: bool) -> tuple[PivotLoop, float
 def _primal_simplex(
     program: Program, cost: Floats, vertex: Vertex, tick: Tick
 ) -> tuple[PivotLoop, bool]:
+    """Minimise a linear cost from a vertex. Return the loop, and whether a minimum exists."""
     loop = PivotLoop(Basis(program, vertex.free, vertex.z, cost, linear=True), vertex.z, tick)
     return loop, _minimise(loop)
 
 
 def _clear_reduced_costs(program: Program, cost: Floats, vertex: Vertex) -> Floats | None:
-    """Those of a vertex that is the only optimum by a clear margin, as most are."""
+    """Return a vertex's reduced costs if it is clearly the only optimum, as most are, or None."""
     y = cost[vertex.free].dot(vertex.inverse)
     reduced, size = cost - y.dot(program.matrix), 1 + math.sqrt(y.dot(y))
     left_over, margin = reduced[vertex.free], tolerances.CLEAR * size
@@ -74,7 +81,10 @@ def _clear_reduced_costs(program: Program, cost: Floats, vertex: Vertex) -> Floa
 
 
 def _bounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
-    """Among the portfolios of highest return, only the tied variables can move."""
+    """Minimise variance among the portfolios of highest return, over the tied variables.
+
+    Returns the basis, and the slope of its state in λ.
+    """
     program, z = vertex.program, vertex.z
     reduced, tie = vertex.target, tolerances.TIE * vertex.basis.dual_size
     held_down = (reduced > tie) & (z <= program.lower)
@@ -87,6 +97,7 @@ def _bounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Ba
 
 
 def _unbounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[Basis, Floats]:
+    """Return the basis of a last segment with no top, and the slope of its state in λ."""
     program, z = vertex.program, vertex.z
     basis = _widest_basis(program, vertex.basis.free, z, np.ones(program.size, bool), careful)
     slope = _raise_lambda(basis, z, tick)
@@ -95,7 +106,7 @@ def _unbounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[
 
 
 def _minimise(loop: PivotLoop) -> bool:
-    """Minimise the basis's cost by the primal active-set method. False if it falls without end."""
+    """Minimise the basis's cost by the primal active-set method. Return False if it is unbounded."""
     stalled = 0
     for _ in loop.steps(check=True):
         before, breaches = loop.z, loop.breaches()
@@ -131,13 +142,17 @@ def _has_run_away(loop: PivotLoop) -> bool:
 
 
 def _tie_tolerance(loop: PivotLoop) -> float:
+    """Return the change of cost along the loop's ray that still counts as a tie."""
     return tolerances.TIE * float(np.abs(loop.basis.cost).max() * np.abs(loop.ray).sum())
 
 
 def _widest_basis(
     program: Program, free: Indices, z: Floats, movable: Mask, careful: bool
 ) -> Basis:
-    """Free all unbounded weights in one factorisation if Σ allows, and not one by one."""
+    """Build a basis of the `free` variables and, if Σ allows, all movable unbounded weights.
+
+    One factorisation is quicker than freeing those one by one.
+    """
     zero = np.zeros(program.size)
     unbounded = np.flatnonzero(movable & np.isinf(program.lower) & np.isinf(program.upper))
     if len(unbounded) and not careful:
@@ -151,7 +166,11 @@ def _widest_basis(
 
 
 def _raise_lambda(basis: Basis, z: Floats, tick: Tick) -> Floats:
-    """Where returns have no ceiling, raise λ until the basis holds for good; give its slope."""
+    """Raise λ until the basis stays optimal for every larger λ, and return the state's slope in λ.
+
+    This is for returns that have no ceiling. Raises `ArbitrageError` if the objective has no
+    minimum.
+    """
     program, lam = basis.program, 1.0
     for _ in range(200):
         basis.set_cost(-lam * program.returns)
@@ -170,7 +189,7 @@ def _raise_lambda(basis: Basis, z: Floats, tick: Tick) -> Floats:
 
 
 def _distances(loop: PivotLoop, direction: Floats) -> Floats:
-    """How far the target must go in this direction to bring each moving entry to its limit."""
+    """Return the step in `direction` that takes each moving entry of the target to its limit."""
     moving = direction != 0
     ahead = np.where(direction > 0, loop.ceiling, loop.floor)
     return np.asarray((ahead - loop.target)[moving] / direction[moving])

@@ -13,17 +13,18 @@ from frontier.engine.progress import ProgressMeter
 from frontier.engine.start import start
 from frontier.errors import InputError
 
-FEW_ASSETS = 64  # assets, among which it does not pay to pick those that move
+FEW_ASSETS = 64  # up to this many, it does not pay to pick out the assets that move
 ESTIMATE_EVERY = 32  # steps
 # A dense Σ is as large as its corners can be. A factor model's may outgrow any memory.
 MOST_WEIGHTS = 150_000_000
 
 
 def trace(model: Model, meter: ProgressMeter | None = None, careful: bool = False) -> Path:
-    """With `careful`, the KKT matrix is factorised afresh at every corner.
+    """Trace the efficient frontier of a model, from the highest return down to λ = 0.
 
-    While the basis stands, weights and multipliers run straight to its optimum at λ = 0. Each
-    step follows that line to the first event, so rounding errors shrink along with λ.
+    While the basis stands, weights and multipliers run straight to its optimum at λ = 0. Each step
+    follows that line to the first event, so rounding errors shrink along with λ. With `careful`,
+    the KKT matrix is factorised afresh at every corner.
     """
     program, knots, meter = Program(model), _Knots(), meter or ProgressMeter(None)
     loop, lam = start(program, meter.tick, careful)
@@ -51,11 +52,12 @@ def trace(model: Model, meter: ProgressMeter | None = None, careful: bool = Fals
             knots.add(loop, lam)
         elif outcome is PivotOutcome.ENDLESS:
             loop.widen_limit(variable)
-    del loop  # its tableau makes room for the corners
+    del loop  # free the tableau's memory before the corners are written out
     return knots.path(program, top)
 
 
 def _refuse_too_many(corners: int, free: int) -> None:
+    """Raise `InputError` if the corners' weights would take too much memory."""
     if corners * free > MOST_WEIGHTS:
         raise InputError(
             f"The frontier has over {corners:,} corners at which {free:,} weights move, which is "
@@ -65,7 +67,11 @@ def _refuse_too_many(corners: int, free: int) -> None:
 
 
 class _Knots:
-    """Each knot as what changed: the variables unswept since the last, and the swept ones."""
+    """A sparse record of the knots of a trace.
+
+    A knot holds the values of the swept variables, and of those that were unswept since the last
+    knot.
+    """
 
     def __init__(self) -> None:
         self.lambdas: list[float] = []
@@ -78,6 +84,7 @@ class _Knots:
         loop.unswept = []
 
     def path(self, program: Program, top: Floats) -> Path:
+        """Replay the record from the variables' values at the `top`, as a path in the user's units."""
         model, moving = program.model, self._moving(program)
         state, count = np.where(program.is_slack, 0.0, top), len(self.lambdas)
         is_split = program.pieces > program.assets
@@ -99,11 +106,13 @@ class _Knots:
         return from_knots(model, program.weights(state), moving, track, lambdas, y)
 
     def _moving(self, program: Program) -> Indices:
+        """Return the assets whose weights may move, or all assets if picking them saves little."""
         if program.assets > FEW_ASSETS:
             touched = np.zeros(program.size, dtype=bool)
             touched[self._changes[-1][1]] = True
             touched[[variable for unswept, _, _ in self._changes for variable, _ in unswept]] = True
             moving = np.unique(program.asset_of[touched[: program.pieces]])
-            if 2 * len(moving) <= program.assets:  # or Σ is used whole, and no rows are copied
+            # With more, using Σ whole is cheaper than copying their rows.
+            if 2 * len(moving) <= program.assets:
                 return moving
         return np.arange(program.assets)

@@ -21,7 +21,7 @@ REFACTOR_EVERY = 40
 
 
 class Vertex(NamedTuple):
-    """`inverse` is that of the free variables' columns."""
+    """A basic feasible solution z. `inverse` is the inverse of the `free` variables' columns."""
 
     free: Indices
     z: Floats
@@ -36,6 +36,7 @@ class NoVertexError(Exception):
 
 
 def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
+    """Find a feasible vertex at or near the least `cost @ z`, or raise `NoVertexError`."""
     if program.limits == 1 and (filled := _fill_to_budget(program, cost)):
         return filled
     matrix, lower, upper = program.matrix, program.lower, program.upper
@@ -85,7 +86,11 @@ def find_vertex(program: Program, cost: Floats, tick: Tick) -> Vertex:
 
 
 def _fill_to_budget(program: Program, cost: Floats) -> Vertex | None:
-    """That single step, where it is plain: from the lower bounds up to a fixed budget."""
+    """Start at the lower bounds, and fill the cheapest assets to their caps to meet the budget.
+
+    Returns None unless the budget is fixed, the lower bounds are finite, and the filling meets the
+    budget.
+    """
     z, row = program.lower.copy(), program.matrix[0]
     if not np.isfinite(z).all():
         return None
@@ -103,7 +108,11 @@ def _fill_to_budget(program: Program, cost: Floats) -> Vertex | None:
 
 
 def _dual_feasible_start(program: Program, cost: Floats) -> tuple[Floats, Floats, Floats]:
-    """Put every piece on the bound that its cost prefers, or drop the cost if there is none."""
+    """Put every piece on the bound that its cost prefers. Where that is infinite, drop its cost.
+
+    Returns z, each variable's side (1 at its lower bound, −1 at its upper, and otherwise 0), and
+    the reduced costs.
+    """
     lower, upper = program.lower, program.upper
     at_upper = np.isfinite(upper) & ((cost < 0) | np.isinf(lower))
     at_lower = np.isfinite(lower) & ~at_upper
@@ -116,4 +125,5 @@ def _dual_feasible_start(program: Program, cost: Floats) -> tuple[Floats, Floats
 
 @lru_cache(maxsize=8)
 def _tie_breakers(count: int) -> Floats:
+    """Return tiny perturbations of the costs, which are the same on every run."""
     return frozen(TIE_BREAK * np.random.default_rng(0).uniform(1, 2, count))
