@@ -20,15 +20,42 @@ from frontier.engine.path import Path, interpolate, runs
 
 @dataclass(frozen=True)
 class Certificate:
-    """The worst residuals along the whole frontier, relative to the size of the data.
+    """The evidence that a frontier is feasible and optimal along its whole length.
 
-    `feasibility` is the largest breach of any limit. `optimality` is the largest breach of the
-    Karush-Kuhn-Tucker conditions, and may reach `tolerance`. `consistency` is the furthest that a
-    return is out of order, or that a reported return or variance is from that of its weights.
+    Every solve checks its result against the original data, and `curve.certificate` holds the worst
+    residuals that it found, relative to the size of the data. Under a limit on holdings, optimality
+    is that within each piece's set of assets, and `gap` bounds what another set could gain.
 
-    Under a limit on holdings those hold for each piece's own set of assets. No risk is then more
-    than 1 + `gap` times the least of any set, and the top is short of the highest return by at most
-    `gap` times the range of returns. Only a proof makes it 0.
+    Attributes
+    ----------
+    feasibility : float
+        The largest breach of any bound or limit.
+    optimality : float
+        The largest breach of the Karush-Kuhn-Tucker conditions. For the averaged frontier of
+        `resample`, it is the largest excess of variance over the exact frontier.
+    tolerance : float
+        The most that `optimality` may be for the certificate to pass.
+    consistency : float
+        The furthest that a return is out of order, or that a reported return or variance is from
+        that of its weights.
+    gap : float
+        How far the frontier may be from the best. Under a limit on holdings, no risk is more than
+        1 + `gap` times the least of any set of assets, and the top is short of the highest return
+        by at most `gap` times the range of returns. Only a proof makes it 0.
+    passed : bool
+        Whether the three residuals are within their tolerances. It does not depend on `gap`.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> problem = frontier.Problem([0.05, 0.10], [[0.01, 0.002], [0.002, 0.04]])
+    >>> certificate = frontier.solve(problem).certificate
+    >>> certificate.passed
+    True
+    >>> certificate.optimality <= certificate.tolerance
+    True
+    >>> certificate.gap
+    0.0
     """
 
     feasibility: float
@@ -39,6 +66,7 @@ class Certificate:
 
     @property
     def passed(self) -> bool:
+        """Whether feasibility, optimality and consistency are all within their tolerances."""
         return (
             self.feasibility <= tolerances.CERTIFIED
             and self.optimality <= self.tolerance
@@ -52,9 +80,10 @@ def certify(
     shape: Hyperbolas | None = None,
     tick: Callable[[float], None] = lambda _: None,
 ) -> Certificate:
-    """`shape` has the figures that will be reported; by default, those along the path.
+    """Check a path against the model, and return its worst residuals.
 
-    `tick` is told what share of the knots is done.
+    `shape` has the returns and variances that will be reported; by default they are computed from
+    the path. `tick` is told what share of the knots is done.
     """
     tolerance, count = tolerances.CERTIFIED, len(path.lambdas)
     if not _covers_every_lambda(path):
@@ -70,7 +99,9 @@ def certify(
 
 
 class _KnotCheck:
-    """Collects breaches of limits, gains that an optimum would not leave, and false figures.
+    """Checks a path's knots, and collects the residuals of its certificate.
+
+    `breaches` are of feasibility, `gains` of optimality, and `errors` of the reported figures.
 
     The assets that move and the limits are checked alike, as the columns of one table: each has a
     value between two bounds, and a cost that is half its reduced cost, or minus half its price.
@@ -97,6 +128,7 @@ class _KnotCheck:
             self.breaches.append(self.fixed_assets.breach)
 
     def check(self, knots: slice) -> None:
+        """Check one run of consecutive knots, and record its residuals."""
         model, path = self.model, self.path
         places, lambdas = path.places[knots], path.lambdas[knots]
         x = interpolate(path.track, places)
@@ -126,7 +158,10 @@ class _KnotCheck:
             )
 
     def _values(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """The table, the returns, and the portfolios' sizes."""
+        """Return these portfolios' table of weights and limits, their returns, and their norms.
+
+        A norm below 1 counts as 1.
+        """
         sums = x.dot(self.rows.T)
         returns, values, squares = sums[:, 1], sums[:, 2:], np.vecdot(x, x)
         if len(self.centres):
@@ -139,7 +174,7 @@ class _KnotCheck:
         return table, returns, np.sqrt(np.maximum(squares, 1.0))
 
     def _gains(self, table: Floats, sizes: Floats, gradients: Floats, prices: Floats) -> Floats:
-        """At each knot, the most that a move gains which is open on a stretch beside it."""
+        """Return, for each knot, the most gained by a move that a stretch beside it allows."""
         count, margins = len(self.bottom), tolerances.CERTIFIED * sizes[:, None]
         rising = falling = np.empty(table.shape)
         np.add(gradients, prices[:, : len(self.rows)].dot(self.rows), out=rising[:, :count])
@@ -154,12 +189,13 @@ class _KnotCheck:
         return np.asarray(np.maximum(by_rising, by_falling))
 
     def _has_room(self, room: Floats, sizes: Floats, margins: Floats) -> Mask:
+        """Mark where a bound is slack at a knot or its neighbour, and record any breach of it."""
         # The region is convex, so feasible knots make a feasible path.
         self.breaches.append(-least(room.min(axis=1) / sizes))
         return _at_or_beside(room > margins)
 
     def _overshoot(self, step: Floats) -> float:
-        """How much the endless stretch above knot 0 approaches any limit, which it must not."""
+        """Measure how fast the endless stretch above knot 0 nears any limit, which it must not."""
         if len(self.centres):
             return greatest(np.abs(step))
         return greatest(np.abs(step) * np.isfinite(np.where(step > 0, self.upper, self.lower)))
@@ -167,7 +203,12 @@ class _KnotCheck:
     def _check_figures(
         self, places: Floats, moves: Floats, gradients: Floats, returns: Floats, sizes: Floats
     ) -> None:
-        """On a stretch, the variance is an average of its two ends' and of their covariance."""
+        """Record how far the reported returns and variances are from those of the weights.
+
+        On a stretch, the variance is a weighted average of its two ends' variances and their
+        covariance, so those three cover all of it. A return that rises from knot to knot is an
+        error too.
+        """
         shape, model = self.shape, self.model
         halves = moves.dot(self.rows[0]) + self.least_variance / 2
         variances = np.vecdot(moves, gradients) + 2 * halves
@@ -192,7 +233,7 @@ class _KnotCheck:
 
 
 def _covers_every_lambda(path: Path) -> bool:
-    """λ falls to zero, and the knots visit every corner in order."""
+    """Whether λ falls to zero from above the first corner, and the knots visit every corner."""
     lambdas, places = path.lambdas, path.places
     return bool(
         len(lambdas) > 1
@@ -207,7 +248,7 @@ def _covers_every_lambda(path: Path) -> bool:
 
 
 def _at_or_beside(holds: Mask) -> Mask:
-    """Whether it holds at each knot, or at one of its two neighbours."""
+    """Mark the knots at which a condition holds, and their two neighbours."""
     result = holds.copy()
     result[:-1] |= holds[1:]
     result[1:] |= holds[:-1]

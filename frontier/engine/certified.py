@@ -1,4 +1,4 @@
-"""A trace that is given only with its certificate."""
+"""The engine's entry point: trace a frontier, and return it only if its certificate passes."""
 
 from typing import NamedTuple
 
@@ -13,17 +13,24 @@ from frontier.engine.progress import Progress, ProgressMeter
 from frontier.engine.trace import trace
 from frontier.errors import NumericalError
 
-MANY_WEIGHTS = 20_000  # in all the corners, from which their product with Σ is worth saving
+# From this many weights in all the corners, it pays to avoid their product with Σ.
+MANY_WEIGHTS = 20_000
 
 
 class CertifiedTrace(NamedTuple):
+    """A traced frontier: its corners, their returns and variances, and its certificate."""
+
     path: Path
     shape: Hyperbolas
     certificate: Certificate
 
 
 def certified(model: Model, progress: Progress | None = None) -> CertifiedTrace:
-    """Raises `NoVertexError`, `ArbitrageError`, or after a second try `NumericalError`."""
+    """Trace and certify a model's frontier, and repeat the trace carefully if that fails.
+
+    Raises `NoVertexError` if the model is infeasible, `ArbitrageError` if it has an arbitrage, and
+    `NumericalError` if the second try fails too.
+    """
     meter = ProgressMeter(progress)
     for careful in (False, True):
         try:
@@ -43,7 +50,8 @@ def certified(model: Model, progress: Progress | None = None) -> CertifiedTrace:
 
 
 def _with_certificate(model: Model, path: Path, meter: ProgressMeter) -> CertifiedTrace:
-    # Curvatures that are held against noise must come from Σ itself.
+    """Compute a path's returns and variances, from λ if that is exact enough, and certify them."""
+    # Curvatures that will be compared with the noise must come from Σ itself.
     if path.track.size > MANY_WEIGHTS and not (path.open_top or model.resolution.any()):
         shape = Hyperbolas.from_lambdas(path, model).without_dust()
         certificate = certify(model, path, shape, meter.certified)

@@ -25,7 +25,9 @@ class Side(NamedTuple):
 
 
 def smallest_conflict(model: Model, tick: Tick) -> list[Side]:
-    """The budget is always in force, and is not listed.
+    """Find a short list of bounds and limits that cannot all hold. It is empty if there is none.
+
+    The budget is always in force, and is not listed.
 
     Finding the fewest limits outright is NP-hard. This finds a conflict with none to spare,
     looks for others that do without one of its members, and keeps the shortest.
@@ -44,7 +46,11 @@ def smallest_conflict(model: Model, tick: Tick) -> list[Side]:
 
 
 def needed_value(model: Model, side: Side, conflict: list[Side], tick: Tick) -> tuple[float, bool]:
-    """Where a limit must move to end the conflict, and whether that makes the model feasible."""
+    """Find the value to which a limit must move to end the conflict.
+
+    The second result says whether that makes the whole model feasible. The value is NaN if the rest
+    of the conflict cannot hold either.
+    """
     for sides, suffices in (_sides(model), True), (set(conflict), False):
         program = Program(_model_with_only(model, sides - {side}))
         slack = program.pieces + side.number
@@ -59,7 +65,10 @@ def needed_value(model: Model, side: Side, conflict: list[Side], tick: Tick) -> 
 
 
 def _irreducible(model: Model, sides: set[Side], tick: Tick) -> list[Side] | None:
-    """Drop each member in turn, and leave it out if the rest still conflict."""
+    """Find a conflict among these sides with no member to spare, or None if they can all hold.
+
+    Each member is dropped in turn, and stays out if the rest still conflict.
+    """
     conflict = _conflicting_sides(model, sides, tick)
     if conflict is None:
         return None
@@ -77,12 +86,12 @@ def _irreducible(model: Model, sides: set[Side], tick: Tick) -> list[Side] | Non
 
 
 def _conflicting_sides(model: Model, sides: set[Side], tick: Tick) -> set[Side] | None:
-    """The sides that a proof of infeasibility rests on, or None if these sides can all hold."""
+    """Return the sides that a proof of infeasibility uses, or None if these can all hold."""
     program = Program(_model_with_only(model, sides))
     try:
         find_vertex(program, np.zeros(program.size), tick)
     except NoVertexError as error:
-        # An asset rests on its own bound, and not on a kink, only if all its pieces push one way.
+        # An asset is on a bound, and not on a kink, only if all its pieces are pushed one way.
         used = set()
         for is_upper, pushing in (True, error.proof > 0), (False, error.proof < 0):
             on_bound = np.setdiff1d(program.asset_of, program.asset_of[~pushing[: program.pieces]])
@@ -94,6 +103,7 @@ def _conflicting_sides(model: Model, sides: set[Side], tick: Tick) -> set[Side] 
 
 
 def _sides(model: Model) -> set[Side]:
+    """List every finite side of the model's bounds and limits, other than the budget's."""
     limits = {
         (True, False): model.lower,
         (True, True): model.upper,
@@ -109,7 +119,7 @@ def _sides(model: Model) -> set[Side]:
 
 
 def _model_with_only(model: Model, sides: set[Side]) -> Model:
-    """The model with the budget and these sides alone."""
+    """Return the model with only the budget and these sides in force."""
     assets, rows = len(model.mu), len(model.rows)
     kept = np.zeros((2, 2, max(assets, len(model.limit_scales))), dtype=bool)
     kept[0, :, 0] = True

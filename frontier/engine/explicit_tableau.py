@@ -1,4 +1,4 @@
-"""A tableau written out, for when many variables are free."""
+"""A tableau that is stored entry by entry, for when many variables are free."""
 
 from collections.abc import Callable
 
@@ -11,12 +11,13 @@ from frontier.engine.program import Program
 
 
 class ExplicitTableau:
-    """Only the *members* have rows and columns: the slacks, and about one piece of each asset.
+    """A stored tableau, with rows and columns only for its *members*.
 
-    Two pieces of an asset differ in nothing but the limits, so their reduced costs differ by a sum
-    of multipliers. That gives the entry of any other piece from the members' entries and inputs:
+    The members are the slacks, and about one piece of each asset. Two pieces of an asset differ in
+    nothing but the limits, so their reduced costs differ by a sum of multipliers. That gives the
+    entry of any other piece from the members' entries and inputs:
 
-        G = by_entry @ held @ by_entry' + by_input @ by_entry' + by_entry @ by_input'
+        G = by_entry @ stored @ by_entry' + by_input @ by_entry' + by_entry @ by_input'
     """
 
     def __init__(self, program: Program, base: InitialTableau, signs: Floats) -> None:
@@ -36,7 +37,11 @@ class ExplicitTableau:
         signs: Floats,
         column: Callable[[int], Floats],
     ) -> None:
-        """Become the tableau that stands on this one, and whose `column`s and `signs` are given."""
+        """Absorb the pivots of the `Tableau` that has this one as its base.
+
+        Rows and columns that are not `kept` are cleared, and `terms' @ mix @ terms` is added.
+        `signs` and `column` are that tableau's, and supply the new members and their rows.
+        """
         before, members = self._members, self._members_for(signs)
         rows = {
             slot: column(members.item(slot))[members]
@@ -67,7 +72,10 @@ class ExplicitTableau:
         return np.asarray(self._by_entry @ entries + self._by_input @ folded)
 
     def _members_for(self, signs: Floats) -> Indices:
-        """Every free piece takes the slot of a fixed one whose asset can spare it."""
+        """Choose the members, so that every free piece is one.
+
+        A newly free piece takes the slot of a fixed piece whose asset has another member.
+        """
         program, members = self._program, self._members.copy()
         newcomers = np.setdiff1d(np.flatnonzero(signs > 0), members)
         assets = program.asset_of[members[members < program.pieces]]
@@ -83,6 +91,7 @@ class ExplicitTableau:
         return np.asarray(members)
 
     def _maps(self, signs: Floats) -> tuple[csr_array, csr_array]:
+        """Build the sparse matrices `by_entry` and `by_input` of the class's formula."""
         program, members, slots = self._program, self._members, np.arange(len(self._members))
         slot_of_asset = np.empty(program.assets, dtype=np.intp)
         slot_of_asset[program.asset_of[members[: -program.limits]]] = slots[: -program.limits]
@@ -104,12 +113,13 @@ class ExplicitTableau:
 
 
 def _row_entries(matrix: csr_array, row: int) -> "zip[tuple[int, float]]":
+    """Return the column and the value of each stored entry in a row of a sparse matrix."""
     span = slice(matrix.indptr[row], matrix.indptr[row + 1])
     return zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
 
 
 class _BlockTriangle:
-    """A symmetric matrix as blocks of rows from the diagonal rightwards: half the work."""
+    """A symmetric matrix, kept as blocks of rows from the diagonal rightwards to halve the work."""
 
     def __init__(self, size: int, rows: Callable[[slice], Floats]) -> None:
         self._size = size
@@ -119,7 +129,7 @@ class _BlockTriangle:
         }
 
     def update(self, cleared: Indices, terms: Floats, scaled: Floats) -> None:
-        """Clear those rows and columns, and add `terms' @ scaled`."""
+        """Zero the `cleared` rows and columns, and add `terms' @ scaled`."""
         spare = np.empty(BLOCK * self._size)
         for first, block in self._blocks.items():
             local = cleared[cleared >= first] - first
@@ -133,6 +143,7 @@ class _BlockTriangle:
         return np.concatenate([*above, self._blocks[start][index - start]])
 
     def put(self, index: int, row: Floats) -> None:
+        """Overwrite one row, and so its column too."""
         start = index - index % BLOCK
         for first in range(0, start + 1, BLOCK):
             self._blocks[first][:, index - first] = row[first : first + BLOCK]

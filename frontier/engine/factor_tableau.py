@@ -9,15 +9,16 @@ from frontier.engine import tolerances
 from frontier.engine.program import Program
 from frontier.risk.low_rank import LowRank
 
-FIXED_COST = 1e6  # of setting one up, in numbers read
+FIXED_COST = 1e6  # the overhead of setting up a tableau, counted in numbers read
 
 
 class FactorTableau:
-    """With H = diag(own) + L'SL, the factors' pulls w = SLx are further unknowns.
+    """The tableau for H = diag(specific) + L'SL, with w = SLx as further unknowns.
 
-    A free piece with a variance of its own *leads* its asset, and follows from w and y by one
-    division. That leaves a small *core* to invert: w, the y of the limits that bind, and the
-    *other* free pieces. A row of the tableau is then one product with L.
+    L holds the loadings and S their signs. A free piece with enough specific variance *leads* its
+    asset, and follows from w and y by one division. That leaves a small *core* to invert: w, the y
+    of the limits that bind, and the *other* free pieces. A row of the tableau is then one product
+    with L.
     """
 
     def __init__(self, program: Program, risk: LowRank, signs: Floats, scale: float) -> None:
@@ -37,7 +38,7 @@ class FactorTableau:
         self._is_plain = np.ones(program.assets, dtype=bool)
         self._is_plain[asset_of[self._others]] = False
         self._inverse_specific = 1 / self._specific[asset_of[self._leads]]
-        # What a piece's entry is for each unit of its pull, and of its input.
+        # What a piece's entry is for each unit of its gradient from w and y, and of its input.
         self._by_gradient, self._by_input = np.ones(program.pieces), self._specific[asset_of]
         self._by_gradient[self._leads] = self._by_input[self._leads] = -self._inverse_specific
 
@@ -46,7 +47,7 @@ class FactorTableau:
             float(np.linalg.norm(self._inverse)), self._inverse_specific.max(initial=0.0)
         )
         self.is_ill_conditioned = bool((risk.own[asset_of[self._leads]] < safe).any())
-        # The terms of a batch are read at every step, and this is set up again after them.
+        # The batch's size balances reading its terms at every step against setting this up again.
         size = len(self._inverse)
         cost = FIXED_COST + 10 * program.size + size**2 * (len(free) / 8 + size)
         self.batch = 2 + int(math.sqrt(2 * cost / program.size))
@@ -75,6 +76,7 @@ class FactorTableau:
         return self._back_substitute(outer, self._inverse.dot(rhs))
 
     def _back_substitute(self, inputs: Floats, solved: Floats) -> Floats:
+        """Return the whole state, given the core's `solved` unknowns. `inputs` is overwritten."""
         inputs[self._core] = unknowns = solved[self._rank :]
         needs_slacks = len(self._binding) < self._program.limits
         state, _ = self._with_leads_swept(inputs, solved[: self._rank], needs_slacks)
@@ -84,7 +86,11 @@ class FactorTableau:
     def _with_leads_swept(
         self, inputs: Floats, w: Floats, needs_slacks: bool = True
     ) -> tuple[Floats, Floats]:
-        """The state if only the leads were swept; and with `needs_slacks`, the pieces' values."""
+        """Return the state for these inputs and this w, as if only the leads were swept.
+
+        With `needs_slacks`, the slacks' entries are filled in, and the second result is the pieces'
+        values.
+        """
         program, leads = self._program, self._leads
         state, z = np.empty(program.size), inputs[: program.pieces]
         by_piece = state[: program.pieces]
@@ -107,6 +113,7 @@ class FactorTableau:
         return state, z
 
     def _core_matrix(self) -> Floats:
+        """Build the KKT matrix of the core's unknowns, with the leads eliminated."""
         assets, known = self._program.asset_of[self._others], self._rank + len(self._binding)
         if np.count_nonzero(self._specific[assets] <= tolerances.NO_VARIANCE) > known:
             raise np.linalg.LinAlgError("More riskless variables are free than can be determined.")
@@ -126,6 +133,6 @@ class FactorTableau:
         return matrix
 
     def _coefficients(self, pieces: int | Indices) -> Floats:
-        """Their coefficients in the factors, and then in the limits that bind."""
+        """Return these pieces' coefficients in the factors, and then in the limits that bind."""
         by_factor = self._risk.loadings.take(self._program.asset_of[pieces], 1) * self._root
         return np.concatenate([by_factor, self._program.coefficients[:, pieces][self._binding]])

@@ -9,7 +9,12 @@ from frontier.engine.path import CELLS_AT_ONCE, Path
 
 
 class FixedAssetCheck:
-    """Only their reduced costs move. `rows` and the knots' prices give those at the bottom."""
+    """Checks the optimality conditions of the assets that never move along the frontier.
+
+    Only their reduced costs change. `rows` times a knot's prices gives those at the bottom's
+    weights, and the knot's move from the bottom adds the rest. `values`, `expected_return` and
+    `squared_norm` are what these assets add to every portfolio's limits, return and x'x.
+    """
 
     def __init__(self, model: Model, path: Path, rows: Floats) -> None:
         is_fixed = np.ones(len(model.mu), dtype=bool)
@@ -28,7 +33,7 @@ class FixedAssetCheck:
         self._rising = np.concatenate([rows, np.where(x + margin < model.centres, -1.0, 1.0)])
         self._falling = np.concatenate([rows, np.where(x - margin > model.centres, 1.0, -1.0)])
         self._has_kinks = len(model.centres) > 0
-        # A move's pull on the other assets is move @ mixing @ loadings.
+        # A move changes the other assets' gradients by move @ mixing @ loadings.
         self._mixing = None
         if low_rank := model.cov.low_rank:
             self._mixing = low_rank.loadings[:, path.moving].T * low_rank.signs
@@ -38,7 +43,7 @@ class FixedAssetCheck:
             model.cov.copy_rows(path.moving, self._loadings)
 
     def gain(self, moves: Floats, prices: Floats) -> float:
-        """The most that any allowed move of theirs gains, at any of these knots."""
+        """Return the most that an allowed move of a fixed asset gains, at any of these knots."""
         mixes = np.hstack([moves if self._mixing is None else moves @ self._mixing, prices])
         least, most = np.zeros((2, len(self._can_rise)))
         width = max(CELLS_AT_ONCE // len(mixes), 256)

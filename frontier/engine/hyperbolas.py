@@ -1,4 +1,4 @@
-"""Return and variance along the segments, in each segment's own coordinate."""
+"""Return and variance along a frontier's segments, each in a coordinate from 0 to 1."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,9 @@ from frontier.engine.path import Path, runs
 
 @dataclass(frozen=True, eq=False)
 class Hyperbolas:
-    """Segment h runs from corner h + 1 (t = 0) up to corner h (t = 1), and its place is h + 1 − t:
+    """The return and the variance at every place of a frontier.
+
+    Segment h runs from corner h + 1 (t = 0) up to corner h (t = 1), and its place is h + 1 − t:
 
         return   = returns[h + 1] + t (returns[h] − returns[h + 1])
         variance = variances[h + 1] + 2 t slopes[h] + t² curvatures[h]
@@ -28,7 +30,10 @@ class Hyperbolas:
 
     @classmethod
     def along(cls, path: Path, model: Model, origin: Floats) -> "Hyperbolas":
-        """With variance measured from `origin`. Only the weights that move are multiplied out."""
+        """Compute a path's figures from its weights and Σ, with variance measured from `origin`.
+
+        Only the weights that move are multiplied out.
+        """
         moving, track, active = path.moving, path.track, path.bottom - origin
         cov, bottom_gradient = model.cov.among(moving), model.cov.times(active)
         least, bottom_gradient, bottom = (
@@ -51,9 +56,10 @@ class Hyperbolas:
 
     @classmethod
     def from_lambdas(cls, path: Path, model: Model) -> "Hyperbolas":
-        """The same with no product with Σ: variance rises by λ for each unit of return.
+        """Compute a path's figures from its λ, the variance added for each unit of return.
 
-        A large λ magnifies the returns' rounding, which the certificate then finds.
+        Unlike `along`, this multiplies only the bottom corner by Σ. But a large λ magnifies the
+        returns' rounding, which the certificate then finds.
         """
         returns, active = _returns(path, model), path.bottom - model.origin
         corners, rises = np.arange(len(returns)), returns[:-1] - returns[1:]
@@ -63,9 +69,11 @@ class Hyperbolas:
         return cls(returns, steps[::-1].cumsum()[::-1], rises * low / 2, rises * (high - low) / 2)
 
     def without_dust(self) -> "Hyperbolas":
-        """With the order and the signs that look-ups rely on.
+        """Return a copy without the rounding errors in order and sign that would upset look-ups.
 
-        The certificate holds these figures against the weights, and fails if more than dust went.
+        Returns and variances then never rise from corner to corner, and no variance, slope or
+        curvature is negative. The certificate compares these figures with the weights, and fails if
+        more than rounding was removed.
         """
         return Hyperbolas(
             np.minimum.accumulate(self.returns),
@@ -75,6 +83,7 @@ class Hyperbolas:
         )
 
     def down_to(self, corner: int) -> "Hyperbolas":
+        """Return the figures from the top down to this corner."""
         ends, segments = slice(corner + 1), slice(corner)
         return Hyperbolas(
             self.returns[ends],
@@ -85,10 +94,11 @@ class Hyperbolas:
 
     @property
     def bottom(self) -> int:
+        """The index of the last corner, which is also the number of segments."""
         return len(self.returns) - 1
 
     def at(self, place: float) -> tuple[float, float]:
-        """The return and the variance."""
+        """Return the expected return and the variance at a place."""
         if place >= 0 and place % 1 == 0:
             return float(self.returns[int(place)]), float(self.variances[int(place)])
         h = max(math.floor(place), 0)
@@ -98,6 +108,7 @@ class Hyperbolas:
         return float(low + t * (high - low)), float(variance)
 
     def place_of_return(self, target: float, open_top: bool) -> float:
+        """Find the place with this return, or the nearer end. An `open_top` is extrapolated."""
         h = self._segment_holding(self.returns, target)
         if h is None:
             return float(self.bottom)
@@ -105,6 +116,7 @@ class Hyperbolas:
         return _place(h, (target - self.returns[h + 1]) / rise if rise else 1.0, open_top)
 
     def place_of_variance(self, target: float, open_top: bool) -> float:
+        """Find the place with this variance, or the nearer end. An `open_top` is extrapolated."""
         h = self._segment_holding(self.variances, target)
         if h is None:
             return float(self.bottom)
@@ -113,7 +125,7 @@ class Hyperbolas:
         return _place(h, extra / divisor if divisor > 0 else float(extra > 0), open_top)
 
     def returns_within(self, variances: Floats, open_top: bool) -> Floats:
-        """The highest return for each of many variances. One below the least counts as that."""
+        """Find the highest return within each variance. One below the least counts as the least."""
         if self.bottom == 0:
             return np.full_like(variances, self.returns[0])
         h = np.clip(np.searchsorted(-self.variances, -variances) - 1, 0, self.bottom - 1)
@@ -124,7 +136,7 @@ class Hyperbolas:
         return np.asarray(self.returns[h + 1] + t * (self.returns[h] - self.returns[h + 1]))
 
     def tangent_places(self, open_top: bool) -> Floats:
-        """Where return / risk is stationary inside a segment."""
+        """Find the places inside segments at which return / risk is stationary."""
         lows, rises = self.returns[1:], -np.diff(self.returns)
         with np.errstate(all="ignore"):
             t = (lows * self.slopes - rises * self.variances[1:]) / (
@@ -136,7 +148,7 @@ class Hyperbolas:
         return np.asarray(inside + 1 - t[inside])
 
     def coefficients(self) -> Floats:
-        """Rows of (a0, a1, a2), with variance = a0 + a1 μ + a2 μ²."""
+        """Return a row (a0, a1, a2) for each segment, with variance = a0 + a1 μ + a2 μ²."""
         low, rises = self.returns[1:], -np.diff(self.returns)
         rises[rises == 0] = np.inf
         a2, slope = self.curvatures / rises**2, 2 * self.slopes / rises
@@ -144,12 +156,14 @@ class Hyperbolas:
         return np.column_stack([a0, slope - 2 * a2 * low, a2])
 
     def _segment_holding(self, falling: Floats, target: float) -> int | None:
+        """Find the segment on which `falling` passes the target, or None at or below the bottom."""
         if self.bottom == 0 or target <= falling[-1]:
             return None
         return max(int(np.count_nonzero(falling >= target)) - 1, 0)
 
 
 def _returns(path: Path, model: Model) -> Floats:
+    """Compute the expected return of each corner."""
     returns: Floats = path.track.dot(model.mu[path.moving])
     if len(path.moving) < len(path.bottom):
         returns += np.delete(path.bottom * model.mu, path.moving).sum()
@@ -157,4 +171,5 @@ def _returns(path: Path, model: Model) -> Floats:
 
 
 def _place(segment: int, t: float, open_top: bool) -> float:
+    """Convert a segment's coordinate t to a place. Only an open top lets t pass 1."""
     return float(segment + 1 - (t if open_top and segment == 0 else min(t, 1.0)))

@@ -9,7 +9,7 @@ BLOCK = 256  # rows of a large matrix that are made, or updated, together
 
 
 class InitialTableau:
-    """[[H, A'], [A, 0]], read from the data as it is needed."""
+    """The unswept tableau [[H, A'], [A, 0]], read from the data as it is needed."""
 
     def __init__(self, program: Program, scale: float) -> None:
         self._program, self._cov, self._scale = program, program.model.cov, np.array(scale)
@@ -18,6 +18,7 @@ class InitialTableau:
         self._by_piece, self._by_limit = self._row[: program.pieces], self._row[program.pieces :]
 
     def row(self, variable: int) -> Floats:
+        """Return one row, in a buffer that the next call overwrites."""
         program = self._program
         if variable >= program.pieces:
             self._by_piece[:] = program.coefficients[variable - program.pieces]
@@ -29,7 +30,7 @@ class InitialTableau:
         return self._row
 
     def rows(self, variables: Indices, out: Floats | None = None) -> Floats:
-        """Of variables in rising order."""
+        """Return the rows of these variables, which must be in rising order."""
         program, pieces = self._program, self._program.pieces
         out = np.empty((len(variables), program.size)) if out is None else out
         count = int(variables.searchsorted(pieces))

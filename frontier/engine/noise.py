@@ -1,4 +1,4 @@
-"""What the rounding of a singular Σ cannot tell apart is not given as a result."""
+"""Guards that keep the rounding noise of a singular Σ from passing for a result."""
 
 import math
 from dataclasses import replace
@@ -15,9 +15,10 @@ from frontier.risk.interface import ALL
 
 
 def without_repeats(model: Model) -> Model:
-    """Fix the unlimited assets that other unlimited ones repeat in risk, return and every row.
+    """Return the model with its redundant unbounded assets fixed at their weights in the origin.
 
-    Trading one for the others changes nothing but noise, which the trace would lever without end.
+    An asset is redundant if other unbounded ones repeat it in risk, return and every row. Trading
+    it for them changes nothing but noise, which the trace would lever without end.
     """
     free = np.flatnonzero(np.isinf(model.lower) & np.isinf(model.upper) & (model.resolution > 0))
     if len(free) < 2 or len(model.radii) or model.cov.rounding is None:
@@ -30,8 +31,9 @@ def without_repeats(model: Model) -> Model:
     if not flat.any():
         return model
     effects = np.vstack([model.rows, model.mu])[:, free] / volatilities @ vectors
-    # Noise tilts a riskless trade towards each risky one, by its ratio to that one's variance.
-    # Each mix of the rows and μ is measured in its own tilt: cash swamps them, but not all mixes.
+    # Noise mixes a little of each risky eigenvector into a riskless one: the noise over that one's
+    # eigenvalue. Each combination of the rows and μ is judged against the tilt that this gives it,
+    # since a cash-like asset makes the tilt huge for some combinations, but not for all.
     effects = effects[effects.any(axis=1)]
     effects /= np.abs(effects).max(axis=1, keepdims=True)
     tilts = np.hstack(
@@ -49,6 +51,7 @@ def without_repeats(model: Model) -> Model:
 
 
 def refuse_hidden_arbitrage(model: Model, path: Path, shape: Hyperbolas) -> None:
+    """Raise `ArbitrageError` if the endless top segment has no more risk than Σ's rounding."""
     if path.open_top:
         trade = np.subtract(*path.weights(np.arange(2.0)))
         if shape.curvatures[0] <= model.resolution @ trade**2:
@@ -56,7 +59,7 @@ def refuse_hidden_arbitrage(model: Model, path: Path, shape: Hyperbolas) -> None
 
 
 def without_dominated_tail(model: Model, path: Path, shape: Hyperbolas) -> tuple[Path, Hyperbolas]:
-    """End above any riskless trade that gives up return to save no more variance than noise."""
+    """Cut the frontier off above any riskless trade that gives up return to save only noise."""
     if not model.resolution.any():
         return path, shape
     resolution, variances = model.resolution[path.moving], model.cov.diagonal()[path.moving]
@@ -76,7 +79,10 @@ def without_dominated_tail(model: Model, path: Path, shape: Hyperbolas) -> tuple
 
 
 def with_riskless_bottom(model: Model, path: Path, shape: Hyperbolas) -> Hyperbolas:
-    """A least variance that is only noise is zero. The lowest segment still ends at its corner."""
+    """Return the figures with the least variance set to zero, if it is only noise.
+
+    The lowest segment is adjusted so that it still meets its upper corner.
+    """
     least, active = shape.variances[-1], path.bottom - model.origin
     noise = float(model.resolution @ active**2)
     left = _left_by_mending(noise, float(model.cov.diagonal() @ active**2))
@@ -89,5 +95,9 @@ def with_riskless_bottom(model: Model, path: Path, shape: Hyperbolas) -> Hyperbo
 
 
 def _left_by_mending(noise: float, uncorrelated: float) -> float:
-    """Well above the variance, of second order in the noise, that a riskless trade keeps."""
+    """Bound generously the variance that a riskless trade keeps in a mended Σ.
+
+    That variance is of second order in the `noise`. `uncorrelated` is the trade's variance without
+    correlations.
+    """
     return noise * math.sqrt(noise / uncorrelated) if noise else 0.0

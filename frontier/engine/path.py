@@ -15,7 +15,9 @@ CLEAR_TURN = 1 - 1e-9  # a smaller cosine makes a corner, whatever its rounding
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The corners, highest return first. Most weights never move, and are kept once, in `bottom`.
+    """The corner portfolios, highest return first, with λ and the multipliers along the way.
+
+    Most weights never move, and are kept once, in `bottom`, the last corner.
 
     `track` has a row for each corner, and a column for each asset in `moving`. The *place* h + s
     lies s of the way from corner h down to corner h + 1.
@@ -35,26 +37,27 @@ class Path:
     open_top: bool
 
     def weights(self, places: Floats) -> Floats:
-        """A row for each place, with every asset."""
+        """Return the weights of all assets, with a row for each place."""
         weights = np.tile(self.bottom, (len(places), 1))
         for run in runs(len(places), len(self.moving)):
             weights[run, self.moving] = interpolate(self.track, places[run])
         return weights
 
     def knot_of_place(self, place: float) -> float:
-        """A corner can hold over a range of λ, and takes the lowest."""
+        """Return the fractional knot at a place. At a corner, it is the knot of the lowest λ."""
         return _fractional_index(self.places, place)
 
     def knot_of_lambda(self, lam: float) -> float:
+        """Return the fractional knot at which λ has this value."""
         return _fractional_index(-self.lambdas, -lam)
 
     def prices(self, knot: float) -> tuple[float, Floats]:
-        """λ and the multipliers."""
+        """Return λ and the limits' multipliers at a fractional knot."""
         at = np.array([knot])
         return float(interpolate(self.lambdas, at)[0]), interpolate(self.multipliers, at)[0]
 
     def down_to(self, corner: int) -> "Path":
-        """The path that ends at this corner, which then holds down to λ = 0."""
+        """Return the path cut off at this corner, which then holds down to λ = 0."""
         count = np.count_nonzero(self.places <= corner)
         knots = np.append(np.arange(count), count - 1)
         return replace(
@@ -68,7 +71,7 @@ class Path:
 
 
 def interpolate(rows: Floats, places: Floats) -> Floats:
-    """The rows at fractional indices. Whole indices are exact, and negative ones extrapolate."""
+    """Interpolate rows at fractional indices. Whole ones are exact, and negative ones extrapolate."""
     above = np.minimum(np.maximum(places, 0.0), len(rows) - 1.0).astype(np.intp)
     result = rows.take(above, 0)
     if len(between := (places != above).nonzero()[0]):
@@ -92,9 +95,9 @@ def runs(count: int, width: int, is_product: bool = False) -> Iterator[slice]:
 def from_knots(
     model: Model, bottom: Floats, moving: Indices, track: Floats, lambdas: Floats, y: Floats
 ) -> Path:
-    """Find the corners among the knots: those at which the weights change direction.
+    """Build a path from its knots. The corners are those at which the weights change direction.
 
-    `track` has a row for each knot, and is reused for the corners.
+    `track` has a row for each knot, and is overwritten with the corners. `y` has the multipliers.
     """
     is_last = np.ones(len(track), dtype=bool)
     for run in runs(len(track), len(moving)):
@@ -132,7 +135,7 @@ def from_knots(
 
 
 def _compacted(rows: Floats, is_kept: Mask) -> Floats:
-    """Those rows, moved together in place."""
+    """Move the kept rows together in place, and return a view of them."""
     kept = is_kept.nonzero()[0]
     if kept[-1] - kept[0] >= len(kept):
         stride = max(CELLS_AT_ONCE // max(rows.shape[1], 1), 1)
@@ -143,7 +146,10 @@ def _compacted(rows: Floats, is_kept: Mask) -> Floats:
 
 
 def _fractional_index(rising: Floats, value: float) -> float:
-    """The last index at which a sorted array has the value; before the start, it extrapolates."""
+    """Return the last fractional index at which a sorted array has the value.
+
+    Below the first entry, the index is extrapolated.
+    """
     index = max(int(np.searchsorted(rising, value, side="right")) - 1, 0)
     if index == len(rising) - 1:
         return float(index)
@@ -155,7 +161,7 @@ def _lengths(rows: Floats) -> Floats:
 
 
 def _snap(weights: Floats, lower: Floats, upper: Floats) -> None:
-    """Clear rounding dust, so that a weight of 1e-17 is not listed as a holding."""
+    """Snap weights to a bound or zero within rounding, so that 1e-17 is not listed as a holding."""
     tolerance = tolerances.EVENT / 10
     if lower.min(initial=0.0) < 0:
         np.putmask(weights, np.abs(weights) < tolerance, 0.0)

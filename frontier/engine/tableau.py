@@ -1,4 +1,4 @@
-"""The KKT matrix, swept on the free variables: how a state answers to each of its inputs."""
+"""The KKT matrix swept on the free variables: how a state responds to each of its inputs."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from frontier.engine.program import Program
 # Rank-one terms wait until this many can be added by one matrix product. Adding each at once
 # would write the whole tableau at every corner, which is bound by memory and far slower.
 BATCH = 96
-# A stored tableau costs a step as much as reading this share of its rows would.
+# A step on an explicit tableau costs as much as reading this share of its rows.
 STORING_PAYS = 1 / 14
 
 
@@ -27,7 +27,10 @@ class Tableau:
     """
 
     def __init__(self, program: Program, signs: Floats, scale: float) -> None:
-        """`scale` turns Σ into H. Raises `LinAlgError` if the swept part is singular."""
+        """Factorise from the data, or raise `LinAlgError` if the swept part is singular.
+
+        `scale` turns Σ into H.
+        """
         self._program, self._size, self.updates = program, program.size, 0
         self._kept, self._has_small_divisors = np.ones(program.size), False
         self._base: InitialTableau | ExplicitTableau | FactorTableau
@@ -49,10 +52,11 @@ class Tableau:
 
     @property
     def is_ill_conditioned(self) -> bool:
-        """Whether it was nearly singular at the start, and so has lost digits."""
+        """Whether the tableau was nearly singular when it was factorised, and so has lost digits."""
         return self._has_small_divisors or self.norm > 1 / tolerances.SMALL_PIVOT
 
     def column(self, variable: int) -> Floats:
+        """Return one column of G, as a new array."""
         count = self._count
         terms = self._terms[:count]
         column: Floats = (self._mix[:count, :count] @ terms[:, variable]).dot(terms)
@@ -63,13 +67,14 @@ class Tableau:
         return column
 
     def times(self, inputs: Floats) -> Floats:
+        """Return G @ `inputs`."""
         product = self._base.times(inputs * self._kept) * self._kept
         terms, mix = self._terms[: self._count], self._mix[: self._count, : self._count]
         product += (mix @ terms.dot(inputs)).dot(terms)
         return product
 
     def pivot(self, variable: int, column: Floats, sign: float) -> None:
-        """Free the variable (sign 1) or fix it (−1), given its column, which is used up."""
+        """Free the variable (sign 1) or fix it (−1). Its `column` is overwritten."""
         count = self._count
         self._mix[count, count] = -1.0 / column.item(variable)
         self._terms[:count, variable] = self._kept[variable] = 0.0
@@ -80,7 +85,10 @@ class Tableau:
         self.is_full = self._count == len(self._terms)
 
     def make_room(self, signs: Floats) -> bool:
-        """Add the terms to a stored base. False if a new tableau would be the quicker."""
+        """Fold the rank-one terms into an explicit base, to make room for more.
+
+        Returns False, and changes nothing, if a new tableau would be quicker.
+        """
         base, is_few = self._base, np.count_nonzero(signs) < BATCH + STORING_PAYS * self._size
         if is_few or isinstance(base, FactorTableau):
             return False
@@ -96,5 +104,6 @@ class Tableau:
         return True
 
     def _allocate(self, count: int, room: int) -> None:
+        """Allocate the arrays for `count` terms in use, and `room` more."""
         self._terms, self._mix = np.empty((count + room, self._size)), np.zeros((count + room,) * 2)
         self._count, self.is_full = count, False
