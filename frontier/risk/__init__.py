@@ -1,1 +1,1 @@
-"""Σ behind one small interface, and the checks that it must pass."""
+"""The covariance Σ, as a matrix or a factor model, behind one interface; and its checks."""

@@ -19,10 +19,10 @@ from frontier.risk.digits import Rounding, rounding_of
 from frontier.risk.mending import ARITHMETIC, MOST_CHANGE, Mending, Spectrum, noise_reach
 from frontier.risk.repair import Repair, nearest_correlation
 
-# As a share of the two volatilities' product. The halves of a matrix differ by no more when they
-# were rounded separately to seven digits.
+# How far an entry may differ from its mirror image, as a share of the two volatilities' product.
+# Halves of a matrix that were rounded separately to seven digits differ by no more.
 ASYMMETRY = 1e-6
-# For each asset: some times the rounding of single precision.
+# The share cut from the diagonal in single precision, for each asset: some times its rounding.
 SINGLE_MARGIN = 1e-6
 THREADS_FROM = 4000  # assets, from which threads gain more than they cost
 _ONE_AT_A_TIME = threading.Lock()  # the limit on threads is the whole process's
@@ -54,7 +54,12 @@ def check_covariance(
     repair: bool = False,
     tick: Callable[[], None] = lambda: None,
 ) -> Covariance:
-    """Check a square matrix and copy it. Only a doubtful matrix is decomposed."""
+    """Check that a square matrix is a valid covariance matrix, and return a copy.
+
+    A matrix that rounding made indefinite is mended. Any other indefinite one raises
+    `IndefiniteError`, or with `repair` moves to the nearest valid one. A faulty entry raises
+    `EntryError`. Only a matrix that fails a Cholesky test is decomposed into eigenvalues.
+    """
     variances = source.diagonal().copy()
     if not (np.isfinite(variances).all() and (variances >= 0).all()):
         asset = int(np.argmin(np.isfinite(variances) & (variances >= 0)))
@@ -73,13 +78,14 @@ def check_covariance(
 
 
 def _tiles(count: int) -> Iterator[tuple[slice, slice]]:
-    """The tiles on and below the diagonal."""
+    """Yield the rows and columns of each tile on or below the diagonal."""
     for row in range(0, count, TILE):
         for column in range(0, row + 1, TILE):
             yield slice(row, row + TILE), slice(column, column + TILE)
 
 
 def _symmetric_copy(source: Floats, volatilities: Floats, names: Sequence[str]) -> Floats:
+    """Copy a matrix and average its two halves. Raise `EntryError` if they differ too much."""
     matrix = np.array(source, dtype=float, order="C")
     if len(matrix) <= MOST_UNTILED and issymmetric(matrix):
         return matrix
@@ -113,7 +119,10 @@ def _require_finite(matrix: Floats, names: Sequence[str]) -> None:
 
 
 def _passes_cholesky(matrix: Floats, variances: Floats, rounding: Rounding | None) -> bool:
-    """Whether it is definite by more than its rounding or, unrounded, semidefinite."""
+    """Whether a matrix is definite by more than its rounding or, if unrounded, semidefinite.
+
+    The matrix is used as working space, and restored.
+    """
     riskless = variances == 0
     if matrix[riskless].any():
         return False
@@ -124,7 +133,7 @@ def _passes_cholesky(matrix: Floats, variances: Floats, rounding: Rounding | Non
     if not riskless.any() and _is_clearly_definite(matrix, variances, margins):
         return True
     np.fill_diagonal(matrix, np.where(riskless, 1.0, variances * (1 - margins)))
-    # In place, in the upper triangle, which the lower then restores.
+    # The factor overwrites the upper triangle, which is then restored from the lower.
     factorised = _factorises(lapack.dpotrf, matrix)
     for rows, columns in _tiles(len(matrix)):
         if rows == columns:
@@ -137,7 +146,10 @@ def _passes_cholesky(matrix: Floats, variances: Floats, rounding: Rounding | Non
 
 
 def _is_clearly_definite(matrix: Floats, variances: Floats, margins: Floats | float) -> bool:
-    """In single precision, twice as fast, with the diagonal cut by more than its rounding."""
+    """Whether a matrix passes the Cholesky test in single precision, which is twice as fast.
+
+    The diagonal is first cut by more than that precision's rounding, so a pass is conclusive.
+    """
     margin = SINGLE_MARGIN * len(matrix) + margins
     if not 1e-20 < variances.min() <= variances.max() < 1e20:
         return False
@@ -150,7 +162,11 @@ def _is_clearly_definite(matrix: Floats, variances: Floats, margins: Floats | fl
 
 
 def _factorises(potrf: Callable[..., Any], matrix: np.ndarray) -> bool:
-    """On one thread: SciPy's idle BLAS threads would spin, and hold up NumPy's in the trace."""
+    """Whether LAPACK's Cholesky routine `potrf` succeeds on a matrix, which it overwrites.
+
+    A matrix of middling size gets one thread, because SciPy's idle BLAS threads would spin, and
+    hold up NumPy's in the trace.
+    """
     with _one_thread() if TILE / 2 <= len(matrix) < THREADS_FROM else nullcontext():
         factor, failed = potrf(matrix.T, lower=True, clean=False, overwrite_a=True)
     return not failed and bool(np.isfinite(factor.diagonal()).all())
@@ -210,6 +226,7 @@ def _judged_by_eigenvalues(
 
 
 def _correlations(matrix: Floats) -> Floats:
+    """Scale a matrix to correlations. A riskless asset is scaled by the largest volatility."""
     volatilities = np.sqrt(matrix.diagonal())
     volatilities[volatilities == 0] = volatilities.max() or 1.0
     correlations: Floats = matrix / volatilities / volatilities[:, None]
@@ -217,7 +234,7 @@ def _correlations(matrix: Floats) -> Floats:
 
 
 def _covariances(correlations: Floats, variances: Floats) -> Floats:
-    """`correlations` are those of the assets that have a variance."""
+    """Build Σ from all the variances, and the correlations of the assets that have one."""
     risky = np.flatnonzero(variances)
     matrix, volatilities = np.zeros((len(variances),) * 2), np.sqrt(variances[risky])
     matrix[np.ix_(risky, risky)] = correlations * np.outer(volatilities, volatilities)
@@ -228,6 +245,7 @@ def _covariances(correlations: Floats, variances: Floats) -> Floats:
 def _repaired(
     matrix: Floats, names: Sequence[str], correlations: Floats, resolution: Floats | None
 ) -> Covariance:
+    """Give a matrix these correlations, with a report of the one that changed the most."""
     repaired = _covariances(correlations, matrix.diagonal())
     before, after = _correlations(matrix), _correlations(repaired)
     i, j = sorted(divmod(int(np.abs(after - before).argmax()), len(names)))
@@ -236,6 +254,7 @@ def _repaired(
 
 
 def _why_stray(names: Sequence[str], rounding: Rounding | None) -> str:
+    """Word the refusal of assets that have covariances but no variance."""
     cause, remedy = "", "Correct these rows"
     if rounding and rounding.plausible:
         cause = f"Rounding is the likely cause: it has {rounding.words}. "
@@ -247,6 +266,7 @@ def _why_stray(names: Sequence[str], rounding: Rounding | None) -> str:
 
 
 def _why_indefinite(correlations: Floats, names: Sequence[str], spectrum: Spectrum) -> str:
+    """Word the refusal of an indefinite matrix, with its likely cause."""
     finding = f"The smallest eigenvalue of its correlations is {spectrum.values[0]:.2g}"
     i, j = sorted(divmod(int(np.abs(correlations).argmax()), len(names)))
     impossible = ""

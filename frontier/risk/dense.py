@@ -26,6 +26,7 @@ class Covariance:
 
     @property
     def note(self) -> str | None:
+        """The warning about this matrix: its repair or mending, or else its caution."""
         change = self.repair or self.mending
         return str(change) if change else self.caution
 
@@ -39,7 +40,7 @@ class Covariance:
         self._matrix.take(assets, 0, out, "clip")  # any other mode goes through a buffer
 
     def times(self, weights: Floats) -> Floats:
-        """Of a portfolio with few holdings, only their rows are read."""
+        """Return `weights @ Σ`. For a portfolio with few holdings, only their rows are read."""
         if (
             len(weights) > 100
             and weights.ndim == 1
@@ -51,18 +52,22 @@ class Covariance:
         return product
 
     def scaled(self, factor: float) -> "Covariance":
+        """Return Σ multiplied by `factor`."""
         if factor == 1:
             return self
         rounding = None if self.rounding is None else factor * self.rounding
         return replace(self, _matrix=frozen(factor * self._matrix), rounding=rounding)
 
     def widened(self, tau: float, reduction: Floats) -> "Covariance":
-        """Σ + τ (Σ − L'L): with the doubt that remains about the means, once L is learnt."""
+        """Return Σ + τ (Σ − L'L), which adds Black–Litterman's uncertainty about the means.
+
+        L is `reduction`: τ L'L is the part of that uncertainty which the views remove.
+        """
         matrix = (1 + tau) * self._matrix - tau * (reduction.T @ reduction)
         return replace(self, _matrix=frozen(matrix))
 
     def root(self) -> Floats:
-        """R with R'R = Σ. It has a row for each direction that has any risk."""
+        """Return R with R'R = Σ. It has a row for each direction that has any risk."""
         risks = np.sqrt(self.diagonal())
         scales = np.where(risks > 0, risks, 1.0)
         values, vectors = np.linalg.eigh(self._matrix / scales / scales[:, None])
@@ -79,5 +84,5 @@ class Covariance:
 
 
 def estimated(matrix: Floats) -> Covariance:
-    """An estimator's own result is semidefinite by the way it is made, and needs no check."""
+    """Wrap an estimator's matrix without a check, since it is semidefinite by construction."""
     return Covariance(frozen((matrix + matrix.T) / 2))

@@ -10,19 +10,21 @@ from frontier.arrays import Floats
 SAMPLED = 48  # assets, whose rows and columns are looked at
 # Entries with more digits than this are as good as unrounded.
 MOST_DIGITS = 12
-# In units of that last digit: what some steps of arithmetic leave of a round number.
+# How far some steps of arithmetic may move a round number, in units of that last digit.
 ROUND_ENOUGH = 4e-3
 # A matrix in single precision was mostly computed in it too, and is off by a few roundings.
 SINGLE_PRECISION = 2.0**-22
-# Fewer entries may share a factor by chance.
+# Fewer distinct entries may share a factor by chance.
 FEWEST_FOR_COMMON_FACTOR = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Rounding:
-    """The correlation of assets i and j may be off by √(errors[i] × errors[j]).
+    """How a covariance matrix was rounded when it was saved.
 
-    `words` finishes "saved with". Figures like 0.04 and 0.09 are not `plausible` as rounded ones.
+    The correlation of assets i and j may be off by √(errors[i] × errors[j]). `words` describes the
+    rounding for messages, as in "entries rounded to 4 decimals". It is not `plausible` if the
+    figures look exact, as 0.04 and 0.09 do.
     """
 
     errors: Floats
@@ -31,7 +33,10 @@ class Rounding:
 
 
 def rounding_of(matrix: Floats) -> Rounding | None:
-    """None if the entries use all their digits. A variance of zero has an error of zero."""
+    """Infer a matrix's rounding from a sample of its entries, or None if they use all digits.
+
+    An asset with a variance of zero has an error of zero.
+    """
     variances = matrix.diagonal()
     risky = np.flatnonzero(variances)
     chosen = risky[:: -(-len(risky) // SAMPLED) or 1]
@@ -51,7 +56,10 @@ def rounding_of(matrix: Floats) -> Rounding | None:
 
 
 def _uses_all_digits(matrix: Floats, i: int, j: int) -> bool:
-    """One entry settles it for most computed matrices, far sooner than a sample does."""
+    """Whether entry (i, j) is unrounded, both as a covariance and as a correlation.
+
+    That one entry settles it for most computed matrices, far sooner than a sample does.
+    """
     size = abs(matrix.item(i, j))
     if not 1e-30 < size < 1e30 or float(np.float32(size)) == size:
         return False
@@ -61,6 +69,10 @@ def _uses_all_digits(matrix: Floats, i: int, j: int) -> bool:
 
 
 def _of_covariances(block: Floats, variances: Floats) -> Rounding | None:
+    """Detect covariances rounded to decimals, to significant digits or to single precision.
+
+    `block` is the sample. `variances` are those of all assets, with infinity for zero.
+    """
     sizes = _sizes(block)
     if (units := _last_units(sizes)) is None:
         if len(sizes) > 2 and (sizes.astype(np.float32) == sizes).all():
@@ -76,7 +88,7 @@ def _of_covariances(block: Floats, variances: Floats) -> Rounding | None:
         is_used = (np.rint(np.tril(block, -1) / step) % 10).any()
         plausible = is_used and (step < 2e-4 or sizes[-1] > 10 * step)
         return Rounding(step / 2 / variances, f"entries {_in_words(step)}", bool(plausible))
-    # Each decade has its own unit, also in a spreadsheet's mix of the two forms.
+    # Each decade has a different unit, also where a spreadsheet mixes decimals and digits.
     variance_decades, steps = np.floor(np.log10(variances)), np.zeros(len(variances))
     for decade in np.unique(variance_decades[np.isfinite(variance_decades)]):
         near = decades >= min(decade - 1, decades[-1])
@@ -88,12 +100,12 @@ def _of_covariances(block: Floats, variances: Floats) -> Rounding | None:
 
 
 def _sizes(block: Floats) -> Floats:
-    """The distinct sizes of the entries, in rising order and without zero."""
+    """Return the distinct absolute values of the entries, in rising order and without zero."""
     return np.unique(np.abs(block[block != 0]))
 
 
 def _last_units(sizes: Floats) -> Floats | None:
-    """The power of ten at which each number's digits end, or None if some have too many."""
+    """Find the power of ten at which each number's digits end, or None if some have too many."""
     exponents = np.floor(np.log10(sizes)) + 1 - MOST_DIGITS
     scaled = sizes / 10**exponents
     if not np.abs(scaled - np.rint(scaled)).max() < ROUND_ENOUGH:
@@ -104,7 +116,10 @@ def _last_units(sizes: Floats) -> Floats | None:
 
 
 def _common_step(sizes: Floats, units: Floats) -> float | None:
-    """The step of which all are multiples: 1e-6, or 52e-6 once weekly figures are made yearly."""
+    """Find the step of which all sizes are multiples, or None if it is too fine to tell.
+
+    It may be 1e-6, for example, or 52e-6 once weekly figures are made yearly.
+    """
     finest = float(units.min())
     if not sizes[-1] / finest < 10**MOST_DIGITS:
         return None

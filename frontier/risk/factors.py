@@ -21,9 +21,10 @@ LARGEST_EXPOSURE = 1e50
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """A `RiskModel`: B F B' + diag(`specific`), for the `exposures` B (n × k) and F = `covariance`.
+    """A checked factor model: the `RiskModel` B F B' + diag(`specific`).
 
-    Views may add the `doubt` that remains about the means, which is semidefinite by itself.
+    B is `exposures` (n × k), and F is `covariance`. Views may add `doubt`, the uncertainty that
+    remains about the means, which is semidefinite by itself.
     """
 
     names: tuple[str, ...]
@@ -47,6 +48,7 @@ class Factors:
 
     @property
     def note(self) -> str | None:
+        """The warning about the factor covariance matrix, if it has one."""
         return self.covariance.note and about_factors(self.covariance.note)
 
     @cached_property
@@ -76,10 +78,12 @@ class Factors:
         return self.low_rank.times(weights)
 
     def specific_alone(self) -> "Factors":
+        """Return the risk model of the specific variances alone, with no factor risk."""
         nothing = Covariance(np.zeros((1, 1)))
         return Factors(("",), np.zeros((len(self.specific), 1)), nothing, self.low_rank.own)
 
     def scaled(self, factor: float) -> "Factors":
+        """Return Σ multiplied by `factor`."""
         if factor == 1:
             return self
         assets = np.arange(len(self.specific))
@@ -88,7 +92,10 @@ class Factors:
         return replace(self, covariance=covariance, specific=specific, doubt=doubt)
 
     def widened(self, tau: float, reduction: Floats) -> "Factors":
-        """Σ + τ (Σ − L'L): with the doubt that remains about the means, once L is learnt."""
+        """Return Σ + τ (Σ − L'L), which adds Black–Litterman's uncertainty about the means.
+
+        L is `reduction`: τ L'L is the part of that uncertainty which the views remove.
+        """
         left = self.low_rank + LowRank(np.zeros(1), reduction, -np.ones(len(reduction)))
         doubt = left.rearranged(np.arange(len(self.specific)), np.full(1, np.sqrt(tau)))
         return replace(self, doubt=self.doubt + doubt if self.doubt else doubt)
@@ -112,7 +119,7 @@ def check_factors(
     factors: Sequence[str],
     repair: bool = False,
 ) -> Factors:
-    """Check arrays of the right shapes, and copy them."""
+    """Check a factor model's figures, and return a copy. The arrays' shapes must already fit."""
     if not np.abs(exposures).max(initial=0.0) <= LARGEST_EXPOSURE:
         asset, factor = np.argwhere(~(np.abs(exposures) <= LARGEST_EXPOSURE))[0]
         raise InputError(
@@ -135,11 +142,12 @@ def check_factors(
 
 
 def numbered_factors(count: int) -> tuple[str, ...]:
+    """Name factors that have no names: "Factor 1", "Factor 2" and so on."""
     return tuple(f"Factor {number}" for number in range(1, count + 1))
 
 
 def about_factors(text: str) -> str:
-    """What is said of a matrix of assets, as said of one of factors. Names in quotes stay."""
+    """Reword a message about assets' covariances for factors'. Names in quotes stay as they are."""
     parts = text.split('"')
     for old, new in ("asset", "factor"), ("covariance matrix", "factor covariance matrix"):
         parts[::2] = [part.replace(old, new) for part in parts[::2]]

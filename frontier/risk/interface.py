@@ -1,4 +1,4 @@
-"""All that the rest of the package may ask of Σ."""
+"""The interface through which the rest of the package reads Σ."""
 
 from typing import Protocol
 
@@ -15,24 +15,31 @@ class RiskModel(Protocol):
 
     @property
     def rounding(self) -> Floats | None:
-        """Where rounding hid that Σ is singular, a variance of `rounding @ x²` is in doubt."""
+        """Each asset's noise, where rounding hid that Σ is singular, and otherwise None.
+
+        A variance up to `rounding @ x²` cannot be told from zero.
+        """
 
     @property
     def low_rank(self) -> LowRank | None:
-        """A factor model's form, in which no n × n array is needed."""
+        """A factor model's form, which needs no n × n array. None for a matrix."""
 
-    def diagonal(self) -> Floats: ...
+    def diagonal(self) -> Floats:
+        """Return the assets' variances."""
 
-    def rows(self, assets: int | slice) -> Floats: ...
+    def rows(self, assets: int | slice) -> Floats:
+        """Return one row of Σ, or a slice of its rows. `ALL` gives the whole matrix."""
 
-    def copy_rows(self, assets: Indices, out: Floats) -> None: ...
+    def copy_rows(self, assets: Indices, out: Floats) -> None:
+        """Write these assets' rows of Σ into `out`."""
 
     def times(self, weights: Floats) -> Floats:
-        """`weights @ Σ`, for one portfolio or for a row each."""
+        """Return `weights @ Σ`, for one portfolio or for a matrix with one in each row."""
 
     def among(self, assets: Indices) -> "RiskModel":
-        """The risk of these assets alone, in this order."""
+        """Return the risk model of these assets alone, in this order."""
 
 
 def is_all_assets(assets: Indices, count: int) -> bool:
+    """Whether `assets` is 0, 1, ..., `count` − 1, in that order."""
     return len(assets) == count and not np.count_nonzero(assets != np.arange(count))

@@ -1,4 +1,4 @@
-"""Σ as a diagonal and a few rows: the form in which a factor model is computed with."""
+"""Σ as a diagonal plus a low-rank part: the form in which a factor model is computed with."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,10 @@ from frontier.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class LowRank:
-    """diag(`own`) + Σ sign × row' row, over the rows of `loadings` (r × n). A sign is ±1.
+    """The matrix diag(`own`) + L' diag(`signs`) L, where L is `loadings` (r × n).
 
-    `sparse_product` gives `mix @ loadings` for one mix, sooner than the product does.
+    `own` holds the specific variances, and each sign is ±1. `sparse_product` computes
+    `mix @ loadings` for one vector, faster than the dense product.
     """
 
     own: Floats
@@ -25,6 +26,7 @@ class LowRank:
         return LowRank(self.own + other.own, loadings, np.append(self.signs, other.signs))
 
     def by_asset(self, mix: Floats) -> Floats:
+        """Return `mix @ loadings`, which turns values by factor into values by asset."""
         return (
             self.sparse_product(mix)
             if self.sparse_product and mix.ndim == 1
@@ -50,6 +52,6 @@ class LowRank:
         return product
 
     def rearranged(self, places: Indices, scales: Floats) -> "LowRank":
-        """Of the assets at these places, each with its risk multiplied by its scale."""
+        """Return the matrix of the assets at `places`, with each one's risk times its scale."""
         loadings = self.loadings.take(places, 1) * scales
         return LowRank(self.own[places] * scales**2, loadings, self.signs)

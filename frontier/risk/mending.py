@@ -15,15 +15,17 @@ MOST_CHANGE = 1e-3
 ARITHMETIC, SEVEN_DIGITS = 1e-13, 1e-7
 # An asset whose variance has only a digit or two must not make a real risk pass for noise.
 LARGEST_ERROR = 0.01
-# Noise has both signs. More small eigenvalues than this, with none below zero, are the data's own.
+# Noise has both signs. So more small eigenvalues than this, with none below zero, are real.
 MOST_BY_LUCK = 4
 
 
 @dataclass(frozen=True)
 class Mending:
-    """`rank` of the `assets` eigenvalues were kept. `words` says how the matrix was saved.
+    """The report of a matrix that was made singular again, by zeroing its noisy eigenvalues.
 
-    Unless it `is_whole`, larger eigenvalues that may be noise too had to stay.
+    `rank` of the `assets` eigenvalues were kept, and no correlation moved by more than
+    `largest_change`. `words` says how the matrix was rounded. Unless the mending `is_whole`, larger
+    eigenvalues that may be noise too had to stay.
     """
 
     words: str
@@ -42,16 +44,16 @@ class Mending:
 
 
 def noise_reach(zeros: int) -> float:
-    """How far from zero rounding spreads that many zero eigenvalues, in units of its bound.
+    """Estimate how far rounding spreads that many zero eigenvalues, in units of its largest error.
 
-    An error has 1/√3 of the bound as its deviation, and k eigenvalues reach 2√k deviations, and
-    with few of them some more.
+    A rounding error's standard deviation is 1/√3 of the largest. k eigenvalues reach 2√k
+    deviations, and somewhat more if they are few.
     """
     return (2 * math.sqrt(zeros) + 4) / math.sqrt(3)
 
 
 class Spectrum:
-    """The eigenvalues of a correlation matrix, against the noise that rounding gives each."""
+    """The eigenvalues of a correlation matrix, compared with the noise that rounding gives each."""
 
     def __init__(self, correlations: Floats, rounding: Rounding | None) -> None:
         self._correlations = correlations
@@ -63,7 +65,7 @@ class Spectrum:
         self._reach = noise_reach(2 * self._negatives + 3)
         self._errors = rounding.errors if rounding and rounding.plausible else np.zeros(count)
         self.words = rounding.words if rounding and rounding.plausible else "rounded entries"
-        # What shows below zero is there above it too.
+        # Noise is symmetric, so the lowest eigenvalue shows how far it reaches above zero too.
         self._observed_noise = 3 * -float(self.values[0]) if self._negatives else 0.0
 
     @property
@@ -97,7 +99,10 @@ class Spectrum:
         return bool(0 < doubtful <= MOST_BY_LUCK)
 
     def mended(self) -> tuple[Floats, Mending] | None:
-        """An indefinite matrix without its noise. None if that takes more than `MOST_CHANGE`."""
+        """Return the correlations with their noisy eigenvalues zeroed, and a report of that.
+
+        Returns None if a correlation would move by more than `MOST_CHANGE`.
+        """
         likely, worst = self._noise(np.minimum(self._errors, LARGEST_ERROR), slice(None))
         is_noise = self.values < np.minimum(likely, worst)
         surely = self.values < min(self._observed_noise, 3 * self._seven_digit_noise)
@@ -108,12 +113,13 @@ class Spectrum:
         return mended
 
     def _noise(self, errors: Floats, which: slice) -> tuple[Floats, Floats]:
-        """For these eigenvalues: how far rounding is likely to move each, and can at the worst."""
+        """Estimate how far rounding moves each of these eigenvalues: likely, and at worst."""
         sizes = np.abs(self.vectors[:, which])
         worst = (np.sqrt(errors) @ sizes) ** 2
         return self._reach * (errors @ np.square(sizes, out=sizes)), worst
 
     def _without(self, is_noise: Mask, is_whole: bool = True) -> tuple[Floats, Mending] | None:
+        """Rebuild the correlations without the marked eigenvalues, or None if they move too far."""
         kept = ~is_noise & (self.values > self._arithmetic_noise)
         rows = self.vectors[:, kept] * np.sqrt(self.values[kept])
         lengths = np.linalg.norm(rows, axis=1)

@@ -12,7 +12,7 @@ from frontier.errors import quoted
 
 @dataclass(frozen=True)
 class Repair:
-    """The correlation that moving to the nearest correlation matrix changed the most."""
+    """The report of a repair: the pair of assets whose correlation changed the most."""
 
     assets: tuple[str, str]
     before: float
@@ -31,7 +31,7 @@ class Repair:
 
 
 def nearest_correlation(matrix: Floats, tick: Callable[[], None]) -> Floats:
-    """The correlation matrix nearest in the Frobenius norm.
+    """Find the correlation matrix that is nearest to `matrix` in the Frobenius norm.
 
     It is the positive part of `matrix + diag(y)`, for the y that minimises a smooth convex dual.
     Newton's method finds y in a few decompositions (Qi and Sun, 2006).
@@ -61,7 +61,7 @@ def nearest_correlation(matrix: Floats, tick: Callable[[], None]) -> Floats:
 
 
 class _PositivePart:
-    """`factor @ factor.T` is the matrix without its negative eigenvalues."""
+    """A symmetric matrix without its negative eigenvalues, as `factor @ factor.T`."""
 
     def __init__(self, matrix: Floats) -> None:
         values, vectors = np.linalg.eigh(matrix)
@@ -73,7 +73,7 @@ class _PositivePart:
         self._within = np.square(self._kept @ self._kept.T)
 
     def diagonal_change(self, step: Floats) -> Floats:
-        """How its diagonal moves when `step` is added to the matrix's."""
+        """Return the derivative of this part's diagonal as `step` is added to the matrix's."""
         single = step.astype(np.float32)
         across = self._kept @ (self._shares * ((self._kept.T * single) @ self._cut))
         change = self._within @ single + 2 * np.einsum("ij,ij->i", across, self._cut)

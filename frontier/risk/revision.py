@@ -1,4 +1,4 @@
-"""Volatilities and correlations typed over a checked Σ."""
+"""Apply the volatilities and correlations that a user typed to a checked Σ."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
 
 Risk = TypeVar("Risk", Covariance, Factors, CheckedRisk)
-NEW = -1  # the place in the base of an asset that it does not have
+NEW = -1  # stands for the index of an asset that the base matrix lacks
 Entries = Mapping[tuple[int, int], float]  # correlations, by their two assets; the newest last
 MOST_RANGES_TRIED = 4
 FLAT = 1e-10  # an eigenvalue of the correlations that counts as zero
@@ -25,7 +25,11 @@ RANGE_DIGITS = 3
 
 
 class InvalidEntryError(IndefiniteError):
-    """`valid` is the range of the correlation of this `pair` that the others allow, if any does."""
+    """A typed correlation makes Σ indefinite.
+
+    `pair` names its assets, and `valid` is the range that the other correlations allow it, if there
+    is one.
+    """
 
     def __init__(
         self, message: str, pair: Sequence[str] = (), valid: tuple[float, float] | None = None
@@ -35,7 +39,7 @@ class InvalidEntryError(IndefiniteError):
 
 
 def correlations_of(base: CheckedRisk, rows: Indices, columns: Indices) -> Floats:
-    """Between these places. A new or a riskless asset is correlated with nothing."""
+    """Return the correlations between two lists of assets. A `NEW` or riskless asset has none."""
     if not len(sizes := np.sqrt(base.diagonal())):
         return np.zeros((len(rows), len(columns)))
     scales = np.append(np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0.0)
@@ -48,7 +52,7 @@ def correlations_of(base: CheckedRisk, rows: Indices, columns: Indices) -> Float
 
 
 def placed(base: Risk, places: Indices) -> Risk:
-    """Of the assets at these places. A new one has no exposure and no risk."""
+    """Return the risk model of the assets at these places. A `NEW` one has no exposure or risk."""
     is_known = places != NEW
     if isinstance(base, Covariance):
         return Covariance(
@@ -63,7 +67,11 @@ def placed(base: Risk, places: Indices) -> Risk:
 def with_volatilities(
     base: Factors, volatilities: Mapping[int, float], names: Sequence[str]
 ) -> Factors:
-    """Only specific risks change, since limits rest on the exposures."""
+    """Return a factor model in which some assets have the given volatilities.
+
+    Only specific variances change, since limits depend on the exposures. A volatility below what
+    the factors alone give raises `InputError`.
+    """
     specific, shared = base.specific.copy(), base.diagonal() - base.specific
     for asset, risk in volatilities.items():
         if risk**2 < shared[asset] * (1 - FLAT):
@@ -83,7 +91,11 @@ def revised(
     names: Sequence[str],
     repair: bool,
 ) -> Covariance:
-    """Σ of the assets at these `places`. Only a new correlation can make it invalid."""
+    """Build Σ for the assets at `places`, with these volatilities and typed correlations.
+
+    Only a typed correlation can make it invalid. That raises `InvalidEntryError`, unless `repair`
+    is set.
+    """
     correlations = correlations_of(base, places, places)
     np.fill_diagonal(correlations, 1.0)
     for (i, j), value in entries.items():
@@ -103,7 +115,10 @@ def revised(
 
 
 def valid_range(correlations: Floats, i: int, j: int) -> tuple[float, float] | None:
-    """Regress both on the others: what is left of them may be correlated from −1 to 1."""
+    """Find the range of correlation (i, j) that keeps the matrix valid, or None if there is none.
+
+    Both assets are regressed on the others, and their residuals may be correlated from −1 to 1.
+    """
     others = np.delete(np.arange(len(correlations)), [i, j])
     rest, pair = (correlations[np.ix_(others, columns)] for columns in (others, np.array([i, j])))
     if (loadings := _whitened(rest, pair)) is None:
@@ -117,7 +132,11 @@ def valid_range(correlations: Floats, i: int, j: int) -> tuple[float, float] | N
 
 
 def _whitened(rest: Floats, pair: Floats) -> Floats | None:
-    """The pair's loadings on uncorrelated mixes of the rest. None if no valid matrix has both."""
+    """Return the pair's loadings on uncorrelated mixes of the other assets.
+
+    `rest` holds the others' correlations, and `pair` theirs with the two. Returns None if no valid
+    matrix contains both.
+    """
     with suppress(np.linalg.LinAlgError):
         factor = np.linalg.cholesky(rest)  # far quicker, where the rest is clearly definite
         if factor.diagonal().min(initial=1.0) > CLEAR_PIVOT:
@@ -130,6 +149,7 @@ def _whitened(rest: Floats, pair: Floats) -> Floats | None:
 
 
 def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> InvalidEntryError:
+    """Build the error for invalid typed correlations, with a valid range for one of the latest."""
     cause = "some portfolios would have a negative variance"
     for i, j in list(entries)[: -MOST_RANGES_TRIED - 1 : -1]:
         if (valid := valid_range(correlations, i, j)) is None:

@@ -1,4 +1,8 @@
-"""Variances d that assets have to themselves: Σ − diag(d) is still positive semidefinite."""
+"""Separable variances: a large d ≥ 0 for which Σ − diag(d) is still positive semidefinite.
+
+They are to a matrix what specific variances are to a factor model. The search's relaxation is the
+tighter, the larger they are.
+"""
 
 from collections.abc import Callable
 
@@ -11,13 +15,17 @@ from frontier.arrays import Floats
 MOST_ASSETS = 5000  # beyond which an inverse takes longer than it is worth
 MOST_TUNED = 400
 SAFETY = 1e-3  # of d is left in Σ, so that what remains is clearly definite
-LEAST_RESIDUAL = 1e-9  # of a variance; below it Σ counts as singular
+# Σ counts as singular if regression on the other assets leaves a smaller share of any variance.
+LEAST_RESIDUAL = 1e-9
 BARRIERS = (0.1, 0.01, 0.002)
 NEWTON_STEPS = 12
 
 
 def separable_variances(matrix: Floats, importance: Floats, tick: Callable[[], None]) -> Floats:
-    """As large as it finds them, by Σ worth √d. They are zero if Σ is singular."""
+    """Find separable variances d that make `importance @ √d` large.
+
+    They are all zero if Σ is singular, or has more than `MOST_ASSETS` risky assets.
+    """
     variances, separable = matrix.diagonal(), np.zeros(len(matrix))
     risky = np.flatnonzero(variances > 0)
     if not 1 < len(risky) <= MOST_ASSETS:
@@ -29,13 +37,14 @@ def separable_variances(matrix: Floats, importance: Floats, tick: Callable[[], N
     if len(risky) <= MOST_TUNED:
         shares = _tuned(correlations, shares, importance[risky] * risks, tick)
     tick()
-    # This factorisation is the proof.
+    # This factorisation proves that what remains of Σ is definite.
     if _cholesky(correlations, shares * (1 - SAFETY / 2)) is not None:
         separable[risky] = shares * (1 - SAFETY) * variances[risky]
     return separable
 
 
 def _cholesky(correlations: Floats, shares: Floats) -> Floats | None:
+    """Return the Cholesky factor of `correlations` − diag(`shares`), or None if it has none."""
     rest = correlations.copy()
     rest[np.diag_indices(len(rest))] -= shares
     factor, failed = lapack.dpotrf(rest.T, overwrite_a=True)
@@ -43,12 +52,16 @@ def _cholesky(correlations: Floats, shares: Floats) -> Floats | None:
 
 
 def _inverse(factor: Floats) -> Floats:
+    """Invert a matrix from its Cholesky factor, which is overwritten."""
     upper = lapack.dpotri(factor, overwrite_c=True)[0]
     return np.asarray(upper + np.triu(upper, 1).T)
 
 
 def _scaled_residuals(correlations: Floats, tick: Callable[[], None]) -> Floats | None:
-    """The largest multiple of what a regression on all the others leaves of each asset."""
+    """Find separable shares in proportion to each asset's residual variance, given the others.
+
+    They are the largest such multiple. Returns None if the matrix is singular.
+    """
     if (factor := _cholesky(correlations, np.zeros(len(correlations)))) is None:
         return None
     tick()
@@ -68,7 +81,11 @@ def _scaled_residuals(correlations: Floats, tick: Callable[[], None]) -> Floats 
 def _tuned(
     correlations: Floats, shares: Floats, importance: Floats, tick: Callable[[], None]
 ) -> Floats:
-    """Newton's method on Σ worth √d + barrier × log det(C − diag d), for ever lower barriers."""
+    """Improve the separable shares d by a barrier method.
+
+    Newton's method maximises `importance @ √d` + barrier × log det(C − diag d), for ever lower
+    barriers.
+    """
     shares = shares / 2
     importance = importance / (importance @ np.sqrt(shares))
     if (factor := _cholesky(correlations, shares)) is None:

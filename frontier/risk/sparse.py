@@ -6,15 +6,18 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 
-SPARSE_FROM, SPARSE_SHARE = 100_000, 0.15  # cells in all, and of a column's that are not zero
-LAYER_COST = 8  # of looking up one exposure of each asset, in whole columns
+# Exposures with fewer cells than the first are multiplied whole. A factor is sparse if less than
+# the second share of its exposures are not zero.
+SPARSE_FROM, SPARSE_SHARE = 100_000, 0.15
+LAYER_COST = 8  # the cost of looking up one exposure of each asset, in dense columns
 
 
 @dataclass(frozen=True, eq=False)
 class SparseProduct:
-    """Gives `mix @ root @ exposures.T`. The `common` factors' exposures are kept in `full`.
+    """A callable that computes `mix @ root @ exposures.T`, and skips most zero exposures.
 
-    Of the others, row j of `places` and `values` has each asset's j-th.
+    `full` has the exposures to the `common` factors. For the sparse factors, row j of `places` and
+    `values` has the factor and the size of each asset's j-th exposure.
     """
 
     root: Floats
@@ -25,6 +28,7 @@ class SparseProduct:
 
     @classmethod
     def if_quicker(cls, root: Floats, exposures: Floats) -> "SparseProduct | None":
+        """Build the sparse product, or return None if the dense one would be as quick."""
         if exposures.size < SPARSE_FROM:
             return None
         is_present = exposures != 0
