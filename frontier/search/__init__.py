@@ -1,1 +1,1 @@
-"""At most so many holdings, none below a size: a branch and bound over the engine's frontiers."""
+"""The frontier under limits on the number and size of holdings, by branch and bound."""

@@ -1,4 +1,4 @@
-"""Branch and bound for all returns at once. A node lives only at those where it might be better."""
+"""Branch and bound for all returns at once. A node keeps only those at which it may be better."""
 
 import heapq
 import math
@@ -19,17 +19,20 @@ from frontier.search.heuristics import rounded
 from frontier.search.relaxation import LegDecisions, Relaxation
 from frontier.search.variance_curve import UNBOUNDED, VarianceCurve, VarianceTolerance, region_below
 
-# A bound this near the best variance is met. Above the envelope's margin, so that a leaf is.
+# A bound this near the best variance is pruned. It is wider than the envelope's tolerance, so that
+# a set which the envelope turned down is pruned too.
 PRUNING = VarianceTolerance(1e-9, 1e-13)
 ROUND_EVERY = 16  # nodes
 
 
 @dataclass(eq=False)
 class Node:
-    """`bound` holds for every set that the choices allow, and is kept where it is below the best.
+    """A node of the tree: decisions on some legs, and a lower `bound` for every set they allow.
 
-    `sizes` are those of the legs `used` by the relaxation at `scaled_return`, the return of most lead.
-    `ratio` is its share of the best variance there, and `top_gap` how far it passes the best top.
+    The bound is kept only where it is below the envelope. `ratio` is its least share of the
+    envelope's variance, and `top_gap` how far it passes the envelope's top, as a share of the range
+    of returns. The gap is widest at `scaled_return`, where the relaxation holds the legs `used`, in
+    these `sizes`.
     """
 
     decisions: LegDecisions
@@ -38,17 +41,22 @@ class Node:
     ratio: float = 0.0
     top_gap: float = 0.0
     scaled_return: float = 0.0
-    trimmed_at: int = -1  # at so many changes of the envelope
+    trimmed_at: int = -1  # the envelope's count of changes when the bound was last trimmed
     used: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     sizes: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def gap(self) -> float:
+        """The most that a set of this node could gain on the envelope, in risk or at the top."""
         return max(self.ratio**-0.5 - 1 if self.ratio > 0 else math.inf, self.top_gap)
 
 
 class SearchTree:
-    """The node with the widest gap comes first, and among equals the deepest."""
+    """The open nodes of the branch and bound.
+
+    The node with the widest gap is split first, and among equals the deepest. `span` is the range
+    of scaled returns against which a gap at the top is measured.
+    """
 
     def __init__(
         self, sets: CandidateSets, relaxation: Relaxation, span: float, progress: Progress
@@ -56,14 +64,14 @@ class SearchTree:
         self.relaxation, self.nodes = relaxation, 0
         self._sets, self._legs, self._best = sets, sets.legs, sets.best
         self._span, self._progress = span, progress
-        # A riskless leg that is held still comes before one that is not.
+        # The floor lets a riskless leg that the relaxation holds rank above one that it does not.
         self._variances = sets.legs.risk.diagonal()[:-1] + 1e-6 * sets.legs.original.cov_scale
         self._heap: list[tuple[float, int, int, Node]] = []
         self._unproven: list[Node] = []  # sets that the engine could not certify
         self._order, self._top = count(), sets.best.top
 
     def add_root(self, bound: VarianceCurve, plain: CertifiedTrace) -> None:
-        """The root, from the frontier without these limits."""
+        """Add the root, whose `bound` is the `plain` frontier, without the limits on holdings."""
         legs = self._legs
         root = Node(LegDecisions(legs.required, ~legs.required), 0, bound)
         if self._trim(root):
@@ -76,12 +84,16 @@ class SearchTree:
 
     @property
     def gap(self) -> float:
+        """The widest gap of any open node or uncertified set. It is 0 once the proof is complete."""
         widest = self._widest()
         nodes = [node for node in self._unproven if self._trim(node)] + [widest] * bool(widest)
         return max((node.gap for node in nodes if node), default=0.0)
 
     def step(self) -> None:
-        """The node stays until its children stand, since a trace may be stopped."""
+        """Replace the node with the widest gap by its children.
+
+        It stays in the heap until they are ready, since their traces may be interrupted.
+        """
         if (node := self._widest()) is None:
             return
         entry, sizes = self._heap[0], np.zeros(self._legs.count)
@@ -98,7 +110,11 @@ class SearchTree:
             self._push(child)
 
     def _branching_leg(self, decisions: LegDecisions, sizes: Floats) -> int:
-        """Where too many are held, the one with the most risk. Else one that is too small."""
+        """Choose the open leg to branch on.
+
+        If too many are held, it is the one with the most risk. Otherwise it is one that is below
+        the minimum position, if any is.
+        """
         legs, held = self._legs, decisions.open & (sizes > 0)
         scores = sizes**2 * self._variances
         small = held & (sizes < legs.least - FEASIBLE)
@@ -107,6 +123,11 @@ class SearchTree:
         return int(np.where(decisions.open, scores, -1.0).argmax())
 
     def _child(self, parent: Node, decisions: LegDecisions, sizes: Floats) -> Node | None:
+        """Build and bound a child node, and try rounding its relaxation to a set.
+
+        Returns None if the child is a single set, is infeasible, or is pruned. `sizes` are the
+        parent's.
+        """
         self.nodes += 1
         node = Node(decisions, parent.depth + 1, parent.bound, used=parent.used, sizes=parent.sizes)
         if not (self.relaxation.free_slots(decisions) and decisions.open.any()):
@@ -139,6 +160,10 @@ class SearchTree:
         return None
 
     def _record_sizes(self, node: Node, traced: CertifiedTrace, by_leg: bool) -> Floats:
+        """Store and return the sizes of the legs that `traced` holds at the node's return.
+
+        Its weights are by leg with `by_leg`, and otherwise by asset.
+        """
         path, shape, _ = traced
         far = 1e3 * (1 + abs(shape.returns[0] / self._best.scales.returns))
         target = min(node.scaled_return, far) * self._best.scales.returns
@@ -149,7 +174,10 @@ class SearchTree:
         return sizes
 
     def _trim(self, node: Node) -> bool:
-        """Against the best known by now. False if no return is left."""
+        """Trim a node's bound to where it is below the envelope, and update its gap.
+
+        Returns False if no return is left, which prunes the node.
+        """
         best = self._best
         if node.trimmed_at == best.changes:
             return len(node.bound) > 0
@@ -171,7 +199,10 @@ class SearchTree:
         heapq.heappush(self._heap, (-node.gap, -node.depth, next(self._order), node))
 
     def _widest(self) -> Node | None:
-        """Gaps only narrow, so few nodes are judged again; but a higher top can widen any."""
+        """Return the open node with the widest gap, or None if none is left.
+
+        Gaps only narrow, so few nodes are trimmed again; but a higher top can widen any.
+        """
         if self._best.top != self._top:
             self._top, nodes, self._heap = self._best.top, self._heap, []
             for *_, node in nodes:

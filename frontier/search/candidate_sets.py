@@ -1,4 +1,4 @@
-"""Traces sets of legs, each once, and keeps the best of them."""
+"""The sets of legs that the search has tried, and the local search for better ones."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -21,8 +21,10 @@ SWAPS_AT_THE_TOP = 20  # where the estimate is only of first order
 
 
 class CandidateSets:
+    """Traces sets of legs, each once, and keeps their lower envelope in `best`."""
+
     def __init__(self, legs: Legs, scales: AxisScales, highest: float, progress: Progress) -> None:
-        """No set earns more than `highest`."""
+        """Start with no sets. `highest` is a scaled return that no set can exceed."""
         self._highest = highest
         self.legs, self.best = legs, Envelope(scales)
         self._progress = progress
@@ -31,7 +33,7 @@ class CandidateSets:
         self._probed_until = 0
 
     def attempt(self, held: Indices) -> bool:
-        """Whether it is new, and better somewhere."""
+        """Trace a set unless it was tried before, and return whether it improved the envelope."""
         if (key := held.tobytes()) in self._is_settled:
             return False
         try:
@@ -43,18 +45,25 @@ class CandidateSets:
         return self.best.offer(candidate)
 
     def settle(self, held: Indices) -> bool:
-        """Whether the envelope is now nowhere above this set. False if it was not certified."""
+        """Try a set, and return whether the envelope is now proven to be nowhere above it.
+
+        That is so unless the engine could not certify the set.
+        """
         self.attempt(held)
         return self._is_settled[held.tobytes()]
 
     def roundings(self, plain: CertifiedTrace, returns: Floats) -> Iterator[Indices]:
-        """Of the frontier without these limits, and of the portfolios to stay close to."""
+        """Yield first sets to try, by rounding portfolios that ignore the limits on holdings.
+
+        Those are the `plain` frontier's at these returns, and the centres of the limits on turnover
+        and gross exposure.
+        """
         legs, (path, shape, _) = self.legs, plain
         corners = np.arange(float(len(path.track)))
         for target in returns.tolist():
             place = shape.place_of_return(target, path.open_top)
             sizes = legs.sizes(path.weights(np.array([place]))[0])
-            # Spare places go to what is held nearby.
+            # Spare slots go to the legs that nearby corners hold.
             closeness = 1 / (1 + np.abs(corners - place)) ** 4
             nearby = path.bottom.copy()
             nearby[path.moving] = closeness @ path.track / closeness.sum()
@@ -64,10 +73,11 @@ class CandidateSets:
 
     @property
     def may_improve(self) -> bool:
+        """Whether the envelope has changed since the last round of swaps began."""
         return self.best.changes > self._probed_until
 
     def improvements(self) -> Iterator[None]:
-        """One round of swaps, along every stretch that is new. It yields after each trace."""
+        """Run one round of swaps along the envelope's new stretches, and yield after each trace."""
         best, self._probed_until = self.best, self.best.changes
         probes = []
         for candidate, low, high in best.runs():

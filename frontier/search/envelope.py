@@ -1,4 +1,4 @@
-"""The best that is known at every return: the lower envelope of some sets' frontiers."""
+"""The best frontier known so far: the lower envelope of the frontiers of some sets of legs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,13 +23,18 @@ IMPROVEMENT = VarianceTolerance(1e-12, 1e-15)
 
 @dataclass(frozen=True, eq=False)
 class SetFrontier:
-    """The frontier of one set of legs, over those legs and the anchor."""
+    """The frontier of one set of `held` legs. Its variables are those legs and the anchor."""
 
     held: Indices
     traced: CertifiedTrace
 
 
 class Envelope:
+    """The least variance known at each return, and the set that has it.
+
+    `top` is the highest scaled return that any set earns, and `changes` counts the improvements.
+    """
+
     def __init__(self, scales: AxisScales) -> None:
         self.scales, self.curve = scales, VarianceCurve.unreachable()
         self.top = -UNBOUNDED
@@ -37,7 +42,7 @@ class Envelope:
         self._cell_sets = np.array([None], dtype=object)
 
     def offer(self, candidate: SetFrontier) -> bool:
-        """Take the piece wherever it is better."""
+        """Adopt a set's frontier wherever it is better, and return whether it is anywhere."""
         path, shape, _ = candidate.traced
         won = region_below(
             VarianceCurve.of(shape, path.open_top, self.scales), self.curve, IMPROVEMENT
@@ -56,13 +61,14 @@ class Envelope:
         return True
 
     def set_at(self, scaled_return: float) -> SetFrontier | None:
+        """Return the best set's frontier at this return, or None if no known set earns it."""
         candidate: SetFrontier | None = self._cell_sets[
             self.curve.highs.searchsorted(scaled_return)
         ]
         return candidate
 
     def runs(self) -> Iterator[tuple[SetFrontier, float, float]]:
-        """Each stretch of returns that one piece has, from the lowest up."""
+        """Yield each stretch on which one set is best, from the lowest up: its frontier and ends."""
         cell_sets, (lows, highs) = self._cell_sets, self.curve.cells[:2]
         starts = np.flatnonzero(cell_sets[1:] != cell_sets[:-1]) + 1
         for first, end in pairwise([0, *starts.tolist(), len(cell_sets)]):
@@ -71,7 +77,7 @@ class Envelope:
 
 
 def _tidied(cells: np.ndarray, cell_sets: np.ndarray) -> tuple[VarianceCurve, np.ndarray]:
-    """Slivers go to the cell below, and cells that were cut for nothing are whole again."""
+    """Merge slivers into the cell below, and rejoin neighbours with the same set and quadratic."""
     kept = ~is_sliver(cells[0], cells[1])
     cells, cell_sets = cells[:, kept], cell_sets[kept]
     is_new = (cell_sets[1:] != cell_sets[:-1]) | (cells[2:, 1:] != cells[2:, :-1]).any(axis=0)

@@ -1,4 +1,4 @@
-"""Sets of legs that are worth a trace: a portfolio rounded, and a good set with one leg swapped."""
+"""Heuristics that propose sets of legs to trace: rounding a portfolio, and swapping one leg."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,12 @@ STIFFNESS, RIDGE = 1e3, 1e-8
 
 
 def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
-    """The largest legs: those of half the least size, and as many more as the budget needs."""
+    """Round a portfolio, given as its legs' `sizes`, to a set of its largest legs.
+
+    The set has the required legs and those of at least half the minimum position, up to the limit
+    on holdings. It then takes more or fewer, as the budget needs. `next_best` ranks legs of equal
+    size.
+    """
     order = np.lexsort((-next_best, -sizes, ~legs.required))
     order = order[np.sort(np.unique(legs.asset_of[order], return_index=True)[1])][: legs.most]
     wanted = legs.required | (sizes + next_best > 0) & (sizes >= legs.least / 2)
@@ -29,9 +34,9 @@ def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
 
 
 def swaps(legs: Legs, candidate: SetFrontier, target: float) -> Iterator[Indices]:
-    """The sets one leg away that promise less variance at this return, best first.
+    """Yield the sets one leg away that promise less variance at the target return, best first.
 
-    With an infinite target, those that promise a higher top.
+    With an infinite target, they are the sets that promise a higher top.
     """
     if target == np.inf and candidate.traced.path.open_top:
         return  # the return has no ceiling, so there is no top to raise
@@ -52,9 +57,10 @@ def swaps(legs: Legs, candidate: SetFrontier, target: float) -> Iterator[Indices
 
 
 def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floats:
-    """Of the variance, to second order, if the leg of a row leaves and that of a column enters.
+    """Estimate, to second order, the change of variance for every swap of one leg.
 
-    The last row and the last column are for no leg. The others held adjust, at the same return.
+    In entry (i, j), the set's i-th leg leaves and leg j enters. The last row and the last column
+    are for no leg. The other held legs adjust, at the same return.
     """
     (path, shape, _), held, model = candidate.traced, candidate.held, legs.original
     count, linear, scale = len(held), len(model.rows), model.cov_scale

@@ -1,4 +1,4 @@
-"""The envelope's pieces as one path over the assets, checked against the original model."""
+"""Join the envelope's stretches into one path over the assets, and check it against the model."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,7 +18,11 @@ from frontier.search.variance_curve import UNBOUNDED, is_sliver
 
 
 class _Stretch(NamedTuple):
-    """The places on a piece of its corners, from the top down, with their returns and variances."""
+    """The part of one set's frontier that is on the envelope.
+
+    `places` are its ends and corners on that frontier, from the top down. `figures` has a return
+    and a variance for each.
+    """
 
     candidate: SetFrontier
     places: Floats
@@ -26,7 +30,10 @@ class _Stretch(NamedTuple):
 
 
 def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
-    """Also the *breaks*: each h for which no mix of the corners h and h + 1 is on the frontier."""
+    """Join the envelope into one trace over the assets, with a certificate, and find its breaks.
+
+    A *break* is an h for which no mix of the corners h and h + 1 is on the frontier.
+    """
     model, stretches = legs.original, _stretches(best)
     moving = np.unique(np.concatenate([legs.asset_of[one.candidate.held] for one in stretches]))
     track: list[Floats] = []
@@ -76,14 +83,18 @@ def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
 
 
 def bridged(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
-    """Across a break both figures run straight, so that they fall from place to place."""
+    """Make return and variance linear across each break, so that both fall from place to place."""
     slopes, curvatures = shape.slopes.copy(), shape.curvatures.copy()
     slopes[breaks], curvatures[breaks] = -np.diff(shape.variances)[breaks] / 2, 0.0
     return replace(shape, slopes=slopes, curvatures=curvatures)
 
 
 def breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
-    """The most by which any weight along the path is too small, or one too many."""
+    """Measure the worst breach of the limits on holdings along a path.
+
+    That is the most by which a weight falls short of the minimum position, or the largest weight
+    beyond the allowed count.
+    """
     fixed, worst = np.delete(path.bottom, path.moving), 0.0
     fixed = fixed[fixed != 0]
     above = np.arange(len(path.track))
@@ -105,6 +116,7 @@ def breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
 
 
 def _limit_breach(model: Model, path: Path) -> float:
+    """Measure the worst breach of the model's bounds and limits at any corner of a path."""
     x, moving = path.track, path.moving
     fixed = np.delete(np.arange(len(model.mu)), moving)
     values = model.limit_values(x, moving) + model.limit_values(path.bottom[None, fixed], fixed)
@@ -115,6 +127,7 @@ def _limit_breach(model: Model, path: Path) -> float:
 
 
 def _stretches(best: Envelope) -> list[_Stretch]:
+    """List the envelope's efficient stretches, from the top down."""
     found: list[_Stretch] = []
     for candidate, low, high in reversed(list(best.runs())):
         path, shape, _ = candidate.traced
@@ -127,7 +140,7 @@ def _stretches(best: Envelope) -> list[_Stretch]:
         corners = np.arange(float(path.open_top), shape.bottom + 1)
         places = np.union1d([upper, lower], corners[(corners > upper) & (corners < lower)])
         figures = np.array([shape.at(place) for place in places.tolist()])
-        # One that only ties with the risk of the stretch above earns less for it.
+        # A stretch that only ties with the least risk of the one above earns less, and is left out.
         ceiling = found[-1].figures[-1, 1] * (1 - IMPROVEMENT.relative) if found else np.inf
         if figures[-1, 1] < ceiling - IMPROVEMENT.absolute * best.scales.variance:
             found.append(_Stretch(candidate, places, figures))
@@ -135,7 +148,7 @@ def _stretches(best: Envelope) -> list[_Stretch]:
 
 
 def _place(candidate: SetFrontier, scaled_return: float, unit: float) -> float:
-    """Of a return, or of the corner that is tied with it."""
+    """Find the place of a return on a set's frontier, or that of a corner which is tied with it."""
     path, shape, _ = candidate.traced
     corners = shape.returns / unit
     tied = is_sliver(np.minimum(corners, scaled_return), np.maximum(corners, scaled_return))
@@ -145,7 +158,10 @@ def _place(candidate: SetFrontier, scaled_return: float, unit: float) -> float:
 
 
 def _knots(path: Path, places: Floats, first: int) -> tuple[Floats, Floats, Floats]:
-    """λ, the new places and the multipliers of the knots on a stretch, and at its two ends."""
+    """Return λ, the joined path's places and the multipliers at a stretch's knots and ends.
+
+    `first` is the index of the stretch's top corner in the joined path.
+    """
     inner = np.flatnonzero((path.places > places[0]) & (path.places <= places[-1]))
     knots = np.array([path.knot_of_place(places[0]), *inner, path.knot_of_place(places[-1])])
     old = np.array([places[0], *path.places[inner], places[-1]])

@@ -1,4 +1,4 @@
-"""A model over *legs*: the long side of an asset and its short side are held or not, each apart.
+"""The model restated over *legs*: an asset's long side and its short side, each held or not.
 
 That makes every choice of the search a yes or a no, and every size linear. One more variable, the
 *anchor*, comes last and stays at 1. Its covariances stand for the benchmark, so that a few legs
@@ -20,14 +20,19 @@ MOST_DENSE = 600  # legs, up to which their covariances are kept as a matrix
 
 
 class HoldingLimits(NamedTuple):
-    """At most so many weights are not zero, and none of those is smaller in size than `least`."""
+    """The limits on holdings: at `most` so many weights are not zero, each of size `least` or more."""
 
     most: int
     least: float
 
 
 class Legs:
-    """A leg that is held lies from `lower` to `upper`. `opposites` is its other side, or itself."""
+    """The legs of the `original` model, long ones first, and the model's data by leg.
+
+    A leg that is held lies from `lower` to `upper`, and a `required` one must be held. `asset_of`
+    gives each leg's asset, and `opposites` that asset's other leg, or the leg itself if there is
+    none.
+    """
 
     def __init__(self, model: Model, holdings: HoldingLimits) -> None:
         self.original, (self.most, self.least) = model, holdings
@@ -54,7 +59,10 @@ class Legs:
         self.risk = self.risk_with_unshared(np.zeros(self.count))
 
     def risk_with_unshared(self, separable: Floats) -> RiskModel:
-        """With this much of each leg's variance not shared with its twin."""
+        """Build the legs' risk model, with `separable` taken off the covariance of opposite legs.
+
+        Opposite legs are never held together, so no set's variance changes.
+        """
         cov, origin = self.original.cov, self.original.origin
         gradient = cov.times(origin)
         border = np.append(-gradient[self.asset_of], gradient @ origin)
@@ -63,7 +71,7 @@ class Legs:
         return risk.among(np.arange(self.count + 1)) if self.count <= MOST_DENSE else risk
 
     def of_set(self, held: Indices) -> Model:
-        """These legs alone, and each of them held."""
+        """Build the model of one set: these legs alone, each of them held, and the anchor."""
         kept = np.append(held, self.count)
         left = np.abs(self.centres).sum(axis=1) - np.abs(self.centres[:, kept]).sum(axis=1)
         return Model(
@@ -80,18 +88,21 @@ class Legs:
         )
 
     def by_asset(self, weights: Floats) -> Floats:
-        """Of one portfolio over the legs, with or without its anchor."""
+        """Convert one portfolio over the legs, with or without its anchor, to weights by asset."""
         totals = np.bincount(self.asset_of, weights[: self.count], len(self.original.mu))
         return np.asarray(totals, dtype=float)
 
     def sizes(self, by_asset: Floats) -> Floats:
-        """How much of each leg a portfolio holds."""
+        """Convert weights by asset to the size of each leg, which is never negative."""
         return np.asarray(np.maximum(by_asset[self.asset_of] * self.signs, 0.0))
 
 
 @dataclass(frozen=True, eq=False)
 class _LegRisk:
-    """`border` is the anchor's row, and `unshared` is taken off the covariance of two twins."""
+    """The `RiskModel` of the legs and the anchor, read from the assets' Σ as it is needed.
+
+    `border` is the anchor's row, and `unshared` is taken off the covariance of opposite legs.
+    """
 
     cov: RiskModel
     asset_of: Indices

@@ -14,29 +14,33 @@ from frontier.search.legs import Legs
 
 @dataclass(frozen=True, eq=False)
 class LegDecisions:
-    """The legs that are held for sure, and those that are still `open`. The rest are out."""
+    """A node's decisions: the legs that are `held` and those still `open`. The rest are dropped."""
 
     held: Mask
     open: Mask
 
     def without(self, leg: int) -> "LegDecisions":
+        """Return these decisions with one more leg dropped."""
         still_open = self.open.copy()
         still_open[leg] = False
         return LegDecisions(self.held, still_open)
 
     def holding(self, leg: int, opposite: int) -> "LegDecisions":
+        """Return these decisions with one more leg held, and its opposite dropped."""
         held, still_open = self.held.copy(), self.open.copy()
         held[leg], still_open[leg], still_open[opposite] = True, False, False
         return LegDecisions(held, still_open)
 
 
 class Relaxation:
-    """If at most k of the open legs are held, then by Cauchy and Schwarz
+    """Builds the convex model that bounds a node's sets from below.
+
+    If at most k of the open legs are held, then by Cauchy and Schwarz
 
         Σ d x² ≥ (Σ √d |x|)² / k
 
-    over those legs, for any d ≥ 0. With the assets' `separable` variances as d, putting the right side in
-    place of the left gives another covariance matrix, and one that charges for spreading out.
+    over those legs, for any d ≥ 0. With the `separable` variances as d, putting the right side in
+    place of the left gives another covariance matrix, and one that penalises spreading out.
     """
 
     def __init__(self, legs: Legs, separable: Floats) -> None:
@@ -46,21 +50,25 @@ class Relaxation:
         self._open_lower = np.where(legs.signs > 0, 0.0, legs.lower)
         self._open_upper = np.where(legs.signs > 0, legs.upper, 0.0)
         self._caps = np.where(legs.signs > 0, legs.upper, legs.lower)
-        # The least that the risk from a benchmark can fall below zero, for each free place.
+        # How far below zero the penalised variance from a benchmark can fall, for each free slot.
         self._offset_per_slot = float(
             (separable * legs.original.origin[legs.asset_of] ** 2).max(initial=0.0)
         )
 
     def free_slots(self, decisions: LegDecisions) -> int:
+        """Count the further legs that the limit on holdings allows."""
         return self._legs.most - int(np.count_nonzero(decisions.held))
 
     def penalty(self, decisions: LegDecisions, sizes: Floats) -> float:
-        """What the charge adds to the variance of a portfolio with legs of these sizes."""
+        """Return what the penalised matrix adds to the variance of legs of these sizes."""
         risks = np.abs(self._roots[:-1]) * sizes * decisions.open
         return float(risks.sum() ** 2 / self.free_slots(decisions) - risks @ risks)
 
     def model(self, decisions: LegDecisions, penalised: bool) -> tuple[Model, float]:
-        """Its variances are raised by the second value, which keeps them above zero."""
+        """Build a node's relaxed model, with the `penalised` matrix or the plain one.
+
+        The second result is an offset that was added to all its variances, to keep them above zero.
+        """
         legs, free_slots, (held, still_open) = (
             self._legs,
             self.free_slots(decisions),
@@ -90,7 +98,10 @@ class Relaxation:
         return self._with_slot_limit(model, still_open, free_slots), offset
 
     def _with_slot_limit(self, model: Model, still_open: Mask, free_slots: int) -> Model:
-        """A leg takes up a place at least in proportion to its cap."""
+        """Add a row that limits the open legs to the free slots, unless it could never bind.
+
+        A leg takes up at least its weight over its cap of one slot.
+        """
         shares = np.append(still_open / self._caps, 0.0)
         is_long_only = self._legs.signs[-1] > 0
         most = shares.max() * model.row_upper[0] if is_long_only and shares.any() else np.inf
@@ -106,7 +117,7 @@ class Relaxation:
 
 @dataclass(frozen=True, eq=False)
 class _PenalisedRisk:
-    """`base` + diag(`shift`) + `roots` `roots`'."""
+    """The relaxation's `RiskModel`: `base` + diag(`shift`) + `roots` `roots`'."""
 
     base: RiskModel
     shift: Floats

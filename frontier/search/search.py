@@ -1,4 +1,4 @@
-"""Rounding first, then swaps and the tree in turns. It can stop, and go on, at any moment."""
+"""The search's schedule: rounding first, then swaps and branch and bound in turns."""
 
 import math
 import time
@@ -25,15 +25,19 @@ FIRST_ROUNDINGS, STAGED_EVERY = 13, 2
 # machine. After that the tree gets this share of the time, for as long as swaps still gain.
 HEAD_START, TREE_SHARE = 1.0, 0.3
 GRACE = 1.0  # seconds by which the first roundings may pass the deadline
-LEAST_IMPORTANCE = 0.02  # of the largest, for an asset that the plain frontier does not hold
+# An asset that the plain frontier does not hold counts with this share of the largest weight.
+LEAST_IMPORTANCE = 0.02
 
 
 class _TimeIsUp(Exception):
-    pass
+    """Raised inside a step to unwind it at the deadline."""
 
 
 class Search:
-    """`plain` is the model's frontier without the limits on holdings. `tick` may raise to stop."""
+    """A search for the frontier under limits on holdings, which can stop and resume at any moment.
+
+    `plain` is the model's frontier without those limits. `tick` may raise to stop the search.
+    """
 
     def __init__(
         self, model: Model, holdings: HoldingLimits, plain: CertifiedTrace, tick: Callable[[], None]
@@ -66,18 +70,20 @@ class Search:
 
     @property
     def has_curve(self) -> bool:
+        """Whether any feasible set has been found."""
         return self.sets.best.top > -UNBOUNDED
 
     @property
     def has_first_curve(self) -> bool:
+        """Whether there is a curve, and the first sets have all been tried or it is proven."""
         return self.has_curve and (not self._first_sets or self.tree.is_done)
 
     def start_from(self, portfolios: Iterable[Floats]) -> None:
-        """Try their sets before any other."""
+        """Queue the sets that these portfolios hold, to be tried before any other."""
         self._first_sets[:0] = [np.flatnonzero(self.legs.sizes(weights)) for weights in portfolios]
 
     def steps(self, deadline: float) -> Iterator[None]:
-        """Until it is proven, or the clock of `time.monotonic` reaches the deadline."""
+        """Yield after each step, until the proof is complete or `time.monotonic` passes `deadline`."""
         self._deadline = deadline
         try:
             while not self.tree.is_done:
@@ -87,6 +93,7 @@ class Search:
             self._swaps = None
 
     def _step(self) -> None:
+        """Try one of the first sets, or else one swap or one node, by their shares of the time."""
         self._check(0)
         if self._first_sets:
             self.sets.attempt(self._first_sets[0])
@@ -106,6 +113,7 @@ class Search:
             spent["swaps"] += time.monotonic() - started
 
     def _strengthen_relaxation(self) -> None:
+        """Give the tree's relaxation its separable variances, once, if the count is limited."""
         legs = self.legs
         if self._is_strengthened or legs.most >= len(legs.original.mu):
             return
@@ -119,7 +127,7 @@ class Search:
         )
 
     def _separable_variances(self) -> Floats:
-        """They count for most where the plain frontier holds much, near its bottom."""
+        """Find separable variances that favour what the plain frontier holds near its bottom."""
         legs, path = self.legs, self._plain.path
         assets = np.unique(legs.asset_of)
         importance = np.abs(path.weights(np.linspace(0.7, 1, 4) * (len(path.track) - 1))).mean(
@@ -132,6 +140,11 @@ class Search:
         return separable
 
     def _check(self, _: int) -> None:
+        """Tick, and raise `_TimeIsUp` after the deadline.
+
+        While first sets remain, the search has `GRACE` more seconds, and goes on until it has a
+        curve.
+        """
         self._tick()
         if time.monotonic() > self._deadline + GRACE * bool(self._first_sets) and (
             self.has_curve or not self._first_sets

@@ -16,13 +16,17 @@ from frontier.search.heuristics import rounded
 from frontier.search.legs import Legs
 from frontier.search.relaxation import LegDecisions, Relaxation
 
-STAGE = 4  # one in this many of the legs at fault is settled before the next trace
+STAGE = 4  # one in this many of the violating legs is decided before the next trace
 
 
 def round_by_stages(
     sets: CandidateSets, relaxation: Relaxation, target: float, progress: Progress
 ) -> Iterator[None]:
-    """Towards a good set at this return. It yields after each trace."""
+    """Dive towards a good set at the target return, and offer it to `sets`.
+
+    Each stage traces the relaxation, yields, and then holds or drops some of the legs that break
+    the limits on holdings.
+    """
     legs = sets.legs
     decisions, sizes = LegDecisions(legs.required, ~legs.required), None
     while relaxation.free_slots(decisions) > 0:
@@ -41,11 +45,12 @@ def round_by_stages(
 
 
 def _next_stage(legs: Legs, decisions: LegDecisions, sizes: Floats) -> LegDecisions | None:
-    """None if the portfolio meets both limits."""
+    """Decide some of the legs that break a limit on holdings. Return None if none does."""
     used = np.flatnonzero(decisions.open & (sizes > 0))
     used = used[np.argsort(sizes[used], kind="stable")]
     small = used[sizes[used] < legs.least - FEASIBLE]
-    # What is neither held now nor wanted here would only take the place of what is dropped.
+    # Drop the legs that are in neither this portfolio nor the current one, or they would just
+    # replace those that this stage drops.
     decisions = LegDecisions(
         decisions.held, decisions.open & ((sizes > 0) | legs.centres[:, :-1].any(axis=0))
     )

@@ -1,6 +1,6 @@
-"""Variance as a function of return, in quadratic cells, and where one lies below another.
+"""Variance as a piecewise quadratic function of return, and where one curve lies below another.
 
-Returns are in units of the largest |μ|, and variances of the largest variance.
+Returns are in units of the largest |μ|, and variances in units of the largest variance.
 """
 
 from dataclasses import dataclass
@@ -14,14 +14,14 @@ from frontier.engine.hyperbolas import Hyperbolas
 
 UNBOUNDED = 1e30  # a return that stands for "without end"
 UNREACHABLE = 1e100  # the variance at returns that no portfolio earns
-# A cell this narrow, beside its own return, lies between two returns that are tied.
+# A cell this narrow, relative to its return, lies between two returns that are tied.
 SLIVER = 2 * tolerances.TIE
 # Endless cells whose coefficients are this close run side by side, and never cross.
 PARALLEL = 1e-11
 
 
 class VarianceTolerance(NamedTuple):
-    """By how much a variance must be lower to count: a share of it, and the rounding of any."""
+    """By how much a variance must be lower to count: a `relative` share plus an `absolute` amount."""
 
     relative: float
     absolute: float
@@ -31,30 +31,34 @@ TANGENCY = VarianceTolerance(1e-13, 1e-16)
 
 
 class AxisScales(NamedTuple):
+    """The return and the variance, in the user's units, that are 1 on a `VarianceCurve`."""
+
     returns: float
     variance: float
 
 
 @dataclass(frozen=True, eq=False)
 class VarianceCurve:
-    """A column a cell, in rising order. Above `low` and up to `high`,
+    """Variance as a function of return r, in quadratic *cells*. Above `low` and up to `high`,
 
-        variance = level + slope (r − anchor) + bend (r − anchor)²
+        variance = level + slope (r − r0) + curvature (r − r0)²
 
-    The rows are low, high, anchor, level, slope and bend.
+    `cells` has a column for each cell, in rising order. Its rows are low, high, r0, level, slope
+    and curvature.
     """
 
     cells: Floats
 
     @classmethod
     def unreachable(cls) -> "VarianceCurve":
+        """Return the curve on which no portfolio earns any return."""
         return cls(np.array([[-UNBOUNDED], [UNBOUNDED], [0.0], [UNREACHABLE], [0.0], [0.0]]))
 
     @classmethod
     def of(
         cls, shape: Hyperbolas, open_top: bool, scales: AxisScales, offset: float = 0.0
     ) -> "VarianceCurve":
-        """The least variance that earns each return or more, less `offset`."""
+        """Build a frontier's curve: the least variance for each return or more, less `offset`."""
         returns = shape.returns[::-1] / scales.returns
         levels = (shape.variances[::-1] - offset) / scales.variance
         cells = np.zeros((6, len(returns)))
@@ -81,7 +85,7 @@ class VarianceCurve:
         return np.asarray(self.cells[1])
 
     def cut(self, edges: Floats) -> tuple["VarianceCurve", Indices]:
-        """The same, split at these returns too, and the cell that each new one came from."""
+        """Split the cells at these returns. Return the new curve, and each new cell's old index."""
         lows, highs = self.cells[0], self.cells[1]
         edges = np.concatenate([lows, highs, edges])
         edges.sort()
@@ -94,7 +98,7 @@ class VarianceCurve:
         return VarianceCurve(cells), sources
 
     def within(self, other: "VarianceCurve") -> "VarianceCurve":
-        """Only at the returns that the other has."""
+        """Restrict the curve to the returns that `other` covers."""
         breaks = other.lows[1:] != other.highs[:-1]
         lows, highs = other.lows[np.append(True, breaks)], other.highs[np.append(breaks, True)]
         cells = self.cut(np.concatenate([lows, highs]))[0].cells
@@ -103,7 +107,11 @@ class VarianceCurve:
 
 
 class RegionBelow(NamedTuple):
-    """Where one profile is below another. Each cell has its least ratio, and the return of that."""
+    """The part of a `curve` that lies below another.
+
+    For each cell, `ratios` has the least ratio of the two variances, and `returns` has the return
+    at which it occurs.
+    """
 
     curve: VarianceCurve
     ratios: Floats
@@ -113,7 +121,10 @@ class RegionBelow(NamedTuple):
 def region_below(
     curve: VarianceCurve, reference: VarianceCurve, tolerance: VarianceTolerance
 ) -> RegionBelow:
-    """The cells end at the exact crossings. `reference` has every return."""
+    """Find where `curve` is below `reference` by more than the tolerance.
+
+    The result's cells end at the exact crossings. `reference` must cover every return.
+    """
     if not len(curve):
         return RegionBelow(curve, np.zeros(0), np.zeros(0))
     curve = curve.cut(reference.highs)[0]
@@ -135,7 +146,7 @@ def region_below(
     steps = np.fmin(np.fmax(steps, 0.0), widths)
     low, high = v + steps * (s + steps * c), w + steps * (t + steps * d)
     counts = high - low > tolerance.relative * high + tolerance.absolute * (1 + steps * steps)
-    # Beside a crossing, rounding may show a lead that the middle of the cell belies.
+    # Beside a crossing, rounding may put an end below the reference though the middle is not.
     kept = counts.any(axis=0) & (low[4] < high[4])
     kept &= ~is_sliver(curve.cells[0], curve.cells[1])
     ratios = np.where(counts, low, 1.0) / np.where(counts, high, 1.0)
@@ -146,7 +157,10 @@ def region_below(
 
 
 def _crossings(curve: VarianceCurve, starts: Floats, difference: Floats, levels: Floats) -> Floats:
-    """Not those that rounding makes where two curves touch at the end of a cell."""
+    """Find the returns inside cells at which the `difference` of two curves changes sign.
+
+    Roots that rounding makes, where the curves touch at the end of a cell, are left out.
+    """
     roots, widths = _roots(*difference), curve.cells[1] - starts
     which, cells = ((roots > 0) & (roots < widths)).nonzero()
     if not len(cells):
@@ -160,11 +174,12 @@ def _crossings(curve: VarianceCurve, starts: Floats, difference: Floats, levels:
 
 
 def is_sliver(lows: Floats, highs: Floats) -> Mask:
+    """Mark the ranges of return whose two ends are tied."""
     return np.asarray(highs - lows <= SLIVER * (1 + np.minimum(np.abs(lows), np.abs(highs))))
 
 
 def _terms(curve: VarianceCurve, reference: VarianceCurve) -> tuple[Floats, Floats, Floats]:
-    """A finite return at the start of each cell, and both quadratics about it."""
+    """Return a finite start for each cell of `curve`, and both curves' coefficients about it."""
     lows, highs = curve.cells[0], curve.cells[1]
     starts = np.where(lows > -UNBOUNDED, lows, highs)
     others = reference.cells[:, reference.cells[1].searchsorted(highs)]
@@ -172,6 +187,7 @@ def _terms(curve: VarianceCurve, reference: VarianceCurve) -> tuple[Floats, Floa
 
 
 def _expanded_about(cells: Floats, starts: Floats) -> Floats:
+    """Return each cell's level, slope and curvature about the return in `starts`."""
     shifts, terms = starts - cells[2], cells[3:].copy()
     turned = shifts * terms[2]
     terms[0] += shifts * (terms[1] + turned)
@@ -180,7 +196,7 @@ def _expanded_about(cells: Floats, starts: Floats) -> Floats:
 
 
 def _roots(level: Floats, slope: Floats, curvature: Floats) -> Floats:
-    """Both, in the form that does not cancel. One that does not exist is not finite."""
+    """Return both roots of each quadratic, without cancellation. A missing root is not finite."""
     with np.errstate(all="ignore"):
         half = -0.5 * (slope + np.copysign(np.sqrt(slope * slope - 4 * curvature * level), slope))
         return np.array([half / curvature, level / half])
