@@ -219,7 +219,7 @@ class Basis:
         return found, errors, z, y
 
     def _gradient(self, weights: Floats) -> Floats:
-        """Return Σ(x − origin). If few weights moved since the last product, multiply only those."""
+        """Return Σ(x − origin). If few weights moved since the last time, multiply only those."""
         model = self.program.model
         active = weights - model.origin
         if len(active) < 256 or model.cov.low_rank:

@@ -41,7 +41,8 @@ class Certificate:
     gap : float
         How far the frontier may be from the best. Under a limit on holdings, no risk is more than
         1 + `gap` times the least of any set of assets, and the top is short of the highest return
-        by at most `gap` times the range of returns. Only a proof makes it 0.
+        by at most `gap` times the range of returns. Only a proof makes it 0. For an averaged
+        frontier, it is the largest share by which a corner's risk exceeds the exact frontier's.
     passed : bool
         Whether the three residuals are within their tolerances. It does not depend on `gap`.
 

@@ -71,7 +71,7 @@ class Path:
 
 
 def interpolate(rows: Floats, places: Floats) -> Floats:
-    """Interpolate rows at fractional indices. Whole ones are exact, and negative ones extrapolate."""
+    """Interpolate rows at fractional indices. Whole indices are exact; negatives extrapolate."""
     above = np.minimum(np.maximum(places, 0.0), len(rows) - 1.0).astype(np.intp)
     result = rows.take(above, 0)
     if len(between := (places != above).nonzero()[0]):

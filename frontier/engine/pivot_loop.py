@@ -146,7 +146,10 @@ class PivotLoop:
         (self.ceiling if excess > 0 else self.floor)[variable] += 2 * excess
 
     def _excess(self) -> Floats:
-        """Return how far each entry of the target is above its ceiling, or (< 0) below its floor."""
+        """Return how far each entry of the target is above its ceiling, or below its floor.
+
+        The result is negative below a floor.
+        """
         allowed = np.maximum(self.target, self.floor)
         np.minimum(allowed, self.ceiling, out=allowed)
         excess: Floats = np.subtract(self.target, allowed, out=allowed)

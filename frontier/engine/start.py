@@ -106,7 +106,7 @@ def _unbounded_top_basis(vertex: PivotLoop, tick: Tick, careful: bool) -> tuple[
 
 
 def _minimise(loop: PivotLoop) -> bool:
-    """Minimise the basis's cost by the primal active-set method. Return False if it is unbounded."""
+    """Minimise the basis's cost by the primal active-set method. Return False if unbounded."""
     stalled = 0
     for _ in loop.steps(check=True):
         before, breaches = loop.z, loop.breaches()

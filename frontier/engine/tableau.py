@@ -52,7 +52,7 @@ class Tableau:
 
     @property
     def is_ill_conditioned(self) -> bool:
-        """Whether the tableau was nearly singular when it was factorised, and so has lost digits."""
+        """Whether the tableau was nearly singular when factorised, and so has lost digits."""
         return self._has_small_divisors or self.norm > 1 / tolerances.SMALL_PIVOT
 
     def column(self, variable: int) -> Floats:

@@ -84,7 +84,7 @@ class _Knots:
         loop.unswept = []
 
     def path(self, program: Program, top: Floats) -> Path:
-        """Replay the record from the variables' values at the `top`, as a path in the user's units."""
+        """Replay the record from z at the `top`, and return the path in the user's units."""
         model, moving = program.model, self._moving(program)
         state, count = np.where(program.is_slack, 0.0, top), len(self.lambdas)
         is_split = program.pieces > program.assets

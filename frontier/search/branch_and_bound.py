@@ -84,7 +84,7 @@ class SearchTree:
 
     @property
     def gap(self) -> float:
-        """The widest gap of any open node or uncertified set. It is 0 once the proof is complete."""
+        """The widest gap of any open node or uncertified set, or 0 once the proof is complete."""
         widest = self._widest()
         nodes = [node for node in self._unproven if self._trim(node)] + [widest] * bool(widest)
         return max((node.gap for node in nodes if node), default=0.0)

@@ -68,7 +68,7 @@ class Envelope:
         return candidate
 
     def runs(self) -> Iterator[tuple[SetFrontier, float, float]]:
-        """Yield each stretch on which one set is best, from the lowest up: its frontier and ends."""
+        """Yield each stretch on which one set is best, lowest first: its frontier and ends."""
         cell_sets, (lows, highs) = self._cell_sets, self.curve.cells[:2]
         starts = np.flatnonzero(cell_sets[1:] != cell_sets[:-1]) + 1
         for first, end in pairwise([0, *starts.tolist(), len(cell_sets)]):

@@ -20,7 +20,7 @@ MOST_DENSE = 600  # legs, up to which their covariances are kept as a matrix
 
 
 class HoldingLimits(NamedTuple):
-    """The limits on holdings: at `most` so many weights are not zero, each of size `least` or more."""
+    """The limits on holdings: the `most` non-zero weights, and the `least` size of each."""
 
     most: int
     least: float

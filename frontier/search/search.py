@@ -75,7 +75,7 @@ class Search:
 
     @property
     def has_first_curve(self) -> bool:
-        """Whether there is a curve, and the first sets have all been tried or it is proven."""
+        """Whether there is a curve, and either all first sets were tried or the proof is done."""
         return self.has_curve and (not self._first_sets or self.tree.is_done)
 
     def start_from(self, portfolios: Iterable[Floats]) -> None:
@@ -83,7 +83,7 @@ class Search:
         self._first_sets[:0] = [np.flatnonzero(self.legs.sizes(weights)) for weights in portfolios]
 
     def steps(self, deadline: float) -> Iterator[None]:
-        """Yield after each step, until the proof is complete or `time.monotonic` passes `deadline`."""
+        """Yield after each step, until the proof is done or `time.monotonic` passes `deadline`."""
         self._deadline = deadline
         try:
             while not self.tree.is_done:

@@ -21,7 +21,7 @@ PARALLEL = 1e-11
 
 
 class VarianceTolerance(NamedTuple):
-    """By how much a variance must be lower to count: a `relative` share plus an `absolute` amount."""
+    """How much lower a variance must be to count: a `relative` share plus an `absolute` part."""
 
     relative: float
     absolute: float
