@@ -99,11 +99,9 @@ class Basis:
             rise = np.zeros(self.program.size)
             rise[variable] = 1.0
             column = self._response(column, rise, np.zeros(self.program.size))
-            self._trusted_steps, self._is_ill_conditioned = (
-                0,
-                True,
-                # Set after `_response`, which may factorise afresh and so reset the flag.
-            )
+            # Set after `_response`, which may factorise afresh and so reset the flag.
+            self._trusted_steps = 0
+            self._is_ill_conditioned = True
             moves = np.where(self.is_free, column, rise)
             if self.linear or self._is_flat(moves):
                 return column

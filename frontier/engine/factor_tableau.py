@@ -57,10 +57,8 @@ class FactorTableau:
         inputs[variable] = 1.0
         if variable >= program.pieces or not self._is_plain[program.asset_of.item(variable)]:
             return self.times(inputs)
-        rhs, lead = (
-            self._coefficients(variable),
-            self._lead_of.item(program.asset_of.item(variable)),
-        )
+        rhs = self._coefficients(variable)
+        lead = self._lead_of.item(program.asset_of.item(variable))
         if lead == variable:
             rhs *= self._by_gradient.item(variable)
         elif lead >= 0:

@@ -23,10 +23,8 @@ class FixedAssetCheck:
         fixed = x * is_fixed
         distances = np.abs(x - model.centres) @ is_fixed
         self.values = np.concatenate([model.rows.dot(fixed), distances])
-        self.squared_norm, self.expected_return = (
-            float(fixed.dot(fixed)),
-            float(fixed.dot(model.mu)),
-        )
+        self.squared_norm = float(fixed.dot(fixed))
+        self.expected_return = float(fixed.dot(model.mu))
         self.breach = greatest(np.maximum(model.lower - x, x - model.upper))
         self._can_rise = is_fixed & (x + margin < model.upper)
         self._can_fall = is_fixed & (x - margin > model.lower)

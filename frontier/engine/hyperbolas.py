@@ -36,11 +36,9 @@ class Hyperbolas:
         """
         moving, track, active = path.moving, path.track, path.bottom - origin
         cov, bottom_gradient = model.cov.among(moving), model.cov.times(active)
-        least, bottom_gradient, bottom = (
-            bottom_gradient.dot(active),
-            bottom_gradient[moving],
-            path.bottom[moving],
-        )
+        least = bottom_gradient.dot(active)
+        bottom_gradient = bottom_gradient[moving]
+        bottom = path.bottom[moving]
         variances = np.empty(len(track))
         slopes, curvatures = np.empty((2, len(track) - 1))
         for corners in runs(len(track), len(moving), is_product=not cov.low_rank):

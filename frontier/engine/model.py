@@ -67,10 +67,8 @@ class Model:
         """
         risk = self.cov.low_rank
         assert risk is not None
-        typical, negligible = (
-            float(np.median(self.cov.diagonal())),
-            tolerances.FLAT * self.cov_scale,
-        )
+        typical = float(np.median(self.cov.diagonal()))
+        negligible = tolerances.FLAT * self.cov_scale
         safe, least = (max(share * typical, negligible) for share in tolerances.SPECIFIC_FLOORS)
         between = np.count_nonzero((least < risk.own) & (risk.own <= safe))
         return safe, safe if between <= len(risk.signs) else least

@@ -87,10 +87,8 @@ def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floa
     moves = inverse @ columns
     curvatures = np.maximum(variances - np.einsum("ij,ij->j", columns, moves), RIDGE)
 
-    exit_curvatures, x = (
-        np.append(1 / inverse.diagonal()[:count], 0.0)[:, None],
-        np.append(x, 0.0)[:, None],
-    )
+    exit_curvatures = np.append(1 / inverse.diagonal()[:count], 0.0)[:, None]
+    x = np.append(x, 0.0)[:, None]
     moves = np.pad(moves[:count], ((0, 1), (0, 0)))
     centres = legs.centres[:, :-1]
     entry = slopes[:-1] + distance_prices @ np.where(centres != 0, -legs.signs, legs.signs)

@@ -58,10 +58,8 @@ def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     path = Path(
         bottom, moving, np.array(track), lambdas, places, multipliers, best.top == UNBOUNDED
     )
-    shape, break_indices = (
-        Hyperbolas.along(path, model, model.origin).without_dust(),
-        np.array(breaks, int),
-    )
+    shape = Hyperbolas.along(path, model, model.origin).without_dust()
+    break_indices = np.array(breaks, int)
 
     sizes = np.maximum(
         np.linalg.norm(path.track, axis=1), max(1.0, float(np.linalg.norm(model.origin)))

@@ -69,17 +69,13 @@ class Relaxation:
 
         The second result is an offset that was added to all its variances, to keep them above zero.
         """
-        legs, free_slots, (held, still_open) = (
-            self._legs,
-            self.free_slots(decisions),
-            (decisions.held, decisions.open),
-        )
+        legs = self._legs
+        free_slots = self.free_slots(decisions)
+        held, still_open = decisions.held, decisions.open
         risk, offset = self._risk, 0.0
         if penalised:
-            offset, roots = (
-                free_slots * self._offset_per_slot,
-                self._roots * np.append(still_open, False),
-            )
+            offset = free_slots * self._offset_per_slot
+            roots = self._roots * np.append(still_open, False)
             shift = -(roots**2)
             shift[-1] = offset
             risk = _PenalisedRisk(risk, shift, roots / np.sqrt(free_slots))

@@ -121,10 +121,8 @@ class Search:
             separable = legs.original.cov.specific * (1 - SAFETY)
         else:
             separable = self._separable_variances()
-        self.tree.relaxation, self._is_strengthened = (
-            Relaxation(legs, separable[legs.asset_of]),
-            True,
-        )
+        self.tree.relaxation = Relaxation(legs, separable[legs.asset_of])
+        self._is_strengthened = True
 
     def _separable_variances(self) -> Floats:
         """Find separable variances that favour what the plain frontier holds near its bottom."""
