@@ -1,6 +1,9 @@
 import os
+from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
+import servers
 
 # The tests' matrices are small, and test processes run side by side.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -22,3 +25,14 @@ def write(tmp_path):
         return path
 
     return written
+
+
+@pytest.fixture(scope="module")
+def team(tmp_path_factory):
+    """Redis, a worker and two replicas, which the tests may kill and start again."""
+    with ExitStack() as stack:
+        store = stack.enter_context(servers.redis_server(tmp_path_factory.mktemp("redis")))
+        worker = stack.enter_context(servers.worker(redis_url=store.url, workers=1))
+        replicas = [stack.enter_context(servers.replica(redis_url=store.url)) for _ in range(2)]
+        servers.wait_healthy(*replicas)
+        yield SimpleNamespace(store=store, worker=worker, replicas=replicas)
