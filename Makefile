@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Node.js comes with the Python tools, so a machine needs none of its own.
 NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
+INSTALL := scripts/python-packages $(BIN)/python
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 # In their own order the slow browser files come early, and no worker is left alone with one.
 IN_PARALLEL := -q -n 2 --dist loadfile --no-loadscope-reorder
@@ -48,12 +49,12 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.run: requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install -q -r requirements.txt
-	$(BIN)/python -m pip install -q --no-deps -e .
+	$(INSTALL) -r requirements.txt
+	$(INSTALL) --no-deps -e .
 	touch $@
 
 .venv/.test: requirements-dev.txt .venv/.run
-	$(BIN)/python -m pip install -q -r requirements-dev.txt
+	$(INSTALL) -r requirements-dev.txt
 	touch $@
 
 node_modules: package-lock.json .venv/.test
