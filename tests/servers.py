@@ -157,9 +157,12 @@ def wait_healthy(*servers):
         wait_until(lambda server=server: requests.get(f"{server.url}/healthz", timeout=60).ok)
 
 
-def launch_browser(playwright):
-    """The system's Chromium if there is one, and otherwise Playwright's own."""
-    path = (
+def browser_path():
+    """The system's Chromium if there is one. None stands for Playwright's own."""
+    return (
         os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
-    return playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
+
+
+def launch_browser(playwright):
+    return playwright.chromium.launch(executable_path=browser_path(), args=BROWSER_FLAGS)

@@ -15,9 +15,10 @@ TO_SCREEN = """([risks, returns]) => {
 
 
 class Driver:
-    def __init__(self, browser, url, width=1440, height=900, **options):
-        context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.page = page = context.new_page()
+    """Opens an address in a blank tab, and records the tab's errors and requests."""
+
+    def __init__(self, page, url):
+        self.page = page
         self.errors, self.requests = [], []
         page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(error.stack))

@@ -196,7 +196,7 @@ def test_a_frontier_with_no_top_and_one_that_is_a_point(app):
 
 
 def test_touch_on_a_phone(visit, server):
-    app = visit(server.url, width=390, height=844, has_touch=True, is_mobile=True)
+    app = visit(server.url, {"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     app.upload(FILES)
     assert app.page.evaluate("document.documentElement.scrollWidth") == 390
     app.page.evaluate("scrollTo(0, 0)")

@@ -82,8 +82,8 @@ def test_names_stay_text(app):
     assert b"'=1+1" in app.download("#download-portfolio")
 
 
-def test_an_unknown_address_says_so_over_the_example(visit, server):
-    app = visit(f"{server.url}/f/0123")
+def test_an_unknown_address_says_so_over_the_example(open_app):
+    app = open_app("/f/0123")
     expect(app.page.locator("#message")).to_contain_text("expired")
 
 

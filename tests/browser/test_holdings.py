@@ -10,11 +10,11 @@ import frontier
 LINES = "uid => document.querySelector('.js-plotly-plot').data.find(one => one.uid === uid).x.map(x => x || null)"
 
 
-def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(visit, server):
+def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit):
     problem = random_problem(9, seed=4)
     plain = frontier.solve(problem)
     curve = frontier.solve(problem.replace(max_holdings=2, min_position=0.2))
-    user = visit(server.url)
+    user = open_app()
     user.upload({"nine.csv": as_csv(problem)})
     user.enter("#max-holdings", 2)
     user.enter("#min-position", 20)

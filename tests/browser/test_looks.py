@@ -11,7 +11,8 @@ from samples import as_csv, paper, prices, random_problem
 from servers import ROOT
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
-FAULTS = """async part => (await axe.run(part ?? document, {iframes: false, preload: false})).violations.flatMap(
+# Every rule runs. Describing the thousands of elements that pass would take most of the time.
+FAULTS = """async part => (await axe.run(part ?? document, {iframes: false, preload: false, resultTypes: ['violations']})).violations.flatMap(
     ({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message}`))"""
 # The labels that any line of the plot runs through, leaders aside.
 STRUCK = """() => {
@@ -37,8 +38,8 @@ def faults(app, part=None):
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
-def test_axe_finds_no_fault(visit, server, write, theme):
-    app = visit(server.url, color_scheme=theme)
+def test_axe_finds_no_fault(open_app, write, theme):
+    app = open_app(color_scheme=theme)
     app.page.evaluate(AXE.read_text())
     found = faults(app)
     app.upload(
@@ -111,15 +112,15 @@ def test_the_axes_close_in_after_an_exclusion_and_so_does_the_picture(app):
     assert "2%" not in ElementTree.fromstring(app.export("svg")).itertext()
 
 
-def test_a_small_laptop_shows_the_plot_and_five_rows(visit, server):
-    app = visit(server.url, width=1366, height=768)
+def test_a_small_laptop_shows_the_plot_and_five_rows(open_app):
+    app = open_app(viewport={"width": 1366, "height": 768})
     app.click("#assets-tab")
     expect(app.cell("assets-grid", "Corporate bonds", "name")).to_be_in_viewport(ratio=1)
     expect(app.page.locator("#frontier-graph")).to_be_in_viewport(ratio=1)
 
 
-def test_nothing_overflows_a_phone(visit, server):
-    app = visit(server.url, width=390, height=844)
+def test_nothing_overflows_a_phone(open_app):
+    app = open_app(viewport={"width": 390, "height": 844})
     app.upload({f"{'a very long name ' * 5}.csv": prices(names=["x" * 70, "y", "z"]).to_csv()})
     for selector in ("#keep-scenario", "#pin", "#orders", "#mandate summary"):
         app.click(selector)
