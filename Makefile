@@ -4,20 +4,28 @@ BIN := .venv/bin
 NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 INSTALL := scripts/python-packages $(BIN)/python
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
-# In their own order the slow browser files come early, and no worker is left alone with one.
-IN_PARALLEL := -q -n 2 --dist loadfile --no-loadscope-reorder
+# Each file stays with one worker, in the order that tests/conftest.py gives.
+BY_FILE := -q --dist loadfile --no-loadscope-reorder
+# One worker more than two cores, since the tests of servers and of the page often only wait.
+IN_PARALLEL := $(BY_FILE) -n 3
 
-.PHONY: run test test-lowest lint bench bench-quick pin
+.PHONY: run check test test-modules test-lowest lint bench bench-quick pin
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
 
-test: .venv/.test lint
-	$(NODE) node --test tests/page/*.test.mjs
+# Everything but the tests marked `slow`. It needs no browser, Redis or nginx.
+check: lint test-modules
+	$(BIN)/pytest $(BY_FILE) -n 2 -m "not slow" --ignore tests/browser $(ARGS)
+
+test: lint test-modules
 	scripts/system-packages $(BIN)/python
 	$(BIN)/pytest $(IN_PARALLEL)
 
-# The same tests, with every direct dependency at the lowest version that pyproject.toml allows.
+test-modules: .venv/.test
+	$(NODE) node --test --test-reporter=dot tests/page/*.test.mjs
+
+# The Python tests, with every direct dependency at the lowest version that pyproject.toml allows.
 test-lowest: .venv/.test
 	scripts/system-packages $(BIN)/python
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/lowest

@@ -2,6 +2,8 @@ import gc
 import os
 import sys
 from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -12,6 +14,48 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Without cached bytecode, each of the tests' many processes would compile what it imports anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+
+# Files and folders whose every test is `slow`. They run in this order, roughly the longest
+# first, and before all others, so that no worker is left alone with one at the end.
+SLOW = [
+    "test_install.py",
+    "browser/test_looks.py",
+    "browser/test_team.py",
+    "service/test_team.py",
+    "browser",
+    "service/test_under_caps.py",
+    "search/test_enumeration.py",
+    "reading/formats/test_fuzz.py",
+    "engine/test_properties.py",
+    "service/test_old_links.py",
+    "service/test_failures.py",
+    "service/test_deployment.py",
+    "service/test_fair_jobs.py",
+    "analysis/test_walk_forward.py",
+    "analysis/test_mixed_history.py",
+    "service/test_text.py",
+    "service/test_onto.py",
+    "core/test_factor_models.py",
+    "engine/test_rounded.py",
+    "estimation/test_likelihood.py",
+]
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the marker
+def pytest_collection_modifyitems(items):
+    """Mark the tests in `SLOW`, and move them to the front."""
+    paths = [Path(__file__).parent / name for name in SLOW]
+    if missing := [str(path) for path in paths if not path.exists()]:
+        raise pytest.UsageError(f"SLOW in {__file__} names what does not exist: {missing}")
+
+    @cache
+    def rank(file):
+        return next((k for k, path in enumerate(paths) if file.is_relative_to(path)), len(paths))
+
+    items.sort(key=lambda item: rank(item.path))
+    for item in items:
+        if rank(item.path) < len(paths):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.hookimpl(wrapper=True)

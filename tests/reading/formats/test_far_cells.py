@@ -55,6 +55,7 @@ def test_a_cell_beyond_the_limit_is_named():
         frontier.load(workbook(lambda sheet: sheet.cell(90_000, 16_384, "x")))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to its memory")
 def test_a_parser_that_asks_for_gigabytes_is_stopped():
     with pytest.raises(frontier.InputError, match=r"far more memory.*stray cells"):
