@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import frontier
 from benchmarks.measure import median_time, seconds, table
-from benchmarks.scale import large_problems
+from benchmarks.problems import large_problems
 from frontier.study.examples import GENERATED_CAP, dense_arrays
 from tests import servers
 
