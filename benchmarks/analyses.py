@@ -13,6 +13,7 @@ from frontier.study.examples import dense_arrays
 
 ASSETS, CAP, WINDOW, DRAWS, TRADES, POINTS = 30, 0.2, 60, 500, 240, 20
 ROUNDS = 5
+SKFOLIO_STEP = 5  # it fits every fifth sample
 
 
 def run():
@@ -67,10 +68,15 @@ def _trials():
 
 
 def _skfolio(samples):
+    """The seconds that skfolio needs for all the samples, extrapolated from some of them."""
     from skfolio.optimization import MeanRisk
 
-    model = MeanRisk(efficient_frontier_size=POINTS, max_weights=CAP)
-    return timed(lambda: [model.fit(one).weights_ for one in samples])[0]
+    model, tried = (
+        MeanRisk(efficient_frontier_size=POINTS, max_weights=CAP),
+        samples[::SKFOLIO_STEP],
+    )
+    model.fit(samples[0])  # what only the first fit costs must not be multiplied
+    return timed(lambda: [model.fit(one).weights_ for one in tried])[0] * len(samples) / len(tried)
 
 
 def _orders():

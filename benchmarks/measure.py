@@ -10,9 +10,14 @@ def timed(action):
     return time.perf_counter() - started, result
 
 
-def median_time(action, repeats):
-    """After a pause in which other libraries' BLAS threads stop spinning."""
+def settle():
+    """Pause until other libraries' idle BLAS threads stop spinning."""
     time.sleep(0.3)
+
+
+def median_time(action, repeats):
+    """The median seconds of `action`, after a pause."""
+    settle()
     return statistics.median(timed(action)[0] for _ in range(repeats))
 
 

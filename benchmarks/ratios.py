@@ -43,7 +43,7 @@ def run(sizes, seeds, generator=None):
 def _three_times(mu, cov):
     checked = frontier.Problem(mu, cov)
     return (
-        cvxcla_time(checked.replace(upper=GENERATED_CAP)),
+        cvxcla_time(checked.replace(upper=GENERATED_CAP))[0],
         median_time(lambda: frontier.solve(frontier.Problem(mu, cov, upper=GENERATED_CAP)), 9),
         median_time(lambda: frontier.solve(checked.replace(upper=GENERATED_CAP)), 9),
     )
@@ -74,7 +74,7 @@ def harder_problems():
             )
 
         curve = solve()
-        ours, rival = median_time(solve, 3), cvxcla_time(curve.problem)
+        ours, rival = median_time(solve, 3), cvxcla_time(curve.problem)[0]
         ratio = f"{rival / ours:.0f}×" if rival else "it does not finish"
         rows.append([name, len(curve.corners), seconds(rival), seconds(ours), ratio])
     table("Harder problems", ["problem", "corners", "cvxcla", "ours", "ratio"], rows)

@@ -1,6 +1,7 @@
 """Other ways to the frontier: whole, or one quadratic program a point."""
 
-import multiprocessing
+import signal
+from functools import partial
 
 import clarabel
 import daqp
@@ -11,23 +12,35 @@ from cvxcla import CLA, FactorCovariance, IncrementalDenseCovariance
 from scipy import sparse
 from scipy.optimize import linprog
 
-from benchmarks.measure import median_time, timed
+from benchmarks.measure import median_time, settle, timed
+
+BACK_ENDS = ("incremental", "default")
+CVXCLA_SECONDS = 120
 
 
-def cvxcla_time(problem, time_limit=120):
-    """The faster of its two back ends, or None if neither finishes."""
-    return min(
-        (
-            t
-            for incremental in (False, True)
-            if (t := _within(time_limit, _cvxcla, problem, incremental))
-        ),
-        default=None,
-    )
+class _OutOfTime(BaseException):
+    """Stops a rival. It is no `Exception`, which the rival might catch."""
+
+
+def cvxcla_time(problem, back_ends=BACK_ENDS):
+    """The seconds that cvxcla takes, and the faster back end; None twice if none finishes.
+
+    A back end is stopped once it cannot be the faster. A run of under a second is repeated.
+    """
+    results, limit = [], CVXCLA_SECONDS
+    for back_end in back_ends:
+        run = partial(_cvxcla, problem, back_end)
+        if first := _time_within(limit, run):
+            results.append((median_time(run, 5) if first < 1 else first, back_end))
+            limit = max(first, 1)
+    return min(results, default=(None, None))
 
 
 def cvxcla_factor_time(mu, model, benchmark):
-    """It knows no benchmark, and so is given the active weights."""
+    """The seconds of one run of cvxcla's factor back end.
+
+    It knows no benchmark, and so is given the active weights.
+    """
     origin = benchmark + np.zeros(len(mu))
 
     def run():
@@ -42,49 +55,54 @@ def cvxcla_factor_time(mu, model, benchmark):
             b=np.array([1 - origin.sum()]),
         )
 
-    return median_time(run, 3)
+    settle()
+    return timed(run)[0]
 
 
 def pyportfolioopt_time(problem, time_limit):
-    return _within(time_limit, _pyportfolioopt, problem)
+    """The seconds of one run of PyPortfolioOpt's critical line algorithm, or None."""
+    from pypfopt import CLA as PyPortfolioOpt
+
+    rival = PyPortfolioOpt(problem.mu.copy(), problem.cov.copy(), (0, problem.upper[0]))
+    return _time_within(time_limit, rival._solve)
 
 
-def _cvxcla(problem, incremental):
-    count, rows = len(problem.mu), problem.constraints
+def _cvxcla(problem, back_end):
+    cov, rows = problem.cov, problem.constraints
     caps = {
         "g": np.array([row.coefficients for row in rows]),
         "h": np.array([row.upper for row in rows]),
     }
-
-    def run():
-        return CLA(
-            mean=problem.mu,
-            covariance=IncrementalDenseCovariance(problem.cov) if incremental else problem.cov,
-            lower_bounds=problem.lower,
-            upper_bounds=problem.upper,
-            a=np.ones((1, count)),
-            b=np.ones(1),
-            **(caps if rows else {}),
-        )
-
-    first = timed(run)[0]
-    return median_time(run, 5) if first < 1 else first
+    return CLA(
+        mean=problem.mu,
+        covariance=IncrementalDenseCovariance(cov) if back_end == "incremental" else cov,
+        lower_bounds=problem.lower,
+        upper_bounds=problem.upper,
+        a=np.ones((1, len(cov))),
+        b=np.ones(1),
+        **(caps if rows else {}),
+    )
 
 
-def _pyportfolioopt(problem):
-    from pypfopt import CLA as PyPortfolioOpt
+def _time_within(time_limit, action):
+    """The seconds that `action` takes, or None if it fails or runs out of time."""
 
-    rival = PyPortfolioOpt(problem.mu.copy(), problem.cov.copy(), (0, problem.upper[0]))
-    return timed(rival._solve)[0]
+    def stop(*_):
+        raise _OutOfTime
 
-
-def _within(time_limit, action, *arguments):
-    """In a process of its own, which can be stopped. None if it fails or runs out of time."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
+    settle()
+    signal.signal(signal.SIGALRM, stop)
+    try:
         try:
-            return pool.apply_async(action, arguments).get(time_limit)
-        except Exception:
-            return None
+            signal.setitimer(signal.ITIMER_REAL, time_limit)
+            return timed(action)[0]
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    except _OutOfTime:
+        return None
+    except Exception as error:
+        print(f"A rival failed: {error!r}")
+        return None
 
 
 def top_return(problem):
