@@ -40,12 +40,13 @@ lint: .venv/.test node_modules
 	$(NODE) npx eslint .
 	$(NODE) npx prettier --check --log-level warn "**/*.mjs"
 
+# It writes its figures into docs/performance.md and README.md.
 bench: .venv/.bench
 	scripts/system-packages $(BIN)/python
 	$(BIN)/python -m benchmarks $(ARGS)
 
 bench-quick: .venv/.bench
-	$(BIN)/python -m benchmarks --quick
+	$(BIN)/python -m benchmarks --quick $(ARGS)
 
 # Dependencies are declared in pyproject.toml. These three files are made from it.
 pin: .venv/.test

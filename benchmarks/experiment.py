@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import frontier
-from benchmarks import rivals
+from benchmarks import blocks, rivals
 from benchmarks.measure import median_time, seconds, settle, table, timed
 from frontier.study.examples import GENERATED_CAP, dense_arrays
 
@@ -25,8 +25,23 @@ ON_THE_CURVE = 1e-4  # in risk, relative; the solvers stop at about 1e-8 of vari
 METHODS = {"e": rivals.e_constraint_point, "λ": rivals.lambda_point}
 
 
-def run(sizes, problems, time_limit, plot):
-    solvers = ["Clarabel", _fastest_other_solver()]
+def run(options):
+    sizes, problems, time_limit = ([500, 1000], 1, 1) if options.quick else (list(PAPER), 5, 180)
+    trial = frontier.solve(frontier.Problem(*dense_arrays(1000, 0), upper=GENERATED_CAP))
+    times = {solver: _point(solver, "e", trial, 0.5)[0] for solver in rivals.SOLVERS}
+    solvers = ["Clarabel", min(set(times) - {"Clarabel"}, key=times.get)]
+    yield "solvers", table(list(times), [map(seconds, times.values())])
+
+    results, gaps = _measure(sizes, problems, solvers, time_limit)
+    yield "whole-frontier", _whole_frontier_table(results, time_limit)
+    agreement = f"All {len(gaps)} points lie on our curve, within {max(gaps):.1e} of their risk."
+    yield "one-point", f"{_one_point_table(results, solvers)}\n\n{agreement}"
+    if options.root:
+        _plot(results, solvers, options.root / blocks.PLOT)
+
+
+def _measure(sizes, problems, solvers, time_limit):
+    """The mean results by size, and each single point's relative distance from our curve."""
     results, gaps = {}, []
     for n in sizes:
         found, back_ends = defaultdict(list), rivals.BACK_ENDS
@@ -57,12 +72,7 @@ def run(sizes, problems, time_limit, plot):
         results[n] = defaultdict(
             lambda: None, {k: mean(v) for k, v in found.items() if None not in v}
         )
-    _report(results, solvers, time_limit)
-    print(
-        f"\nAll {len(gaps)} points lie on our curve; the largest gap in risk is {max(gaps):.1e} of it."
-    )
-    if plot:
-        _plot(results, solvers, plot)
+    return results, gaps
 
 
 def _point(solver, method, curve, share):
@@ -81,18 +91,10 @@ def _point(solver, method, curve, share):
     return took, gap
 
 
-def _fastest_other_solver():
-    curve = frontier.solve(frontier.Problem(*dense_arrays(1000, 0), upper=GENERATED_CAP))
-    times = {solver: _point(solver, "e", curve, 0.5)[0] for solver in rivals.SOLVERS}
-    table("One e-constraint point at n = 1000", list(times), [map(seconds, times.values())])
-    return min(set(times) - {"Clarabel"}, key=times.get)
-
-
-def _report(results, solvers, time_limit):
+def _whole_frontier_table(results, time_limit):
     unfinished = {min(results): f"no result in {time_limit} s"}
-    table(
-        "The whole frontier",
-        ["n", "segments", "ours", "cvxcla", "PyPortfolioOpt", "paper: segments", "paper: CIOS †"],
+    return table(
+        ["n", "segments", "ours", "cvxcla", "PyPortfolioOpt", "paper: segments †", "paper: CIOS †"],
         [
             [
                 n,
@@ -108,9 +110,11 @@ def _report(results, solvers, time_limit):
             for n, found in results.items()
         ],
     )
+
+
+def _one_point_table(results, solvers):
     columns = [(solver, method) for solver in solvers for method in METHODS]
-    table(
-        "One point",
+    return table(
         [
             "n",
             *(f"{s} {m}" for s, m in columns),
@@ -128,8 +132,6 @@ def _report(results, solvers, time_limit):
             for n, found in results.items()
         ],
     )
-    print(f"\n\\* Extrapolated: the linear program, and {POINTS} times one point.")
-    print("† From the paper, on another machine (a 2.66 GHz Core 2 Duo); its points are by Cplex.")
 
 
 def _plot(results, solvers, path):

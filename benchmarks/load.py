@@ -17,21 +17,21 @@ import requests
 from benchmarks.measure import seconds, table
 from tests import servers
 
-USERS, PERIOD, DURATION = 50, 10, 60
 MOST_DRAWS = 5000
 
 
-def run():
+def run(options):
+    sizes = (3, 2, 4) if options.quick else (50, 10, 60)
     rows = []
     with tempfile.TemporaryDirectory() as folder, servers.laptop(folder) as server:
-        rows.append(["one process, a directory", *_measure([server])])
+        rows.append(["one process, a directory", *_measure([server], *sizes)])
     with ExitStack() as stack:
         store = stack.enter_context(
             servers.redis_server(stack.enter_context(tempfile.TemporaryDirectory()))
         )
         stack.enter_context(servers.worker(redis_url=store.url))
         replicas = [stack.enter_context(servers.replica(redis_url=store.url)) for _ in range(2)]
-        rows.append(["two replicas, a worker, Redis", *_measure(replicas)])
+        rows.append(["two replicas, a worker, Redis", *_measure(replicas, *sizes)])
     headings = [
         "set-up",
         "edits",
@@ -41,11 +41,11 @@ def run():
         "solves of 3,000",
         "a walk forward",
     ]
-    table(f"{USERS} users for {DURATION} s", headings, rows)
+    yield "load", table(headings, rows)
 
 
 class User:
-    """Makes the page's own requests, each to the next replica."""
+    """A simulated user, who makes the page's requests, each to the next replica."""
 
     def __init__(self, replicas, example, mark):
         self._session, self._urls = requests.Session(), cycle(replica.url for replica in replicas)
@@ -103,16 +103,17 @@ class User:
         return response.json()
 
 
-def _measure(replicas):
+def _measure(replicas, user_count, period, duration):
+    """The cells of one set-up's row. Each user edits every `period` seconds."""
     servers.wait_healthy(*replicas)
-    users = [User(replicas, "500", 0.1 + number / 1000) for number in range(USERS)]
+    users = [User(replicas, "500", 0.1 + number / 1000) for number in range(user_count)]
     heavy = User(replicas, "3000", 0.2)
     resamplers, walker = [User(replicas, "500", 0) for _ in range(2)], User(replicas, "history", 0)
     started, times, errors = time.monotonic(), [], []
 
     def act(number):
         rng = random.Random(number)
-        for moment in np.arange(rng.uniform(0, PERIOD), DURATION, PERIOD) + started:
+        for moment in np.arange(rng.uniform(0, period), duration, period) + started:
             time.sleep(max(moment - time.monotonic(), 0))
             try:
                 users[number].edit(rng.uniform(0.03, 0.05))
@@ -121,17 +122,19 @@ def _measure(replicas):
                 errors.append(error)
             times.append(time.monotonic() - moment)  # from when it was due, so that queueing counts
 
-    with ThreadPoolExecutor(USERS + 3) as pool:
+    with ThreadPoolExecutor(user_count + 3) as pool:
         drawing = [
-            pool.submit(one.resample, k, started + DURATION) for k, one in enumerate(resamplers)
+            pool.submit(one.resample, k, started + duration) for k, one in enumerate(resamplers)
         ]
-        walking = pool.submit(walker.walk_forward, DURATION / 2)
-        acting, solves = pool.map(act, range(USERS)), 0
-        while time.monotonic() < started + DURATION:
+        walking = pool.submit(walker.walk_forward, duration / 2)
+        acting, solves = pool.map(act, range(user_count)), 0
+        while time.monotonic() < started + duration:
             heavy.edit(0.03 + solves / 1e5)
             solves += 1
         list(acting)
     errors += filter(None, (job.exception() for job in drawing))
+    for error in errors[:5]:
+        print(f"A user met {error!r}")
     return (
         len(times),
         len(errors),

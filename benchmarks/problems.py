@@ -10,7 +10,11 @@ from frontier.study.examples import dense_arrays
 
 
 def generators(file):
-    """Those of a Python file that has all three, or else the ones here."""
+    """The generators of a Python file, or with None the ones here. Each takes n and a seed.
+
+    `dense` gives an object with `mu` and `cov`, `factor_model` gives μ and the arguments of a
+    `FactorModel`, and `broad_benchmark` gives weights.
+    """
     if file:
         return SimpleNamespace(**runpy.run_path(file))
     return SimpleNamespace(dense=_dense, factor_model=_factor_model, broad_benchmark=_benchmark)
@@ -22,7 +26,7 @@ def _dense(n, seed):
 
 
 def _factor_model(n, seed):
-    """A market, 10 styles and 49 industries."""
+    """μ and a model of a market, 10 styles and 49 industries."""
     rng = np.random.default_rng(seed)
     beta, industries = rng.normal(1, 0.3, n), rng.integers(49, size=(n, 1)) == np.arange(49)
     exposures = np.column_stack([beta, rng.standard_normal((n, 10)), industries])
@@ -37,20 +41,25 @@ def _benchmark(n, seed):
     return sizes / sizes.sum()
 
 
-def large_problems(file):
-    """By name, the arguments of a `Problem`."""
-    made = generators(file)
-    case, broad, equal = made.dense(3000, 0), made.broad_benchmark(3000, 0), np.full(3000, 1 / 3000)
+def large_sizes(options):
+    """The number of assets in a large problem, and in the widest factor model."""
+    return (200, 1000) if options.quick else (3000, 50_000)
+
+
+def large_problems(options):
+    """The arguments of each large `Problem`, by its name."""
+    made, (n, widest) = generators(options.generator), large_sizes(options)
+    case, broad, equal = made.dense(n, 0), made.broad_benchmark(n, 0), np.full(n, 1 / n)
     dense = {"mu": case.mu, "cov": case.cov}
     turnover = {"upper": 0.02, "benchmark": equal, "current": equal, "max_turnover": 0.2}
 
-    def factors(n):
-        mu, *parts = made.factor_model(n, 0)
+    def factors(count):
+        mu, *parts = made.factor_model(count, 0)
         return {"mu": mu, "cov": frontier.FactorModel(*parts)}
 
     return {
-        "3,000 dense, broad benchmark": dense | {"benchmark": broad},
-        "3,000 dense, equal benchmark, 2% cap, 20% turnover": dense | turnover,
-        "3,000 on 60 factors, broad benchmark": factors(3000) | {"benchmark": broad},
-        "50,000 on 60 factors": factors(50_000),
+        f"{n:,} dense, broad benchmark": dense | {"benchmark": broad},
+        f"{n:,} dense, equal benchmark, 2% cap, 20% turnover": dense | turnover,
+        f"{n:,} on 60 factors, broad benchmark": factors(n) | {"benchmark": broad},
+        f"{widest:,} on 60 factors": factors(widest),
     }

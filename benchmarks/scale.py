@@ -1,70 +1,66 @@
-"""Broad benchmarks, factor models and the smallest solve: each against a yardstick of one run."""
+"""The largest problems and the smallest, each against a yardstick; and the engine's memory."""
 
-import json
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
-
-import numpy as np
+from statistics import median
 
 import frontier
-from benchmarks.measure import median_time, seconds, table
-from benchmarks.problems import generators, large_problems
-from benchmarks.rivals import cvxcla_factor_time
+from benchmarks.measure import in_new_process, median_time, megabytes, seconds, settle, table, timed
+from benchmarks.problems import generators, large_problems, large_sizes
+from benchmarks.rivals import cvxcla_factor_time, cvxcla_time
 
-RELEASE = "1eea050"
-ROOT = Path(__file__).parent.parent
-SMALL = """
-import json, statistics, sys, timeit, numpy, frontier
-mu, cov = map(numpy.array, json.load(sys.stdin))
-run = lambda: frontier.solve(frontier.Problem(mu, cov, upper=0.2))
-print(statistics.median(timeit.repeat(run, number=1, repeat=400)))
-"""
-PEAK = """
-import frontier
+DENSE = """
 from benchmarks.problems import generators
-mu, *parts = generators({file!r}).factor_model(50_000, 0)
+case = generators({file!r}).dense({n}, 0)
+frontier.solve(frontier.Problem(case.mu, case.cov, upper=0.04, **{limits}))
+"""
+FACTORS = """
+from benchmarks.problems import generators
+mu, *parts = generators({file!r}).factor_model({n}, 0)
 frontier.solve(frontier.Problem(mu, frontier.FactorModel(*parts)))
-print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])
 """
 
 
-def run(file):
+def run(options):
     rows = []
-    for name, given in large_problems(file).items():
+    for name, given in large_problems(options).items():
 
-        def solve(given=given):
-            return frontier.solve(frontier.Problem(**given))
+        def count_corners(given=given):
+            return frontier.solve(frontier.Problem(**given)).corner_count
 
-        corners, ours, cov = solve().corner_count, median_time(solve, 3), given["cov"]
+        settle()
+        times, corners = zip(*(timed(count_corners) for _ in range(3)), strict=True)
+        ours, cov = median(times), given["cov"]
         if isinstance(cov, frontier.FactorModel):
             rival = cvxcla_factor_time(given["mu"], cov, given.get("benchmark", 0.0))
-            yardstick = f"cvxcla: {seconds(rival)}", f"{rival / ours:.0f}× as fast"
+            yardstick = _against_cvxcla(ours, rival)
         else:
             product = median_time(lambda cov=cov: cov @ cov, 3)
             yardstick = f"Σ @ Σ: {seconds(product)}", f"{ours / product:.1f} products"
-        rows.append([name, f"{corners:,}", seconds(ours), *yardstick])
-    rows.append(_smallest(generators(file).dense(30, 0)))
-    table("Scale", ["problem", "corners", "ours", "yardstick", "ratio"], rows)
-    peak = subprocess.check_output([sys.executable, "-c", PEAK.format(file=file)])
-    print(f"\nThe process that solves 50,000 assets peaks at {1024 * int(peak) / 1e6:.0f} MB.")
+        rows.append([name, f"{corners[0]:,}", seconds(ours), *yardstick])
+    rows.append(_smallest(generators(options.generator).dense(30, 0)))
+    yield "scale", table(["problem", "corners", "ours", "yardstick", "ratio"], rows)
 
 
 def _smallest(case):
-    """The two take turns, each in its own process."""
-    given = json.dumps([case.mu.tolist(), case.cov.tolist()]).encode()
-    with tempfile.TemporaryDirectory() as released:
-        files = subprocess.check_output(["git", "archive", RELEASE, "frontier"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", released], input=files, check=True)
-        times = [
-            [
-                float(subprocess.check_output([sys.executable, "-c", SMALL], input=given, cwd=tree))
-                for tree in (ROOT, released)
-            ]
-            for _ in range(7)
-        ]
-    ours, before = np.median(times, axis=0)
-    corners = frontier.solve(frontier.Problem(case.mu, case.cov, upper=0.2)).corner_count
-    yardstick = f"release {RELEASE}: {seconds(before)}", f"{before / ours:.1f}× as fast"
-    return ["30 dense, 20% cap", corners, seconds(ours), *yardstick]
+    def solve():
+        return frontier.solve(frontier.Problem(case.mu, case.cov, upper=0.2))
+
+    curve, ours = solve(), median_time(solve, 400)
+    yardstick = _against_cvxcla(ours, cvxcla_time(curve.problem)[0])
+    return ["30 dense, 20% cap", curve.corner_count, seconds(ours), *yardstick]
+
+
+def _against_cvxcla(ours, rival):
+    return f"cvxcla: {seconds(rival)}", f"{rival / ours:.1f}× as fast" if rival else "–"
+
+
+def memory(options):
+    (large, widest), most = large_sizes(options), 500 if options.quick else 10_000
+    turnover = {"current": 1 / large, "max_turnover": 0.3}
+    cases = [(most, "", {}), (large, "", {}), (large, ", turnover limit of 30%", turnover)]
+    rows = []
+    for n, remark, limits in cases:
+        _, peak = in_new_process(DENSE.format(file=options.generator, n=n, limits=limits))
+        rows.append([f"{n:,} assets{remark}", megabytes(8 * n * n), megabytes(peak)])
+    _, peak = in_new_process(FACTORS.format(file=options.generator, n=widest))
+    rows.append([f"{widest:,} assets on 60 factors", "none", megabytes(peak)])
+    yield "memory", table(["problem", "Σ", "peak"], rows)
