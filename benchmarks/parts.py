@@ -22,6 +22,7 @@ PARTS = {
     "harder": ("ratios:harder_problems", ["harder"]),
     "scale": ("scale:run", ["scale"]),
     "memory": ("scale:memory", ["memory"]),
+    "large": ("large:run", ["large"]),
     "analyses": ("analyses:run", ["analyses", "orders"]),
     "holdings": ("holdings:run", ["holdings"]),
     "orlib": ("holdings:or_library", ["orlib"]),
