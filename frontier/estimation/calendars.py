@@ -16,7 +16,7 @@ PERIODS_A_YEAR = {
     "annual": 1,
 }
 # As pandas names their periods.
-PERIODS = {"weekly": "W", "monthly": "M", "quarterly": "Q", "annual": "Y"}
+PERIOD_CODES = {"weekly": "W", "monthly": "M", "quarterly": "Q", "annual": "Y"}
 # The median number of days between two dates, from and to.
 _SPACINGS = {"weekly": (6, 8), "monthly": (27, 33), "quarterly": (86, 95), "annual": (360, 371)}
 WORKING_DAYS = 261
@@ -39,18 +39,25 @@ def frequency_of(dates: Dates) -> str | None:
 def by_calendar_period(frame: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
     """Where all series are monthly, say, but not on the same days: a row a month, and "monthly"."""
     given, dates = frame.notna().to_numpy(), pd.DatetimeIndex(frame.index)
-    found = None
+    shared_frequency = None
     for column in range(frame.shape[1]) if not given.all() else ():
-        own = frequency_of(dates[given[:, column]].to_numpy())
-        if own and (own not in PERIODS or found not in (None, own)):
+        series_frequency = frequency_of(dates[given[:, column]].to_numpy())
+        if series_frequency and (
+            series_frequency not in PERIOD_CODES or shared_frequency not in (None, series_frequency)
+        ):
             return None
-        found = own or found
-    if found is None or not (periods := dates.to_period(PERIODS[found])).has_duplicates:
+        shared_frequency = series_frequency or shared_frequency
+    if (
+        shared_frequency is None
+        or not (periods := dates.to_period(PERIOD_CODES[shared_frequency])).has_duplicates
+    ):
         return None
-    return frame.groupby(periods).last().set_axis(dates[~periods.duplicated(keep="last")]), found
+    return frame.groupby(periods).last().set_axis(
+        dates[~periods.duplicated(keep="last")]
+    ), shared_frequency
 
 
-def count_a_year(dates: Dates, frequency: str) -> float:
+def dates_per_year(dates: Dates, frequency: str) -> float:
     """Daily dates are counted against working days, so that a weekend more or less is nothing."""
     first, last = dates[[0, -1]].astype("datetime64[D]")
     if frequency == "daily":
@@ -58,8 +65,8 @@ def count_a_year(dates: Dates, frequency: str) -> float:
     return 365.25 * (len(dates) - 1) / float((last - first) / np.timedelta64(1, "D"))
 
 
-def resampled(
-    frame: pd.DataFrame, interval: str, holds_prices: bool, each_alone: bool = False
+def aggregated(
+    frame: pd.DataFrame, interval: str, holds_prices: bool, per_asset: bool = False
 ) -> tuple[pd.DataFrame, int]:
     """Each period's last prices or compounded returns, and the count of part periods left out.
 
@@ -68,48 +75,56 @@ def resampled(
     """
     given = frame.notna().to_numpy()
     starts, ends = given.argmax(axis=0), len(frame) - 1 - given[::-1].argmax(axis=0)
-    if not each_alone:
+    if not per_asset:
         starts[:], ends[:] = starts.max(), ends.min()
         frame = frame.iloc[: ends[0] + 1]
     dates = pd.DatetimeIndex(frame.index)
-    periods, own = dates.to_period(PERIODS[interval]), frequency_of(dates.to_numpy())
+    periods, frequency = dates.to_period(PERIOD_CODES[interval]), frequency_of(dates.to_numpy())
     if holds_prices:
         longer = frame.groupby(periods).last()
     else:
         longer = (frame + 1).groupby(periods).prod(min_count=1) - 1
-    values, places, parts = longer.to_numpy(copy=True), pd.factorize(periods)[0], set()
-    is_daily = own in ("daily", "calendar-daily")
-    values[_spoilt(given[: len(frame)], places, holds_prices, LONGEST_HOLIDAY * is_daily)] = np.nan
+    values, period_of_row, incomplete = longer.to_numpy(copy=True), pd.factorize(periods)[0], set()
+    is_daily = frequency in ("daily", "calendar-daily")
+    values[
+        _lost_to_gaps(given[: len(frame)], period_of_row, holds_prices, LONGEST_HOLIDAY * is_daily)
+    ] = np.nan
     for start, end in set(zip(starts.tolist(), ends.tolist(), strict=True)):
         assets = (starts == start) & (ends == end)
         if start > end:
             return longer.iloc[:0].set_axis(dates[:0]), 0
-        cut = [] if _reaches(dates[end], periods[end].end_time, own) else [places[end]]
-        if not (holds_prices or _reaches(dates[start], periods[start].start_time, own)):
-            cut.append(places[start])
-        values[np.ix_(np.array(cut, dtype=np.intp), assets)] = values[: places[start], assets] = (
-            np.nan
+        cut = (
+            []
+            if _covers_edge(dates[end], periods[end].end_time, frequency)
+            else [period_of_row[end]]
         )
-        parts.update(cut)
+        if not (holds_prices or _covers_edge(dates[start], periods[start].start_time, frequency)):
+            cut.append(period_of_row[start])
+        values[np.ix_(np.array(cut, dtype=np.intp), assets)] = values[
+            : period_of_row[start], assets
+        ] = np.nan
+        incomplete.update(cut)
     index = dates[~periods.duplicated(keep="last")]
-    return pd.DataFrame(values, index, frame.columns).dropna(how="all"), len(parts)
+    return pd.DataFrame(values, index, frame.columns).dropna(how="all"), len(incomplete)
 
 
-def _spoilt(given: Mask, places: np.ndarray, holds_prices: bool, holiday: int) -> Mask:
+def _lost_to_gaps(
+    given: Mask, period_of_row: np.ndarray, holds_prices: bool, longest_holiday: int
+) -> Mask:
     """For each period and asset: whether a gap of more than a holiday leaves its figure unknown."""
     rows = np.arange(len(given), dtype=np.int32)[:, None]
-    in_long_gap = rows - np.maximum.accumulate(np.where(given, rows, -1)) > holiday
-    starts = np.flatnonzero(np.diff(places, prepend=-1))
+    in_long_gap = rows - np.maximum.accumulate(np.where(given, rows, -1)) > longest_holiday
+    starts = np.flatnonzero(np.diff(period_of_row, prepend=-1))
     if holds_prices:
         return np.asarray(in_long_gap[np.append(starts[1:], len(given)) - 1])
     in_long_gap &= np.logical_or.accumulate(given)  # a late start is judged by its date
     return np.asarray(np.logical_or.reduceat(in_long_gap, starts))
 
 
-def _reaches(date: pd.Timestamp, edge: pd.Timestamp, frequency: str | None) -> bool:
+def _covers_edge(date: pd.Timestamp, edge: pd.Timestamp, frequency: str | None) -> bool:
     """Whether no further figure was due between a date and that edge of its period."""
     if frequency in ("monthly", "quarterly"):
-        return date.to_period(PERIODS[frequency]) == edge.to_period(PERIODS[frequency])
+        return date.to_period(PERIOD_CODES[frequency]) == edge.to_period(PERIOD_CODES[frequency])
     first, last = sorted([date.normalize(), edge.normalize()])
     days = pd.date_range(first, last).drop([date.normalize()])
     if frequency == "weekly":

@@ -20,13 +20,13 @@ FEWEST_MOVES = 8
 NEIGHBOURS = 7  # moves on either side
 SPLITS = [(3, 2), *((k, 1) for k in (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100))]
 # A move is suspect beyond both: this factor, and this many of the asset's usual deviations.
-TICK, SPLIT, SMALL_SPLIT, JUMP = (1.2, 8), (1.8, 6), (1.4, 15), (1.6, 15)
+BAD_TICK, SPLIT, SMALL_SPLIT, JUMP = (1.2, 8), (1.8, 6), (1.4, 15), (1.6, 15)
 STALE_PERIODS = {"daily": 10, "calendar-daily": 10, "weekly": 6}
 STALE_OTHERWISE = 5
 MOST_MONTHS = 240  # more periods than this, with no dates, are judged as days
 SAMPLED_ROWS = 500
 CRASH, FEWEST_IN_A_MARKET = 0.08, 5
-ROUNDING = 0.04  # of the usual move; two funds on one index differ by more
+SAME_SERIES = 0.04  # of the usual move; two funds on one index differ by more
 
 
 class _Finding(NamedTuple):
@@ -37,7 +37,7 @@ class _Finding(NamedTuple):
     split: str | None = None
 
 
-def findings(frame: pd.DataFrame, holds_prices: bool, settings: Estimation) -> list[Note]:
+def data_warnings(frame: pd.DataFrame, holds_prices: bool, settings: Estimation) -> list[Note]:
     """`frame` has the chosen assets and dates, with their gaps."""
     if len(frame) <= FEWEST_MOVES:
         return []
@@ -48,20 +48,20 @@ def findings(frame: pd.DataFrame, holds_prices: bool, settings: Estimation) -> l
         moves = _Moves.of(frame, holds_prices, settings)
         jumps = moves.jumps()
         return [
-            *_few(jumps, "suspect moves", *_all_splits(jumps, settings)),
-            *_few(moves.stale_runs(), "stale series"),
-            *_few(moves.repeats(), "repeated series"),
+            *_first_notes(jumps, "suspect moves", *_adjust_all_splits(jumps, settings)),
+            *_first_notes(moves.stale_runs(), "stale series"),
+            *_first_notes(moves.repeats(), "repeated series"),
             *moves.totals(),
         ]
 
 
-def _all_splits(jumps: list[_Finding], settings: Estimation) -> list[Remedy]:
+def _adjust_all_splits(jumps: list[_Finding], settings: Estimation) -> list[Remedy]:
     splits = [jump.split for jump in jumps if jump.split]
     changes = [{"method": {"split": [*settings.split, *splits]}}]
     return [Remedy(f"Adjust all {len(splits)} splits", changes)] if len(splits) > 1 else []
 
 
-def _few(found: Iterable[_Finding], what: str, *remedies: Remedy) -> list[Note]:
+def _first_notes(found: Iterable[_Finding], what: str, *remedies: Remedy) -> list[Note]:
     named = list(found)
     notes = [one.note for one in named[:MOST_NAMED]]
     if others := list(dict.fromkeys(one.name for one in named[MOST_NAMED:])):
@@ -92,30 +92,34 @@ class _Moves:
 
     def jumps(self) -> list[_Finding]:
         """The largest first."""
-        large = np.abs(self.moves) > np.log(TICK[0])
+        large = np.abs(self.moves) > np.log(BAD_TICK[0])
         found = []
         for asset in np.flatnonzero(large.any(axis=0)).tolist():
             rows = np.flatnonzero(~np.isnan(self.moves[:, asset]))
-            own = self.moves[rows, asset]
-            moved = own[own != 0]
+            series = self.moves[rows, asset]
+            moved = series[series != 0]
             if len(moved) < FEWEST_MOVES:
                 continue
             overall = 1.4826 * float(np.median(np.abs(moved - np.median(moved))))
-            passed = -1
+            reversal = -1
             for k in np.flatnonzero(
-                large[rows, asset] & (np.abs(own) > SPLIT[1] * overall)
+                large[rows, asset] & (np.abs(series) > SPLIT[1] * overall)
             ).tolist():
-                if k == passed or self._is_market_wide(rows[k], asset):
+                if k == reversal or self._is_market_wide(rows[k], asset):
                     continue
                 # A split or a bad figure stands alone, and a crash has wild days around it.
-                around = np.r_[own[max(k - NEIGHBOURS, 0) : k], own[k + 2 : k + 2 + NEIGHBOURS]]
-                usual = max(overall, 1.4826 * float(np.median(np.abs(around))))
-                is_undone = k + 1 < len(own) and abs(own[k] + own[k + 1]) < abs(own[k]) / 4
-                if is_undone and _is_beyond(own[k], usual, TICK):
-                    passed = k + 1
-                    found.append((abs(own[k]), self._tick(asset, rows[k], rows[k + 1])))
-                elif jump := self._jump(asset, rows[k], usual):
-                    found.append((abs(own[k]), jump))
+                around = np.r_[
+                    series[max(k - NEIGHBOURS, 0) : k], series[k + 2 : k + 2 + NEIGHBOURS]
+                ]
+                deviation = max(overall, 1.4826 * float(np.median(np.abs(around))))
+                is_undone = (
+                    k + 1 < len(series) and abs(series[k] + series[k + 1]) < abs(series[k]) / 4
+                )
+                if is_undone and _is_beyond(series[k], deviation, BAD_TICK):
+                    reversal = k + 1
+                    found.append((abs(series[k]), self._bad_tick(asset, rows[k], rows[k + 1])))
+                elif jump := self._jump(asset, rows[k], deviation):
+                    found.append((abs(series[k]), jump))
         return [finding for _, finding in sorted(found, key=lambda one: -one[0])]
 
     def stale_runs(self) -> Iterator[_Finding]:
@@ -146,10 +150,10 @@ class _Moves:
         shared = self.moves[~np.isnan(self.moves).any(axis=1)][-SAMPLED_ROWS:]
         if len(shared) < FEWEST_MOVES:
             return
-        mixes = np.sin(np.arange(len(shared)) ** 2.0) @ shared
-        order = np.argsort(mixes, kind="stable")
+        projections = np.sin(np.arange(len(shared)) ** 2.0) @ shared
+        order = np.argsort(projections, kind="stable")
         shared = shared[:, order]
-        is_same = np.abs(np.diff(shared)).max(axis=0) < ROUNDING * shared[:, 1:].std(axis=0)
+        is_same = np.abs(np.diff(shared)).max(axis=0) < SAME_SERIES * shared[:, 1:].std(axis=0)
         for k in np.flatnonzero(is_same).tolist():
             first, copy = sorted(map(self._name, np.sort(order[k : k + 2])), key=len)
             text = f'"{first}" and "{copy}" have the same returns, as if one were loaded twice.'
@@ -161,10 +165,10 @@ class _Moves:
         if len(values) < FEWEST_MOVES or values.shape[1] < 3:
             return
         for what, parts in ("sum", 2), ("average", values.shape[1]):
-            due = values.sum(axis=1, keepdims=True) / parts
-            is_due = np.abs(values - due).max(axis=0) < ROUNDING * np.diff(due[:, 0]).std()
-            if is_due.sum() == 1:
-                name = self._name(int(is_due.argmax()))
+            total = values.sum(axis=1, keepdims=True) / parts
+            is_total = np.abs(values - total).max(axis=0) < SAME_SERIES * np.diff(total[:, 0]).std()
+            if is_total.sum() == 1:
+                name = self._name(int(is_total.argmax()))
                 text = f'"{name}" is the {what} of the other series, but counts as an asset.'
                 yield warning(text, self._drop(name))
 
@@ -177,25 +181,27 @@ class _Moves:
             return True
         return 3 * int((others > 0.3).sum()) >= len(others) > 0
 
-    def _tick(self, asset: int, row: int, back: int) -> _Finding:
+    def _bad_tick(self, asset: int, row: int, back: int) -> _Finding:
         name = self._name(asset)
-        text = f"{self._moved(asset, row)}, and straight back. That looks like a bad figure."
+        text = (
+            f"{self._move_in_words(asset, row)}, and straight back. That looks like a bad figure."
+        )
         points = [f"{name} {self.rows[at]}" for at in ([row] if self.holds_prices else [row, back])]
         return _Finding(name, warning(text, self._omit(*points), self._drop(name)))
 
-    def _jump(self, asset: int, row: int, usual: float) -> _Finding | None:
+    def _jump(self, asset: int, row: int, deviation: float) -> _Finding | None:
         name, move = self._name(asset), float(self.moves[row, asset])
         point, split = f"{name} {self.rows[row]}", None
         new, old = min(SPLITS, key=lambda pair: abs(np.log(pair[0] / pair[1]) - abs(move)))
-        fits = abs(np.log(new / old) - abs(move)) < min(max(3 * usual, 0.03), 0.15)
-        if fits and _is_beyond(move, usual, SPLIT if old == 1 else SMALL_SPLIT):
+        fits = abs(np.log(new / old) - abs(move)) < min(max(3 * deviation, 0.03), 0.15)
+        if fits and _is_beyond(move, deviation, SPLIT if old == 1 else SMALL_SPLIT):
             ratio = f"{new}:{old}" if move < 0 else f"{old}:{new}"
-            text = f"{self._moved(asset, row)}, as a split of {ratio} would if it is not adjusted."
+            text = f"{self._move_in_words(asset, row)}, as a split of {ratio} would if it is not adjusted."
             split = f"{point} {ratio}"
             remedies = [self._split(split, f"Adjust for {ratio}")]
             remedies += [] if self.holds_prices else [self._omit(point)]
-        elif _is_beyond(move, usual, JUMP):
-            text = f"{self._moved(asset, row)}, far outside its other moves. Check that figure."
+        elif _is_beyond(move, deviation, JUMP):
+            text = f"{self._move_in_words(asset, row)}, far outside its other moves. Check that figure."
             is_end = not self.holds_prices or row in (1, len(self.rows) - 1)
             end = f"{name} {self.rows[0]}" if self.holds_prices and row == 1 else point
             flat = f"{point} {max(np.exp(-move), 1):.4f}:{max(np.exp(move), 1):.4f}"
@@ -204,7 +210,7 @@ class _Moves:
             return None
         return _Finding(name, warning(text, *remedies, self._drop(name)), split)
 
-    def _moved(self, asset: int, row: int) -> str:
+    def _move_in_words(self, asset: int, row: int) -> str:
         size = np.expm1(self.moves[row, asset])
         size = size if self.holds_prices else self.frame.iloc[:, asset].to_numpy()[row]
         when = f"on {self.rows[row]}" if is_dated(self.frame) else f"in period {self.rows[row]}"
@@ -224,5 +230,5 @@ class _Moves:
         return self.settings.leaving_out([name])
 
 
-def _is_beyond(move: float, usual: float, limits: tuple[float, int]) -> bool:
-    return bool(abs(move) > max(np.log(limits[0]), limits[1] * usual))
+def _is_beyond(move: float, deviation: float, limits: tuple[float, int]) -> bool:
+    return bool(abs(move) > max(np.log(limits[0]), limits[1] * deviation))

@@ -9,7 +9,7 @@ from frontier.errors import InputError, counted
 from frontier.risk.dense import estimated
 from frontier.risk.factors import Factors, numbered_factors
 
-DUST = 1e-13  # of an asset's variance
+NEGLIGIBLE = 1e-13  # of an asset's variance
 
 
 def principal_factors(deviations: Floats, count: int) -> Factors:
@@ -24,17 +24,17 @@ def principal_factors(deviations: Floats, count: int) -> Factors:
             f"{counted(most, 'factor')}. Ask for fewer than {count:,}."
         )
     if periods < assets:  # then no matrix by asset is needed
-        mixes = np.linalg.eigh(deviations @ deviations.T)[1][:, : -count - 1 : -1]
-        directions = np.linalg.qr(deviations.T @ mixes)[0]
+        period_vectors = np.linalg.eigh(deviations @ deviations.T)[1][:, : -count - 1 : -1]
+        directions = np.linalg.qr(deviations.T @ period_vectors)[0]
     else:
         directions = np.linalg.eigh(deviations.T @ deviations)[1][:, : -count - 1 : -1]
     directions = directions * np.where(directions.sum(axis=0) < 0, -1.0, 1.0)
     variances = np.einsum("ij,ij->j", deviations, deviations)
     directions[variances == 0] = 0.0
     returns = deviations @ directions
-    left = deviations - returns @ directions.T
-    specific = np.einsum("ij,ij->j", left, left)
-    specific[specific < DUST * variances] = 0.0
+    residuals = deviations - returns @ directions.T
+    specific = np.einsum("ij,ij->j", residuals, residuals)
+    specific[specific < NEGLIGIBLE * variances] = 0.0
     return Factors(
         numbered_factors(count),
         frozen(np.ascontiguousarray(directions * math.sqrt(assets))),

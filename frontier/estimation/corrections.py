@@ -57,14 +57,14 @@ def corrected(
     if not (splits or omitted):
         return frame, []
     values, rows = frame.to_numpy(copy=True), row_labels(frame).tolist()
-    idle, notes = [], []
-    for kind, texts, done in ("split", splits, "Adjusted"), ("omit", omitted, "Left out"):
+    unmatched, notes = [], []
+    for kind, texts, verb in ("split", splits, "Adjusted"), ("omit", omitted, "Left out"):
         for text in texts:
             match = FORMS[kind].fullmatch(text)
             assert match
             ends = [match["first"], match.groupdict().get("last") or match["first"]]
             if match["asset"] not in frame or not set(ends) <= set(rows):
-                idle.append(text)
+                unmatched.append(text)
                 continue
             series, (first, last) = (
                 values[:, frame.columns.get_loc(match["asset"])],
@@ -76,10 +76,10 @@ def corrected(
                 series[:first] /= float(match["new"]) / float(match["old"])
             else:
                 series[first] = (1 + series[first]) * float(match["new"]) / float(match["old"]) - 1
-        if applied := [text for text in texts if text not in idle]:
-            notes.append(Note(f"{done}, as asked: {quoted(applied)}."))
-    if idle:
+        if applied := [text for text in texts if text not in unmatched]:
+            notes.append(Note(f"{verb}, as asked: {quoted(applied)}."))
+    if unmatched:
         notes.append(
-            warning(f"{quoted(idle)}: the history has no such figure, so this does nothing.")
+            warning(f"{quoted(unmatched)}: the history has no such figure, so this does nothing.")
         )
     return pd.DataFrame(values, frame.index, frame.columns, copy=False), notes

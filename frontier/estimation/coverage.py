@@ -16,7 +16,7 @@ def common_without(missing: Mask, assets: Sequence[int] | np.ndarray) -> int:
     return int((missing.sum(axis=1) == missing[:, assets].sum(axis=1)).sum())
 
 
-def removals(missing: Mask, names: Sequence[str], settings: Estimation) -> list[Remedy]:
+def removal_remedies(missing: Mask, names: Sequence[str], settings: Estimation) -> list[Remedy]:
     """The one asset that recovers the most dates, and the set that leaves the most figures."""
     gaps = missing.sum(axis=1)
     single = int(missing[gaps == 1].sum(axis=0).argmax())

@@ -8,7 +8,7 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.errors import InputError
 from frontier.estimation.components import principal_factors
-from frontier.estimation.likelihood import likeliest
+from frontier.estimation.likelihood import maximum_likelihood
 from frontier.estimation.settings import Estimation
 from frontier.estimation.shrunk_means import shrunk_means
 from frontier.risk.dense import estimated
@@ -49,7 +49,7 @@ def estimate(
     weights = _weights(len(returns), halflife, ages)
     concentration = float(weights @ weights)  # one over the effective number of periods
     if estimator == "maximum-likelihood":
-        mu, cov = likeliest(returns, weights, names)
+        mu, cov = maximum_likelihood(returns, weights, names)
     else:
         mu, deviations = _centred(returns, weights)
         weighted = deviations * np.sqrt(weights)[:, None]
@@ -71,7 +71,7 @@ def estimate(
     return MatrixEstimate(mu, cov, cov_shrinkage, mean_shrinkage)
 
 
-def _by_factors(
+def _factor_estimate(
     returns: Floats, count: int, halflife: float | None, shrink_means: bool, ages: Floats | None
 ) -> tuple[Floats, Factors, Floats]:
     """The same with `count` statistical factors: the means, the model, and the means' shrinkage."""
@@ -131,16 +131,18 @@ def estimate_by(
 ) -> PeriodEstimate:
     shrinks = settings.means == "shrunk"
     if settings.factors is None:
-        own: dict[str, Any] = {"halflife": settings.halflife, "names": names, "ages": ages}
-        found = estimate(returns, estimator=settings.estimator, shrink_means=shrinks, **own)
+        options: dict[str, Any] = {"halflife": settings.halflife, "names": names, "ages": ages}
+        found = estimate(returns, estimator=settings.estimator, shrink_means=shrinks, **options)
         return PeriodEstimate(found.mu, estimated(found.cov), *found[2:])
     if settings.estimator != "sample":
         raise InputError(
             "Statistical factors come from the sample covariance, and take the place of "
             "shrinkage. Choose the sample covariance, or give no number of factors."
         )
-    mu, model, moved = _by_factors(returns, settings.factors, settings.halflife, shrinks, ages)
-    return PeriodEstimate(mu, model, 0.0, moved)
+    mu, model, mean_shrinkage = _factor_estimate(
+        returns, settings.factors, settings.halflife, shrinks, ages
+    )
+    return PeriodEstimate(mu, model, 0.0, mean_shrinkage)
 
 
 def _ledoit_wolf_shrinkage(deviations: Floats, weights: Floats, cov: Floats) -> float:

@@ -13,13 +13,15 @@ from scipy.linalg import cho_factor, cho_solve
 from frontier.arrays import Floats
 from frontier.errors import InputError
 
-SETTLED = 1e-10  # the largest change of a mean or covariance, in units of the volatilities
+CONVERGED = 1e-10  # the largest change of a mean or covariance, in units of the volatilities
 MOST_ROUNDS = 500
 MOST_WORK = 3e11  # multiplications, or about a minute
 REMEDY = "Leave out the shortest or the repeated series, or choose another estimator."
 
 
-def likeliest(returns: Floats, weights: Floats, names: Sequence[str]) -> tuple[Floats, Floats]:
+def maximum_likelihood(
+    returns: Floats, weights: Floats, names: Sequence[str]
+) -> tuple[Floats, Floats]:
     """μ and Σ per period. `returns` has NaN in its gaps, and `weights` one for each row."""
     mu, cov = np.nanmean(returns, axis=0), np.zeros((len(names),) * 2)
     risky = np.flatnonzero(np.nanmax(returns, axis=0) > np.nanmin(returns, axis=0))
@@ -67,31 +69,35 @@ class _Staircase:
 
     def fitted(self) -> Floats:
         """Each round leaps along the path of two steps of EM (Varadhan and Roland, 2008)."""
-        estimate = self._step(np.vstack([np.zeros(self.count), np.eye(self.count)]))
+        estimate = self._em_step(np.vstack([np.zeros(self.count), np.eye(self.count)]))
         if not self.holed:
             return estimate
         work = 3 * (len(self.steps) + len(self.holed)) * self.count**3
         for _ in range(min(MOST_ROUNDS, int(MOST_WORK / work))):
-            first = self._step(estimate)
-            if np.abs(change := first - estimate).max() < SETTLED:
+            first = self._em_step(estimate)
+            if np.abs(change := first - estimate).max() < CONVERGED:
                 return first
-            second = self._step(first)
-            bend = second - first - change
-            reach = max(float(np.linalg.norm(change) / (np.linalg.norm(bend) or np.inf)), 1.0)
-            leap = estimate + 2 * reach * change + reach**2 * bend
-            estimate = self._step(leap if np.linalg.eigvalsh(leap[1:])[0] > 0 else second)
+            second = self._em_step(first)
+            curvature = second - first - change
+            step_length = max(
+                float(np.linalg.norm(change) / (np.linalg.norm(curvature) or np.inf)), 1.0
+            )
+            extrapolated = estimate + 2 * step_length * change + step_length**2 * curvature
+            estimate = self._em_step(
+                extrapolated if np.linalg.eigvalsh(extrapolated[1:])[0] > 0 else second
+            )
         raise InputError(f"The gaps are too many for maximum likelihood to settle. {REMEDY}")
 
-    def _step(self, estimate: Floats) -> Floats:
-        filled, doubts = self._expected(estimate[0], estimate[1:])
+    def _em_step(self, estimate: Floats) -> Floats:
+        filled, hole_covs = self._filled(estimate[0], estimate[1:])
         # Sums of squares of (1, returns), over the rows that reach each step, deepest first.
         sums, regressions = np.zeros((self.count + 1,) * 2), []
         for start, end in reversed(list(zip([0, *self.steps], self.steps, strict=False))):
             rows = self.depths == end
-            own = np.column_stack([np.ones(rows.sum()), filled[rows, :end]])
-            sums = sums[: end + 1, : end + 1] + own.T @ (self.weights[rows, None] * own)
-            for holes, doubt in doubts.get(end, ()):
-                sums[np.ix_(holes + 1, holes + 1)] += doubt
+            design = np.column_stack([np.ones(rows.sum()), filled[rows, :end]])
+            sums = sums[: end + 1, : end + 1] + design.T @ (self.weights[rows, None] * design)
+            for holes, hole_cov in hole_covs.get(end, ()):
+                sums[np.ix_(holes + 1, holes + 1)] += hole_cov
             known, new = slice(start + 1), slice(start + 1, None)
             slopes = cho_solve(cho_factor(sums[known, known]), sums[known, new])
             residual = (sums[new, new] - sums[new, known] @ slopes) / sums[0, 0]
@@ -104,12 +110,12 @@ class _Staircase:
             cov[start:end, start:end] = residual + slopes[1:].T @ shared
         return np.vstack([mu, cov])
 
-    def _expected(
+    def _filled(
         self, mu: Floats, cov: Floats
     ) -> tuple[Floats, dict[int, list[tuple[np.ndarray, Floats]]]]:
         """The returns with their holes filled, and by depth the covariance that filling omits."""
         filled = self.returns.copy()
-        doubts: dict[int, list[tuple[np.ndarray, Floats]]] = {}
+        hole_covs: dict[int, list[tuple[np.ndarray, Floats]]] = {}
         for rows, given in self.holed:
             seen, holes = np.flatnonzero(given), np.flatnonzero(~given)
             across = cov[np.ix_(seen, holes)]
@@ -117,6 +123,6 @@ class _Staircase:
             filled[np.ix_(rows, holes)] = (
                 mu[holes] + (filled[np.ix_(rows, seen)] - mu[seen]) @ slopes
             )
-            doubt = self.weights[rows].sum() * (cov[np.ix_(holes, holes)] - across.T @ slopes)
-            doubts.setdefault(len(given), []).append((holes, doubt))
-        return filled, doubts
+            hole_cov = self.weights[rows].sum() * (cov[np.ix_(holes, holes)] - across.T @ slopes)
+            hole_covs.setdefault(len(given), []).append((holes, hole_cov))
+        return filled, hole_covs

@@ -8,14 +8,14 @@ import pandas as pd
 from frontier.errors import InputError, counted, listed, quoted
 from frontier.estimation.calendars import (
     LONGEST_HOLIDAY,
-    PERIODS,
+    PERIOD_CODES,
     PERIODS_A_YEAR,
-    count_a_year,
-    resampled,
+    aggregated,
+    dates_per_year,
 )
-from frontier.estimation.checks import findings
+from frontier.estimation.checks import data_warnings
 from frontier.estimation.corrections import corrected, row_labels
-from frontier.estimation.coverage import removals
+from frontier.estimation.coverage import removal_remedies
 from frontier.estimation.history import History, frequency_in, is_dated
 from frontier.estimation.settings import Estimation, question
 from frontier.estimation.trading_week import on_shared_days
@@ -49,9 +49,11 @@ def chosen(history: History, settings: Estimation, notes: list[Note]) -> pd.Data
     """The corrected figures of the chosen dates and assets, with their gaps."""
     if history.dates is None and (settings.start or settings.end):
         raise InputError(f"{history.source} has no dates, so it cannot be cut to a range of them.")
-    frame, said = corrected(history.frame, history.holds_prices, settings.split, settings.omit)
+    frame, correction_notes = corrected(
+        history.frame, history.holds_prices, settings.split, settings.omit
+    )
     frame = in_range(frame, settings)
-    notes += said
+    notes += correction_notes
     if dropped := [name for name in settings.drop if name in history.names]:
         notes.append(Note(f"{quoted(dropped)} left out, as asked."))
     empty = frame.columns[frame.isna().all()]
@@ -72,7 +74,7 @@ def sample(history: History, settings: Estimation, is_checked: bool = False) -> 
         _require_positive(frame, history.source)
     if is_checked:
         span = frame if settings.uses_every_date else _shared_span(frame)
-        notes += findings(span, history.holds_prices, settings)
+        notes += data_warnings(span, history.holds_prices, settings)
     if settings.interval != "given":
         frame = _at_interval(frame, history, settings, notes)
     frame = frame.dropna(how="all")
@@ -93,9 +95,11 @@ def sample(history: History, settings: Estimation, is_checked: bool = False) -> 
     frequency = frequency_in(used) if settings.interval == "given" else settings.interval
     if settings.frequency == "auto" and frequency:
         # A price's return spans the dates that were dropped, and a given return does not.
-        periods = _real_count(used if history.holds_prices else frame, used, frequency, notes)
+        periods = _observed_periods_a_year(
+            used if history.holds_prices else frame, used, frequency, notes
+        )
     else:
-        periods = _periods_a_year(frequency, history, settings, notes)
+        periods = _stated_periods_a_year(frequency, history, settings, notes)
     return Sample(returns, frequency, periods, tuple(notes))
 
 
@@ -123,13 +127,13 @@ def _at_interval(
     interval = settings.interval
     if history.dates is None:
         raise InputError(f"{history.source} has no dates, so it cannot be made {interval}.")
-    if (own := history.frequency) == interval:
+    if (frequency := history.frequency) == interval:
         return frame
-    if own and PERIODS_A_YEAR[own] < PERIODS_A_YEAR[interval]:
+    if frequency and PERIODS_A_YEAR[frequency] < PERIODS_A_YEAR[interval]:
         raise InputError(
-            f"{history.source} is {own}, so it has no {interval} returns. Choose a longer interval."
+            f"{history.source} is {frequency}, so it has no {interval} returns. Choose a longer interval."
         )
-    longer, parts = resampled(frame, interval, history.holds_prices, settings.uses_every_date)
+    longer, incomplete = aggregated(frame, interval, history.holds_prices, settings.uses_every_date)
     if not history.holds_prices and (holes := _holes(frame)).any():
         text = (
             f"{quoted(holes.index[holes > 0])}: {counted(int(holes.sum()), 'return')} missing. "
@@ -137,9 +141,9 @@ def _at_interval(
             "its period out."
         )
         notes.append(warning(text))
-    if parts:
+    if incomplete:
         period = interval.removesuffix("ly")
-        notes.append(Note(f"{counted(parts, f'incomplete {period}')} at the ends left out."))
+        notes.append(Note(f"{counted(incomplete, f'incomplete {period}')} at the ends left out."))
         notes += _last_moves_left_out(frame.dropna(how="all"), longer, history, interval)
     return longer
 
@@ -150,9 +154,9 @@ def _last_moves_left_out(
     """A collapse before a delisting may fall in an incomplete period, which no estimate sees."""
     moves = []
     for name in frame.columns[frame.iloc[-1].isna()]:
-        own = frame[name].dropna()
-        period = own.index[-1].to_period(PERIODS[interval])
-        growth = own / own.shift() if history.holds_prices else 1 + own
+        series = frame[name].dropna()
+        period = series.index[-1].to_period(PERIOD_CODES[interval])
+        growth = series / series.shift() if history.holds_prices else 1 + series
         move = float(growth[growth.index >= period.start_time].to_numpy().prod()) - 1
         is_used = (longer[name].dropna().index >= period.start_time).any()
         if abs(move) > LARGE_MOVE and not is_used:
@@ -179,7 +183,7 @@ def _common_dates(
         return frame
     counts = missing.sum()
     cause = f'"{counts.idxmax()}" lacks the most ({counts.max():,})'
-    remedies = removals(missing.to_numpy(), list(frame.columns), settings)
+    remedies = removal_remedies(missing.to_numpy(), list(frame.columns), settings)
     if len(common) < 2:
         names = remedies[-1].changes[0]["method"]["drop"] if remedies else []
         raise InputError(
@@ -219,12 +223,12 @@ def _without_holidays(prices: pd.DataFrame) -> pd.DataFrame:
     return prices[~(prices.isna() & before.notna() & after.notna()).any(axis=1)]
 
 
-def _real_count(
-    counting: pd.DataFrame, used: pd.DataFrame, frequency: str, notes: list[Note]
+def _observed_periods_a_year(
+    spanned: pd.DataFrame, used: pd.DataFrame, frequency: str, notes: list[Note]
 ) -> float:
     """The frequency's own count of periods in a year, unless the dates are far from it."""
     usual = PERIODS_A_YEAR[frequency]
-    real, common = (count_a_year(frame.index.to_numpy(), frequency) for frame in (counting, used))
+    real, common = (dates_per_year(frame.index.to_numpy(), frequency) for frame in (spanned, used))
     if FEWEST_DATES < common / usual < 1 + SAME_COUNT:
         return usual
     text = f"The dates used come to {common:.3g} a year, not {usual}"
@@ -236,7 +240,7 @@ def _real_count(
     return real
 
 
-def _periods_a_year(
+def _stated_periods_a_year(
     found: str | None, history: History, settings: Estimation, notes: list[Note]
 ) -> float:
     asked = settings.frequency
@@ -250,11 +254,11 @@ def _periods_a_year(
         raise question("frequency", f"{doubt}, so a year's worth is unknown.")
     periods = float(PERIODS_A_YEAR.get(asked, asked))
     if found and abs(periods / PERIODS_A_YEAR[found] - 1) > SAME_COUNT:
-        notes.append(_contradiction(found, asked, periods))
+        notes.append(_frequency_warning(found, asked, periods))
     return periods
 
 
-def _contradiction(found: str, asked: str, periods: float) -> Note:
+def _frequency_warning(found: str, asked: str, periods: float) -> Note:
     usual, by_dates = PERIODS_A_YEAR[found], {"frequency": None}
     text = (
         f"The returns are {found}, about {usual} a year, but the frequency counts {periods:g}, "

@@ -17,8 +17,8 @@ def shrunk_means(means: Floats, error_variances: Floats) -> tuple[Floats, Floats
     """
     from scipy.optimize import brentq  # here, because it is slow to import
 
-    freedom = len(means) - 3
-    if freedom <= 0 or not (scatter := float(np.square(means - means.mean()).sum())):
+    degrees_of_freedom = len(means) - 3
+    if degrees_of_freedom <= 0 or not (scatter := float(np.square(means - means.mean()).sum())):
         return means, np.zeros(len(means))
 
     def average(true_variance: float) -> float:
@@ -27,9 +27,9 @@ def shrunk_means(means: Floats, error_variances: Floats) -> tuple[Floats, Floats
 
     def misfit(true_variance: float) -> float:
         squares = np.square(means - average(true_variance))
-        return float((squares / (error_variances + true_variance)).sum()) - freedom
+        return float((squares / (error_variances + true_variance)).sum()) - degrees_of_freedom
 
-    least, most = LEAST_SCATTER * scatter, 2 * scatter / freedom
+    least, most = LEAST_SCATTER * scatter, 2 * scatter / degrees_of_freedom
     true_variance = least if misfit(least) <= 0 else brentq(misfit, least, most, xtol=least / 100)
     shares = error_variances / (error_variances + true_variance)
     return means + shares * (average(true_variance) - means), shares

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats, Mask
-from frontier.estimation.calendars import PERIODS_A_YEAR, count_a_year, resampled
+from frontier.estimation.calendars import PERIODS_A_YEAR, aggregated, dates_per_year
 from frontier.estimation.estimators import PeriodEstimate, estimate_by
 from frontier.estimation.history import History, frequency_in
 from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
@@ -75,7 +75,7 @@ class EstimationSource:
         history, settings = self.history, self.settings
         frame = given = chosen(history, settings, []).reindex(columns=list(self.names))
         if settings.interval not in ("given", history.frequency):
-            frame = resampled(frame, settings.interval, history.holds_prices, each_alone=True)[0]
+            frame = aggregated(frame, settings.interval, history.holds_prices, per_asset=True)[0]
         frame = frame.dropna(how="all")
         frequency = frequency_in(frame)
         # A market's own holidays are days on which its prices stand still.
@@ -83,23 +83,28 @@ class EstimationSource:
         bridged = frame.ffill(limit=LONG_GAP // 2 if is_daily else LONGEST_BRIDGED)
         is_quoted = (bridged if is_daily else frame).notna().to_numpy()
         earned = _earned(given, frame.index, history.holds_prices)
-        a_year, opening = self._a_year(frame, frequency), LONG_GAP // 2 if is_daily else 1
+        periods_a_year, opening = (
+            self._periods_a_year(frame, frequency),
+            LONG_GAP // 2 if is_daily else 1,
+        )
         if history.holds_prices:
             known = bridged / bridged.shift() - 1
-            return Replay(known.iloc[1:], earned[1:], is_quoted[1:], a_year, opening)
-        return Replay(frame.fillna(0.0).where(is_quoted), earned, is_quoted, a_year, opening)
+            return Replay(known.iloc[1:], earned[1:], is_quoted[1:], periods_a_year, opening)
+        return Replay(
+            frame.fillna(0.0).where(is_quoted), earned, is_quoted, periods_a_year, opening
+        )
 
     @property
     def replay_periods(self) -> float:
         """The count of the replay's periods in one of the problem's."""
         return 1.0 if self.periods == 1 else self.replay.periods_a_year or self.scale
 
-    def _a_year(self, frame: pd.DataFrame, frequency: str | None) -> float | None:
+    def _periods_a_year(self, frame: pd.DataFrame, frequency: str | None) -> float | None:
         if self.settings.frequency not in ("auto", "none"):
             return self.sample.periods_a_year
         if frequency is None:
             return None
-        usual, real = PERIODS_A_YEAR[frequency], count_a_year(frame.index.to_numpy(), frequency)
+        usual, real = PERIODS_A_YEAR[frequency], dates_per_year(frame.index.to_numpy(), frequency)
         return usual if abs(real / usual - 1) < SAME_COUNT else real
 
 

@@ -15,10 +15,10 @@ from frontier.errors import FrontierWarning, InputError, listed, percent, quoted
 from frontier.risk.factors import CheckedRisk
 
 RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
-REPEATED = 1e-11  # an eigenvalue of the views' correlations that counts as zero
-AGREEING = 1e-9  # of the size of their returns
+ZERO_EIGENVALUE = 1e-11  # an eigenvalue of the views' correlations that counts as zero
+AGREEMENT_TOLERANCE = 1e-9  # of the size of their returns
 # A return looks like a percentage beyond both this size, and this many volatilities from the usual.
-LEAST_DOUBTED, FAR = 0.25, 4
+LEAST_SUSPECT_RETURN, SUSPECT_VOLATILITIES = 0.25, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,20 +53,20 @@ def black_litterman(
     π is risk_free + risk_aversion × Σw, for market weights or values w scaled to a total of 1.
     With None for them it is the problem's own μ. `update_cov` adds the posterior's covariance to Σ.
     """
-    start, doubts = problem.mu, []
+    prior, doubts = problem.mu, []
     if market_weights is not None:
         market = labels.vector(market_weights, problem.names, "market_weights", absent=0.0)
-        start = implied(problem.risk_model, market, risk_aversion, risk_free)
+        prior = implied(problem.risk_model, market, risk_aversion, risk_free)
         given = set(labels.labels_of(market_weights, problem.names) or problem.names)
         if absent := [name for name in problem.names if name not in given]:
             doubts.append(not_in_market(absent))
         if looks_like_percent(risk_free, market / market.sum(), problem.mu, problem.risk_model):
             doubts.append(in_percent_doubt("The risk-free rate", risk_free))
     views = [views] if isinstance(views, View) else list(views)
-    mu, cov = posterior(start, problem.risk_model, views, problem.names, tau, update_cov)
+    mu, cov = posterior(prior, problem.risk_model, views, problem.names, tau, update_cov)
     for number, view in enumerate(views, 1):
         weights = labels.vector(view.weights, problem.names, "The weights", absent=0.0)
-        if looks_like_percent(view.value, weights, start, problem.risk_model):
+        if looks_like_percent(view.value, weights, prior, problem.risk_model):
             title = f'"{view.name}"' if view.name else f"view {number}"
             doubts.append(in_percent_doubt(f"The return of {title}", view.value))
     for doubt in doubts:
@@ -76,8 +76,10 @@ def black_litterman(
 
 def looks_like_percent(value: float, weights: Floats, mu: Floats, cov: CheckedRisk) -> bool:
     """Whether a return is far beyond what this portfolio earns, even in a wild period."""
-    reach = abs(weights @ mu) + FAR * np.sqrt(abs(cov.times(weights) @ weights))
-    return bool(abs(float(value)) > max(reach, LEAST_DOUBTED))
+    plausible = abs(weights @ mu) + SUSPECT_VOLATILITIES * np.sqrt(
+        abs(cov.times(weights) @ weights)
+    )
+    return bool(abs(float(value)) > max(plausible, LEAST_SUSPECT_RETURN))
 
 
 def in_percent_doubt(what: str, value: float) -> str:
@@ -116,7 +118,7 @@ def as_confidence(value: object, what: str) -> float:
 
 
 def posterior(
-    start: Floats,
+    prior: Floats,
     cov: CheckedRisk,
     views: Sequence[View],
     names: Sequence[str],
@@ -124,50 +126,52 @@ def posterior(
     update_cov: bool,
 ) -> Posterior:
     tau, titles = positive(tau, "τ"), []
-    picks, values, trust = np.zeros((len(views), len(names))), *np.zeros((2, len(views)))
+    picks, values, confidences = np.zeros((len(views), len(names))), *np.zeros((2, len(views)))
     for row, view in enumerate(views):
         if not isinstance(view, View):
             raise InputError(f"views must hold View objects, not {type(view).__name__}.")
         titles.append(title := f'"{view.name}"' if view.name else f"view {row + 1}")
         picks[row] = labels.vector(view.weights, names, f"The weights of {title}", absent=0.0)
         values[row] = labels.number(view.value, f"The return of {title}")
-        trust[row] = as_confidence(view.confidence, title)
+        confidences[row] = as_confidence(view.confidence, title)
         if not (np.isfinite(picks[row]).all() and np.isfinite(values[row])):
             raise InputError(f"A figure of {title} is infinite. Give a finite number.")
-    used = np.flatnonzero(trust)
-    picks, trust, titles = picks[used], trust[used], [titles[row] for row in used]
-    pulls = cov.times(picks)
-    variances = np.einsum("ij,ij->i", pulls, picks)
-    for row in np.flatnonzero(variances <= REPEATED * (picks**2 @ cov.diagonal()))[:1]:
+    used = np.flatnonzero(confidences)
+    picks, confidences, titles = picks[used], confidences[used], [titles[row] for row in used]
+    covariances = cov.times(picks)
+    variances = np.einsum("ij,ij->i", covariances, picks)
+    for row in np.flatnonzero(variances <= ZERO_EIGENVALUE * (picks**2 @ cov.diagonal()))[:1]:
         raise InputError(
             f"The portfolio of {titles[row]} has no risk, so no view can move its return. "
             "Remove the view, and change that return itself."
         )
     # Scaled so that the matrix has a diagonal of ones, whatever the risks and the confidences.
-    scales = np.sqrt(trust / variances)
-    pulls, surprises = pulls * scales[:, None], (values[used] - picks @ start) * scales
-    matrix = (pulls @ picks.T) * scales
+    scales = np.sqrt(confidences / variances)
+    covariances, surprises = covariances * scales[:, None], (values[used] - picks @ prior) * scales
+    matrix = (covariances @ picks.T) * scales
     np.fill_diagonal(matrix, 1.0)
-    sizes = (np.abs(values[used]) + np.abs(picks) @ np.abs(start)) * scales
+    sizes = (np.abs(values[used]) + np.abs(picks) @ np.abs(prior)) * scales
     if (conflict := _contradiction(matrix, surprises, sizes)) is not None:
         raise InputError(
             f"These certain views contradict each other: {listed([titles[k] for k in conflict])}. "
             "Change one, or give it a confidence below 100%."
         )
-    roots, vectors = np.linalg.eigh(matrix)
-    whitening = vectors[:, roots > REPEATED] / np.sqrt(roots[roots > REPEATED])
-    learnt = whitening.T @ pulls
-    mu = start + (surprises @ whitening) @ learnt
-    return Posterior(mu, cov.widened(tau, learnt) if update_cov else cov)
+    eigenvalues, vectors = np.linalg.eigh(matrix)
+    whitening = vectors[:, eigenvalues > ZERO_EIGENVALUE] / np.sqrt(
+        eigenvalues[eigenvalues > ZERO_EIGENVALUE]
+    )
+    whitened = whitening.T @ covariances
+    mu = prior + (surprises @ whitening) @ whitened
+    return Posterior(mu, cov.widened(tau, whitened) if update_cov else cov)
 
 
 def _contradiction(matrix: Floats, surprises: Floats, sizes: Floats) -> list[int] | None:
     """Views that cannot hold together, none of which could be spared from that."""
 
     def clash(rows: list[int]) -> bool:
-        roots, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
-        unmet = surprises[rows] @ vectors[:, roots <= REPEATED]
-        return bool(np.linalg.norm(unmet) > AGREEING * np.linalg.norm(sizes[rows]))
+        eigenvalues, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
+        unmet = surprises[rows] @ vectors[:, eigenvalues <= ZERO_EIGENVALUE]
+        return bool(np.linalg.norm(unmet) > AGREEMENT_TOLERANCE * np.linalg.norm(sizes[rows]))
 
     rows = list(range(len(matrix)))
     if not rows or not clash(rows):

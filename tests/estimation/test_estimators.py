@@ -48,9 +48,9 @@ def test_means_with_unequal_errors_come_nearer_the_truth_than_by_one_share_for_a
     for _ in range(300):
         truth = rng.normal(0.07, 0.03, 12)
         means = truth + rng.normal(0, errors)
-        own, shares = shrunk_means(means, errors**2)
+        shrunk_apart, shares = shrunk_means(means, errors**2)
         alike = shrunk_means(means, np.full(12, np.mean(errors**2)))[0]
-        losses += [np.square(guess - truth).sum() for guess in (own, alike, means)]
+        losses += [np.square(guess - truth).sum() for guess in (shrunk_apart, alike, means)]
         assert (np.diff(shares) >= 0).all()
     assert losses[0] < losses[1] / 2 < losses[2] / 2
 
