@@ -18,7 +18,7 @@ from frontier.engine.model import Model
 from frontier.engine.path import Path
 from frontier.errors import InputError
 
-DUST = 1e-12  # of the scale of returns, and of variances
+NEGLIGIBLE = 1e-12  # of the scale of returns, and of variances
 
 
 class AveragedPortfolio(Portfolio):
@@ -45,21 +45,21 @@ class AveragedFrontier(Frontier):
         raise InputError("An averaged frontier has no λ. Ask by return or by risk.")
 
 
-def averaged_frontier(exact: Frontier, means: Floats) -> AveragedFrontier:
+def averaged_frontier(exact: Frontier, averages: Floats) -> AveragedFrontier:
     """`means` has a portfolio in each row."""
     problem, model = exact.problem, exact.problem.model
-    track = _efficient(model, means)
-    moving, count = np.flatnonzero(np.ptp(track, axis=0)), len(track)
+    corners = _efficient_corners(model, averages)
+    moving, count = np.flatnonzero(np.ptp(corners, axis=0)), len(corners)
     knots, multipliers = np.arange(float(count)), np.zeros((count, len(model.limit_lower)))
-    path = Path(track[-1], moving, track[:, moving], np.zeros(count), knots, multipliers, False)
+    path = Path(corners[-1], moving, corners[:, moving], np.zeros(count), knots, multipliers, False)
     measured = Hyperbolas.along(path, model, model.origin)
     shape = measured.without_dust()
     least = [
         exact.shape.at(exact.shape.place_of_return(r, exact.unbounded))[1] for r in shape.returns
     ]
-    values = model.limit_values(track)
+    values = model.limit_values(corners)
     breaches = [
-        np.maximum(model.lower - track, track - model.upper).max(),
+        np.maximum(model.lower - corners, corners - model.upper).max(),
         (
             np.maximum(model.limit_lower - values, values - model.limit_upper) / model.limit_scales
         ).max(),
@@ -80,17 +80,17 @@ def _gap(variances: Floats, least: Floats) -> float:
         return float(np.sqrt(np.fmax(variances / least, 1.0).max()) - 1)
 
 
-def _efficient(model: Model, means: Floats) -> Floats:
+def _efficient_corners(model: Model, averages: Floats) -> Floats:
     """From the highest return down, towards each next average for as long as the risk falls."""
-    ranked = means[np.argsort(-(means @ model.mu), kind="stable")]
+    ranked = averages[np.argsort(-(averages @ model.mu), kind="stable")]
     kept = [ranked[0]]
     for weights in ranked[1:]:
         step = weights - kept[-1]
-        pull = model.cov.times(step)
-        slope, curvature = float(pull @ (kept[-1] - model.origin)), float(pull @ step)
-        if slope < -DUST * model.cov_scale:
+        cov_step = model.cov.times(step)
+        slope, curvature = float(cov_step @ (kept[-1] - model.origin)), float(cov_step @ step)
+        if slope < -NEGLIGIBLE * model.cov_scale:
             point = weights if curvature <= -slope else kept[-1] - slope / curvature * step
-            if step @ model.mu > -DUST * model.mu_scale:
+            if step @ model.mu > -NEGLIGIBLE * model.mu_scale:
                 kept.pop()  # the same return for less risk
             kept.append(point)
     return np.array(kept)

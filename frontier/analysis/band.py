@@ -7,9 +7,9 @@ import numpy as np
 from frontier.analysis.resampling import POSITIONS, Draws
 from frontier.arrays import Floats
 
-EDGES = (0.05, 0.95)
+QUANTILES = (0.05, 0.95)
 MOST_BINS, FEWEST_IN_A_BIN = 30, 100
-HELD = 1e-9
+LEAST_HELD = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +28,8 @@ class UncertaintyBand:
 
 def spread(weights: Floats) -> dict[str, Floats]:
     """For each asset, over the draws in the rows."""
-    low, high = np.quantile(weights, EDGES, axis=0)
-    held = (np.abs(weights) > HELD).mean(axis=0)
+    low, high = np.quantile(weights, QUANTILES, axis=0)
+    held = (np.abs(weights) > LEAST_HELD).mean(axis=0)
     return {"low": low, "mean": weights.mean(axis=0), "high": high, "held": held}
 
 
@@ -47,8 +47,8 @@ def band_of(draws: Draws) -> UncertaintyBand:
     shortfalls = shape.returns_within(variance, draws.exact.unbounded) - np.concatenate(returns)
     count = min(max(len(variance) // FEWEST_IN_A_BIN, 1), MOST_BINS)
     bins = np.array_split(np.argsort(variance, kind="stable"), count)
-    middles = np.array([np.median(variance[own]) for own in bins])
-    least, most = np.array([np.quantile(shortfalls[own], EDGES) for own in bins]).T
+    middles = np.array([np.median(variance[members]) for members in bins])
+    least, most = np.array([np.quantile(shortfalls[members], QUANTILES) for members in bins]).T
     best = shape.returns_within(middles, draws.exact.unbounded)
     figures = {key: np.array([one[key] for one in holdings]) for key in holdings[0]}
     return UncertaintyBand(np.sqrt(middles), best - most, best - least, figures)

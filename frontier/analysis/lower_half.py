@@ -14,7 +14,7 @@ from frontier.errors import InputError
 POINTS = 600
 
 
-def outline(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
+def curve_points(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
     """Risks and returns from the top down: evenly in return, and at the corners if they are few.
 
     NaN stands between two pieces.
@@ -25,9 +25,11 @@ def outline(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
     places = [shape.place_of_return(target, curve.unbounded) for target in returns.tolist()]
     corners = np.arange(curve.top_place, shape.bottom + 1 if shape.bottom < count else 0)
     ends = np.append(curve.breaks, curve.breaks + 1)
-    drawn = np.unique([*filterfalse(curve.is_break, places), *corners, *ends])
-    figures = np.array([shape.at(place) for place in drawn])
-    returns, variances = np.insert(figures, drawn.searchsorted(curve.breaks + 1), np.nan, axis=0).T
+    distinct = np.unique([*filterfalse(curve.is_break, places), *corners, *ends])
+    figures = np.array([shape.at(place) for place in distinct])
+    returns, variances = np.insert(
+        figures, distinct.searchsorted(curve.breaks + 1), np.nan, axis=0
+    ).T
     return np.sqrt(variances), returns
 
 
@@ -35,6 +37,8 @@ def lower_half(curve: Frontier, progress: Progress | None = None) -> tuple[Float
     """It is the frontier of −μ. Where several mixes share the least risk, a line joins the two."""
     if curve.problem.limits_holdings:
         raise InputError("The lower half would need another search. Remove the limit on holdings.")
-    risks, losses = outline(solve(curve.problem.replace(mu=-curve.problem.mu), progress=progress))
+    risks, negated_returns = curve_points(
+        solve(curve.problem.replace(mu=-curve.problem.mu), progress=progress)
+    )
     bottom = curve.min_variance()
-    return np.append(risks, bottom.risk), np.append(-losses, bottom.expected_return)
+    return np.append(risks, bottom.risk), np.append(-negated_returns, bottom.expected_return)

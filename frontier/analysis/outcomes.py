@@ -22,8 +22,8 @@ class Growth:
     """
 
     drift: float
-    spread: float
-    years_behind: float = math.inf
+    volatility: float
+    history_years: float = math.inf
 
     @classmethod
     def of(
@@ -32,19 +32,24 @@ class Growth:
         risk: float,
         periods_a_year: float,
         years: float,
-        years_behind: float = math.inf,
+        history_years: float = math.inf,
     ) -> "Growth | None":
         """From one period's arithmetic mean and risk. None if no lognormal has them."""
         if mean <= -1:
             return None
         variance = math.log1p((risk / (1 + mean)) ** 2)
         drift = periods_a_year * (math.log1p(mean) - variance / 2)
-        growth, span = cls(drift, math.sqrt(periods_a_year * variance), years_behind), max(years, 1)
-        return growth if abs(drift) * span + 2 * growth.spread_over(span) < LARGEST_LOG else None
+        growth, span = (
+            cls(drift, math.sqrt(periods_a_year * variance), history_years),
+            max(years, 1),
+        )
+        return (
+            growth if abs(drift) * span + 2 * growth.volatility_over(span) < LARGEST_LOG else None
+        )
 
-    def spread_over(self, years: Floats | float) -> Floats:
+    def volatility_over(self, years: Floats | float) -> Floats:
         """The standard deviation of the logarithm of the growth over these years."""
-        return np.asarray(self.spread * np.sqrt(years * (1 + years / self.years_behind)))
+        return np.asarray(self.volatility * np.sqrt(years * (1 + years / self.history_years)))
 
     @property
     def compound_return(self) -> float:
@@ -52,13 +57,15 @@ class Growth:
         return math.expm1(self.drift)
 
     def chance_of_loss(self, years: float) -> float:
-        if self.spread == 0:
+        if self.volatility == 0:
             return float(self.drift < 0)
-        return float(ndtr(-self.drift * years / self.spread_over(years)))
+        return float(ndtr(-self.drift * years / self.volatility_over(years)))
 
-    def wealth(self, years: Floats | float, share: float) -> Floats:
+    def wealth(self, years: Floats | float, quantile: float) -> Floats:
         """What 1 becomes, at most, in this share of outcomes."""
-        return np.asarray(np.exp(self.drift * years + ndtri(share) * self.spread_over(years)))
+        return np.asarray(
+            np.exp(self.drift * years + ndtri(quantile) * self.volatility_over(years))
+        )
 
 
 def growth_of(
@@ -76,8 +83,8 @@ def growth_of(
         if study.historical_means
         else 0.0
     )
-    years_behind = (risk / error) ** 2 / a_year if error and risk else math.inf
-    return Growth.of(mean, risk / math.sqrt(steps), steps * a_year, years, years_behind)
+    history_years = (risk / error) ** 2 / a_year if error and risk else math.inf
+    return Growth.of(mean, risk / math.sqrt(steps), steps * a_year, years, history_years)
 
 
 def _means_as_measured(study: Study) -> tuple[Floats, float]:
@@ -86,10 +93,10 @@ def _means_as_measured(study: Study) -> tuple[Floats, float]:
     A history's mean was multiplied by that count. A yearly return that was typed or loaded beside
     the history includes the compounding already.
     """
-    evidence = study.derivation.evidence
-    if evidence is None or evidence.periods == 1:
+    sizes = study.derivation.evidence
+    if sizes is None or sizes.periods == 1:
         return study.mu / study.revised.scale, study.revised.scale
-    steps = evidence.periods
+    steps = sizes.periods
     is_multiplied = study.historical_means.is_past_mean if study.historical_means else False
     compounding = np.maximum(1 + study.mu, 0.0) ** (1 / steps) - 1
     return np.where(is_multiplied, study.mu / steps, compounding), steps

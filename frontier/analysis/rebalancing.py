@@ -51,14 +51,14 @@ def held_through(
         cash = (has_bought & is_solvent) * (1 - targets.sum(axis=1))
         accrued = np.outer(cash, (1 + rate) ** np.arange(len(growth) + 1) - 1)
         worth = 1 + targets @ (growth - 1).T + accrued[:, 1:]
-        kept = 1 - 2 * cost * turnover[:, trade, None]
-        solvent = np.logical_and.accumulate((worth > 0) & (kept > 0), axis=1)
-        after = np.where(solvent, worth * kept, 0.0)
+        after_costs = 1 - 2 * cost * turnover[:, trade, None]
+        solvent = np.logical_and.accumulate((worth > 0) & (after_costs > 0), axis=1)
+        after = np.where(solvent, worth * after_costs, 0.0)
         before = np.column_stack([np.ones(count), after[:, :-1]])
         ratios = np.divide(after, before, out=np.ones(after.shape), where=before > 0)
         returns[:, start : start + every] = ratios - 1
-        paid = np.diff(accrued) * kept
-        np.divide(paid, before, out=interest[:, start : start + every], where=before > 0)
+        period_interest = np.diff(accrued) * after_costs
+        np.divide(period_interest, before, out=interest[:, start : start + every], where=before > 0)
         is_solvent &= solvent[:, -1]
         held = targets * growth[-1] / np.where(is_solvent, worth[:, -1], np.inf)[:, None]
     return list(map(RebalancedRun, returns, interest, turnover, weights))

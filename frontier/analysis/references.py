@@ -12,13 +12,13 @@ from frontier.risk.interface import RiskModel
 from frontier.study.study import Study
 
 MOST_STEPS = 60
-EQUAL = 1e-9  # of a contribution to risk
+PARITY_TOLERANCE = 1e-9  # of a contribution to risk
 NO_PARITY = (
     "There are no equal risk contributions: an asset, or a mix of them without short sales, has "
     "no risk."
 )
 # The last answer for each Σ, since most edits change neither it nor the exclusions.
-_KNOWN: WeakKeyDictionary[RiskModel, tuple[bytes, Floats | None]] = WeakKeyDictionary()
+_EQUAL_RISK_CACHE: WeakKeyDictionary[RiskModel, tuple[bytes, Floats | None]] = WeakKeyDictionary()
 
 
 def references(study: Study, with_equal: bool = True) -> dict[str, Floats]:
@@ -26,9 +26,9 @@ def references(study: Study, with_equal: bool = True) -> dict[str, Floats]:
     included, cov = study.included, study.covariance
     found = {"Current": study.current, "Benchmark": study.benchmark}
     if with_equal:
-        if (known := _KNOWN.get(cov)) is None or known[0] != included.tobytes():
-            known = _KNOWN[cov] = included.tobytes(), equal_risk(cov, included)
-        found |= {"Equal weights": included / included.sum(), "Equal risk": known[1]}
+        if (cached := _EQUAL_RISK_CACHE.get(cov)) is None or cached[0] != included.tobytes():
+            cached = _EQUAL_RISK_CACHE[cov] = included.tobytes(), equal_risk(cov, included)
+        found |= {"Equal weights": included / included.sum(), "Equal risk": cached[1]}
     return {name: weights for name, weights in found.items() if weights is not None}
 
 
@@ -42,36 +42,38 @@ def equal_risk(cov: RiskModel, included: Mask) -> Floats | None:
     if not (risks := np.sqrt(cov.diagonal()[assets])).all():
         return None
 
-    def spread(y: Floats) -> Floats:
+    def as_weights(y: Floats) -> Floats:
         weights = np.zeros(len(included))
         weights[assets] = y / risks
         return weights
 
-    def times(y: Floats) -> Floats:
-        return cov.times(spread(y))[assets] / risks
+    def correlations_times(y: Floats) -> Floats:
+        return cov.times(as_weights(y))[assets] / risks
 
-    def height(y: Floats) -> float:
-        return float(y @ times(y) / 2 - np.log(y).sum())
+    def objective(y: Floats) -> float:
+        return float(y @ correlations_times(y) / 2 - np.log(y).sum())
 
     y = np.ones(len(assets))
     for _ in range(MOST_STEPS):
-        pull = times(y)
-        if not (variance := float(y @ pull)) > 1e-12 * (y @ y):
+        product = correlations_times(y)
+        if not (variance := float(y @ product)) > 1e-12 * (y @ y):
             return None
-        y, pull = (part * math.sqrt(len(y) / variance) for part in (y, pull))
-        if (error := float(np.abs(1 - y * pull).max())) < EQUAL:
-            return spread(y) / float(spread(y).sum())
-        step = _newton_step(times, y, 1 - y * pull, min(error, 0.01))
+        y, product = (part * math.sqrt(len(y) / variance) for part in (y, product))
+        if (error := float(np.abs(1 - y * product).max())) < PARITY_TOLERANCE:
+            return as_weights(y) / float(as_weights(y).sum())
+        step = _newton_step(correlations_times, y, 1 - y * product, min(error, 0.01))
         step *= min(1.0, 0.9 / max(-step.min(), 1e-300))
-        while np.abs(step).max() > 0.25 and height(y * (1 + step)) > height(y):
+        while np.abs(step).max() > 0.25 and objective(y * (1 + step)) > objective(y):
             step /= 2
         y = y * (1 + step)
     return None
 
 
 def _newton_step(
-    times: Callable[[Floats], Floats], y: Floats, errors: Floats, rtol: float
+    correlations_times: Callable[[Floats], Floats], y: Floats, errors: Floats, rtol: float
 ) -> Floats:
     """Relative to y, which makes its matrix I + YCY."""
-    bend = LinearOperator((len(y), len(y)), lambda v: v + y * times(y * v), dtype=np.float64)
-    return np.asarray(cg(bend, errors, rtol=rtol, maxiter=200)[0])
+    hessian = LinearOperator(
+        (len(y), len(y)), lambda v: v + y * correlations_times(y * v), dtype=np.float64
+    )
+    return np.asarray(cg(hessian, errors, rtol=rtol, maxiter=200)[0])

@@ -25,7 +25,7 @@ from frontier.risk.factors import CheckedRisk, Factors
 DRAWS = 500
 POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summed up
 MOST_PERIODS = 100_000
-Draw = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
+Sampler = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
 AnalysisProgress = Callable[
     [int, int], None
 ]  # told how many are done, of how many; may raise to stop
@@ -74,7 +74,7 @@ def resample(
     done = 0
     tick = (lambda _: progress(done, count)) if progress else None
     exact = solve(problem, progress=tick)
-    draw, method = _way_to_draw(problem, periods, periods_per_year)
+    draw, method = _sampler(problem, periods, periods_per_year)
     if isinstance(problem.risk_model, Factors):  # every draw meets the limits as they are shown
         problem = problem.quietly(constraints=as_they_stand(problem.constraints))
     stack, rng, cause = FrontierStack(len(problem.names)), np.random.default_rng(seed), ""
@@ -97,13 +97,15 @@ def resample(
     return Draws(exact, stack, count - len(stack), method)
 
 
-def _way_to_draw(problem: Problem, periods: int | None, a_year: float | None) -> tuple[Draw, str]:
+def _sampler(problem: Problem, periods: int | None, a_year: float | None) -> tuple[Sampler, str]:
     source = problem.source if isinstance(problem.source, EstimationSource) else None
     if periods is not None:
         count = whole_number(periods, "The number of periods", 2, MOST_PERIODS)
         usual = source.periods if source else 1.0
         scale = usual if a_year is None else positive(a_year, "The number of periods in a year")
-        return _normal(problem, count, scale), f"as if estimated from {count:,} normal returns"
+        return _normal_sampler(
+            problem, count, scale
+        ), f"as if estimated from {count:,} normal returns"
     if source is None:
         raise InputError(
             'There is no history to draw from. Give "periods": the number of returns that these '
@@ -113,12 +115,14 @@ def _way_to_draw(problem: Problem, periods: int | None, a_year: float | None) ->
     is_alike = isinstance(problem.risk_model, Factors) == bool(source.settings.factors)
     if history is not None and is_alike:
         returns = history.to_numpy()
-        own = source.estimate(returns)
-        if _are_the_same(own.risk.scaled(source.periods), problem.risk_model):
-            shift = problem.mu - own.mu * source.periods
-            return _bootstrap(source, returns, shift), f"from the history's {count:,} returns"
+        original = source.estimate(returns)
+        if _are_the_same(original.risk.scaled(source.periods), problem.risk_model):
+            shift = problem.mu - original.mu * source.periods
+            return _bootstrap_sampler(
+                source, returns, shift
+            ), f"from the history's {count:,} returns"
     method = f"as if estimated from {count:,} normal returns, since the risks are not the history's"
-    return _normal(problem, count, source.periods), method
+    return _normal_sampler(problem, count, source.periods), method
 
 
 def _are_the_same(one: CheckedRisk, other: CheckedRisk) -> bool:
@@ -128,7 +132,7 @@ def _are_the_same(one: CheckedRisk, other: CheckedRisk) -> bool:
     return bool(np.abs(differences).max() <= 1e-9 * np.sqrt(len(probe)) * variances.max())
 
 
-def _bootstrap(source: EstimationSource, returns: Floats, shift: Floats) -> Draw:
+def _bootstrap_sampler(source: EstimationSource, returns: Floats, shift: Floats) -> Sampler:
     """The errors are the history's, around the problem's own μ. A period keeps its age."""
 
     def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
@@ -139,9 +143,9 @@ def _bootstrap(source: EstimationSource, returns: Floats, shift: Floats) -> Draw
     return draw
 
 
-def _normal(problem: Problem, periods: int, scale: float) -> Draw:
+def _normal_sampler(problem: Problem, periods: int, scale: float) -> Sampler:
     if isinstance(risk := problem.risk_model, Factors):
-        return _normal_factors(problem.mu, risk, periods, scale)
+        return _factor_sampler(problem.mu, risk, periods, scale)
     root = risk.root()
 
     def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
@@ -151,7 +155,7 @@ def _normal(problem: Problem, periods: int, scale: float) -> Draw:
     return draw
 
 
-def _normal_factors(mu: Floats, risk: Factors, periods: int, scale: float) -> Draw:
+def _factor_sampler(mu: Floats, risk: Factors, periods: int, scale: float) -> Sampler:
     """The exposures are taken as known. The factors' and the specific returns are drawn."""
     root = risk.covariance.root()
 

@@ -17,9 +17,9 @@ INEXACT = (
     "At this value and these prices, the current weights of {} are no whole number of shares, so "
     "the shares held now are rounded. Check them against your statement before you sell."
 )
-WHOLE = 0.01  # of a share
+SHARE_TOLERANCE = 0.01  # of a share
 SAME_VALUE = 1e-6
-NOTABLE = 1e-3  # of the portfolio
+LEAST_OUTSIDE_WEIGHT = 1e-3  # of the portfolio
 
 
 def study_orders(
@@ -47,7 +47,7 @@ def study_orders(
         notes += _cash_notes(float(held.sum()), value) or _outside_notes(study)
     elif study.current is not None:
         missed = (held - study.current * value).abs()
-        if len(inexact := table.index[missed > WHOLE * table["price"]]):
+        if len(inexact := table.index[missed > SHARE_TOLERANCE * table["price"]]):
             notes.append(INEXACT.format(quoted(inexact, 3)))
     table.attrs["notes"] = notes
     return table
@@ -76,4 +76,4 @@ def _outside_notes(study: Study) -> list[str]:
     """A note on a statement's cash and other lines, which the shares' value leaves out."""
     outside = 0.0 if study.current is None else 1 - float(study.current.sum())
     text = f"{percent(outside, 3)} is held outside these assets. To invest it, raise the value."
-    return [text] if outside > NOTABLE else []
+    return [text] if outside > LEAST_OUTSIDE_WEIGHT else []

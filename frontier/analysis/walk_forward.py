@@ -64,29 +64,31 @@ class Backtest:
         self.risk_free, self.periods = risk_free, source.replay_periods
         self.starts = np.arange(self.window, len(self._known), self.every)
         self.eligible = _eligible(self.replay, self.starts, self.window)
-        self.expected = np.zeros(self.eligible.shape)  # each trade's μ, for one period
+        self.expected_returns = np.zeros(self.eligible.shape)  # each trade's μ, for one period
         self._stack, self._failures = FrontierStack(len(problem.names)), dict[int, str]()
-        self._walks: dict[float, PositionRuns] = {}
+        self._last_runs: dict[float, PositionRuns] = {}
 
     def __repr__(self) -> str:
         return f"<Backtest: {len(self.starts)} rebalancings>"
 
     def returns(self, position: float) -> "pd.Series[float]":
         """A return a period, after the first window and after costs."""
-        run = self._walk(position).runs[0]
+        run = self._cached_runs(position).runs[0]
         return pd.Series(run.returns, self.replay.known.index[self.window :], name="return")
 
     def weights(self, position: float) -> pd.DataFrame:
         """What is held after each rebalancing."""
-        return pd.DataFrame(self._walk(position).runs[0].weights, self.dates, self.problem.names)
+        return pd.DataFrame(
+            self._cached_runs(position).runs[0].weights, self.dates, self.problem.names
+        )
 
     def turnover(self, position: float) -> "pd.Series[float]":
         """One-way, at each rebalancing. The first purchase counts as none."""
-        return pd.Series(self._walk(position).runs[0].turnover, self.dates, name="turnover")
+        return pd.Series(self._cached_runs(position).runs[0].turnover, self.dates, name="turnover")
 
     def failures(self, position: float = 0.0) -> "pd.Series[str]":
         """Why a rebalancing had no portfolio, and kept its holdings."""
-        causes = self._walk(position).failures[0]
+        causes = self._cached_runs(position).failures[0]
         return pd.Series(list(causes.values()), self.dates[list(causes)], "str", name="cause")
 
     @property
@@ -105,51 +107,51 @@ class Backtest:
                 self._failures[trade] = str(error)
             else:
                 self._stack.add(curve)
-        self._require_some(self._failures)
+        self._require_some_portfolio(self._failures)
 
-    def walk(self, positions: Sequence[float]) -> PositionRuns:
+    def runs_at(self, positions: Sequence[float]) -> PositionRuns:
         if self.problem.max_turnover is not None:
-            return self._walk_within_turnover(positions)
+            return self._runs_within_turnover(positions)
         traded = np.array([trade not in self._failures for trade in range(len(self.starts))])
         runs = []
         for position in positions:
             targets = np.full(self.eligible.shape, np.nan)
             targets[traded] = self._stack.at(position)
-            runs += self.following(targets, self.cost)
+            runs += self.run_targets(targets, self.cost)
         return PositionRuns(runs, [self._failures] * len(runs))
 
-    def following(self, targets: Floats, cost: float) -> list[RebalancedRun]:
+    def run_targets(self, targets: Floats, cost: float) -> list[RebalancedRun]:
         """`targets` has a row a rebalancing, which is NaN where the holdings stay."""
-        return self._held(lambda trade, _: targets[trade, None], 1, cost)
+        return self._simulate(lambda trade, _: targets[trade, None], 1, cost)
 
-    def _walk(self, position: float) -> PositionRuns:
-        if (position := as_position(position)) not in self._walks:
-            self._walks = {position: self.walk([position])}
-        return self._walks[position]
+    def _cached_runs(self, position: float) -> PositionRuns:
+        if (position := as_position(position)) not in self._last_runs:
+            self._last_runs = {position: self.runs_at([position])}
+        return self._last_runs[position]
 
-    def _held(
+    def _simulate(
         self, choose: Callable[[int, Floats], Floats], count: int, cost: float
     ) -> list[RebalancedRun]:
         earned, rate = self.replay.earned[self.window :], self.risk_free / self.periods
         return held_through(earned, self.every, choose, count, cost, rate)
 
-    def _walk_within_turnover(self, positions: Sequence[float]) -> PositionRuns:
+    def _runs_within_turnover(self, positions: Sequence[float]) -> PositionRuns:
         failures: list[dict[int, str]] = [{} for _ in positions]
 
         def choose(trade: int, drifted: Floats) -> Floats:
             targets, problem = np.full(drifted.shape, np.nan), None
             for row, (position, held) in enumerate(zip(positions, drifted, strict=True)):
                 try:
-                    own = problem = problem or self._problem_at(trade)
+                    limited = problem = problem or self._problem_at(trade)
                     if held.any():  # the first purchase is free of the limit
-                        own = self._within_turnover(problem, held, self.eligible[trade])
-                    targets[row] = weights_at(self._solved(own, trade), position)
+                        limited = self._within_turnover(problem, held, self.eligible[trade])
+                    targets[row] = weights_at(self._solved(limited, trade), position)
                 except NO_PORTFOLIO as error:
                     failures[row][trade] = str(error)
             return targets
 
-        runs = self._held(choose, len(positions), self.cost)
-        self._require_some(failures[0])
+        runs = self._simulate(choose, len(positions), self.cost)
+        self._require_some_portfolio(failures[0])
         return PositionRuns(runs, failures)
 
     def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
@@ -178,16 +180,16 @@ class Backtest:
             changes["lower"] = np.where(eligible, problem.lower, 0.0)
             changes["upper"] = np.where(eligible, problem.upper, 0.0)
             if problem.benchmark is not None:
-                changes["benchmark"] = benchmark = among(problem.benchmark, eligible)
+                changes["benchmark"] = benchmark = restricted_to(problem.benchmark, eligible)
                 if np.isnan(benchmark).any():
                     raise InputError("No asset of the benchmark has a whole window of returns.")
-        self.expected[trade] = mu
+        self.expected_returns[trade] = mu
         return problem.quietly(mu=mu, cov=cov, **changes)
 
     def _solved(self, problem: Problem, trade: int) -> Frontier:
         return solve(problem, progress=lambda _: self._progress(trade, len(self.starts)))
 
-    def _require_some(self, failures: dict[int, str]) -> None:
+    def _require_some_portfolio(self, failures: dict[int, str]) -> None:
         if len(failures) == len(self.starts):
             raise InputError(f"No date has a portfolio. On the last: {failures[len(failures) - 1]}")
 
@@ -210,18 +212,20 @@ def _without_gaps(past: Floats, eligible: Mask) -> Floats:
     """The window with the eligible assets' gaps filled. Their means and variances stay."""
     if not len(assets := np.flatnonzero(eligible & np.isnan(past).any(axis=0))):
         return past
-    filled, own = past.copy(), past[:, assets]
-    means, counts = np.nanmean(own, axis=0), (~np.isnan(own)).sum(axis=0)
-    filled[:, assets] = means + np.nan_to_num(own - means) * np.sqrt((len(own) - 1) / (counts - 1))
+    filled, gappy = past.copy(), past[:, assets]
+    means, counts = np.nanmean(gappy, axis=0), (~np.isnan(gappy)).sum(axis=0)
+    filled[:, assets] = means + np.nan_to_num(gappy - means) * np.sqrt(
+        (len(gappy) - 1) / (counts - 1)
+    )
     return filled
 
 
-def among(weights: Floats, eligible: Mask) -> Floats:
+def restricted_to(weights: Floats, eligible: Mask) -> Floats:
     """Scaled to the same total over the eligible assets, for one date or a row each; else NaN."""
-    own = weights * eligible
-    totals = own.sum(axis=-1, keepdims=True)
+    kept = weights * eligible
+    totals = kept.sum(axis=-1, keepdims=True)
     scales = np.divide(weights.sum(), totals, out=np.full(totals.shape, np.nan), where=totals > 0)
-    return np.where((own == weights).all(axis=-1, keepdims=True), weights, own * scales)
+    return np.where((kept == weights).all(axis=-1, keepdims=True), weights, kept * scales)
 
 
 def backtest(
@@ -241,6 +245,6 @@ def backtest(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"backtest takes a Problem, not {type(problem).__name__}.")
-    test = Backtest(problem, window, every, cost, risk_free, progress)
-    test.trace()
-    return test
+    result = Backtest(problem, window, every, cost, risk_free, progress)
+    result.trace()
+    return result

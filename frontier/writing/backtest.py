@@ -8,7 +8,7 @@ import pandas as pd
 
 from frontier.analysis.rebalancing import RebalancedRun
 from frontier.analysis.resampling import AnalysisProgress
-from frontier.analysis.walk_forward import Backtest, among, backtest
+from frontier.analysis.walk_forward import Backtest, backtest, restricted_to
 from frontier.arrays import Floats
 from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.corrections import row_labels
@@ -43,15 +43,15 @@ def walk_json(study: Study, test: Backtest) -> JsonObject:
     """Figures count from the first purchase, and are for the study's own period."""
     is_limited = test.problem.max_turnover is not None
     positions = np.linspace(0, 1, POSITIONS_UNDER_TURNOVER if is_limited else WALK_POSITIONS)
-    walk = test.walk(positions.tolist())
+    walk = test.runs_at(positions.tolist())
     first = next(trade for trade in range(len(test.starts)) if trade not in walk.failures[0])
     others = {"Equal weights": (study.included / study.included.sum(), test.cost)}
     others |= {} if study.benchmark is None else {"Benchmark": (study.benchmark, 0.0)}
     rivals = {}
     for name, (weights, cost) in others.items():
-        targets = among(weights, test.eligible)
+        targets = restricted_to(weights, test.eligible)
         targets[:first] = np.nan
-        rivals[name] = test.following(targets, cost)[0]
+        rivals[name] = test.run_targets(targets, cost)[0]
     account = _Account(test, first)
     tracked = rivals["Benchmark"] if test.problem.benchmark is not None else None
     base = tracked.returns - tracked.interest if tracked else 0.0
@@ -116,7 +116,7 @@ class _Account:
 
     def promised(self, run: RebalancedRun) -> float:
         """The mean of what each window expected of the weights then held."""
-        weights, means = run.weights[self._first :], self._test.expected[self._first :]
+        weights, means = run.weights[self._first :], self._test.expected_returns[self._first :]
         cash = weights.any(axis=1) * (1 - weights.sum(axis=1))
         expected = (weights * means).sum(axis=1) * self._scale + cash * self._test.risk_free
         return float(expected.mean())

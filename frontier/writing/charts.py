@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from markupsafe import Markup
 
-from frontier.analysis.lower_half import outline
+from frontier.analysis.lower_half import curve_points
 from frontier.arrays import Floats
 from frontier.core.pieces import PiecedFrontier
 from frontier.writing.comparison import ComparedPortfolio
@@ -21,7 +21,9 @@ LEAST_SHOWN = 0.01  # of the first wealth, on a logarithmic scale
 
 def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
     problem, study = report.curve.problem, report.study
-    lines = [outline(curve, 300) for curve in (report.curve, *(s.curve for s in report.comparable))]
+    lines = [
+        curve_points(curve, 300) for curve in (report.curve, *(s.curve for s in report.comparable))
+    ]
     marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
     risks = np.concatenate([*(x for x, _ in lines), [one.plotted_risk for one in marks]])
     returns = np.concatenate([*(y for _, y in lines), [one.expected_return for one in marks]])

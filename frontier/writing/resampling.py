@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from frontier.analysis.band import band_of
-from frontier.analysis.lower_half import outline
+from frontier.analysis.lower_half import curve_points
 from frontier.analysis.resampling import POSITIONS, AnalysisProgress, Draws, resample
 from frontier.errors import counted
 from frontier.estimation.calendars import PERIODS_A_YEAR
@@ -41,7 +41,7 @@ def draw_notes(draws: Draws) -> list[str]:
 
 def uncertainty_json(study: Study, draws: Draws) -> JsonObject:
     band, count = band_of(draws), len(draws.stack)
-    risks, returns = outline(draws.averaged, 200)
+    risks, returns = curve_points(draws.averaged, 200)
     return {
         "draws": count,
         "failed": draws.failed,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from frontier.analysis.lower_half import outline
+from frontier.analysis.lower_half import curve_points
 from frontier.core.holdings import holdings_in_words
 from frontier.errors import InputError
 from frontier.reading.formats.detection import EXPORT_MARK
@@ -169,7 +169,7 @@ def _add_chart(book: Book, report: Report, shown: list[comparison.ComparedPortfo
     is_total = report.curve.problem.benchmark is None
     axes = "Risk" if is_total else "Tracking error", "Expected return"
     parts = [
-        pd.DataFrame(np.column_stack(outline(curve, CHART_POINTS)), columns=[axes[0], name])
+        pd.DataFrame(np.column_stack(curve_points(curve, CHART_POINTS)), columns=[axes[0], name])
         for name, curve in curves
     ]
     marks = [(one.name, one.plotted_risk, one.expected_return) for one in shown]

@@ -29,7 +29,9 @@ def test_there_is_no_parity_beside_a_riskless_mix(cov):
 def test_outcomes_match_a_simulation():
     growth = Growth.of(0.006, 0.04, 12, 5)
     months = np.exp(
-        np.random.default_rng(0).normal(growth.drift / 12, growth.spread / 12**0.5, (100_000, 60))
+        np.random.default_rng(0).normal(
+            growth.drift / 12, growth.volatility / 12**0.5, (100_000, 60)
+        )
     )
     assert (months.mean() - 1, months.std()) == pytest.approx((0.006, 0.04), abs=5e-5)
     wealth = months.prod(axis=1)
