@@ -18,13 +18,13 @@ from frontier.text import JsonObject
 from frontier.writing.export import rounded
 from frontier.writing.words import figure
 
-WALK_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
+BACKTEST_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
 MOST_POINTS = 300  # along the time axis
-MOST_USUAL_TRADES = 400
+MOST_DEFAULT_TRADES = 400
 HIGHEST_USUAL_COST = 0.02
 OTHER_DATES = 0.9  # the share of the history below which the estimate is said to differ
 # By periods in a year: the usual window, and the periods between trades.
-USUAL_WALKS = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
+DEFAULT_SCHEDULES = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
 
 
 def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Backtest:
@@ -32,9 +32,9 @@ def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | 
     problem, window, every = study.problem(), 2, 1
     if (source := study.source) is not None:
         count, a_year = len(source.replay.known), source.replay.periods_a_year or 12
-        window, every = next(rest for least, *rest in USUAL_WALKS if a_year > least)
+        window, every = next(rest for least, *rest in DEFAULT_SCHEDULES if a_year > least)
         window = max(min(window, count // 2), 2)
-        every *= -(-count // (every * MOST_USUAL_TRADES))
+        every *= -(-count // (every * MOST_DEFAULT_TRADES))
     wanted = {"window": window, "every": every} | {k: v for k, v in given.items() if v is not None}
     return backtest(problem, **wanted, progress=progress)
 
@@ -42,21 +42,23 @@ def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | 
 def walk_json(study: Study, test: Backtest) -> JsonObject:
     """Figures count from the first purchase, and are for the study's own period."""
     is_limited = test.problem.max_turnover is not None
-    positions = np.linspace(0, 1, POSITIONS_UNDER_TURNOVER if is_limited else WALK_POSITIONS)
-    walk = test.runs_at(positions.tolist())
-    first = next(trade for trade in range(len(test.starts)) if trade not in walk.failures[0])
+    positions = np.linspace(0, 1, POSITIONS_UNDER_TURNOVER if is_limited else BACKTEST_POSITIONS)
+    by_position = test.runs_at(positions.tolist())
+    first = next(trade for trade in range(len(test.starts)) if trade not in by_position.failures[0])
     others = {"Equal weights": (study.included / study.included.sum(), test.cost)}
     others |= {} if study.benchmark is None else {"Benchmark": (study.benchmark, 0.0)}
-    rivals = {}
+    reference_runs = {}
     for name, (weights, cost) in others.items():
         targets = restricted_to(weights, test.eligible)
         targets[:first] = np.nan
-        rivals[name] = test.run_targets(targets, cost)[0]
-    account = _Account(test, first)
-    tracked = rivals["Benchmark"] if test.problem.benchmark is not None else None
+        reference_runs[name] = test.run_targets(targets, cost)[0]
+    summary = _RunSummary(test, first)
+    tracked = reference_runs["Benchmark"] if test.problem.benchmark is not None else None
     base = tracked.returns - tracked.interest if tracked else 0.0
     # The frontier's return is that of the assets alone, so the line beside it has no interest.
-    realised = np.array([account.moments(run.returns - run.interest - base) for run in walk.runs])
+    realised = np.array(
+        [summary.moments(run.returns - run.interest - base) for run in by_position.runs]
+    )
     offset = 0.0 if test.problem.benchmark is None else float(test.problem.benchmark @ study.mu)
     return {
         "window": test.window,
@@ -64,24 +66,24 @@ def walk_json(study: Study, test: Backtest) -> JsonObject:
         "cost": test.cost,
         "risk_free": test.risk_free,
         "positions": rounded(positions),
-        "dates": account.labels[account.ends].tolist(),
-        "trades": rounded((test.starts[first:] - test.starts[first]) / (len(account.labels) - 1)),
+        "dates": summary.labels[summary.ends].tolist(),
+        "trades": rounded((test.starts[first:] - test.starts[first]) / (len(summary.labels) - 1)),
         "realised": {
             "risks": rounded(realised[:, 1], 9),
             "returns": rounded(realised[:, 0] + offset, 9),
         },
-        "runs": [account.of(run) | {"promised": account.promised(run)} for run in walk.runs],
-        "others": {name: account.of(run) for name, run in rivals.items()},
+        "runs": [summary.of(run) | {"promised": summary.promised(run)} for run in by_position.runs],
+        "others": {name: summary.of(run) for name, run in reference_runs.items()},
         "label": "Realised, by other rules" if is_limited or _not_replayed(study) else "Realised",
-        "notes": _walk_notes(study, test, account) + _basis_notes(test),
-        "warnings": _departures(study, test)
-        + _narrow_start(test, first)
-        + _failures(test, walk.failures, first)
-        + _ruins(walk.runs),
+        "notes": _backtest_notes(study, test, summary) + _basis_notes(test),
+        "warnings": _departure_warnings(study, test)
+        + _narrow_start_warnings(test, first)
+        + _failure_warnings(test, by_position.failures, first)
+        + _ruin_warnings(by_position.runs),
     }
 
 
-class _Account:
+class _RunSummary:
     """Sums a run up, from the rebalancing of the `first` purchase on."""
 
     def __init__(self, test: Backtest, first: int) -> None:
@@ -94,23 +96,28 @@ class _Account:
         self._scale = test.periods
 
     def moments(self, returns: Floats) -> tuple[float, float]:
-        own = returns[self._skipped :]
-        risk = own.std(ddof=1) if len(own) > 1 else 0.0
-        return float(own.mean() * self._scale), float(risk * np.sqrt(self._scale))
+        counted_returns = returns[self._skipped :]
+        risk = counted_returns.std(ddof=1) if len(counted_returns) > 1 else 0.0
+        return float(counted_returns.mean() * self._scale), float(risk * np.sqrt(self._scale))
 
     def of(self, run: RebalancedRun) -> JsonObject:
         growth = np.append(1.0, np.cumprod(1 + run.returns[self._skipped :]))
-        falls, spans = growth / np.maximum.accumulate(growth) - 1, (len(growth) - 1) / self._scale
+        drawdowns, spans = (
+            growth / np.maximum.accumulate(growth) - 1,
+            (len(growth) - 1) / self._scale,
+        )
         mean, risk = self.moments(run.returns)
         return {
             "return": mean,
             "risk": risk,
             "compound": float(growth[-1] ** (1 / spans) - 1),
-            "worst_drawdown": float(falls.min()),
+            "worst_drawdown": float(drawdowns.min()),
             "mean_turnover": float(run.turnover.sum() / spans),
             "growth": [float(f"{value:.5g}") for value in growth[self.ends]],
             # The deepest between two points, so that thinning them hides no fall.
-            "drawdown": rounded(np.append(0.0, np.minimum.reduceat(falls, self.ends[:-1] + 1)), 4),
+            "drawdown": rounded(
+                np.append(0.0, np.minimum.reduceat(drawdowns, self.ends[:-1] + 1)), 4
+            ),
             "turnover": rounded(run.turnover[self._first :], 4),
         }
 
@@ -123,20 +130,20 @@ class _Account:
 
 
 def _not_replayed(study: Study) -> list[str]:
-    figures, own = study.data.figures, study.method.revisions
+    figures, revisions = study.data.figures, study.method.revisions
     left_out = {
         "the views": any(weights is not None for weights in study.view_weights),
         "the market's implied returns": study.market is not None,
         "returns that were typed or loaded": study.method.returns or figures.mu is not None,
-        "risks that were typed or loaded": own.volatilities
-        or own.correlations
+        "risks that were typed or loaded": revisions.volatilities
+        or revisions.correlations
         or figures.covariance,
         "assets added by hand": study.revised.added,
     }
     return [what for what, applies in left_out.items() if applies]
 
 
-def _departures(study: Study, test: Backtest) -> list[str]:
+def _departure_warnings(study: Study, test: Backtest) -> list[str]:
     """Where what is tested is not the curve on the plot."""
     found = []
     if unused := _not_replayed(study):
@@ -154,9 +161,9 @@ def _departures(study: Study, test: Backtest) -> list[str]:
     return found
 
 
-def _walk_notes(study: Study, test: Backtest, account: _Account) -> list[str]:
+def _backtest_notes(study: Study, test: Backtest, summary: _RunSummary) -> list[str]:
     notes = [
-        f"From {account.labels[0]} to {account.labels[-1]}, it trades every "
+        f"From {summary.labels[0]} to {summary.labels[-1]}, it trades every "
         f"{counted(test.every, 'period').removeprefix('1 ')} on the {test.window:,} before, at a "
         f"cost of {figure(1e4 * test.cost, 1).removesuffix('.0')} bp after the first purchase. "
         "Today's limits, groups, benchmark and list of assets hold throughout, which is hindsight."
@@ -197,7 +204,7 @@ def _basis_notes(test: Backtest) -> list[str]:
     return notes
 
 
-def _narrow_start(test: Backtest, first: int) -> list[str]:
+def _narrow_start_warnings(test: Backtest, first: int) -> list[str]:
     """A first purchase among few of the assets says little of the position that it is made for."""
     count, later = int(test.eligible[first].sum()), int(test.eligible.sum(axis=1).max())
     if 2 * count > later:
@@ -208,8 +215,8 @@ def _narrow_start(test: Backtest, first: int) -> list[str]:
     ]
 
 
-def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> list[str]:
-    causes = dict(sorted(pair for own in failures for pair in own.items()))
+def _failure_warnings(test: Backtest, failures: list[dict[int, str]], first: int) -> list[str]:
+    causes = dict(sorted(pair for by_trade in failures for pair in by_trade.items()))
     dates = row_labels(pd.DataFrame(index=test.replay.known.index))[test.starts - 1]
     found = []
 
@@ -219,7 +226,11 @@ def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> lis
     if first:
         found.append(f"No portfolio was possible before {dates[first]}. {cause(first - 1)}")
     if later := [trade for trade in causes if trade > first]:
-        some = "" if all(own.keys() == causes.keys() for own in failures) else " at some positions"
+        some = (
+            ""
+            if all(by_trade.keys() == causes.keys() for by_trade in failures)
+            else " at some positions"
+        )
         found.append(
             f"On {listed(list(dates[later]), 4)} no portfolio was possible{some}, and the holdings "
             f"were kept. {cause(later[0])}"
@@ -227,7 +238,7 @@ def _failures(test: Backtest, failures: list[dict[int, str]], first: int) -> lis
     return found
 
 
-def _ruins(runs: list[RebalancedRun]) -> list[str]:
+def _ruin_warnings(runs: list[RebalancedRun]) -> list[str]:
     ruined = [number for number, run in enumerate(runs) if (run.returns <= -1).any()]
     if not ruined:
         return []

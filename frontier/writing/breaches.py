@@ -17,9 +17,9 @@ FEWEST_DIGITS, MOST_DIGITS = 3, 12
 
 def breaches_of(weights: Floats, study: Study, problem: Problem) -> list[str]:
     """A clause for each limit of the study's `problem` that these weights breach."""
-    passed = limits_passed(problem, weights, with_budget=True, beyond=CERTIFIED)
+    breached = limits_passed(problem, weights, with_budget=True, beyond=CERTIFIED)
     found = in_words(
-        [*passed, *positions_too_small(problem, weights)], problem, study.policy.excluded
+        [*breached, *positions_too_small(problem, weights)], problem, study.policy.excluded
     )
     if (count := np.count_nonzero(weights)) > (problem.max_holdings or np.inf):
         found.insert(0, f"it has {count:,} holdings, and {problem.max_holdings:,} are allowed")
@@ -27,7 +27,7 @@ def breaches_of(weights: Floats, study: Study, problem: Problem) -> list[str]:
 
 
 def in_words(
-    passed: Iterable[Mapping[str, Any]], problem: Problem, excluded: frozenset[str] = frozenset()
+    breached: Iterable[Mapping[str, Any]], problem: Problem, excluded: frozenset[str] = frozenset()
 ) -> list[str]:
     """A clause for each entry of `limits_passed`, the largest breach first."""
     is_in_percent = {label.name: label.is_share for label in problem.limit_labels}
@@ -43,4 +43,4 @@ def in_words(
         side = "above its maximum" if one["side"] == "upper" else "below its minimum"
         return f'"{one["name"]}" comes to {value}, {side} of {limit}'
 
-    return list(map(clause, sorted(passed, key=lambda one: -abs(one["value"] - one["limit"]))))
+    return list(map(clause, sorted(breached, key=lambda one: -abs(one["value"] - one["limit"]))))

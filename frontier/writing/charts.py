@@ -27,7 +27,7 @@ def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
     marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
     risks = np.concatenate([*(x for x, _ in lines), [one.plotted_risk for one in marks]])
     returns = np.concatenate([*(y for _, y in lines), [one.expected_return for one in marks]])
-    band, extras = _trial_lines(report)
+    band, extras = _analysis_lines(report)
     risks = np.concatenate([risks, *(x for _, x, _ in extras), band[0]])
     returns = np.concatenate([returns, *(y for _, _, y in extras), band[1]])
     # What is held most is named first, while there is room.
@@ -35,17 +35,17 @@ def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
         -np.abs([one.vector for one in marks] or [problem.mu]).max(axis=0), kind="stable"
     )
     assets = order[study.included[order]][:MOST_DRAWN]
-    own_risks, own_returns = problem.model.asset_risks()[assets], problem.mu[assets]
+    asset_risks, asset_returns = problem.model.asset_risks()[assets], problem.mu[assets]
     if is_few := len(assets) <= MOST_NAMED:
-        risks, returns = np.append(risks, own_risks), np.append(returns, own_returns)
+        risks, returns = np.append(risks, asset_risks), np.append(returns, asset_returns)
     frame = PlotFrame(padded(risks), padded(returns, 0.09), 700, 380)
 
     points = [(one.plotted_risk, one.expected_return) for one in marks]
     texts = [_label(one) for one in marks]
     parts = [*frame.grid(_percent, _percent), frame.line(*band, "band", "polygon")]
     parts += [frame.line(x, y, style) for style, x, y in extras]
-    for asset, risk, mean in zip(assets.tolist(), own_risks, own_returns, strict=True):
-        if frame.holds(risk, mean):
+    for asset, risk, mean in zip(assets.tolist(), asset_risks, asset_returns, strict=True):
+        if frame.contains(risk, mean):
             x, y = frame.pixels(risk, mean)[0]
             parts.append(tag("circle", cx=x, cy=y, r=3 if is_few else 1.5, style="asset"))
             points += [(risk, mean)] * is_few
@@ -63,11 +63,11 @@ def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
     parts += frame.labels(
         texts,
         dots,
-        np.vstack([frame.pixels(*line) for line in [*lines, *(own[1:] for own in extras)]]),
+        np.vstack([frame.pixels(*line) for line in [*lines, *(extra[1:] for extra in extras)]]),
     )
     risk = "Risk (standard deviation)" if problem.benchmark is None else "Tracking error"
     parts += frame.titles(f"{risk}, {per_period(study)}", f"Expected return, {per_period(study)}")
-    return frame.picture("The efficient frontier, with the portfolios compared", parts)
+    return frame.svg("The efficient frontier, with the portfolios compared", parts)
 
 
 def _label(portfolio: ComparedPortfolio) -> tuple[str, str]:
@@ -77,34 +77,45 @@ def _label(portfolio: ComparedPortfolio) -> tuple[str, str]:
     return portfolio.name, "is-proposal" if portfolio.pin else "is-named"
 
 
-def _trial_lines(report: Report) -> tuple[tuple[Floats, Floats], list[tuple[str, Floats, Floats]]]:
+def _analysis_lines(
+    report: Report,
+) -> tuple[tuple[Floats, Floats], list[tuple[str, Floats, Floats]]]:
     """The band's outline, which may be empty, and each further line with its class."""
     band, lines = (np.zeros(0), np.zeros(0)), {}
-    if drawn := report.trials.get("resample"):
-        own, lines["averaged"] = drawn["band"], drawn["averaged"]
-        band = np.append(own["risks"], own["risks"][::-1]), np.append(own["low"], own["high"][::-1])
-    if walked := report.trials.get("backtest"):
-        lines["realised"] = walked["realised"]
+    if resampling := report.trials.get("resample"):
+        edges, lines["averaged"] = resampling["band"], resampling["averaged"]
+        band = (
+            np.append(edges["risks"], edges["risks"][::-1]),
+            np.append(edges["low"], edges["high"][::-1]),
+        )
+    if backtest := report.trials.get("backtest"):
+        lines["realised"] = backtest["realised"]
     found = [(k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items()]
     if isinstance(curve := report.curve, PiecedFrontier):
-        free, is_open = curve.unlimited, curve.is_unlimited_open
-        levels = np.linspace(free.returns[-1], curve.shape.at(curve.far_place)[0], 200).tolist()
-        returns, variances = np.array([free.at(free.place_of_return(r, is_open)) for r in levels]).T
+        unlimited, is_open = curve.unlimited, curve.is_unlimited_open
+        levels = np.linspace(
+            unlimited.returns[-1], curve.shape.at(curve.far_place)[0], 200
+        ).tolist()
+        returns, variances = np.array(
+            [unlimited.at(unlimited.place_of_return(r, is_open)) for r in levels]
+        ).T
         found.append(("leader", np.sqrt(variances), returns))
     return band, found
 
 
 def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float]]]) -> Markup:
     """What 100 became, on a logarithmic scale. Each line comes with its class."""
-    logs = [np.log10(100 * np.maximum(own, LEAST_SHOWN)) for _, own in lines]
+    logs = [np.log10(100 * np.maximum(values, LEAST_SHOWN)) for _, values in lines]
     frame = PlotFrame((0, len(dates) - 1), padded(np.ravel(logs)), 700, 160, 52, 18)
     parts = frame.grid(
         lambda at: dates[round(at)] if at % 1 == 0 and at < 0.95 * len(dates) else "",
         lambda y: f"{10**y:,.0f}",
     )
     steps = np.arange(float(len(dates)))
-    parts += [frame.line(steps, own, style) for (style, _), own in zip(lines, logs, strict=True)]
-    return frame.picture("What 100 became in the walk-forward test", parts)
+    parts += [
+        frame.line(steps, values, style) for (style, _), values in zip(lines, logs, strict=True)
+    ]
+    return frame.svg("What 100 became in the walk-forward test", parts)
 
 
 def fans(shown: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
@@ -112,14 +123,25 @@ def fans(shown: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
     horizon = shown[0].report.horizon
     years = horizon * np.linspace(0, 1, FAN_STEPS + 1) ** 2  # a fan opens fastest at first
     paths = [
-        (one, [100 * one.growth.wealth(years, part) for part in (0.05, 0.25, 0.5, 0.75, 0.95)])
+        (
+            one,
+            [
+                100 * one.growth.wealth(years, quantile)
+                for quantile in (0.05, 0.25, 0.5, 0.75, 0.95)
+            ],
+        )
         for one in shown
         if one.growth
     ]
     if not paths:
         return []
     frame = PlotFrame(
-        (0, horizon), padded(np.ravel([own for _, own in paths]), 0.04), 170, 124, 34, 18
+        (0, horizon),
+        padded(np.ravel([quantiles for _, quantiles in paths]), 0.04),
+        170,
+        124,
+        34,
+        18,
     )
     both_ways, found = np.append(years, years[::-1]), []
     for one, (lowest, low, median, high, highest) in paths:
@@ -130,7 +152,7 @@ def fans(shown: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
             frame.line(np.array([0, horizon]), np.full(2, 100.0), "leader"),
             frame.line(years, median, "frontier"),
         ]
-        found.append((one.name, frame.picture(f"Wealth by year: {one.name}", parts)))
+        found.append((one.name, frame.svg(f"Wealth by year: {one.name}", parts)))
     return found
 
 

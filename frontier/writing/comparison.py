@@ -45,8 +45,12 @@ class ComparedPortfolio:
     @cached_property
     def standard_error(self) -> float | None:
         """The error of the expected return, where that rests on a history's means."""
-        hindsight = self.study.historical_means
-        return hindsight.standard_error(self.vector, self.study.covariance) if hindsight else None
+        historical_means = self.study.historical_means
+        return (
+            historical_means.standard_error(self.vector, self.study.covariance)
+            if historical_means
+            else None
+        )
 
     @cached_property
     def risk(self) -> float:
@@ -95,8 +99,8 @@ class ComparedPortfolio:
         """The `weight`, and the `risk` that it adds."""
         model, risk = self.problem.model, self.plotted_risk
         active = self.vector - model.origin
-        adds = active * model.cov.times(active) / risk if risk else np.zeros(len(active))
-        table = pd.DataFrame({"weight": self.vector, "risk": adds}, list(self.study.names))
+        contributions = active * model.cov.times(active) / risk if risk else np.zeros(len(active))
+        table = pd.DataFrame({"weight": self.vector, "risk": contributions}, list(self.study.names))
         return (
             table if self.is_present else table.rename(translation(self.study, self.report.study))
         )
@@ -136,7 +140,7 @@ class ComparedPortfolio:
         then = point.expected_return * scale, point.total_risk * math.sqrt(scale)
         now = self.expected_return, self.risk
         if all(math.isclose(*pair, abs_tol=1e-7) for pair in zip(then, now, strict=True)):
-            return self._overtaken
+            return self._overtaken_remark
         return (
             f'"{self.name}" was pinned under other assumptions, which gave it a return of '
             f"{share(then[0])} and a risk of {share(then[1])}. Here it is judged by the present "
@@ -144,7 +148,7 @@ class ComparedPortfolio:
         )
 
     @property
-    def _overtaken(self) -> str | None:
+    def _overtaken_remark(self) -> str | None:
         """Of a pin that was made before a search had ended."""
         curve, point = self.report.curve, self.pin and self.pin.portfolio
         if not (point and point.problem.limits_holdings and curve.problem.limits_holdings):

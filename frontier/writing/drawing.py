@@ -9,10 +9,10 @@ from markupsafe import Markup
 
 from frontier.arrays import Floats
 
-LETTER, LINE = 5.6, 12  # a label's pixels, to be safe in any sans-serif
+LETTER_WIDTH, LINE_HEIGHT = 5.6, 12  # a label's pixels, to be safe in any sans-serif
 LONGEST_LABEL = 34
 # Where a label may stand, nearest first: its distance, and its direction across and down.
-SPOTS = [
+LABEL_OFFSETS = [
     (reach, across, down)
     for reach in (7, 18, 30, 44, 60, 80)
     for across, down in ((1, 0), (-1, 0), (-1, -1), (1, 1), (0, -1), (0, 1), (1, -1), (-1, 1))
@@ -48,43 +48,43 @@ def padded(values: Sequence[float] | Floats, share: float = 0.06) -> tuple[float
 class PlotFrame:
     """The ranges of the data, the size of the picture, and its margins at the left and below."""
 
-    across: tuple[float, float]
-    up: tuple[float, float]
+    x_range: tuple[float, float]
+    y_range: tuple[float, float]
     width: int
     height: int
     left: int = 52
-    below: int = 38
+    bottom: int = 38
     edge: int = 8
 
     def pixels(self, x: Floats | float, y: Floats | float) -> Floats:
         """A row a point."""
-        (x0, x1), (y0, y1) = self.across, self.up
+        (x0, x1), (y0, y1) = self.x_range, self.y_range
         return np.column_stack(
             [
                 self.left + (x - x0) / (x1 - x0) * (self.width - self.left - self.edge),
-                self.edge + (y1 - y) / (y1 - y0) * (self.height - self.below - self.edge),
+                self.edge + (y1 - y) / (y1 - y0) * (self.height - self.bottom - self.edge),
             ]
         )
 
-    def holds(self, x: float, y: float) -> bool:
-        return self.across[0] <= x <= self.across[1] and self.up[0] <= y <= self.up[1]
+    def contains(self, x: float, y: float) -> bool:
+        return self.x_range[0] <= x <= self.x_range[1] and self.y_range[0] <= y <= self.y_range[1]
 
     def line(self, x: Floats, y: Floats, style: str, shape: str = "polyline") -> Markup:
         """It breaks off at NaN. A lone point is given twice, and shows as a dot."""
         runs = np.split(self.pixels(x, y), np.flatnonzero(np.isnan(x)))
         texts = [[f"{a:.1f},{b:.1f}" for a, b in run.tolist() if not math.isnan(a)] for run in runs]
         return Markup().join(
-            tag(shape, points=" ".join(own * 2 if len(own) == 1 else own), style=style)
-            for own in texts
+            tag(shape, points=" ".join(points * 2 if len(points) == 1 else points), style=style)
+            for points in texts
         )
 
     def grid(self, x_text: Callable[[float], str], y_text: Callable[[float], str]) -> list[Markup]:
-        parts, floor = [], self.height - self.below
-        for value in ticks(*self.across, max(self.width // 70, 3)).tolist():
+        parts, floor = [], self.height - self.bottom
+        for value in ticks(*self.x_range, max(self.width // 70, 3)).tolist():
             x = self.pixels(value, 0.0)[0, 0]
             parts.append(tag("line", x1=x, x2=x, y1=self.edge, y2=floor, style="rule"))
             parts.append(tag("text", x_text(value), x=x, y=floor + 14, text_anchor="middle"))
-        for value in ticks(*self.up, max(self.height // 40, 5)).tolist():
+        for value in ticks(*self.y_range, max(self.height // 40, 5)).tolist():
             y = self.pixels(0.0, value)[0, 1]
             parts.append(
                 tag("line", x1=self.left, x2=self.width - self.edge, y1=y, y2=y, style="rule")
@@ -92,28 +92,31 @@ class PlotFrame:
             parts.append(tag("text", y_text(value), x=self.left - 5, y=y + 3.5, text_anchor="end"))
         return parts
 
-    def titles(self, across: str, up: str) -> list[Markup]:
-        turn = f"translate(11 {(self.height - self.below) / 2}) rotate(-90)"
+    def titles(self, x_title: str, y_title: str) -> list[Markup]:
+        turn = f"translate(11 {(self.height - self.bottom) / 2}) rotate(-90)"
         middle = (self.left + self.width) / 2
         return [
-            tag("text", across, x=middle, y=self.height - 5, text_anchor="middle"),
-            tag("text", up, transform=turn, text_anchor="middle"),
+            tag("text", x_title, x=middle, y=self.height - 5, text_anchor="middle"),
+            tag("text", y_title, transform=turn, text_anchor="middle"),
         ]
 
-    def picture(self, description: str, parts: Sequence[Markup]) -> Markup:
+    def svg(self, description: str, parts: Sequence[Markup]) -> Markup:
         box = f"0 0 {self.width} {self.height}"
         return tag("svg", *parts, viewBox=box, role="img", aria_label=description, style="drawing")
 
     def labels(self, texts: Sequence[tuple[str, str]], dots: Floats, lines: Floats) -> list[Markup]:
         """Each text and class beside its dot, clear of the rest. A far one gets a leader."""
         parts, obstacles, taken = [], np.vstack([dots, lines]), np.empty((0, 4))
-        bounds = np.array([self.left, self.edge, self.width, self.height - self.below])
-        for own, (text, style) in enumerate(texts):
+        bounds = np.array([self.left, self.edge, self.width, self.height - self.bottom])
+        for number, (text, style) in enumerate(texts):
             text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
-            size, dot = np.array([LETTER * len(text) * (1.12 if style else 1), LINE]), dots[own]
+            size, dot = (
+                np.array([LETTER_WIDTH * len(text) * (1.12 if style else 1), LINE_HEIGHT]),
+                dots[number],
+            )
             apart = dots[np.hypot(*(dots - dot).T) > 8]
-            for reach, *direction in SPOTS:
-                near = dot + reach * np.array(direction)
+            for distance, *direction in LABEL_OFFSETS:
+                near = dot + distance * np.array(direction)
                 start = near + (np.array(direction) - 1) * size / 2
                 end = start + size
                 leader = np.linspace(dot, near, 12)
@@ -126,12 +129,15 @@ class PlotFrame:
                     or (np.abs(leader[:, None] - apart).max(axis=2) < 4).any()
                     or ((obstacles > start - 3) & (obstacles < end + 3)).all(axis=1).any()
                     or ((taken[:, :2] < end) & (taken[:, 2:] > start)).all(axis=1).any()
-                    or (reach == SPOTS[0][0] and (np.delete(gaps, own) < gaps[own] + 3).any())
+                    or (
+                        distance == LABEL_OFFSETS[0][0]
+                        and (np.delete(gaps, number) < gaps[number] + 3).any()
+                    )
                 ):
                     break
             else:
                 continue
-            if reach > SPOTS[0][0]:
+            if distance > LABEL_OFFSETS[0][0]:
                 parts.append(
                     tag("line", x1=dot[0], y1=dot[1], x2=near[0], y2=near[1], style="leader")
                 )

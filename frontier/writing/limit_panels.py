@@ -11,11 +11,11 @@ from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.tables import Pin
 from frontier.writing.words import NONE, basis_points, level, share, span
 
-MOST_OWN_BOUNDS = 20  # assets, up to which each has its row
+MOST_BOUND_ROWS = 20  # assets, up to which each has its row
 MOST_ROWS = 25
 
 
-def standing(shown: list[ComparedPortfolio]) -> list[PanelRow]:
+def limit_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     report = shown[0].report
     problem, study = report.curve.problem, report.study
     model = problem.model
@@ -24,9 +24,11 @@ def standing(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     def row(number: int) -> PanelRow:
         label = problem.label_of(number)
         ends = label.shown(np.array([model.limit_lower[number], model.limit_upper[number]]))
-        own = [None if one is None else label.shown(one[number]) for one in values]
+        levels = [None if one is None else label.shown(one[number]) for one in values]
         name = "Total of the weights" if number == 0 else label.name
-        cells = [_cell(c, value, ends, label.is_share) for c, value in zip(shown, own, strict=True)]
+        cells = [
+            _cell(c, value, ends, label.is_share) for c, value in zip(shown, levels, strict=True)
+        ]
         return PanelRow(name, cells, span(ends, label.is_share))
 
     rows = [row(number) for number in range(int(problem.budget == 1), len(problem.limit_labels))]
@@ -40,7 +42,7 @@ def standing(shown: list[ComparedPortfolio]) -> list[PanelRow]:
             for t in totals
         ]
         rows.append(PanelRow(f"Excluded: {quoted(excluded, 3)}", cells, "0%"))
-    return rows + _holdings(shown) + _bounds(shown)
+    return rows + _holding_rows(shown) + _bound_rows(shown)
 
 
 def costs(pin: Pin, most: int) -> list[PanelRow]:
@@ -81,7 +83,7 @@ def _step(scores: Floats) -> float:
     return float(10 ** (np.floor(np.log10(np.abs(scores).max())) - 2))
 
 
-def _holdings(shown: list[ComparedPortfolio]) -> list[PanelRow]:
+def _holding_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     problem, rows = shown[0].report.curve.problem, []
     held = [np.abs(c.vector[c.vector != 0]) if c.is_present else None for c in shown]
     if problem.max_holdings is not None:
@@ -103,25 +105,25 @@ def _cell(
     if value is None:
         return PanelCell(NONE)
     text = share(value, 1) if is_share else level(round(value, 12), False)
-    room = min(value - ends[0], ends[1] - value) / max(abs(value), 1)
-    if room < -FEASIBLE:
+    slack = min(value - ends[0], ends[1] - value) / max(abs(value), 1)
+    if slack < -FEASIBLE:
         return PanelCell(text, "breached", "is-breached")
     return (
         PanelCell(text, "binds", "is-binding")
-        if column.pin and room <= FEASIBLE
+        if column.pin and slack <= FEASIBLE
         else PanelCell(text)
     )
 
 
-def _bounds(shown: list[ComparedPortfolio]) -> list[PanelRow]:
+def _bound_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     """The most usual bounds in one row, and a row for each asset that has others."""
     report = shown[0].report
     problem, assets = report.curve.problem, np.flatnonzero(report.study.included)
     ends = np.column_stack([problem.lower, problem.upper])
     kinds, counts = np.unique(ends[assets], axis=0, return_counts=True)
     usual = kinds[counts.argmax()]
-    own = assets[(ends[assets] != usual).any(axis=1)] if counts.max() > 1 else assets
-    if len(own) > MOST_OWN_BOUNDS:
+    unusual = assets[(ends[assets] != usual).any(axis=1)] if counts.max() > 1 else assets
+    if len(unusual) > MOST_BOUND_ROWS:
         return [
             PanelRow("Each asset", [_tally(column, assets) for column in shown], "its own bounds")
         ]
@@ -131,9 +133,9 @@ def _bounds(shown: list[ComparedPortfolio]) -> list[PanelRow]:
             [_cell(c, c.vector[i] if c.is_present else None, ends[i], True) for c in shown],
             span(ends[i], True),
         )
-        for i in own.tolist()
+        for i in unusual.tolist()
     ]
-    if len(others := np.setdiff1d(assets, own)):
+    if len(others := np.setdiff1d(assets, unusual)):
         label = "Each other asset" if rows else "Each asset"
         rows.append(
             PanelRow(label, [_tally(column, others) for column in shown], span(usual, True))
@@ -145,11 +147,11 @@ def _tally(column: ComparedPortfolio, assets: np.ndarray) -> PanelCell:
     if not column.is_present:
         return PanelCell(NONE)
     x, problem = column.vector[assets], column.problem
-    room = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
-    if passed := np.count_nonzero(room < -FEASIBLE):
-        return PanelCell(f"{passed:,} breached", style="is-breached")
+    slack = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
+    if breached := np.count_nonzero(slack < -FEASIBLE):
+        return PanelCell(f"{breached:,} breached", style="is-breached")
     if problem.limits_holdings:  # what is not held was not chosen, and is at no bound
-        room = room[x != 0]
-    if column.pin and (bound := np.count_nonzero(room <= FEASIBLE)):
+        slack = slack[x != 0]
+    if column.pin and (bound := np.count_nonzero(slack <= FEASIBLE)):
         return PanelCell(f"{bound:,} at a bound", style="is-binding")
     return PanelCell("within")

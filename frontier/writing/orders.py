@@ -11,8 +11,8 @@ from frontier.notes import Note, warning
 from frontier.writing import breaches, export
 from frontier.writing.words import figure, share
 
-MOST_PASSED = 5
-NOTABLE = 0.01  # a weight that rounding moves further than this is named
+MOST_BREACHES = 5
+LARGE_ROUNDING = 0.01  # a weight that rounding moves further than this is named
 
 
 def listed(table: pd.DataFrame) -> pd.DataFrame:
@@ -42,14 +42,18 @@ def summary(table: pd.DataFrame, problem: Problem, target: Floats) -> list[Note]
             f"{share(wanted_risk, 3)} before."
         ),
     ]
-    if len(missed := table.index[(table["weight"] - table["target_weight"]).abs() > NOTABLE]):
+    if len(
+        missed := table.index[(table["weight"] - table["target_weight"]).abs() > LARGE_ROUNDING]
+    ):
         text = "whole lots miss the target by over a point. Fractional shares would reach it."
         lines.append(warning(f"{quoted(missed, 4)}: {text}"))
-    passed = breaches.in_words(facts["passed"], problem)
-    lines += [warning(f"{clause}.") for clause in passed[:MOST_PASSED]]
-    if len(passed) > MOST_PASSED:
-        lines.append(warning(f"{len(passed) - MOST_PASSED:,} more limits are breached, by less."))
-    if not passed:
+    clauses = breaches.in_words(facts["passed"], problem)
+    lines += [warning(f"{clause}.") for clause in clauses[:MOST_BREACHES]]
+    if len(clauses) > MOST_BREACHES:
+        lines.append(
+            warning(f"{len(clauses) - MOST_BREACHES:,} more limits are breached, by less.")
+        )
+    if not clauses:
         lines.append(Note("No limit is breached."))
     if facts["gap"]:
         lines.append(Note(f"Another rounding may be nearer, by {facts['gap']:,.2g} at most."))

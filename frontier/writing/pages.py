@@ -81,7 +81,7 @@ def _rendered(
         "fans": charts.fans(shown),
         "trust": trust.trust_of(shown),
         "exposures": panels.exposures(shown, most_factors),
-        "limits": limit_panels.standing(shown),
+        "limits": limit_panels.limit_rows(shown),
     }
     return _templates().get_template(template).render(common | parts)
 

@@ -94,8 +94,8 @@ def headlines(shown: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, s
     def sentence(one: ComparedPortfolio) -> str:
         if not one.is_present:
             return "holds assets that are no longer in the study, and cannot be judged by it."
-        hindsight = one.study.historical_means if one.standard_error else None
-        text = "has a mean return of" if hindsight else "is expected to earn"
+        history = one.study.historical_means if one.standard_error else None
+        text = "has a mean return of" if history else "is expected to earn"
         text += f" {share(one.expected_return)} {per_period(one.study)}, "
         text += f"at a {'total ' * is_tracked}risk of {share(one.risk)}"
         if current:
@@ -104,8 +104,8 @@ def headlines(shown: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, s
         if is_tracked:
             text += f". Its tracking error is {share(one.tracking_error)}"
             text += f", against {share(current.tracking_error)} now" if current else ""
-        if hindsight:
-            text += f". That return is {hindsight.in_words}, and no forecast: its standard error "
+        if history:
+            text += f". That return is {history.in_words}, and no forecast: its standard error "
             text += f"is {share(one.standard_error)}"
         return f"{text}.".replace("the same return than", "the same return as")
 
@@ -118,8 +118,8 @@ def outcomes(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     def row(label: str, text: Callable[[Growth], str]) -> PanelRow:
         return _row(label, shown, lambda column: text(column.growth) if column.growth else NONE)
 
-    def wealth(label: str, part: float) -> PanelRow:
-        return row(label, lambda growth: amount(100 * float(growth.wealth(years, part))))
+    def wealth(label: str, quantile: float) -> PanelRow:
+        return row(label, lambda growth: amount(100 * float(growth.wealth(years, quantile))))
 
     return [
         row("Compound return, a year", lambda growth: share(growth.compound_return)),
@@ -163,13 +163,15 @@ def exposures(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
     """To the factors that matter most to the proposals' risk. Nothing without a model."""
     if not isinstance(risk := shown[0].report.curve.problem.risk_model, Factors):
         return []
-    own = [one.vector @ risk.exposures if one.is_present else None for one in shown]
+    by_portfolio = [one.vector @ risk.exposures if one.is_present else None for one in shown]
     origin = shown[0].report.curve.problem.model.origin @ risk.exposures
-    leading = [e for e, one in zip(own, shown, strict=True) if one.pin and e is not None]
-    sizes = sum((e - origin) ** 2 for e in leading or own if e is not None)
+    leading = [e for e, one in zip(by_portfolio, shown, strict=True) if one.pin and e is not None]
+    sizes = sum((e - origin) ** 2 for e in leading or by_portfolio if e is not None)
     order = np.sort(np.argsort(-sizes * risk.covariance.diagonal(), kind="stable")[:most])
     rows = [
-        PanelRow(risk.names[k], [PanelCell(NONE if e is None else figure(e[k], 3)) for e in own])
+        PanelRow(
+            risk.names[k], [PanelCell(NONE if e is None else figure(e[k], 3)) for e in by_portfolio]
+        )
         for k in order.tolist()
     ]
     if rest := len(risk.names) - len(rows):

@@ -55,7 +55,7 @@ def uncertainty_json(study: Study, draws: Draws) -> JsonObject:
         "averaged": {"risks": rounded(risks, 9), "returns": rounded(returns, 9)},
         "holdings": {
             study.names[asset]: {
-                key: rounded(own[:, asset], 4) for key, own in band.holdings.items()
+                key: rounded(values[:, asset], 4) for key, values in band.holdings.items()
             }
             for asset in np.flatnonzero(band.holdings["held"].any(axis=0)).tolist()
         },

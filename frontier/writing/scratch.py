@@ -16,7 +16,7 @@ PREFIX = "frontier-export-"
 def scratch_folder() -> Iterator[Path]:
     """A private folder. Its owner holds a lock beside it, which is freed if the owner dies."""
     folder = Path(tempfile.gettempdir(), PREFIX + secrets.token_hex(8))
-    with _owning(folder):
+    with _locked(folder):
         folder.mkdir(mode=0o700)
         yield folder
 
@@ -25,12 +25,12 @@ def remove_abandoned_folders() -> None:
     """Remove the scratch folders whose owners have died."""
     for lock in Path(tempfile.gettempdir()).glob(f"{PREFIX}*.lock"):
         # A lock that is held times out, and another user's is refused.
-        with suppress(OSError), _owning(lock.with_suffix("")):
+        with suppress(OSError), _locked(lock.with_suffix("")):
             pass
 
 
 @contextmanager
-def _owning(folder: Path) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[None]:
     """Hold the folder's lock, and afterwards remove both."""
     lock = folder.with_suffix(".lock")
     with FileLock(lock, timeout=0):

@@ -221,8 +221,8 @@ def plain_columns(study: Study) -> dict[str, Floats]:
     columns = dict(study.scores)
     for name, values in ("price", study.price), ("lot", study.lot):
         if values is not None and study.data.has(name):
-            own = next((title for title in columns if order_field(title) == name), name.title())
-            columns[own] = values
+            heading = next((title for title in columns if order_field(title) == name), name.title())
+            columns[heading] = values
     return columns
 
 

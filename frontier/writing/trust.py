@@ -15,16 +15,16 @@ from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.words import per_period, share
 
 MOST_RANGES = 8  # holdings of a proposal
-MOST_WALKED = 4  # proposals
+MOST_BACKTESTED = 4  # proposals
 
 
 @dataclass
 class Trust:
     views: list[PanelRow]
     ranges: list[tuple[str, list[PanelRow]]] = field(default_factory=list)
-    walk: list[PanelRow] = field(default_factory=list)
-    walk_names: list[str] = field(default_factory=list)
-    walk_styles: list[str] = field(default_factory=list)
+    backtest_rows: list[PanelRow] = field(default_factory=list)
+    backtest_names: list[str] = field(default_factory=list)
+    backtest_styles: list[str] = field(default_factory=list)
     growth: Markup = field(default_factory=Markup)
 
 
@@ -36,30 +36,30 @@ def trust_of(shown: list[ComparedPortfolio]) -> Trust:
         [
             PanelRow(
                 view.in_words(study.revised.scale),
-                [PanelCell(share(own[0], 0)), *(PanelCell(share(x)) for x in own[1:])],
+                [PanelCell(share(figures[0], 0)), *(PanelCell(share(x)) for x in figures[1:])],
             )
-            for view, own in zip(study.views, stated, strict=True)
-            if not np.isnan(own[1])
+            for view, figures in zip(study.views, stated, strict=True)
+            if not np.isnan(figures[1])
         ]
     )
     # A pin of other limits or figures may lie beyond an end, and then has no position.
-    shares = [(one, (one.expected_return - low) / (high - low or 1)) for one in shown if one.pin]
-    proposals = [(one, at) for one, at in shares if one.is_present and -1e-9 <= at <= 1 + 1e-9]
-    if drawn := report.trials.get("resample"):
-        trust.ranges = [(one.name, _ranges(one, at, drawn)) for one, at in proposals]
-    if walked := report.trials.get("backtest"):
-        _add_walk(trust, proposals[:MOST_WALKED], walked, per_period(study))
+    positions = [(one, (one.expected_return - low) / (high - low or 1)) for one in shown if one.pin]
+    proposals = [(one, at) for one, at in positions if one.is_present and -1e-9 <= at <= 1 + 1e-9]
+    if resampling := report.trials.get("resample"):
+        trust.ranges = [(one.name, _ranges(one, at, resampling)) for one, at in proposals]
+    if backtest := report.trials.get("backtest"):
+        _add_backtest(trust, proposals[:MOST_BACKTESTED], backtest, per_period(study))
     return trust
 
 
 def _ranges(
-    proposal: ComparedPortfolio, position: float, drawn: Mapping[str, Any]
+    proposal: ComparedPortfolio, position: float, resampling: Mapping[str, Any]
 ) -> list[PanelRow]:
     weights, rows = proposal.by_asset["weight"], []
     for name in weights[weights != 0].abs().nlargest(MOST_RANGES).index:
-        own = drawn["holdings"].get(name)
+        holding = resampling["holdings"].get(name)
         low, high, held = (
-            float(np.interp(position, drawn["positions"], own[key])) if own else 0.0
+            float(np.interp(position, resampling["positions"], holding[key])) if holding else 0.0
             for key in ("low", "high", "held")
         )
         texts = share(weights[name], 1), f"{share(low, 0)} to {share(high, 0)}", share(held, 0)
@@ -69,17 +69,19 @@ def _ranges(
     return rows
 
 
-def _add_walk(
+def _add_backtest(
     trust: Trust,
     proposals: list[tuple[ComparedPortfolio, float]],
-    walked: Mapping[str, Any],
+    backtest: Mapping[str, Any],
     period: str,
 ) -> None:
-    own = [walked["runs"][round(at * (len(walked["runs"]) - 1))] for _, at in proposals]
-    runs = [*own, *walked["others"].values()]
-    trust.walk_names = [*(one.name for one, _ in proposals), *walked["others"]]
-    trust.walk_styles = [f"run run-{k}" for k in range(len(own))]
-    trust.walk_styles += [f"rival rival-{k}" for k in range(len(walked["others"]))]
+    proposal_runs = [
+        backtest["runs"][round(at * (len(backtest["runs"]) - 1))] for _, at in proposals
+    ]
+    runs = [*proposal_runs, *backtest["others"].values()]
+    trust.backtest_names = [*(one.name for one, _ in proposals), *backtest["others"]]
+    trust.backtest_styles = [f"run run-{k}" for k in range(len(proposal_runs))]
+    trust.backtest_styles += [f"rival rival-{k}" for k in range(len(backtest["others"]))]
     figures = {
         "promised": f"Promised at the time, {period}",
         "return": f"Mean return, {period}",
@@ -88,9 +90,9 @@ def _add_walk(
         "worst_drawdown": "Worst drawdown",
         "mean_turnover": f"Turnover, {period}",
     }
-    trust.walk = [
+    trust.backtest_rows = [
         PanelRow(label, [PanelCell(share(run.get(key), 1)) for run in runs])
         for key, label in figures.items()
     ]
-    lines = [(style, run["growth"]) for style, run in zip(trust.walk_styles, runs, strict=True)]
-    trust.growth = charts.growth_chart(walked["dates"], lines)
+    lines = [(style, run["growth"]) for style, run in zip(trust.backtest_styles, runs, strict=True)]
+    trust.growth = charts.growth_chart(backtest["dates"], lines)

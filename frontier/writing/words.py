@@ -7,7 +7,7 @@ from frontier.core.curve import Frontier
 from frontier.errors import percent, significant
 from frontier.study.study import Study
 
-PERIODS = {
+PER_PERIOD = {
     "annual": "a year",
     "quarterly": "a quarter",
     "monthly": "a month",
@@ -21,7 +21,7 @@ SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def per_period(study: Study) -> str:
-    return PERIODS.get(study.revised.period or "", "per period")
+    return PER_PERIOD.get(study.revised.period or "", "per period")
 
 
 def figure(value: float | None, digits: int = 2, signed: bool = False) -> str:

@@ -68,8 +68,10 @@ class Book:
         chart = self._book.add_chart({"type": "scatter", "subtype": "straight"})
 
         def add(name: tuple[int, int], first: int, last: int, column: int, **style: Any) -> None:
-            across, up = ([sheet, first, own, last, own] for own in (column, column + 1))
-            chart.add_series({"name": [sheet, *name], "categories": across, "values": up, **style})
+            x_cells, y_cells = ([sheet, first, k, last, k] for k in (column, column + 1))
+            chart.add_series(
+                {"name": [sheet, *name], "categories": x_cells, "values": y_cells, **style}
+            )
 
         for line in range(lines):
             add((0, 2 * line + 2), 1, rows, 2 * line + 1, line={"width": 1.5 if line else 2.5})
@@ -126,7 +128,7 @@ def _filled(book: Book, report: Report) -> Book:
         has_pieces = any(one.curve.problem.limits_holdings for one in report.scenarios)
         book.add("Scenarios", _scenarios(report, has_pieces), [0, 4, *[5] * has_pieces])
     shown = comparison.columns(report)
-    book.add("Compared", _compared(shown), [COMPARED.index("Sharpe ratio")])
+    book.add("Compared", _comparison_table(shown), [COMPARED.index("Sharpe ratio")])
     _add_chart(book, report, shown)
     return book
 
@@ -148,7 +150,7 @@ def _scenarios(report: Report, has_pieces: bool) -> pd.DataFrame:
     return pd.concat(parts).fillna(0.0).droplevel(0, axis=1).rename_axis("scenario")
 
 
-def _compared(shown: list[comparison.ComparedPortfolio]) -> pd.DataFrame:
+def _comparison_table(shown: list[comparison.ComparedPortfolio]) -> pd.DataFrame:
     """By the present assumptions, where the sheet of pins has the figures they were pinned with."""
     years, rows = shown[0].report.horizon, []
     for one in shown:
