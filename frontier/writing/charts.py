@@ -19,12 +19,12 @@ FAN_STEPS = 40
 LEAST_SHOWN = 0.01  # of the first wealth, on a logarithmic scale
 
 
-def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
+def frontier_chart(report: Report, compared: list[ComparedPortfolio]) -> Markup:
     problem, study = report.curve.problem, report.study
     lines = [
         curve_points(curve, 300) for curve in (report.curve, *(s.curve for s in report.comparable))
     ]
-    marks = sorted((one for one in shown if one.is_present), key=lambda one: one.pin is None)
+    marks = sorted((one for one in compared if one.is_in_study), key=lambda one: one.pin is None)
     risks = np.concatenate([*(x for x, _ in lines), [one.plotted_risk for one in marks]])
     returns = np.concatenate([*(y for _, y in lines), [one.expected_return for one in marks]])
     band, extras = _analysis_lines(report)
@@ -55,7 +55,7 @@ def frontier_chart(report: Report, shown: list[ComparedPortfolio]) -> Markup:
     dots = frame.pixels(*np.reshape(points, (-1, 2)).T)
     for one, (x, y) in reversed(list(zip(marks, dots.tolist(), strict=False))):
         diamond = f"M{x:.1f} {y - 5.5:.1f}l5.5 5.5l-5.5 5.5l-5.5 -5.5z"
-        style = "current" if one is shown[0] and study.current is not None else "reference"
+        style = "current" if one is compared[0] and study.current is not None else "reference"
         mark = tag(
             "circle", cx=x, cy=y, r=5.5, style="proposal" + " is-breached" * bool(one.breach)
         )
@@ -118,9 +118,9 @@ def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float
     return frame.svg("What 100 became in the walk-forward test", parts)
 
 
-def fans(shown: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
+def fans(compared: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
     """What 100 becomes, on one scale for all."""
-    horizon = shown[0].report.horizon
+    horizon = compared[0].report.horizon
     years = horizon * np.linspace(0, 1, FAN_STEPS + 1) ** 2  # a fan opens fastest at first
     paths = [
         (
@@ -130,7 +130,7 @@ def fans(shown: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
                 for quantile in (0.05, 0.25, 0.5, 0.75, 0.95)
             ],
         )
-        for one in shown
+        for one in compared
         if one.growth
     ]
     if not paths:

@@ -34,7 +34,7 @@ class ComparedPortfolio:
     pin: Pin | None = None
 
     @property
-    def is_present(self) -> bool:
+    def is_in_study(self) -> bool:
         """Whether the present figures and limits can judge it."""
         return self.study is self.report.study
 
@@ -102,7 +102,7 @@ class ComparedPortfolio:
         contributions = active * model.cov.times(active) / risk if risk else np.zeros(len(active))
         table = pd.DataFrame({"weight": self.vector, "risk": contributions}, list(self.study.names))
         return (
-            table if self.is_present else table.rename(translation(self.study, self.report.study))
+            table if self.is_in_study else table.rename(translation(self.study, self.report.study))
         )
 
     @cached_property
@@ -118,7 +118,7 @@ class ComparedPortfolio:
     @cached_property
     def breach(self) -> str | None:
         """For a proposal that today's limits rule out: the rest of a sentence that says why."""
-        if not (self.pin and self.is_present):
+        if not (self.pin and self.is_in_study):
             return None
         if not (clauses := breaches_of(self.vector, self.study, self.problem)):
             return None
@@ -130,7 +130,7 @@ class ComparedPortfolio:
     def remark(self) -> str | None:
         if self.pin is None:
             return None
-        if not self.is_present:
+        if not self.is_in_study:
             return (
                 f'"{self.name}" holds assets that are gone. Its figures are those it had, and '
                 "cannot be set against the others."
@@ -185,16 +185,16 @@ def columns(report: Report, with_equal: bool = True) -> list[ComparedPortfolio]:
     return [*others[:first], *map(proposal, report.pins), *others[first:]]
 
 
-def remarks(shown: list[ComparedPortfolio], with_breaches: bool = True) -> list[str]:
-    found = [f'"{one.name}" {one.breach}' for one in shown if with_breaches and one.breach]
-    found += [column.remark for column in shown if column.remark]
-    names = {column.name for column in shown if column.pin is None}
+def remarks(compared: list[ComparedPortfolio], with_breaches: bool = True) -> list[str]:
+    found = [f'"{one.name}" {one.breach}' for one in compared if with_breaches and one.breach]
+    found += [column.remark for column in compared if column.remark]
+    names = {column.name for column in compared if column.pin is None}
     return found + [NO_PARITY] * ("Equal weights" in names and "Equal risk" not in names)
 
 
-def side_by_side(shown: list[ComparedPortfolio], part: str, figure: str) -> pd.DataFrame:
+def side_by_side(compared: list[ComparedPortfolio], part: str, figure: str) -> pd.DataFrame:
     """A column for each, of one `figure` of "by_asset" or "by_group"."""
-    table = pd.DataFrame({k: getattr(one, part)[figure] for k, one in enumerate(shown)})
+    table = pd.DataFrame({k: getattr(one, part)[figure] for k, one in enumerate(compared)})
     if part == "by_group":  # in the study's own order
-        table = table.loc[list(dict.fromkeys(n for one in shown for n in one.by_group.index))]
+        table = table.loc[list(dict.fromkeys(n for one in compared for n in one.by_group.index))]
     return table.fillna(0.0)

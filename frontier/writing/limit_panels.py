@@ -9,17 +9,17 @@ from frontier.errors import counted, quoted
 from frontier.writing.comparison import ComparedPortfolio
 from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.tables import Pin
-from frontier.writing.words import NONE, basis_points, level, share, span
+from frontier.writing.words import NO_VALUE, basis_points, level, share, span
 
 MOST_BOUND_ROWS = 20  # assets, up to which each has its row
 MOST_ROWS = 25
 
 
-def limit_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
-    report = shown[0].report
+def limit_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    report = compared[0].report
     problem, study = report.curve.problem, report.study
     model = problem.model
-    values = [model.limit_values(c.vector[None])[0] if c.is_present else None for c in shown]
+    values = [model.limit_values(c.vector[None])[0] if c.is_in_study else None for c in compared]
 
     def row(number: int) -> PanelRow:
         label = problem.label_of(number)
@@ -27,7 +27,7 @@ def limit_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
         levels = [None if one is None else label.shown(one[number]) for one in values]
         name = "Total of the weights" if number == 0 else label.name
         cells = [
-            _cell(c, value, ends, label.is_share) for c, value in zip(shown, levels, strict=True)
+            _cell(c, value, ends, label.is_share) for c, value in zip(compared, levels, strict=True)
         ]
         return PanelRow(name, cells, span(ends, label.is_share))
 
@@ -36,13 +36,15 @@ def limit_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
         rows.sort(key=lambda one: not any(cell.style for cell in one.cells))
         rows[MOST_ROWS:] = [PanelRow(f"And {counted(len(rows) - MOST_ROWS, 'more limit')}")]
     if excluded := [name for name in study.names if name in study.policy.excluded]:
-        totals = [np.abs(c.vector[~study.included]).sum() if c.is_present else None for c in shown]
+        totals = [
+            np.abs(c.vector[~study.included]).sum() if c.is_in_study else None for c in compared
+        ]
         cells = [
             PanelCell(share(t, 1), "breached", "is-breached") if t else PanelCell(share(t, 1))
             for t in totals
         ]
         rows.append(PanelRow(f"Excluded: {quoted(excluded, 3)}", cells, "0%"))
-    return rows + _holding_rows(shown) + _bound_rows(shown)
+    return rows + _holding_rows(compared) + _bound_rows(compared)
 
 
 def costs(pin: Pin, most: int) -> list[PanelRow]:
@@ -83,18 +85,18 @@ def _step(scores: Floats) -> float:
     return float(10 ** (np.floor(np.log10(np.abs(scores).max())) - 2))
 
 
-def _holding_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
-    problem, rows = shown[0].report.curve.problem, []
-    held = [np.abs(c.vector[c.vector != 0]) if c.is_present else None for c in shown]
+def _holding_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    problem, rows = compared[0].report.curve.problem, []
+    held = [np.abs(c.vector[c.vector != 0]) if c.is_in_study else None for c in compared]
     if problem.max_holdings is not None:
         ends = np.array([-np.inf, problem.max_holdings])
         counts = [None if sizes is None else len(sizes) for sizes in held]
-        cells = [_cell(c, count, ends, False) for c, count in zip(shown, counts, strict=True)]
+        cells = [_cell(c, count, ends, False) for c, count in zip(compared, counts, strict=True)]
         rows.append(PanelRow("Number of holdings", cells, span(ends, False)))
     if problem.min_position:
         ends = np.array([problem.min_position, np.inf])
         least = [sizes.min() if sizes is not None and len(sizes) else None for sizes in held]
-        cells = [_cell(c, size, ends, True) for c, size in zip(shown, least, strict=True)]
+        cells = [_cell(c, size, ends, True) for c, size in zip(compared, least, strict=True)]
         rows.append(PanelRow("Smallest position", cells, span(ends, True)))
     return rows
 
@@ -103,7 +105,7 @@ def _cell(
     column: ComparedPortfolio, value: float | None, ends: Floats, is_share: bool
 ) -> PanelCell:
     if value is None:
-        return PanelCell(NONE)
+        return PanelCell(NO_VALUE)
     text = share(value, 1) if is_share else level(round(value, 12), False)
     slack = min(value - ends[0], ends[1] - value) / max(abs(value), 1)
     if slack < -FEASIBLE:
@@ -115,9 +117,9 @@ def _cell(
     )
 
 
-def _bound_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
+def _bound_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
     """The most usual bounds in one row, and a row for each asset that has others."""
-    report = shown[0].report
+    report = compared[0].report
     problem, assets = report.curve.problem, np.flatnonzero(report.study.included)
     ends = np.column_stack([problem.lower, problem.upper])
     kinds, counts = np.unique(ends[assets], axis=0, return_counts=True)
@@ -125,12 +127,14 @@ def _bound_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     unusual = assets[(ends[assets] != usual).any(axis=1)] if counts.max() > 1 else assets
     if len(unusual) > MOST_BOUND_ROWS:
         return [
-            PanelRow("Each asset", [_tally(column, assets) for column in shown], "its own bounds")
+            PanelRow(
+                "Each asset", [_tally(column, assets) for column in compared], "its own bounds"
+            )
         ]
     rows = [
         PanelRow(
             problem.names[i],
-            [_cell(c, c.vector[i] if c.is_present else None, ends[i], True) for c in shown],
+            [_cell(c, c.vector[i] if c.is_in_study else None, ends[i], True) for c in compared],
             span(ends[i], True),
         )
         for i in unusual.tolist()
@@ -138,14 +142,14 @@ def _bound_rows(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     if len(others := np.setdiff1d(assets, unusual)):
         label = "Each other asset" if rows else "Each asset"
         rows.append(
-            PanelRow(label, [_tally(column, others) for column in shown], span(usual, True))
+            PanelRow(label, [_tally(column, others) for column in compared], span(usual, True))
         )
     return rows
 
 
 def _tally(column: ComparedPortfolio, assets: np.ndarray) -> PanelCell:
-    if not column.is_present:
-        return PanelCell(NONE)
+    if not column.is_in_study:
+        return PanelCell(NO_VALUE)
     x, problem = column.vector[assets], column.problem
     slack = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
     if breached := np.count_nonzero(slack < -FEASIBLE):

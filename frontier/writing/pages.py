@@ -18,39 +18,41 @@ MOST_CORRELATED = 20
 MOST_LISTED = 200  # on a screen
 
 
-def comparison_html(shown: list[ComparedPortfolio], removable: int) -> str:
+def comparison_html(compared: list[ComparedPortfolio], removable: int) -> str:
     """The first `removable` pins can be renamed and removed."""
-    pins = [column for column in shown if column.pin][:removable]
-    return _rendered("compare.html", shown, most_factors=MOST_LISTED, editable=pins, most_costs=6)
+    pins = [column for column in compared if column.pin][:removable]
+    return _rendered(
+        "compare.html", compared, most_factors=MOST_LISTED, editable=pins, most_costs=6
+    )
 
 
 def offline_html(report: Report) -> str:
-    shown = comparison.columns(report)
-    allocation = panels.allocation(shown, MOST_LISTED)
-    return _rendered("offline.html", shown, allocation=allocation, most_costs=6)
+    compared = comparison.columns(report)
+    allocation = panels.allocation(compared, MOST_LISTED)
+    return _rendered("offline.html", compared, allocation=allocation, most_costs=6)
 
 
 def report_html(report: Report, styles: str, with_equal: bool) -> str:
-    shown, today = comparison.columns(report, with_equal), datetime.date.today()
+    compared, today = comparison.columns(report, with_equal), datetime.date.today()
     return _rendered(
         "report.html",
-        shown,
+        compared,
         per_table=PRINTED_COLUMNS,
         most_costs=3,
         styles=Markup(styles),
         date=f"{today.day} {today:%B %Y}",
-        headlines=panels.headlines(shown),
-        remarks=comparison.remarks(shown, with_breaches=False),  # the headlines have those
-        chart=charts.frontier_chart(report, shown),
-        allocation=panels.allocation(shown, MOST_PRINTED),
-        **_assumptions(report, shown),
+        headlines=panels.headlines(compared),
+        remarks=comparison.remarks(compared, with_breaches=False),  # the headlines have those
+        chart=charts.frontier_chart(report, compared),
+        allocation=panels.allocation(compared, MOST_PRINTED),
+        **_assumptions(report, compared),
     )
 
 
-def _assumptions(report: Report, shown: list[ComparedPortfolio]) -> dict[str, Any]:
+def _assumptions(report: Report, compared: list[ComparedPortfolio]) -> dict[str, Any]:
     """Of many assets, those that the proposals hold most of."""
     study = report.study
-    sizes = sum(np.abs(one.vector) for one in shown if one.is_present and one.pin)
+    sizes = sum(np.abs(one.vector) for one in compared if one.is_in_study and one.pin)
     order = np.argsort(-(sizes + np.zeros(len(study.names))), kind="stable")
     assets = np.sort(order[:MOST_PRINTED])
     typed = study.revised.entries.keys()
@@ -66,22 +68,22 @@ def _assumptions(report: Report, shown: list[ComparedPortfolio]) -> dict[str, An
 
 
 def _rendered(
-    template: str, shown: list[ComparedPortfolio], most_factors: int = MOST_PRINTED, **parts: Any
+    template: str, compared: list[ComparedPortfolio], most_factors: int = MOST_PRINTED, **parts: Any
 ) -> str:
-    report = shown[0].report
+    report = compared[0].report
     common = {
         "report": report,
         "study": report.study,
-        "shown": shown,
-        "per_table": len(shown),
+        "compared": compared,
+        "per_table": len(compared),
         "editable": [],
-        "figures": panels.figures(shown),
-        "remarks": comparison.remarks(shown),
-        "outcomes": panels.outcomes(shown),
-        "fans": charts.fans(shown),
-        "trust": trust.trust_of(shown),
-        "exposures": panels.exposures(shown, most_factors),
-        "limits": limit_panels.limit_rows(shown),
+        "figures": panels.figures(compared),
+        "remarks": comparison.remarks(compared),
+        "outcomes": panels.outcomes(compared),
+        "fans": charts.fans(compared),
+        "trust": trust.trust_of(compared),
+        "exposures": panels.exposures(compared, most_factors),
+        "limits": limit_panels.limit_rows(compared),
     }
     return _templates().get_template(template).render(common | parts)
 

@@ -10,7 +10,7 @@ from frontier.analysis.outcomes import Growth
 from frontier.errors import counted
 from frontier.risk.factors import Factors
 from frontier.writing.comparison import ComparedPortfolio, side_by_side
-from frontier.writing.words import NONE, amount, basis_points, figure, per_period, share
+from frontier.writing.words import NO_VALUE, amount, basis_points, figure, per_period, share
 
 SHOWN_WEIGHT = 5e-4  # a smaller one would read as zero
 
@@ -35,53 +35,53 @@ class PanelRow:
 
 def _row(
     label: str,
-    shown: list[ComparedPortfolio],
+    compared: list[ComparedPortfolio],
     text: Callable[[ComparedPortfolio], str],
     style: str = "",
 ) -> PanelRow:
-    return PanelRow(label, [PanelCell(text(column)) for column in shown], style=style)
+    return PanelRow(label, [PanelCell(text(column)) for column in compared], style=style)
 
 
-def figures(shown: list[ComparedPortfolio]) -> list[PanelRow]:
-    first, study = shown[0], shown[0].report.study
+def figures(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    first, study = compared[0], compared[0].report.study
 
     def change(name: str) -> PanelRow:
         def text(one: ComparedPortfolio) -> str:
             difference = getattr(one, name) - getattr(first, name)
             return (
                 ""
-                if one is first or not (one.is_present and first.is_present)
+                if one is first or not (one.is_in_study and first.is_in_study)
                 else basis_points(difference, signed=True)
             )
 
-        return _row(f"against {first.name}", shown, text, "is-detail")
+        return _row(f"against {first.name}", compared, text, "is-detail")
 
     period = per_period(study)
     errors = []
     if study.historical_means:
         label = f"standard error, as {study.historical_means.in_words}"
-        errors.append(_row(label, shown, lambda c: _plus_minus(c.standard_error), "is-detail"))
+        errors.append(_row(label, compared, lambda c: _plus_minus(c.standard_error), "is-detail"))
     rows = [
-        _row(f"Expected return, {period}", shown, lambda c: share(c.expected_return), "is-main"),
+        _row(f"Expected return, {period}", compared, lambda c: share(c.expected_return), "is-main"),
         *errors,
         change("expected_return"),
-        _row(f"Risk, {period}", shown, lambda c: share(c.risk), "is-main"),
+        _row(f"Risk, {period}", compared, lambda c: share(c.risk), "is-main"),
         change("risk"),
-        _row("Sharpe ratio", shown, lambda c: figure(c.sharpe)),
+        _row("Sharpe ratio", compared, lambda c: figure(c.sharpe)),
     ]
     if study.benchmark is not None:
-        rows.append(_row("Tracking error", shown, lambda c: share(c.tracking_error)))
+        rows.append(_row("Tracking error", compared, lambda c: share(c.tracking_error)))
     if study.current is not None:
-        rows.append(_row("Turnover, one-way", shown, lambda c: share(c.turnover, 1)))
-    if any(abs(column.net - 1) > SHOWN_WEIGHT for column in shown):
-        rows.append(_row("Net exposure", shown, lambda c: share(c.net, 1)))
-    return [*rows, _row("Holdings", shown, lambda c: f"{np.count_nonzero(c.vector):,}")]
+        rows.append(_row("Turnover, one-way", compared, lambda c: share(c.turnover, 1)))
+    if any(abs(column.net - 1) > SHOWN_WEIGHT for column in compared):
+        rows.append(_row("Net exposure", compared, lambda c: share(c.net, 1)))
+    return [*rows, _row("Holdings", compared, lambda c: f"{np.count_nonzero(c.vector):,}")]
 
 
-def headlines(shown: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, str]]:
+def headlines(compared: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, str]]:
     """Each proposal, and the rest of a sentence about its figures."""
-    current = shown[0] if shown[0].report.study.current is not None else None
-    is_tracked = shown[0].report.curve.problem.benchmark is not None
+    current = compared[0] if compared[0].report.study.current is not None else None
+    is_tracked = compared[0].report.curve.problem.benchmark is not None
 
     def against(value: float, base: float) -> str:
         points = figure(100 * abs(value - base))
@@ -92,7 +92,7 @@ def headlines(shown: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, s
         )
 
     def sentence(one: ComparedPortfolio) -> str:
-        if not one.is_present:
+        if not one.is_in_study:
             return "holds assets that are no longer in the study, and cannot be judged by it."
         history = one.study.historical_means if one.standard_error else None
         text = "has a mean return of" if history else "is expected to earn"
@@ -109,14 +109,16 @@ def headlines(shown: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, s
             text += f"is {share(one.standard_error)}"
         return f"{text}.".replace("the same return than", "the same return as")
 
-    return [(one, sentence(one)) for one in shown if one.pin]
+    return [(one, sentence(one)) for one in compared if one.pin]
 
 
-def outcomes(shown: list[ComparedPortfolio]) -> list[PanelRow]:
-    years = shown[0].report.horizon
+def outcomes(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    years = compared[0].report.horizon
 
     def row(label: str, text: Callable[[Growth], str]) -> PanelRow:
-        return _row(label, shown, lambda column: text(column.growth) if column.growth else NONE)
+        return _row(
+            label, compared, lambda column: text(column.growth) if column.growth else NO_VALUE
+        )
 
     def wealth(label: str, quantile: float) -> PanelRow:
         return row(label, lambda growth: amount(100 * float(growth.wealth(years, quantile))))
@@ -130,15 +132,15 @@ def outcomes(shown: list[ComparedPortfolio]) -> list[PanelRow]:
     ]
 
 
-def allocation(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
+def allocation(compared: list[ComparedPortfolio], most: int) -> list[PanelRow]:
     """Group totals, then the assets that the current portfolio and the proposals hold most of."""
-    groups, assets = (side_by_side(shown, part, "weight") for part in ("by_group", "by_asset"))
+    groups, assets = (side_by_side(compared, part, "weight") for part in ("by_group", "by_asset"))
     heading = "By group"
     if len(titles := {str(name).partition(": ")[0] for name in groups.index}) == 1:
         heading = f"By {(title := titles.pop())}"
         groups = groups.rename(lambda name: name.removeprefix(f"{title}: "))
-    has_current = shown[0].report.study.current is not None
-    leading = [k for k, one in enumerate(shown) if one.pin or (has_current and not k)] or [0]
+    has_current = compared[0].report.study.current is not None
+    leading = [k for k, one in enumerate(compared) if one.pin or (has_current and not k)] or [0]
     sizes = assets.iloc[:, leading].abs().max(axis=1)
     assets = assets.loc[sizes.sort_values(ascending=False, kind="stable").index]
     assets = assets[(assets != 0).any(axis=1)]
@@ -150,7 +152,8 @@ def allocation(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
             lines[most:] = [(rest, table.to_numpy()[most:].sum(axis=0))]
         widest = max([1e-9, *(float(np.abs(weights).max()) for _, weights in lines)])
         return [
-            PanelRow(name, _weights(shown, weights, has_current, widest)) for name, weights in lines
+            PanelRow(name, _weights(compared, weights, has_current, widest))
+            for name, weights in lines
         ]
 
     by_group = (
@@ -159,18 +162,21 @@ def allocation(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
     return [*by_group, PanelRow("By asset", style="is-heading"), *rows(assets, "asset")]
 
 
-def exposures(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
+def exposures(compared: list[ComparedPortfolio], most: int) -> list[PanelRow]:
     """To the factors that matter most to the proposals' risk. Nothing without a model."""
-    if not isinstance(risk := shown[0].report.curve.problem.risk_model, Factors):
+    if not isinstance(risk := compared[0].report.curve.problem.risk_model, Factors):
         return []
-    by_portfolio = [one.vector @ risk.exposures if one.is_present else None for one in shown]
-    origin = shown[0].report.curve.problem.model.origin @ risk.exposures
-    leading = [e for e, one in zip(by_portfolio, shown, strict=True) if one.pin and e is not None]
+    by_portfolio = [one.vector @ risk.exposures if one.is_in_study else None for one in compared]
+    origin = compared[0].report.curve.problem.model.origin @ risk.exposures
+    leading = [
+        e for e, one in zip(by_portfolio, compared, strict=True) if one.pin and e is not None
+    ]
     sizes = sum((e - origin) ** 2 for e in leading or by_portfolio if e is not None)
     order = np.sort(np.argsort(-sizes * risk.covariance.diagonal(), kind="stable")[:most])
     rows = [
         PanelRow(
-            risk.names[k], [PanelCell(NONE if e is None else figure(e[k], 3)) for e in by_portfolio]
+            risk.names[k],
+            [PanelCell(NO_VALUE if e is None else figure(e[k], 3)) for e in by_portfolio],
         )
         for k in order.tolist()
     ]
@@ -180,15 +186,15 @@ def exposures(shown: list[ComparedPortfolio], most: int) -> list[PanelRow]:
 
 
 def _weights(
-    shown: list[ComparedPortfolio], weights: np.ndarray, has_current: bool, most: float
+    compared: list[ComparedPortfolio], weights: np.ndarray, has_current: bool, most: float
 ) -> list[PanelCell]:
     cells = []
-    for column, weight in zip(shown, weights.tolist(), strict=True):
-        change = weight - weights[0] if column.pin and column.is_present and has_current else 0.0
+    for column, weight in zip(compared, weights.tolist(), strict=True):
+        change = weight - weights[0] if column.pin and column.is_in_study and has_current else 0.0
         aside = figure(100 * change, 1, signed=True) if abs(change) >= SHOWN_WEIGHT else ""
         cells.append(
             PanelCell(
-                share(weight, 1) if weight or aside else NONE,
+                share(weight, 1) if weight or aside else NO_VALUE,
                 aside,
                 "is-weight" * bool(column.pin and has_current),
                 bar=abs(weight) / most,
@@ -198,7 +204,7 @@ def _weights(
 
 
 def _plus_minus(error: float | None) -> str:
-    return NONE if error is None else f"± {share(error)}"
+    return NO_VALUE if error is None else f"± {share(error)}"
 
 
 def _chance(value: float) -> str:

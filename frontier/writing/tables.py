@@ -132,13 +132,13 @@ def portfolios(points: Sequence[Portfolio], label: str, held_only: bool = False)
         return pd.DataFrame(columns=FIGURES).rename_axis(label)
     figures = pd.DataFrame(map(figures_of, points))
     names = points[0].weights.index
-    shown = np.full(len(names), not held_only)
+    is_listed = np.full(len(names), not held_only)
     for point in points if held_only else ():
-        shown |= point.vector != 0
-    rows = np.empty((len(points), np.count_nonzero(shown)))
+        is_listed |= point.vector != 0
+    rows = np.empty((len(points), np.count_nonzero(is_listed)))
     for row, point in zip(rows, points, strict=True):
-        row[:] = point.vector[shown]
-    weights = pd.DataFrame(rows, columns=names[shown], copy=False)
+        row[:] = point.vector[is_listed]
+    weights = pd.DataFrame(rows, columns=names[is_listed], copy=False)
     return _numbered(pd.concat([figures, weights], axis=1), label)
 
 

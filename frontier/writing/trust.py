@@ -28,8 +28,8 @@ class Trust:
     growth: Markup = field(default_factory=Markup)
 
 
-def trust_of(shown: list[ComparedPortfolio]) -> Trust:
-    report = shown[0].report
+def trust_of(compared: list[ComparedPortfolio]) -> Trust:
+    report = compared[0].report
     study, (low, high) = report.study, return_range(report.curve)
     stated = tables.views(study)[["confidence", "start", "resulting"]].to_numpy(float).tolist()
     trust = Trust(
@@ -43,8 +43,10 @@ def trust_of(shown: list[ComparedPortfolio]) -> Trust:
         ]
     )
     # A pin of other limits or figures may lie beyond an end, and then has no position.
-    positions = [(one, (one.expected_return - low) / (high - low or 1)) for one in shown if one.pin]
-    proposals = [(one, at) for one, at in positions if one.is_present and -1e-9 <= at <= 1 + 1e-9]
+    positions = [
+        (one, (one.expected_return - low) / (high - low or 1)) for one in compared if one.pin
+    ]
+    proposals = [(one, at) for one, at in positions if one.is_in_study and -1e-9 <= at <= 1 + 1e-9]
     if resampling := report.trials.get("resample"):
         trust.ranges = [(one.name, _ranges(one, at, resampling)) for one, at in proposals]
     if backtest := report.trials.get("backtest"):

@@ -15,7 +15,7 @@ PER_PERIOD = {
     "daily": "a trading day",
     "calendar-daily": "a day",
 }
-NONE = "–"
+NO_VALUE = "–"
 MAGNITUDES = ("", "k", "M", "bn", "tn")
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -26,13 +26,13 @@ def per_period(study: Study) -> str:
 
 def figure(value: float | None, digits: int = 2, signed: bool = False) -> str:
     if value is None or math.isnan(value):
-        return NONE
+        return NO_VALUE
     rounded = round(value, digits) + 0.0
     return f"{rounded:{'+' if signed and rounded else ''},.{digits}f}".replace("-", "−")
 
 
 def share(fraction: float | None, digits: int = 2, signed: bool = False) -> str:
-    return NONE if fraction is None else f"{figure(100 * fraction, digits, signed)}%"
+    return NO_VALUE if fraction is None else f"{figure(100 * fraction, digits, signed)}%"
 
 
 def abbreviated(value: float) -> str:
@@ -49,7 +49,7 @@ def amount(value: float) -> str:
 
 
 def basis_points(fraction: float, signed: bool = False) -> str:
-    return NONE if math.isnan(fraction) else f"{figure(1e4 * fraction, 1, signed)} bp"
+    return NO_VALUE if math.isnan(fraction) else f"{figure(1e4 * fraction, 1, signed)} bp"
 
 
 def level(value: float, is_share: bool, digits: int = 4) -> str:

@@ -127,9 +127,9 @@ def _filled(book: Book, report: Report) -> Book:
     if report.scenarios:
         has_pieces = any(one.curve.problem.limits_holdings for one in report.scenarios)
         book.add("Scenarios", _scenarios(report, has_pieces), [0, 4, *[5] * has_pieces])
-    shown = comparison.columns(report)
-    book.add("Compared", _comparison_table(shown), [COMPARED.index("Sharpe ratio")])
-    _add_chart(book, report, shown)
+    compared = comparison.columns(report)
+    book.add("Compared", _comparison_table(compared), [COMPARED.index("Sharpe ratio")])
+    _add_chart(book, report, compared)
     return book
 
 
@@ -150,23 +150,23 @@ def _scenarios(report: Report, has_pieces: bool) -> pd.DataFrame:
     return pd.concat(parts).fillna(0.0).droplevel(0, axis=1).rename_axis("scenario")
 
 
-def _comparison_table(shown: list[comparison.ComparedPortfolio]) -> pd.DataFrame:
+def _comparison_table(compared: list[comparison.ComparedPortfolio]) -> pd.DataFrame:
     """By the present assumptions, where the sheet of pins has the figures they were pinned with."""
-    years, rows = shown[0].report.horizon, []
-    for one in shown:
+    years, rows = compared[0].report.horizon, []
+    for one in compared:
         growth = one.growth
         outcomes = [growth.compound_return, growth.chance_of_loss(years)] if growth else [None] * 2
         note = " ".join(filter(None, [one.breach and f"It {one.breach}", one.remark])) or None
         rows.append([one.expected_return, one.risk, one.sharpe, *outcomes, note])
     figures = pd.DataFrame(rows, columns=[heading.format(years) for heading in COMPARED])
-    if shown[0].report.study.historical_means:
-        figures["Standard error of the return"] = [one.standard_error for one in shown]
-    weights = comparison.side_by_side(shown, "by_asset", "weight").T
+    if compared[0].report.study.historical_means:
+        figures["Standard error of the return"] = [one.standard_error for one in compared]
+    weights = comparison.side_by_side(compared, "by_asset", "weight").T
     table = pd.concat([figures, weights], axis=1)
-    return table.set_axis([one.name for one in shown]).rename_axis("portfolio")
+    return table.set_axis([one.name for one in compared]).rename_axis("portfolio")
 
 
-def _add_chart(book: Book, report: Report, shown: list[comparison.ComparedPortfolio]) -> None:
+def _add_chart(book: Book, report: Report, compared: list[comparison.ComparedPortfolio]) -> None:
     curves = [("This frontier", report.curve), *((s.name, s.curve) for s in report.comparable)]
     is_total = report.curve.problem.benchmark is None
     axes = "Risk" if is_total else "Tracking error", "Expected return"
@@ -174,7 +174,7 @@ def _add_chart(book: Book, report: Report, shown: list[comparison.ComparedPortfo
         pd.DataFrame(np.column_stack(curve_points(curve, CHART_POINTS)), columns=[axes[0], name])
         for name, curve in curves
     ]
-    marks = [(one.name, one.plotted_risk, one.expected_return) for one in shown]
+    marks = [(one.name, one.plotted_risk, one.expected_return) for one in compared]
     parts.append(pd.DataFrame(marks, columns=["Portfolio", *axes]))
     table = pd.concat(parts, axis=1)
     book.add("Chart data", table.set_axis(pd.RangeIndex(1, len(table) + 1, name="point")))
