@@ -183,9 +183,7 @@ class _Moves:
 
     def _bad_tick(self, asset: int, row: int, back: int) -> _Finding:
         name = self._name(asset)
-        text = (
-            f"{self._move_in_words(asset, row)}, and straight back. That looks like a bad figure."
-        )
+        text = f"{self._described(asset, row)}, and straight back. That looks like a bad figure."
         points = [f"{name} {self.rows[at]}" for at in ([row] if self.holds_prices else [row, back])]
         return _Finding(name, warning(text, self._omit(*points), self._drop(name)))
 
@@ -196,12 +194,14 @@ class _Moves:
         fits = abs(np.log(new / old) - abs(move)) < min(max(3 * deviation, 0.03), 0.15)
         if fits and _is_beyond(move, deviation, SPLIT if old == 1 else SMALL_SPLIT):
             ratio = f"{new}:{old}" if move < 0 else f"{old}:{new}"
-            text = f"{self._move_in_words(asset, row)}, as a split of {ratio} would if it is not adjusted."
+            text = (
+                f"{self._described(asset, row)}, as a split of {ratio} would if it is not adjusted."
+            )
             split = f"{point} {ratio}"
             remedies = [self._split(split, f"Adjust for {ratio}")]
             remedies += [] if self.holds_prices else [self._omit(point)]
         elif _is_beyond(move, deviation, JUMP):
-            text = f"{self._move_in_words(asset, row)}, far outside its other moves. Check that figure."
+            text = f"{self._described(asset, row)}, far outside its other moves. Check that figure."
             is_end = not self.holds_prices or row in (1, len(self.rows) - 1)
             end = f"{name} {self.rows[0]}" if self.holds_prices and row == 1 else point
             flat = f"{point} {max(np.exp(-move), 1):.4f}:{max(np.exp(move), 1):.4f}"
@@ -210,7 +210,7 @@ class _Moves:
             return None
         return _Finding(name, warning(text, *remedies, self._drop(name)), split)
 
-    def _move_in_words(self, asset: int, row: int) -> str:
+    def _described(self, asset: int, row: int) -> str:
         size = np.expm1(self.moves[row, asset])
         size = size if self.holds_prices else self.frame.iloc[:, asset].to_numpy()[row]
         when = f"on {self.rows[row]}" if is_dated(self.frame) else f"in period {self.rows[row]}"

@@ -131,7 +131,8 @@ def _at_interval(
         return frame
     if frequency and PERIODS_A_YEAR[frequency] < PERIODS_A_YEAR[interval]:
         raise InputError(
-            f"{history.source} is {frequency}, so it has no {interval} returns. Choose a longer interval."
+            f"{history.source} is {frequency}, so it has no {interval} returns. "
+            "Choose a longer interval."
         )
     longer, incomplete = aggregated(frame, interval, history.holds_prices, settings.uses_every_date)
     if not history.holds_prices and (holes := _holes(frame)).any():
