@@ -1,1 +1,1 @@
-"""From a history to expected returns and covariances."""
+"""Estimation of expected returns and covariances from a history, and their revision by views."""

@@ -1,4 +1,4 @@
-"""The frequency that dates keep, and longer intervals."""
+"""The frequency of a history's dates, and its aggregation to longer intervals."""
 
 import numpy as np
 import pandas as pd
@@ -15,17 +15,17 @@ PERIODS_A_YEAR = {
     "quarterly": 4,
     "annual": 1,
 }
-# As pandas names their periods.
+# The codes of pandas for these periods.
 PERIOD_CODES = {"weekly": "W", "monthly": "M", "quarterly": "Q", "annual": "Y"}
-# The median number of days between two dates, from and to.
+# For each frequency, the range of the median number of days between two dates.
 _SPACINGS = {"weekly": (6, 8), "monthly": (27, 33), "quarterly": (86, 95), "annual": (360, 371)}
-WORKING_DAYS = 261
+WORKING_DAYS = 261  # in a year
 LONGEST_HOLIDAY = 3  # rows of a daily history
 HOLIDAYS_AT_AN_EDGE = 1  # working days that a whole period may lack at either end
 
 
 def frequency_of(dates: Dates) -> str | None:
-    """`dates` are sorted, with no repeats."""
+    """Name the frequency of sorted, distinct dates: a key of `PERIODS_A_YEAR`, or None."""
     if len(dates) < 2:
         return None
     spacing = float(np.median(np.diff(dates) / np.timedelta64(1, "D")))
@@ -37,7 +37,11 @@ def frequency_of(dates: Dates) -> str | None:
 
 
 def by_calendar_period(frame: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
-    """Where all series are monthly, say, but not on the same days: a row a month, and "monthly"."""
+    """Align series that share a frequency but are dated on different days of each period.
+
+    Returns a table with one row a period, and the frequency, such as "monthly". Returns None if the
+    series are daily, differ in frequency, or are aligned already.
+    """
     given, dates = frame.notna().to_numpy(), pd.DatetimeIndex(frame.index)
     shared_frequency = None
     for column in range(frame.shape[1]) if not given.all() else ():
@@ -58,7 +62,10 @@ def by_calendar_period(frame: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
 
 
 def dates_per_year(dates: Dates, frequency: str) -> float:
-    """Daily dates are counted against working days, so that a weekend more or less is nothing."""
+    """Measure how many of these dates fall in a year.
+
+    Daily dates are counted against working days, so that one weekend more or less has no effect.
+    """
     first, last = dates[[0, -1]].astype("datetime64[D]")
     if frequency == "daily":
         return WORKING_DAYS * (len(dates) - 1) / max(int(np.busday_count(first, last)), 1)
@@ -68,10 +75,11 @@ def dates_per_year(dates: Dates, frequency: str) -> float:
 def aggregated(
     frame: pd.DataFrame, interval: str, holds_prices: bool, per_asset: bool = False
 ) -> tuple[pd.DataFrame, int]:
-    """Each period's last prices or compounded returns, and the count of part periods left out.
+    """Aggregate a history to a longer interval, by last prices or by compounded returns.
 
-    Each asset keeps its own holidays. It is cut to the span of all, unless it goes `each_alone`.
-    A period is dated by its last row.
+    Returns the new table, in which a period is dated by its last row, and the number of incomplete
+    periods that were left out at the ends. Each asset keeps its holidays. It is cut to the span
+    that all assets share or, with `per_asset`, to its first and last figures.
     """
     given = frame.notna().to_numpy()
     starts, ends = given.argmax(axis=0), len(frame) - 1 - given[::-1].argmax(axis=0)
@@ -111,7 +119,7 @@ def aggregated(
 def _lost_to_gaps(
     given: Mask, period_of_row: np.ndarray, holds_prices: bool, longest_holiday: int
 ) -> Mask:
-    """For each period and asset: whether a gap of more than a holiday leaves its figure unknown."""
+    """Mark, by period and asset, the figures that a gap longer than a holiday leaves unknown."""
     rows = np.arange(len(given), dtype=np.int32)[:, None]
     in_long_gap = rows - np.maximum.accumulate(np.where(given, rows, -1)) > longest_holiday
     starts = np.flatnonzero(np.diff(period_of_row, prepend=-1))
@@ -122,7 +130,7 @@ def _lost_to_gaps(
 
 
 def _covers_edge(date: pd.Timestamp, edge: pd.Timestamp, frequency: str | None) -> bool:
-    """Whether no further figure was due between a date and that edge of its period."""
+    """Whether no further figure was due between `date` and the start or end of its period."""
     if frequency in ("monthly", "quarterly"):
         return date.to_period(PERIOD_CODES[frequency]) == edge.to_period(PERIOD_CODES[frequency])
     first, last = sorted([date.normalize(), edge.normalize()])

@@ -1,4 +1,7 @@
-"""Figures that look wrong, since the optimiser buys the errors. Nothing here changes any."""
+"""Warnings about figures that look wrong, since an optimiser favours the errors in its data.
+
+The checks change nothing. Their warnings offer remedies, which the user may apply.
+"""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -19,18 +22,21 @@ MOST_NAMED = 5  # findings of one kind
 FEWEST_MOVES = 8
 NEIGHBOURS = 7  # moves on either side
 SPLITS = [(3, 2), *((k, 1) for k in (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100))]
-# A move is suspect beyond both: this factor, and this many of the asset's usual deviations.
+# A move is suspect if it exceeds both a factor and a number of the asset's robust deviations.
 BAD_TICK, SPLIT, SMALL_SPLIT, JUMP = (1.2, 8), (1.8, 6), (1.4, 15), (1.6, 15)
 STALE_PERIODS = {"daily": 10, "calendar-daily": 10, "weekly": 6}
 STALE_OTHERWISE = 5
 MOST_MONTHS = 240  # more periods than this, with no dates, are judged as days
 SAMPLED_ROWS = 500
-CRASH, FEWEST_IN_A_MARKET = 0.08, 5
+CRASH, FEWEST_IN_A_MARKET = 0.08, 5  # a log return, and a number of assets
 SAME_SERIES = 0.04  # of the usual move; two funds on one index differ by more
 
 
 class _Finding(NamedTuple):
-    """`split` is the entry of that option which would mend it, if it looks like one."""
+    """A warning about the asset `name`.
+
+    If the move looks like a split, `split` is the entry of that setting which would adjust for it.
+    """
 
     name: str
     note: Note
@@ -38,7 +44,10 @@ class _Finding(NamedTuple):
 
 
 def data_warnings(frame: pd.DataFrame, holds_prices: bool, settings: Estimation) -> list[Note]:
-    """`frame` has the chosen assets and dates, with their gaps."""
+    """Warn of suspect moves, stale or repeated series, and series that total the others.
+
+    `frame` has the chosen assets and dates, with their gaps.
+    """
     if len(frame) <= FEWEST_MOVES:
         return []
     with (
@@ -56,12 +65,14 @@ def data_warnings(frame: pd.DataFrame, holds_prices: bool, settings: Estimation)
 
 
 def _adjust_all_splits(jumps: list[_Finding], settings: Estimation) -> list[Remedy]:
+    """Offer one remedy that adjusts for every suspected split, if there are several."""
     splits = [jump.split for jump in jumps if jump.split]
     changes = [{"method": {"split": [*settings.split, *splits]}}]
     return [Remedy(f"Adjust all {len(splits)} splits", changes)] if len(splits) > 1 else []
 
 
 def _first_notes(found: Iterable[_Finding], what: str, *remedies: Remedy) -> list[Note]:
+    """Give the notes of the first few findings, and one more that names the other assets."""
     named = list(found)
     notes = [one.note for one in named[:MOST_NAMED]]
     if others := list(dict.fromkeys(one.name for one in named[MOST_NAMED:])):
@@ -71,7 +82,11 @@ def _first_notes(found: Iterable[_Finding], what: str, *remedies: Remedy) -> lis
 
 @dataclass(frozen=True, eq=False)
 class _Moves:
-    """Log returns from each asset's last figure, NaN where it has none."""
+    """The checks on a history's log returns.
+
+    Each of the `moves` runs from the asset's previous figure, and is NaN where it has none. `rows`
+    has the rows' labels.
+    """
 
     frame: pd.DataFrame
     moves: Floats
@@ -91,7 +106,7 @@ class _Moves:
         return cls(frame, moves, holds_prices, settings, row_labels(frame))
 
     def jumps(self) -> list[_Finding]:
-        """The largest first."""
+        """Find bad ticks, unadjusted splits and other outlying moves, the largest first."""
         large = np.abs(self.moves) > np.log(BAD_TICK[0])
         found = []
         for asset in np.flatnonzero(large.any(axis=0)).tolist():
@@ -100,6 +115,7 @@ class _Moves:
             moved = series[series != 0]
             if len(moved) < FEWEST_MOVES:
                 continue
+            # 1.4826 times the median absolute deviation estimates a normal standard deviation.
             overall = 1.4826 * float(np.median(np.abs(moved - np.median(moved))))
             reversal = -1
             for k in np.flatnonzero(
@@ -123,9 +139,10 @@ class _Moves:
         return [finding for _, finding in sorted(found, key=lambda one: -one[0])]
 
     def stale_runs(self) -> Iterator[_Finding]:
+        """Find the assets that stand still for many periods, each with its longest such run."""
         guess = "daily" if len(self.frame) > MOST_MONTHS else ""
         least = STALE_PERIODS.get(frequency_in(self.frame) or guess, STALE_OTHERWISE)
-        least = max(least, min(len(self.frame) // 100, 2 * least))  # it must matter to the estimate
+        least = max(least, min(len(self.frame) // 100, 2 * least))  # shorter runs barely move Σ
         is_still = self.moves == 0
         if not is_still.any():
             return
@@ -146,7 +163,10 @@ class _Moves:
                 yield _Finding(name, note)
 
     def repeats(self) -> Iterator[_Finding]:
-        """Found side by side, once the series are sorted by one arbitrary mix of their moves."""
+        """Find pairs of series with the same returns.
+
+        Sorting the series by one arbitrary projection of their moves puts such pairs side by side.
+        """
         shared = self.moves[~np.isnan(self.moves).any(axis=1)][-SAMPLED_ROWS:]
         if len(shared) < FEWEST_MOVES:
             return
@@ -160,6 +180,7 @@ class _Moves:
             yield _Finding(copy, warning(text, self._drop(copy)))
 
     def totals(self) -> Iterator[Note]:
+        """Warn of a series that is the sum or the average of the others."""
         values = self.frame.to_numpy()[-SAMPLED_ROWS:]
         values = values[~np.isnan(values).any(axis=1)]
         if len(values) < FEWEST_MOVES or values.shape[1] < 3:
@@ -173,7 +194,11 @@ class _Moves:
                 yield warning(text, self._drop(name))
 
     def _is_market_wide(self, row: int, asset: int) -> bool:
-        """Whether a third of the others made a good part of the move, or most of many crashed."""
+        """Whether the market shared an asset's move.
+
+        It did if a third of the others made a good part of the move, or if most of many others made
+        a move as large as a crash, in the same direction.
+        """
         others = np.delete(self.moves[row], asset) / self.moves[row, asset]
         others = others[~np.isnan(others)]
         least = max(CRASH / abs(self.moves[row, asset]), 0.1)
@@ -182,12 +207,14 @@ class _Moves:
         return 3 * int((others > 0.3).sum()) >= len(others) > 0
 
     def _bad_tick(self, asset: int, row: int, back: int) -> _Finding:
+        """Report a move at `row` that is reversed at the row `back`."""
         name = self._name(asset)
         text = f"{self._described(asset, row)}, and straight back. That looks like a bad figure."
         points = [f"{name} {self.rows[at]}" for at in ([row] if self.holds_prices else [row, back])]
         return _Finding(name, warning(text, self._omit(*points), self._drop(name)))
 
     def _jump(self, asset: int, row: int, deviation: float) -> _Finding | None:
+        """Report a lasting move as a split or as an outlier, or give None if it is neither."""
         name, move = self._name(asset), float(self.moves[row, asset])
         point, split = f"{name} {self.rows[row]}", None
         new, old = min(SPLITS, key=lambda pair: abs(np.log(pair[0] / pair[1]) - abs(move)))
@@ -211,6 +238,7 @@ class _Moves:
         return _Finding(name, warning(text, *remedies, self._drop(name)), split)
 
     def _described(self, asset: int, row: int) -> str:
+        """Put a move in words, such as '"Acme" falls 50% on 2024-06-10'."""
         size = np.expm1(self.moves[row, asset])
         size = size if self.holds_prices else self.frame.iloc[:, asset].to_numpy()[row]
         when = f"on {self.rows[row]}" if is_dated(self.frame) else f"in period {self.rows[row]}"
@@ -231,4 +259,5 @@ class _Moves:
 
 
 def _is_beyond(move: float, deviation: float, limits: tuple[float, int]) -> bool:
+    """Whether a log return exceeds both `limits`: a factor, and a number of deviations."""
     return bool(abs(move) > max(np.log(limits[0]), limits[1] * deviation))

@@ -13,9 +13,10 @@ NEGLIGIBLE = 1e-13  # of an asset's variance
 
 
 def principal_factors(deviations: Floats, count: int) -> Factors:
-    """For the covariance `deviations' @ deviations`, whose variances it keeps.
+    """Reduce the covariance `deviations' @ deviations` to `count` principal components.
 
-    Each factor's exposures have a root mean square of 1, and add up to zero or more.
+    The specific variances take up the rest, so every asset keeps its variance. Each factor's
+    exposures have a root mean square of 1, and add up to zero or more.
     """
     periods, assets = deviations.shape
     if count > (most := min(periods - 1, assets)):
@@ -23,7 +24,7 @@ def principal_factors(deviations: Floats, count: int) -> Factors:
             f"{counted(periods, 'return')} of {counted(assets, 'asset')} give at most "
             f"{counted(most, 'factor')}. Ask for fewer than {count:,}."
         )
-    if periods < assets:  # then no matrix by asset is needed
+    if periods < assets:  # decompose the smaller of the two Gram matrices
         period_vectors = np.linalg.eigh(deviations @ deviations.T)[1][:, : -count - 1 : -1]
         directions = np.linalg.qr(deviations.T @ period_vectors)[0]
     else:

@@ -27,7 +27,11 @@ EXAMPLES = {"split": "Acme 2024-06-10 2:1", "omit": "Acme 2024-06-10"}
 
 
 def checked(kind: str, entry: object, names: Sequence[str] | None) -> tuple[str, ...]:
-    """An entry is a list, or text with commas between. With no `names`, any asset passes."""
+    """Parse and validate the corrections of one kind, "split" or "omit".
+
+    `entry` is a list, or text with commas or semicolons between the corrections. Their assets must
+    be among `names`, unless that is None.
+    """
     items = entry if isinstance(entry, list | tuple) else re.split(r"(?<=\d)\s*[,;]", str(entry))
     texts = tuple(dict.fromkeys(filter(None, (str(item).strip() for item in items))))
     for text in texts:
@@ -39,13 +43,14 @@ def checked(kind: str, entry: object, names: Sequence[str] | None) -> tuple[str,
 
 
 def asset_of(kind: str, text: str) -> str:
+    """Give the name of the asset that a valid correction applies to."""
     match = FORMS[kind].fullmatch(text)
     assert match
     return match["asset"]
 
 
 def row_labels(frame: pd.DataFrame) -> np.ndarray:
-    """How a correction names each row."""
+    """Label each row by its ISO date or, without dates, by its number from 1."""
     if is_dated(frame):
         return np.datetime_as_string(frame.index.to_numpy(), "D")
     return np.arange(1, len(frame) + 1).astype(str)
@@ -54,6 +59,7 @@ def row_labels(frame: pd.DataFrame) -> np.ndarray:
 def corrected(
     frame: pd.DataFrame, holds_prices: bool, splits: Sequence[str], omitted: Sequence[str]
 ) -> tuple[pd.DataFrame, list[Note]]:
+    """Adjust a history for splits and blank the omitted figures, with notes on what was done."""
     if not (splits or omitted):
         return frame, []
     values, rows = frame.to_numpy(copy=True), row_labels(frame).tolist()

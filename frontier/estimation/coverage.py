@@ -1,4 +1,4 @@
-"""Late listings and delistings: the dates that they cost, and how to get those back."""
+"""The common dates that late listings and delistings cost, and how to regain them."""
 
 from collections.abc import Sequence
 
@@ -12,12 +12,16 @@ WORTHWHILE = 1.05  # times the dates that are common now
 
 
 def common_without(missing: Mask, assets: Sequence[int] | np.ndarray) -> int:
-    """The count of dates that the other assets share. `missing` has a row a date."""
+    """Count the dates that all but these `assets` share. `missing` has a row a date."""
     return int((missing.sum(axis=1) == missing[:, assets].sum(axis=1)).sum())
 
 
 def removal_remedies(missing: Mask, names: Sequence[str], settings: Estimation) -> list[Remedy]:
-    """The one asset that recovers the most dates, and the set that leaves the most figures."""
+    """Offer to leave out assets, where the others then share notably more dates.
+
+    The candidates are the one asset that recovers the most dates, and the set that leaves the most
+    figures.
+    """
     gaps = missing.sum(axis=1)
     single = int(missing[gaps == 1].sum(axis=0).argmax())
     order = np.argsort(-missing.sum(axis=0), kind="stable")

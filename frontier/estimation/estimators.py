@@ -16,7 +16,10 @@ from frontier.risk.factors import CheckedRisk, Factors
 
 
 class MatrixEstimate(NamedTuple):
-    """Per period. A shrinkage is the share, from 0 to 1, that was moved to the target."""
+    """Estimates of μ and of the matrix Σ, for one period.
+
+    A shrinkage is the share of the way, from 0 to 1, that an estimate was moved to its target.
+    """
 
     mu: Floats
     cov: Floats
@@ -25,7 +28,7 @@ class MatrixEstimate(NamedTuple):
 
 
 class PeriodEstimate(NamedTuple):
-    """The same, with Σ as a matrix or as a factor model."""
+    """Like `MatrixEstimate`, but with Σ as a risk model: a matrix or a factor model."""
 
     mu: Floats
     risk: CheckedRisk
@@ -42,9 +45,10 @@ def estimate(
     names: Sequence[str] = (),
     ages: Floats | None = None,
 ) -> MatrixEstimate:
-    """`returns` has a row a period, oldest first or of these `ages`. `halflife` is in periods.
+    """Estimate μ and the matrix Σ for one period, from returns with a row a period.
 
-    Only maximum likelihood takes gaps, and it needs the `names` for its refusals.
+    The rows are oldest first, unless `ages` gives the age of each. `halflife` is in periods. Only
+    maximum likelihood accepts gaps, and it needs the assets' `names` for its error messages.
     """
     weights = _weights(len(returns), halflife, ages)
     concentration = float(weights @ weights)  # one over the effective number of periods
@@ -74,7 +78,7 @@ def estimate(
 def _factor_estimate(
     returns: Floats, count: int, halflife: float | None, shrink_means: bool, ages: Floats | None
 ) -> tuple[Floats, Factors, Floats]:
-    """The same with `count` statistical factors: the means, the model, and the means' shrinkage."""
+    """Estimate the means, a model of `count` statistical factors, and the means' shrinkage."""
     weights = _weights(len(returns), halflife, ages)
     concentration, (mu, deviations) = float(weights @ weights), _centred(returns, weights)
     deviations *= np.sqrt(weights / (1 - concentration))[:, None]
@@ -92,12 +96,14 @@ def _factor_estimate(
 
 
 def _weights(count: int, halflife: float | None, ages: Floats | None) -> Floats:
+    """Weight the periods equally, or exponentially by age, to a total of 1."""
     ages = np.arange(count, dtype=float)[::-1] if ages is None else ages - ages.min()
     weights = np.ones(count) if halflife is None else 0.5 ** (ages / halflife)
     return np.asarray(weights / weights.sum())
 
 
 def _centred(returns: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Give the weighted means, and the returns' deviations from them."""
     mu = weights @ returns
     deviations = returns - mu
     # A constant return has no risk, whatever rounding did to its mean.
@@ -106,7 +112,10 @@ def _centred(returns: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def effective_counts(returns: Floats, halflife: float | None) -> Floats:
-    """For each asset, the number of equally weighted returns whose mean would be as precise."""
+    """Give each asset's effective sample size.
+
+    That is the number of equally weighted returns whose mean would be as precise.
+    """
     return _effective_counts(returns, _weights(len(returns), halflife, None))
 
 
@@ -118,7 +127,10 @@ def _effective_counts(returns: Floats, weights: Floats) -> Floats:
 
 
 def _error_variances(variances: Floats, total: float, counts: Floats) -> Floats:
-    """The variances of the errors that scatter the means. `total` is the sum of all covariances."""
+    """Give the variance of the sampling error that moves each mean apart from the others.
+
+    `total` is the sum of all entries of Σ, and `counts` has the effective sample sizes.
+    """
     if len(variances) < 2 or not (trace := variances.sum()):
         return np.zeros(len(variances))
     # What all assets share moves their means together, and so does not scatter them.
@@ -129,6 +141,7 @@ def _error_variances(variances: Floats, total: float, counts: Floats) -> Floats:
 def estimate_by(
     settings: Estimation, returns: Floats, names: Sequence[str], ages: Floats | None = None
 ) -> PeriodEstimate:
+    """Estimate μ and a risk model for one period, by the method that `settings` describes."""
     shrinks = settings.means == "shrunk"
     if settings.factors is None:
         options: dict[str, Any] = {"halflife": settings.halflife, "names": names, "ages": ages}
@@ -146,7 +159,10 @@ def estimate_by(
 
 
 def _ledoit_wolf_shrinkage(deviations: Floats, weights: Floats, cov: Floats) -> float:
-    """The sampling error of `cov`, over its distance from a multiple of the identity."""
+    """Give Ledoit and Wolf's intensity of shrinkage towards a multiple of the identity.
+
+    It is the squared sampling error of `cov` over its squared distance from that target.
+    """
     distance = float(np.vdot(cov, cov)) - np.trace(cov) ** 2 / len(cov)
     return _intensity(float(np.square(weights) @ _squared_errors(deviations, cov)), distance)
 
@@ -154,7 +170,10 @@ def _ledoit_wolf_shrinkage(deviations: Floats, weights: Floats, cov: Floats) -> 
 def _towards_constant_correlation(
     deviations: Floats, weights: Floats, cov: Floats
 ) -> tuple[Floats, float]:
-    """Ledoit and Wolf (2004): the variances stay, and each correlation moves to their average."""
+    """Shrink each correlation towards their average, and give the new Σ and the intensity.
+
+    The variances stay as they are (Ledoit and Wolf, 2004).
+    """
     variances = cov.diagonal()
     volatilities, risky = np.sqrt(variances), np.count_nonzero(variances)
     if risky < 3:  # the average is then the only correlation
@@ -163,7 +182,7 @@ def _towards_constant_correlation(
     average = (inverse @ cov @ inverse - risky) / (risky * (risky - 1))
     target = average * np.outer(volatilities, volatilities)
     np.fill_diagonal(target, variances)
-    # The target is estimated too. For each period, what its error has in common with that of cov:
+    # The target is estimated too, so the error that it shares with cov is taken off, by period.
     excess = np.square(deviations) - variances
     crossed = deviations * (deviations @ volatilities)[:, None] - cov @ volatilities
     diagonal = np.square(excess).sum(axis=1)
@@ -175,11 +194,12 @@ def _towards_constant_correlation(
 
 
 def _squared_errors(deviations: Floats, cov: Floats) -> Floats:
-    """‖x x' − cov‖² for each period's x."""
+    """Give ‖x x' − cov‖² for each period's deviations x."""
     lengths = np.square(deviations).sum(axis=1)
     overlaps = np.einsum("ij,ij->i", deviations @ cov, deviations)
     return np.asarray(lengths**2 - 2 * overlaps + np.vdot(cov, cov))
 
 
 def _intensity(error: float, distance: float) -> float:
+    """Give the shrinkage intensity, error / distance, within 0 to 1."""
     return float(np.clip(error / distance, 0.0, 1.0)) if distance > 0 else 0.0

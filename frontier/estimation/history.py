@@ -1,4 +1,4 @@
-"""Prices or returns, as they were loaded."""
+"""A history of prices or returns, as it was loaded."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,9 +13,10 @@ from frontier.estimation.calendars import LONGEST_HOLIDAY, Dates, frequency_of
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`values` has a row a period, oldest first, and NaN in its gaps. Returns are simple ones.
+    """Prices or simple returns, with a row a period, oldest first, and NaN in the gaps.
 
-    `strays` stood alone in a file that has the other assets in one table.
+    `source` names the history in messages. `strays` are the assets whose series stood alone in a
+    file that has the other assets in one table.
     """
 
     source: str
@@ -43,7 +44,10 @@ class History:
         return None if self.dates is None else frequency_of(self.dates)
 
     def last_prices(self, names: Sequence[str]) -> Floats:
-        """These assets' prices at the history's end. 0 for one that has left it, or for returns."""
+        """Give these assets' prices at the history's end.
+
+        The price is 0 for an asset whose series has ended, and for all if it holds returns.
+        """
         if not self.holds_prices:
             return np.zeros(len(names))
         # A stock has no price on the weekend or holiday on which a coin's history ends.
@@ -57,8 +61,10 @@ def is_dated(frame: pd.DataFrame) -> bool:
 
 
 def frequency_in(frame: pd.DataFrame) -> str | None:
+    """Name the frequency of a table's dates. It is None without dates, or with irregular ones."""
     return frequency_of(frame.index.to_numpy()) if is_dated(frame) else None
 
 
 def span_in_words(frame: pd.DataFrame) -> str:
+    """Give a table's first and last dates as ", 2020-01-31 to 2024-12-31", or "" if it has none."""
     return f", {frame.index[0].date()} to {frame.index[-1].date()}" if is_dated(frame) else ""

@@ -1,8 +1,8 @@
-"""The normal distribution that is likeliest, given every return of a history that has gaps.
+"""Maximum likelihood estimates of a normal μ and Σ, from every return of a history with gaps.
 
 With the assets in order of their length, a history of late listings alone is a staircase, and its
 likelihood is a product of regressions of each step on those before it (Stambaugh, 1997). Any other
-gap is a hole in a staircase, which is filled with its expectation until nothing changes (EM).
+gap is a hole in the staircase, which is filled with its expectation until nothing changes (EM).
 """
 
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ REMEDY = "Leave out the shortest or the repeated series, or choose another estim
 def maximum_likelihood(
     returns: Floats, weights: Floats, names: Sequence[str]
 ) -> tuple[Floats, Floats]:
-    """μ and Σ per period. `returns` has NaN in its gaps, and `weights` one for each row."""
+    """Estimate μ and Σ for one period. `returns` has NaN in its gaps, and `weights` is by row."""
     mu, cov = np.nanmean(returns, axis=0), np.zeros((len(names),) * 2)
     risky = np.flatnonzero(np.nanmax(returns, axis=0) > np.nanmin(returns, axis=0))
     if not len(risky):
@@ -48,7 +48,12 @@ def maximum_likelihood(
 
 
 class _Staircase:
-    """An estimate is one array: μ as its first row, and Σ below."""
+    """The likelihood of returns whose columns are sorted from the longest series to the shortest.
+
+    A row's depth is the number of columns up to its last return, and the steps are the distinct
+    depths. A hole is a missing return within a row's depth. An estimate is one array, with μ as its
+    first row and Σ below.
+    """
 
     def __init__(self, returns: Floats, weights: Floats) -> None:
         given = ~np.isnan(returns)
@@ -65,10 +70,14 @@ class _Staircase:
         ]
 
     def rows_reaching(self) -> dict[int, int]:
+        """Count, for each step, the rows that are at least that deep."""
         return {depth: int((self.depths >= depth).sum()) for depth in self.steps}
 
     def fitted(self) -> Floats:
-        """Each round leaps along the path of two steps of EM (Varadhan and Roland, 2008)."""
+        """Find the maximum likelihood estimate: directly if there are no holes, and else by EM.
+
+        Each round extrapolates along two steps of EM (SQUAREM: Varadhan and Roland, 2008).
+        """
         estimate = self._em_step(np.vstack([np.zeros(self.count), np.eye(self.count)]))
         if not self.holed:
             return estimate
@@ -89,6 +98,7 @@ class _Staircase:
         raise InputError(f"The gaps are too many for maximum likelihood to settle. {REMEDY}")
 
     def _em_step(self, estimate: Floats) -> Floats:
+        """Fill the holes under `estimate`, then regress each step on the longer series."""
         filled, hole_covs = self._filled(estimate[0], estimate[1:])
         # Sums of squares of (1, returns), over the rows that reach each step, deepest first.
         sums, regressions = np.zeros((self.count + 1,) * 2), []
@@ -113,7 +123,11 @@ class _Staircase:
     def _filled(
         self, mu: Floats, cov: Floats
     ) -> tuple[Floats, dict[int, list[tuple[np.ndarray, Floats]]]]:
-        """The returns with their holes filled, and by depth the covariance that filling omits."""
+        """Fill the holes with their conditional means.
+
+        Also returns, by depth, each pattern of holes with its weighted conditional covariance,
+        which the filled returns lack.
+        """
         filled = self.returns.copy()
         hole_covs: dict[int, list[tuple[np.ndarray, Floats]]] = {}
         for rows, given in self.holed:

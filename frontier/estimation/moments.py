@@ -1,4 +1,4 @@
-"""Yearly μ and Σ of a sample, and what is to be said of them."""
+"""The yearly μ and Σ of a sample, with notes on how they were estimated."""
 
 from typing import NamedTuple
 
@@ -34,18 +34,24 @@ class SampleSizes(NamedTuple):
 
 
 def evidence_of(sample: Sample, settings: Estimation, assets: Indices) -> SampleSizes:
+    """Give the sample sizes behind the estimates of these `assets`."""
     counts = effective_counts(sample.returns.to_numpy(), settings.halflife)
     return SampleSizes(counts[assets], sample.periods_a_year)
 
 
 class Moments(NamedTuple):
+    """Estimates of μ and Σ, yearly where the frequency is known, and the notes on them."""
+
     mu: Floats
     risk: CheckedRisk
     notes: list[Note]
 
 
 def moments(sample: Sample, settings: Estimation, given: str = "") -> Moments:
-    """What is `given` from elsewhere, "mu" or "cov", is not spoken of."""
+    """Estimate a sample's μ and Σ, and scale them by its periods in a year.
+
+    `given` is "mu" or "cov" if that part comes from elsewhere. The notes then do not mention it.
+    """
     returns, periods = sample.returns.to_numpy(), sample.periods_a_year
     result = estimate_by(settings, returns, list(sample.returns.columns))
     notes = [*sample.notes, Note(_described(result, sample, settings, given))]
@@ -58,6 +64,7 @@ def moments(sample: Sample, settings: Estimation, given: str = "") -> Moments:
 
 
 def _too_few_periods(count: int, variances: Floats) -> Note:
+    """Warn that the sample is short for so many assets, and suggest a shrinkage that suits them."""
     text = (
         f"{count:,} periods are few for {len(variances):,} assets, so the least risks are "
         "understated."
@@ -70,6 +77,7 @@ def _too_few_periods(count: int, variances: Floats) -> Note:
 
 
 def _distorted_volatilities(sample: Sample, shrunk_variances: Floats) -> list[Note]:
+    """Warn of the volatilities that Ledoit–Wolf shrinkage has moved far."""
     before, after = (
         np.sqrt(variances * sample.periods_a_year)
         for variances in (sample.returns.to_numpy().var(axis=0), shrunk_variances)
@@ -89,6 +97,7 @@ def _distorted_volatilities(sample: Sample, shrunk_variances: Floats) -> list[No
 
 
 def _described(result: PeriodEstimate, sample: Sample, settings: Estimation, given: str) -> str:
+    """Describe the estimators and the sample in one sentence."""
     means = "Mean" if settings.uses_every_date else "Arithmetic mean"
     if settings.means == "shrunk":
         ends = (f"{end:.0%}" for end in (result.mean_shrinkage.min(), result.mean_shrinkage.max()))

@@ -25,13 +25,16 @@ from frontier.schema.estimation import ESTIMATION
 LONG_GAP = 10  # periods
 # Counts of periods in a year that differ by less than this share agree, as 252 and 260 do.
 SAME_COUNT = 0.15
-LARGE_MOVE = 0.2  # in an asset's last days, which a longer interval leaves out
-FEWEST_DATES = 0.9  # of the frequency's count; one market's own holidays stay above it
+LARGE_MOVE = 0.2  # a return that is named if it falls in an asset's last, incomplete period
+FEWEST_DATES = 0.9  # of the frequency's usual count; a single market's holidays cost less
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Simple returns, a row a period. `frequency` is that of their dates."""
+    """The simple returns that an estimate uses, with a row a period.
+
+    `frequency` is that of their dates. `periods_a_year` is 1 where the figures stay per period.
+    """
 
     returns: pd.DataFrame
     frequency: str | None
@@ -40,13 +43,16 @@ class Sample:
 
 
 def in_range(frame: pd.DataFrame, settings: Estimation) -> pd.DataFrame:
-    """The chosen dates of the assets that are not left out."""
+    """Cut a table to the chosen dates, without the assets that are left out."""
     frame = frame.drop(columns=list(settings.drop), errors="ignore")
     return frame.loc[settings.start : settings.end] if is_dated(frame) else frame
 
 
 def chosen(history: History, settings: Estimation, notes: list[Note]) -> pd.DataFrame:
-    """The corrected figures of the chosen dates and assets, with their gaps."""
+    """Give a history's corrected figures for the chosen dates and assets, with their gaps.
+
+    What was corrected or left out is added to `notes`.
+    """
     if history.dates is None and (settings.start or settings.end):
         raise InputError(f"{history.source} has no dates, so it cannot be cut to a range of them.")
     frame, correction_notes = corrected(
@@ -67,7 +73,10 @@ def chosen(history: History, settings: Estimation, notes: list[Note]) -> pd.Data
 
 
 def sample(history: History, settings: Estimation, is_checked: bool = False) -> Sample:
-    """With `is_checked`, its notes name the figures that look wrong."""
+    """Take from a history the returns that `settings` asks for.
+
+    With `is_checked`, the sample's notes also name the figures that look wrong.
+    """
     notes: list[Note] = []
     frame = chosen(history, settings, notes)
     if history.holds_prices:
@@ -104,6 +113,7 @@ def sample(history: History, settings: Estimation, is_checked: bool = False) -> 
 
 
 def _shared_span(frame: pd.DataFrame) -> pd.DataFrame:
+    """Cut a table to the rows from the latest first figure to the earliest last one."""
     given = frame.notna().to_numpy()
     return frame.iloc[given.argmax(axis=0).max() : len(frame) - given[::-1].argmax(axis=0).max()]
 
@@ -118,12 +128,14 @@ def _require_positive(frame: pd.DataFrame, source: str) -> None:
 
 
 def impossible_price(asset: str, price: float) -> str:
+    """Word the fault of a price that is zero or negative, for an error message."""
     return f'column "{asset}": a price of {price:g} gives no return'
 
 
 def _at_interval(
     frame: pd.DataFrame, history: History, settings: Estimation, notes: list[Note]
 ) -> pd.DataFrame:
+    """Aggregate a table to the interval of `settings`, and add notes on what that leaves out."""
     interval = settings.interval
     if history.dates is None:
         raise InputError(f"{history.source} has no dates, so it cannot be made {interval}.")
@@ -152,7 +164,10 @@ def _at_interval(
 def _last_moves_left_out(
     frame: pd.DataFrame, longer: pd.DataFrame, history: History, interval: str
 ) -> list[Note]:
-    """A collapse before a delisting may fall in an incomplete period, which no estimate sees."""
+    """Warn of large moves in an asset's last, incomplete period, which the estimate omits.
+
+    A collapse before a delisting may be among them.
+    """
     moves = []
     for name in frame.columns[frame.iloc[-1].isna()]:
         series = frame[name].dropna()
@@ -171,7 +186,7 @@ def _last_moves_left_out(
 
 
 def _holes(frame: pd.DataFrame) -> "pd.Series[int]":
-    """How many figures each asset lacks between its first and its last."""
+    """Count the figures that each asset lacks between its first and its last."""
     frame = frame.dropna(how="all")
     return (frame.isna() & frame.ffill().notna() & frame.bfill().notna()).sum()
 
@@ -179,6 +194,7 @@ def _holes(frame: pd.DataFrame) -> "pd.Series[int]":
 def _common_dates(
     frame: pd.DataFrame, source: str, settings: Estimation, notes: list[Note]
 ) -> pd.DataFrame:
+    """Keep the dates on which every asset has a figure, and add notes on those that are lost."""
     missing = frame.isna()
     if len(common := frame[~missing.any(axis=1)]) == len(frame):
         return frame
@@ -203,6 +219,7 @@ def _common_dates(
 
 
 def _long_gap(missing: pd.DataFrame, common: np.ndarray, settings: Estimation) -> list[Note]:
+    """Warn of the longest gap in the common dates, if it is long. `common` has their rows."""
     steps = np.diff(common)
     if steps.max() <= max(LONG_GAP, 2 * np.median(steps)):
         return []
@@ -219,7 +236,7 @@ def _long_gap(missing: pd.DataFrame, common: np.ndarray, settings: Estimation) -
 
 
 def _without_holidays(prices: pd.DataFrame) -> pd.DataFrame:
-    """Without the dates in an asset's short gaps, so that its move across one is not lost."""
+    """Drop the dates in any asset's short gaps, so that its move across a gap is not lost."""
     before, after = prices.ffill(limit=LONG_GAP // 2), prices.bfill(limit=LONG_GAP // 2)
     return prices[~(prices.isna() & before.notna() & after.notna()).any(axis=1)]
 
@@ -227,7 +244,10 @@ def _without_holidays(prices: pd.DataFrame) -> pd.DataFrame:
 def _observed_periods_a_year(
     spanned: pd.DataFrame, used: pd.DataFrame, frequency: str, notes: list[Note]
 ) -> float:
-    """The frequency's own count of periods in a year, unless the dates are far from it."""
+    """Give the frequency's usual number of periods in a year or, if far off, the dates' number.
+
+    `used` has the dates of the estimate, and `spanned` those between which its returns run.
+    """
     usual = PERIODS_A_YEAR[frequency]
     real, common = (dates_per_year(frame.index.to_numpy(), frequency) for frame in (spanned, used))
     if FEWEST_DATES < common / usual < 1 + SAME_COUNT:
@@ -244,6 +264,7 @@ def _observed_periods_a_year(
 def _stated_periods_a_year(
     found: str | None, history: History, settings: Estimation, notes: list[Note]
 ) -> float:
+    """Give the periods in a year where the setting states them, or the dates cannot."""
     asked = settings.frequency
     if asked == "none" or (asked == "auto" and history.dates is None):
         cause = "There are no dates. " if history.dates is None else ""
@@ -260,6 +281,7 @@ def _stated_periods_a_year(
 
 
 def _frequency_warning(found: str, asked: str, periods: float) -> Note:
+    """Warn that the frequency `asked` for contradicts the one `found` in the dates."""
     usual, by_dates = PERIODS_A_YEAR[found], {"frequency": None}
     text = (
         f"The returns are {found}, about {usual} a year, but the frequency counts {periods:g}, "

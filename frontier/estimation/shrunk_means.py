@@ -4,16 +4,17 @@ import numpy as np
 
 from frontier.arrays import Floats
 
-# Of the means' own scatter. A true scatter below this counts as none.
+# A variance of the true means below this share of the sample means' scatter counts as none.
 LEAST_SCATTER = 1e-12
 
 
 def shrunk_means(means: Floats, error_variances: Floats) -> tuple[Floats, Floats]:
-    """The means moved towards their average, and the share of the way that each one moved.
+    """Shrink means towards their average, and give them with the share of the way each moved.
 
-    Mean i moves the share Vᵢ / (Vᵢ + A), so one that is known well stays. A is the variance of the
-    true means, at which Σ (mᵢ − m̄)² / (Vᵢ + A) = k − 3, and m̄ weights each by 1 / (Vᵢ + A)
-    (Fay and Herriot, 1979). With equal errors the share is (k − 3) V / Σ(m − m̄)², at most 1.
+    Mean i moves the share Vᵢ / (Vᵢ + A), so one with a small error variance Vᵢ stays. A is the
+    variance of the true means, at which Σ (mᵢ − m̄)² / (Vᵢ + A) = k − 3, and m̄ weights each by 1 /
+    (Vᵢ + A) (Fay and Herriot, 1979). With equal errors the share is (k − 3) V / Σ(m − m̄)², at most
+    1.
     """
     from scipy.optimize import brentq  # here, because it is slow to import
 

@@ -1,4 +1,4 @@
-"""The history behind a problem, and its method: what it takes to estimate again."""
+"""The history and settings behind a problem, from which an analysis can estimate it again."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,12 +20,13 @@ LONGEST_BRIDGED = 2
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """Every period's returns, a column an asset. Nothing in a row depends on a later one.
+    """A history prepared for a backtest: nothing in a row depends on a later row.
 
-    `known` is NaN where an asset has no return to estimate from. `earned` is what a holder gets:
-    every move up to the last price, nothing while there is none, and the whole move once there is
-    one again. An asset `is_quoted` in the periods at whose end it can be traded. The first
-    `opening_rows` may be holidays, so one that starts within them was listed from the start.
+    The arrays have a row a period and a column an asset. `known` has the returns to estimate from,
+    and NaN where there is none. `earned` has those that a holder gets: every move up to the last
+    price, nothing while there is no price, and the whole move once there is one again. An asset
+    `is_quoted` in the periods at whose end it can be traded. The first `opening_rows` may be
+    holidays, so an asset that starts within them counts as listed from the start.
     """
 
     known: pd.DataFrame
@@ -37,9 +38,10 @@ class Replay:
 
 @dataclass(frozen=True, eq=False)
 class EstimationSource:
-    """`names` are the problem's assets, of which an added one has no history.
+    """The history and the settings that a problem's μ and Σ were estimated from.
 
-    The problem's figures are `scale` times those of the estimate.
+    `names` are the problem's assets, of which one added by hand has no history. The problem's
+    figures are `scale` times those of the estimate.
     """
 
     history: History
@@ -53,17 +55,18 @@ class EstimationSource:
 
     @property
     def periods(self) -> float:
-        """The count of the history's periods in one of the problem's."""
+        """The number of the sample's periods in the period of the problem's μ and Σ."""
         return self.sample.periods_a_year * self.scale
 
     def returns(self) -> pd.DataFrame | None:
+        """Give the sample's returns in asset order, or None if an asset has no history."""
         used = self.sample.returns
         return used[list(self.names)] if set(self.names).issubset(used.columns) else None
 
     def estimate(
         self, returns: Floats, assets: Mask | None = None, ages: Floats | None = None
     ) -> PeriodEstimate:
-        """For one period, and of these `assets` alone."""
+        """Estimate μ and Σ for one period from `returns`, for all assets or for these `assets`."""
         if assets is None:
             return estimate_by(self.settings, returns, self.names, ages)
         names = list(compress(self.names, assets))
@@ -71,14 +74,14 @@ class EstimationSource:
 
     @cached_property
     def replay(self) -> Replay:
-        """With each asset's own dates, and not only those that all of them turn out to share."""
+        """The history for a backtest, with every date and not only those that all assets share."""
         history, settings = self.history, self.settings
         frame = given = chosen(history, settings, []).reindex(columns=list(self.names))
         if settings.interval not in ("given", history.frequency):
             frame = aggregated(frame, settings.interval, history.holds_prices, per_asset=True)[0]
         frame = frame.dropna(how="all")
         frequency = frequency_in(frame)
-        # A market's own holidays are days on which its prices stand still.
+        # A market's holidays are days on which its prices stand still.
         is_daily = frequency in ("daily", "calendar-daily")
         bridged = frame.ffill(limit=LONG_GAP // 2 if is_daily else LONGEST_BRIDGED)
         is_quoted = (bridged if is_daily else frame).notna().to_numpy()
@@ -96,10 +99,11 @@ class EstimationSource:
 
     @property
     def replay_periods(self) -> float:
-        """The count of the replay's periods in one of the problem's."""
+        """The number of the replay's periods in the period of the problem's μ and Σ."""
         return 1.0 if self.periods == 1 else self.replay.periods_a_year or self.scale
 
     def _periods_a_year(self, frame: pd.DataFrame, frequency: str | None) -> float | None:
+        """Give the replay's periods in a year: as stated, or by its dates, or None if unknown."""
         if self.settings.frequency not in ("auto", "none"):
             return self.sample.periods_a_year
         if frequency is None:
@@ -109,7 +113,7 @@ class EstimationSource:
 
 
 def _earned(given: pd.DataFrame, ends: pd.Index, holds_prices: bool) -> Floats:
-    """What each asset returned in the periods with these `ends`, from all the figures `given`."""
+    """Give each asset's return over the periods with these `ends`, from all the figures `given`."""
     if holds_prices:
         prices = given.ffill().loc[ends]
         return (prices / prices.shift() - 1).fillna(0.0).to_numpy(float)

@@ -13,7 +13,7 @@ RARE = 0.2  # of an asset's figures on its fullest day of the week; a day with f
 
 
 def on_shared_days(frame: pd.DataFrame, holds_prices: bool, notes: list[Note]) -> pd.DataFrame:
-    """The history without the days on which part of its assets do not trade.
+    """Drop from a daily history the days of the week on which some assets do not trade.
 
     The other assets' moves on such a day count on the next shared one, so none is lost and every
     row stands for the same stretch of time.
@@ -39,7 +39,7 @@ def on_shared_days(frame: pd.DataFrame, holds_prices: bool, notes: list[Note]) -
 
 
 def _days_off(frame: pd.DataFrame) -> tuple[Mask, Mask]:
-    """The rows on which the assets with a shorter week rest, and those assets."""
+    """Mark the rows on which the assets with a shorter week do not trade, and those assets."""
     is_given = frame.notna().to_numpy()
     weekdays = pd.DatetimeIndex(frame.index).day_of_week.to_numpy()
     counts = np.array([is_given[weekdays == day].sum(axis=0) for day in range(7)])

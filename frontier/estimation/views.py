@@ -1,4 +1,4 @@
-"""Black and Litterman's expected returns: a start, such as the market's, moved by views."""
+"""Black–Litterman expected returns: a prior, such as the market's, revised by views."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -16,8 +16,8 @@ from frontier.risk.factors import CheckedRisk
 
 RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
 ZERO_EIGENVALUE = 1e-11  # an eigenvalue of the views' correlations that counts as zero
-AGREEMENT_TOLERANCE = 1e-9  # of the size of their returns
-# A return looks like a percentage beyond both this size, and this many volatilities from the usual.
+AGREEMENT_TOLERANCE = 1e-9  # for views that repeat each other, relative to their returns
+# A return looks like a percentage if it exceeds this size, and the mean by this many volatilities.
 LEAST_SUSPECT_RETURN, SUSPECT_VOLATILITIES = 0.25, 4
 
 
@@ -35,6 +35,8 @@ class View:
 
 
 class Posterior(NamedTuple):
+    """The expected returns and the covariance after the views."""
+
     mu: Floats
     covariance: CheckedRisk
 
@@ -75,7 +77,7 @@ def black_litterman(
 
 
 def looks_like_percent(value: float, weights: Floats, mu: Floats, cov: CheckedRisk) -> bool:
-    """Whether a return is far beyond what this portfolio earns, even in a wild period."""
+    """Whether a return is so far beyond a portfolio's range that it may be meant in percent."""
     plausible = abs(weights @ mu) + SUSPECT_VOLATILITIES * np.sqrt(
         abs(cov.times(weights) @ weights)
     )
@@ -83,6 +85,7 @@ def looks_like_percent(value: float, weights: Floats, mu: Floats, cov: CheckedRi
 
 
 def in_percent_doubt(what: str, value: float) -> str:
+    """Word the warning that `value` may be a percentage where a fraction is due."""
     value = float(value)
     return (
         f"{what} is {value:g}, which is {percent(value)}. If {value:g}% is meant, give "
@@ -91,6 +94,7 @@ def in_percent_doubt(what: str, value: float) -> str:
 
 
 def not_in_market(names: Sequence[str]) -> str:
+    """Word the warning that these assets have no market weight."""
     return (
         f"Not in the market's weights: {quoted(names)}. The market is taken to hold none, so their "
         "implied returns come from their correlations alone. Give them weights if it does."
@@ -98,7 +102,7 @@ def not_in_market(names: Sequence[str]) -> str:
 
 
 def implied(cov: CheckedRisk, market: Floats, risk_aversion: float, risk_free: float) -> Floats:
-    """The returns under which the market's weights are the best."""
+    """Give the equilibrium returns r + δΣw, under which the market's weights w are optimal."""
     if not 0 < market.sum() < np.inf:
         raise InputError(f"The market weights add up to {market.sum():g}. Give a total above zero.")
     aversion = positive(risk_aversion, "The risk aversion")
@@ -125,6 +129,10 @@ def posterior(
     tau: float,
     update_cov: bool,
 ) -> Posterior:
+    """Revise the `prior` expected returns by the views, with the formula of `black_litterman`.
+
+    With `update_cov`, the posterior's covariance of the means is added to Σ.
+    """
     tau, titles = positive(tau, "τ"), []
     picks, values, confidences = np.zeros((len(views), len(names))), *np.zeros((2, len(views)))
     for row, view in enumerate(views):
@@ -166,7 +174,7 @@ def posterior(
 
 
 def _contradiction(matrix: Floats, surprises: Floats, sizes: Floats) -> list[int] | None:
-    """Views that cannot hold together, none of which could be spared from that."""
+    """Find a minimal set of views that cannot all hold, or None if they agree."""
 
     def clash(rows: list[int]) -> bool:
         eigenvalues, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
