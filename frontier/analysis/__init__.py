@@ -1,1 +1,1 @@
-"""What follows from one portfolio, or from many frontiers."""
+"""Analyses of portfolios and frontiers: outcomes, references, orders, resampling and backtests."""

@@ -1,4 +1,4 @@
-"""The resampled frontier: averages of many frontiers' portfolios, joined by their mixes."""
+"""Michaud's resampled frontier: the averages of many frontiers' portfolios, and their mixes."""
 
 import math
 from dataclasses import fields, replace
@@ -22,17 +22,24 @@ NEGLIGIBLE = 1e-12  # of the scale of returns, and of variances
 
 
 class AveragedPortfolio(Portfolio):
-    """It minimises nothing, so its λ and the costs of its limits are NaN."""
+    """A portfolio on an averaged frontier.
+
+    It minimises nothing, so its λ and the costs of its limits are NaN.
+    """
 
     @cached_property
     def binding(self) -> pd.DataFrame:
+        """The limits that the portfolio reaches, with NaN for their multipliers and costs."""
         is_range = not self.problem.model.has_fixed_budget
         reached = limits_passed(self.problem, self.vector, is_range, -tolerances.FEASIBLE)
         return pd.DataFrame(reached, columns=BINDING_COLUMNS[:4]).reindex(columns=BINDING_COLUMNS)
 
 
 class AveragedFrontier(Frontier):
-    """It meets every limit, and is not optimal: its certificate says by how much."""
+    """A frontier of averaged portfolios, judged by the original inputs.
+
+    It meets every limit but is not optimal. Its certificate says by how much.
+    """
 
     is_averaged = True
 
@@ -42,11 +49,12 @@ class AveragedFrontier(Frontier):
         return replace(AveragedPortfolio(**parts), lam=math.nan)
 
     def at_lambda(self, lam: float) -> Portfolio:
+        """Raise `InputError`, since an averaged frontier has no λ."""
         raise InputError("An averaged frontier has no λ. Ask by return or by risk.")
 
 
 def averaged_frontier(exact: Frontier, averages: Floats) -> AveragedFrontier:
-    """`means` has a portfolio in each row."""
+    """Join averaged portfolios, one a row, into a frontier, and measure it against `exact`."""
     problem, model = exact.problem, exact.problem.model
     corners = _efficient_corners(model, averages)
     moving, count = np.flatnonzero(np.ptp(corners, axis=0)), len(corners)
@@ -75,13 +83,16 @@ def averaged_frontier(exact: Frontier, averages: Floats) -> AveragedFrontier:
 
 
 def _gap(variances: Floats, least: Floats) -> float:
-    """At its corners."""
+    """Give the largest relative excess of risk over the `least`, among the corners."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return float(np.sqrt(np.fmax(variances / least, 1.0).max()) - 1)
 
 
 def _efficient_corners(model: Model, averages: Floats) -> Floats:
-    """From the highest return down, towards each next average for as long as the risk falls."""
+    """Choose the corners of the averaged frontier, from the highest return down.
+
+    The path runs towards each next average for as long as the risk falls.
+    """
     ranked = averages[np.argsort(-(averages @ model.mu), kind="stable")]
     kept = [ranked[0]]
     for weights in ranked[1:]:

@@ -1,4 +1,4 @@
-"""Draws summed up: where their portfolios lie under the original inputs, and what they hold."""
+"""The uncertainty band: where resampled portfolios lie, and what they hold."""
 
 from dataclasses import dataclass
 
@@ -14,10 +14,10 @@ LEAST_HELD = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class UncertaintyBand:
-    """At each of the `risks`, nine in ten portfolios earn from `low` to `high`.
+    """The range of expected returns of the draws' portfolios, and of their weights.
 
-    `holdings` are the 5th percentile, the mean, the 95th percentile and the share of the draws
-    that hold an asset: each with a row for one of the `POSITIONS`, and a column an asset.
+    At each of the `risks`, nine in ten portfolios earn from `low` to `high`. `holdings` has the
+    statistics of `spread`, each with a row for each of the `POSITIONS` and a column an asset.
     """
 
     risks: Floats
@@ -27,13 +27,18 @@ class UncertaintyBand:
 
 
 def spread(weights: Floats) -> dict[str, Floats]:
-    """For each asset, over the draws in the rows."""
+    """Summarise each asset's weight over the draws, which are the rows.
+
+    "low" and "high" are the 5th and 95th percentiles, "mean" is the mean, and "held" is the share
+    of the draws that hold the asset.
+    """
     low, high = np.quantile(weights, QUANTILES, axis=0)
     held = (np.abs(weights) > LEAST_HELD).mean(axis=0)
     return {"low": low, "mean": weights.mean(axis=0), "high": high, "held": held}
 
 
 def band_of(draws: Draws) -> UncertaintyBand:
+    """Judge the draws' portfolios by the original inputs, and find their range in bins of risk."""
     model, shape = draws.exact.problem.model, draws.exact.shape
     variances, returns, holdings = [], [], []
     for position in POSITIONS.tolist():
@@ -43,7 +48,7 @@ def band_of(draws: Draws) -> UncertaintyBand:
         returns.append(weights @ model.mu)
         holdings.append(spread(weights))
     variance = np.maximum(np.concatenate(variances), 0.0)
-    # Measured from the curve, the spread within a bin is not that of the curve's own slope.
+    # Shortfalls from the curve, and not returns, so that its slope does not widen a bin's range.
     shortfalls = shape.returns_within(variance, draws.exact.unbounded) - np.concatenate(returns)
     count = min(max(len(variance) // FEWEST_IN_A_BIN, 1), MOST_BINS)
     bins = np.array_split(np.argsort(variance, kind="stable"), count)

@@ -31,11 +31,12 @@ def whole_number(value: object, what: str, least: int, most: float = np.inf) -> 
 
 
 def return_range(curve: Frontier) -> tuple[float, float]:
-    """The returns at the positions 0 and 1."""
+    """Give a frontier's expected returns at the positions 0 (least risk) and 1 (the top)."""
     return float(curve.shape.returns[-1]), curve.shape.at(curve.far_place)[0]
 
 
 def weights_at(curve: Frontier, position: float) -> Floats:
+    """Give a frontier's weights at a position, which runs evenly in return from 0 to 1."""
     low, high = return_range(curve)
     place = curve.shape.place_of_return(low + position * (high - low), curve.unbounded)
     weights: Floats = curve.path.weights(np.array([place]))[0]
@@ -54,6 +55,7 @@ class FrontierStack:
         return self._count
 
     def add(self, curve: Frontier) -> None:
+        """Keep a frontier's corners, or raise `InputError` if the stack would grow too large."""
         low, high = return_range(curve)
         places, positions = np.full(2, float(curve.shape.bottom)), np.array([0.0, 1.0])
         if high > low:
@@ -74,7 +76,7 @@ class FrontierStack:
             self._pack()
 
     def at(self, position: float) -> Floats:
-        """Each frontier's weights at this position, a row a frontier."""
+        """Give each frontier's weights at this position, a row a frontier."""
         self._pack()
         return np.vstack([block.at(position) for block in self._blocks])
 
@@ -89,12 +91,12 @@ class _Block:
 
     def __init__(self, frontiers: list[_Corners], assets: int) -> None:
         self._positions, counts, columns, values = map(np.concatenate, zip(*frontiers, strict=True))
-        ends = np.append(0, np.cumsum(counts)).astype(np.int32)  # or the columns would be widened
+        ends = np.append(0, np.cumsum(counts)).astype(np.int32)  # int64 would widen `columns` too
         self._corners = csr_array((values, columns, ends), shape=(len(counts), assets))
         self._starts = np.cumsum([0, *(len(one[0]) for one in frontiers[:-1])])
 
     def at(self, position: float) -> Floats:
-        """A row a frontier. Weights are linear in the position between two corners."""
+        """Interpolate each frontier's weights, which are linear in the position between corners."""
         corners, positions, starts = self._corners, self._positions, self._starts
         passed = np.add.reduceat(positions <= position, starts, dtype=np.intp)
         below = np.minimum(starts + passed, np.append(starts[1:], len(positions)) - 1) - 1

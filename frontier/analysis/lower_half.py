@@ -1,4 +1,4 @@
-"""The inefficient half of the curve: the least risk for returns below the minimum variance's."""
+"""Points to draw a frontier by, and its inefficient half, below the minimum variance's return."""
 
 from itertools import filterfalse
 
@@ -15,9 +15,10 @@ POINTS = 600
 
 
 def curve_points(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
-    """Risks and returns from the top down: evenly in return, and at the corners if they are few.
+    """Sample a frontier's risks and returns for drawing, from the top down.
 
-    NaN stands between two pieces.
+    There are `count` points evenly spaced in return, and the corners too if they are fewer. NaN
+    stands between two pieces.
     """
     shape = curve.shape
     low, high = return_range(curve)
@@ -34,7 +35,11 @@ def curve_points(curve: Frontier, count: int = POINTS) -> tuple[Floats, Floats]:
 
 
 def lower_half(curve: Frontier, progress: Progress | None = None) -> tuple[Floats, Floats]:
-    """It is the frontier of −μ. Where several mixes share the least risk, a line joins the two."""
+    """Give the risks and returns of the inefficient half, which is the frontier of −μ.
+
+    They end at the frontier's bottom, so that a line joins the two halves where several portfolios
+    share the least risk.
+    """
     if curve.problem.limits_holdings:
         raise InputError("The lower half would need another search. Remove the limit on holdings.")
     risks, negated_returns = curve_points(

@@ -15,10 +15,11 @@ LARGEST_LOG = 700.0  # beyond it a double overflows
 
 @dataclass(frozen=True)
 class Growth:
-    """The mean and the standard deviation of the logarithm of a year's growth.
+    """A portfolio's lognormal growth.
 
-    The mean was estimated from `years_behind` years of history, so over T years the logarithm has
-    the variance spread² T (1 + T / years_behind).
+    `drift` and `volatility` are the mean and the standard deviation of the logarithm of a year's
+    growth. The mean was estimated from `history_years` of history, so over T years the logarithm
+    has the variance volatility² T (1 + T / history_years).
     """
 
     drift: float
@@ -34,7 +35,10 @@ class Growth:
         years: float,
         history_years: float = math.inf,
     ) -> "Growth | None":
-        """From one period's arithmetic mean and risk. None if no lognormal has them."""
+        """Fit the growth to one period's arithmetic mean and risk.
+
+        Returns None if no lognormal has them, or if wealth would overflow within `years`.
+        """
         if mean <= -1:
             return None
         variance = math.log1p((risk / (1 + mean)) ** 2)
@@ -57,12 +61,13 @@ class Growth:
         return math.expm1(self.drift)
 
     def chance_of_loss(self, years: float) -> float:
+        """Give the probability that wealth ends below its start after these years."""
         if self.volatility == 0:
             return float(self.drift < 0)
         return float(ndtr(-self.drift * years / self.volatility_over(years)))
 
     def wealth(self, years: Floats | float, quantile: float) -> Floats:
-        """What 1 becomes, at most, in this share of outcomes."""
+        """Give this quantile of what 1 becomes after these years."""
         return np.asarray(
             np.exp(self.drift * years + ndtri(quantile) * self.volatility_over(years))
         )
@@ -71,7 +76,7 @@ class Growth:
 def growth_of(
     study: Study, weights: Floats, risk: float, risk_free: float, years: float
 ) -> Growth | None:
-    """A portfolio's growth, compounded from the period that the study's figures were measured for.
+    """Give a portfolio's growth, compounded from the period that the figures were measured for.
 
     `risk` is its total risk. What the weights leave of 1 earns `risk_free`.
     """
@@ -88,10 +93,10 @@ def growth_of(
 
 
 def _means_as_measured(study: Study) -> tuple[Floats, float]:
-    """The assets' means for the data's own period, and the count of those in the study's period.
+    """Give the assets' means for one period of the data, and the number of those in the study's.
 
-    A history's mean was multiplied by that count. A yearly return that was typed or loaded beside
-    the history includes the compounding already.
+    A history's mean was multiplied by that number, and so is divided by it. A yearly return that
+    was typed or loaded beside the history includes the compounding already, so its root is taken.
     """
     sizes = study.derivation.evidence
     if sizes is None or sizes.periods == 1:

@@ -29,11 +29,13 @@ def held_through(
     cost: float,
     rate: float,
 ) -> list[RebalancedRun]:
-    """`choose` gets the number of a rebalancing and the drifted weights of `count` portfolios.
+    """Simulate `count` portfolios over the returns `earned`, rebalancing `every` so many periods.
 
-    It gives their targets, with a row of NaN for one that stays. What the weights leave of 1 is
-    lent or borrowed at `rate` a period, from the first purchase on. A portfolio that loses
-    everything has a return of −100%, and none after that.
+    `choose` gets the number of a rebalancing and the portfolios' drifted weights. It gives their
+    targets, with a row of NaN for one that does not trade. `cost` is paid on the sum of the trades'
+    sizes, but not on the first purchase. What the weights leave of 1 is lent or borrowed at `rate`
+    a period, from the first purchase on. A portfolio that loses everything has a return of −100%,
+    and returns of 0 after that.
     """
     starts = range(0, len(earned), every)
     returns, turnover = np.zeros((count, len(earned))), np.zeros((count, len(starts)))

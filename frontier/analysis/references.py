@@ -1,4 +1,4 @@
-"""Portfolios to compare with that need no optimiser, and keep to no limit."""
+"""Reference portfolios to compare with, which are not optimised and ignore the limits."""
 
 import math
 from collections.abc import Callable
@@ -17,12 +17,15 @@ NO_PARITY = (
     "There are no equal risk contributions: an asset, or a mix of them without short sales, has "
     "no risk."
 )
-# The last answer for each Σ, since most edits change neither it nor the exclusions.
+# The last equal risk weights for each Σ, since most edits change neither it nor the exclusions.
 _EQUAL_RISK_CACHE: WeakKeyDictionary[RiskModel, tuple[bytes, Floats | None]] = WeakKeyDictionary()
 
 
 def references(study: Study, with_equal: bool = True) -> dict[str, Floats]:
-    """Those that exist, by name."""
+    """Give the weights of the current portfolio and the benchmark by name, where they exist.
+
+    `with_equal` adds equal weights and, if there are any, equal risk contributions.
+    """
     included, cov = study.included, study.covariance
     found = {"Current": study.current, "Benchmark": study.benchmark}
     if with_equal:
@@ -33,10 +36,10 @@ def references(study: Study, with_equal: bool = True) -> dict[str, Floats]:
 
 
 def equal_risk(cov: RiskModel, included: Mask) -> Floats | None:
-    """The long-only weights that add the same to the risk, or None if there are none.
+    """Find the long-only weights with equal risk contributions, or None if there are none.
 
-    They are in proportion to the minimiser of ½ y'Cy − Σ log y, over the correlations C. Newton's
-    method needs only products with Σ.
+    They are in proportion to y / σ, where y minimises ½ y'Cy − Σ log y for the correlations C.
+    Newton's method finds y with products with Σ alone.
     """
     assets = np.flatnonzero(included)
     if not (risks := np.sqrt(cov.diagonal()[assets])).all():
@@ -72,7 +75,7 @@ def equal_risk(cov: RiskModel, included: Mask) -> Floats | None:
 def _newton_step(
     correlations_times: Callable[[Floats], Floats], y: Floats, errors: Floats, rtol: float
 ) -> Floats:
-    """Relative to y, which makes its matrix I + YCY."""
+    """Solve for the Newton step relative to y, in which the Hessian is I + YCY."""
     hessian = LinearOperator(
         (len(y), len(y)), lambda v: v + y * correlations_times(y * v), dtype=np.float64
     )

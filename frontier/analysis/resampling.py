@@ -1,4 +1,4 @@
-"""The frontiers of inputs that might just as well have been estimated."""
+"""Resampling: the frontiers of inputs that might just as well have been estimated."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -23,12 +23,11 @@ from frontier.risk.dense import estimated
 from frontier.risk.factors import CheckedRisk, Factors
 
 DRAWS = 500
-POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summed up
+POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summarised
 MOST_PERIODS = 100_000
 Sampler = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
-AnalysisProgress = Callable[
-    [int, int], None
-]  # told how many are done, of how many; may raise to stop
+# It is called with the number done and the number in all, and may raise to stop.
+AnalysisProgress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +74,8 @@ def resample(
     tick = (lambda _: progress(done, count)) if progress else None
     exact = solve(problem, progress=tick)
     draw, method = _sampler(problem, periods, periods_per_year)
-    if isinstance(problem.risk_model, Factors):  # every draw meets the limits as they are shown
+    if isinstance(problem.risk_model, Factors):
+        # Factor limits keep the exposures that they have now, whatever model is drawn.
         problem = problem.quietly(constraints=as_they_stand(problem.constraints))
     stack, rng, cause = FrontierStack(len(problem.names)), np.random.default_rng(seed), ""
     while done < count:
@@ -98,6 +98,11 @@ def resample(
 
 
 def _sampler(problem: Problem, periods: int | None, a_year: float | None) -> tuple[Sampler, str]:
+    """Choose how to draw μ and Σ, and give the sampler with its description.
+
+    It is a bootstrap if no `periods` are given and the problem's risks are those of its history.
+    Otherwise it draws normal returns.
+    """
     source = problem.source if isinstance(problem.source, EstimationSource) else None
     if periods is not None:
         count = whole_number(periods, "The number of periods", 2, MOST_PERIODS)
@@ -126,14 +131,17 @@ def _sampler(problem: Problem, periods: int | None, a_year: float | None) -> tup
 
 
 def _are_the_same(one: CheckedRisk, other: CheckedRisk) -> bool:
-    """By the variances and one product, so that no matrix is needed."""
+    """Whether two risk models agree, by their variances and one product, which needs no matrix."""
     probe = np.cos(np.arange(len(variances := one.diagonal())))
     differences = np.append(variances - other.diagonal(), one.times(probe) - other.times(probe))
     return bool(np.abs(differences).max() <= 1e-9 * np.sqrt(len(probe)) * variances.max())
 
 
 def _bootstrap_sampler(source: EstimationSource, returns: Floats, shift: Floats) -> Sampler:
-    """The errors are the history's, around the problem's own μ. A period keeps its age."""
+    """Make a sampler that estimates from the history's periods, drawn with replacement.
+
+    `shift` centres the draws on the problem's μ. Each period keeps its age, and so its weight.
+    """
 
     def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
         rows = rng.integers(len(returns), size=len(returns))
@@ -144,6 +152,10 @@ def _bootstrap_sampler(source: EstimationSource, returns: Floats, shift: Floats)
 
 
 def _normal_sampler(problem: Problem, periods: int, scale: float) -> Sampler:
+    """Make a sampler that estimates from `periods` normal returns.
+
+    `scale` is the number of those periods in the period of μ and Σ.
+    """
     if isinstance(risk := problem.risk_model, Factors):
         return _factor_sampler(problem.mu, risk, periods, scale)
     root = risk.root()
@@ -156,7 +168,7 @@ def _normal_sampler(problem: Problem, periods: int, scale: float) -> Sampler:
 
 
 def _factor_sampler(mu: Floats, risk: Factors, periods: int, scale: float) -> Sampler:
-    """The exposures are taken as known. The factors' and the specific returns are drawn."""
+    """Like `_normal_sampler`, for a factor model whose exposures are taken as known."""
     root = risk.covariance.root()
 
     def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:

@@ -1,4 +1,4 @@
-"""Orders at a study's own prices and lots."""
+"""Orders for a study's portfolio, with the study's prices, lots and value as the defaults."""
 
 import numpy as np
 import pandas as pd
@@ -30,9 +30,10 @@ def study_orders(
     lots: ByAsset | None = None,
     time_limit: float = TIME_LIMIT,
 ) -> pd.DataFrame:
-    """As `Portfolio.orders`, with `notes` among the attributes.
+    """Give the table of `Portfolio.orders`, with `notes` on its assumptions in its `attrs`.
 
-    What is None is the study's own: its prices, its lots, and the value of the shares held.
+    An argument that is None comes from the study: its prices, its lots, or the value of the shares
+    held.
     """
     if value is None and (value := study.current_value) is None:
         raise InputError("The portfolio's value is not known. Give it, such as 1000000.")
@@ -54,6 +55,7 @@ def study_orders(
 
 
 def _price_notes(study: Study) -> list[str]:
+    """Note that prices come from the history, if any do."""
     history, given = study.data.figures.history, 0.0 if study.price is None else study.price
     if history is None or (study.known_prices == given).all():
         return []
@@ -62,7 +64,7 @@ def _price_notes(study: Study) -> list[str]:
 
 
 def _cash_notes(held: float, value: float) -> list[str]:
-    """What the orders assume where the value is not that of the shares held."""
+    """Note the cash that the orders spend or take out, if `value` differs from what is `held`."""
     if abs(value - held) < SAME_VALUE * value:
         return []
     rest = f"spend the other {value - held:,.2f} of the value as cash"
@@ -73,7 +75,7 @@ def _cash_notes(held: float, value: float) -> list[str]:
 
 
 def _outside_notes(study: Study) -> list[str]:
-    """A note on a statement's cash and other lines, which the shares' value leaves out."""
+    """Note a statement's cash and other lines, which the shares' value leaves out."""
     outside = 0.0 if study.current is None else 1 - float(study.current.sum())
     text = f"{percent(outside, 3)} is held outside these assets. To invest it, raise the value."
     return [text] if outside > LEAST_OUTSIDE_WEIGHT else []

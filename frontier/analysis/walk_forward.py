@@ -1,4 +1,4 @@
-"""What a position on the frontier would have earned, chosen each time from the past alone."""
+"""Backtests: what a position on the frontier would have earned, chosen from the past alone."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,12 +21,12 @@ from frontier.estimation.source import EstimationSource, Replay
 from frontier.risk.revision import NEW, placed
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
-LONGEST_HOLD = 10**15  # a count beyond any history, which the arithmetic still holds
+LONGEST_HOLD = 10**15  # periods: longer than any history, and still exact in a double
 
 
 @dataclass(frozen=True, eq=False)
 class PositionRuns:
-    """For each position, its run, and the causes of its failures by the number of the trade."""
+    """A run for each position, and the causes of its failures by the rebalancing's number."""
 
     runs: list[RebalancedRun]
     failures: list[dict[int, str]]
@@ -97,7 +97,10 @@ class Backtest:
         return self.replay.known.index[self.starts]
 
     def trace(self) -> None:
-        """Without a turnover limit, one frontier a date serves every position."""
+        """Solve each rebalancing's frontier, which then serves every position.
+
+        Under a turnover limit the frontiers depend on the position, and are left to `runs_at`.
+        """
         if self.problem.max_turnover is not None:
             return
         for trade in range(len(self.starts)):
@@ -110,6 +113,7 @@ class Backtest:
         self._require_some_portfolio(self._failures)
 
     def runs_at(self, positions: Sequence[float]) -> PositionRuns:
+        """Simulate the portfolio at each of these positions."""
         if self.problem.max_turnover is not None:
             return self._runs_within_turnover(positions)
         traded = np.array([trade not in self._failures for trade in range(len(self.starts))])
@@ -121,10 +125,11 @@ class Backtest:
         return PositionRuns(runs, [self._failures] * len(runs))
 
     def run_targets(self, targets: Floats, cost: float) -> list[RebalancedRun]:
-        """`targets` has a row a rebalancing, which is NaN where the holdings stay."""
+        """Simulate given target weights: a row a rebalancing, NaN where the holdings stay."""
         return self._simulate(lambda trade, _: targets[trade, None], 1, cost)
 
     def _cached_runs(self, position: float) -> PositionRuns:
+        """Give the run at one position. The last is kept, since several methods ask for it."""
         if (position := as_position(position)) not in self._last_runs:
             self._last_runs = {position: self.runs_at([position])}
         return self._last_runs[position]
@@ -136,6 +141,7 @@ class Backtest:
         return held_through(earned, self.every, choose, count, cost, rate)
 
     def _runs_within_turnover(self, positions: Sequence[float]) -> PositionRuns:
+        """Simulate the positions, solving each one's frontiers from its drifted weights."""
         failures: list[dict[int, str]] = [{} for _ in positions]
 
         def choose(trade: int, drifted: Floats) -> Floats:
@@ -155,7 +161,7 @@ class Backtest:
         return PositionRuns(runs, failures)
 
     def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
-        """The problem with the turnover limit, which spares a forced sale and its reinvestment."""
+        """Add the turnover limit, from which a forced sale and its reinvestment are exempt."""
         limit, kept = self.problem.max_turnover, held * eligible
         assert limit is not None
         if (kept != held).any():
@@ -164,7 +170,10 @@ class Backtest:
         return problem.quietly(current=kept, max_turnover=limit)
 
     def _problem_at(self, trade: int) -> Problem:
-        """The problem on one date. An asset that is not eligible is held at zero."""
+        """Estimate one rebalancing's problem from its window, and record its μ.
+
+        It has no turnover limit. An asset that is not eligible is held at zero.
+        """
         self._progress(trade, len(self.starts))
         problem, start, eligible = self.problem, self.starts[trade], self.eligible[trade]
         past = _without_gaps(self._known[start - self.window : start], eligible)
@@ -195,7 +204,7 @@ class Backtest:
 
 
 def _eligible(replay: Replay, starts: np.ndarray, window: int) -> Mask:
-    """For each rebalancing, the assets that it may hold.
+    """Mark the assets that each rebalancing may hold.
 
     They were listed before its window, can be traded now, and lack about a tenth of the window's
     returns at most.
@@ -209,7 +218,7 @@ def _eligible(replay: Replay, starts: np.ndarray, window: int) -> Mask:
 
 
 def _without_gaps(past: Floats, eligible: Mask) -> Floats:
-    """The window with the eligible assets' gaps filled. Their means and variances stay."""
+    """Fill the eligible assets' gaps in a window, so that their means and variances stay."""
     if not len(assets := np.flatnonzero(eligible & np.isnan(past).any(axis=0))):
         return past
     filled, gappy = past.copy(), past[:, assets]
@@ -221,7 +230,11 @@ def _without_gaps(past: Floats, eligible: Mask) -> Floats:
 
 
 def restricted_to(weights: Floats, eligible: Mask) -> Floats:
-    """Scaled to the same total over the eligible assets, for one date or a row each; else NaN."""
+    """Move weights onto the eligible assets, in proportion and with the same total.
+
+    `eligible` is for one date, or has a row a date. The result is NaN where the eligible assets'
+    weights have no positive total to scale.
+    """
     kept = weights * eligible
     totals = kept.sum(axis=-1, keepdims=True)
     scales = np.divide(weights.sum(), totals, out=np.full(totals.shape, np.nan), where=totals > 0)
