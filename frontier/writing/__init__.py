@@ -1,1 +1,1 @@
-"""Results as tables, CSV, JSON and workbooks, and the template."""
+"""Results as tables, CSV, JSON, workbooks and HTML reports, and the template for input."""

@@ -1,4 +1,4 @@
-"""A walk-forward test of a study, as JSON. docs/api.md lists the keys."""
+"""A study's backtest, and its results as JSON. docs/api.md lists the keys."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -22,13 +22,16 @@ BACKTEST_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
 MOST_POINTS = 300  # along the time axis
 MOST_DEFAULT_TRADES = 400
 HIGHEST_USUAL_COST = 0.02
-OTHER_DATES = 0.9  # the share of the history below which the estimate is said to differ
-# By periods in a year: the usual window, and the periods between trades.
+OTHER_DATES = 0.9  # a curve estimated from less than this share of the dates gets a note
+# Above each number of periods in a year: the default window, and the periods between trades.
 DEFAULT_SCHEDULES = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
 
 
 def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Backtest:
-    """The defaults suit the history's frequency and length."""
+    """Backtest a study, with the arguments of `backtest` that are `given` and not None.
+
+    The default window and rebalancing interval suit the history's frequency and length.
+    """
     problem, window, every = study.problem(), 2, 1
     if (source := study.source) is not None:
         count, a_year = len(source.replay.known), source.replay.periods_a_year or 12
@@ -40,7 +43,10 @@ def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | 
 
 
 def walk_json(study: Study, test: Backtest) -> JsonObject:
-    """Figures count from the first purchase, and are for the study's own period."""
+    """Give a backtest's results along the frontier, and those of its references, as JSON.
+
+    The figures count from the first purchase, and are for the study's period.
+    """
     is_limited = test.problem.max_turnover is not None
     positions = np.linspace(0, 1, POSITIONS_UNDER_TURNOVER if is_limited else BACKTEST_POSITIONS)
     by_position = test.runs_at(positions.tolist())
@@ -84,7 +90,11 @@ def walk_json(study: Study, test: Backtest) -> JsonObject:
 
 
 class _RunSummary:
-    """Sums a run up, from the rebalancing of the `first` purchase on."""
+    """Summarises a backtest's runs, from the `first` rebalancing that bought anything.
+
+    `labels` has the date of that purchase and of each period after it. `ends` indexes the labels
+    that are plotted.
+    """
 
     def __init__(self, test: Backtest, first: int) -> None:
         self._test, self._first, self._skipped = test, first, first * test.every
@@ -96,11 +106,13 @@ class _RunSummary:
         self._scale = test.periods
 
     def moments(self, returns: Floats) -> tuple[float, float]:
+        """Give the mean and the standard deviation of returns, scaled to the study's period."""
         counted_returns = returns[self._skipped :]
         risk = counted_returns.std(ddof=1) if len(counted_returns) > 1 else 0.0
         return float(counted_returns.mean() * self._scale), float(risk * np.sqrt(self._scale))
 
     def of(self, run: RebalancedRun) -> JsonObject:
+        """Give a run's figures, and its series of growth, drawdown and turnover, as JSON."""
         growth = np.append(1.0, np.cumprod(1 + run.returns[self._skipped :]))
         drawdowns, spans = (
             growth / np.maximum.accumulate(growth) - 1,
@@ -114,7 +126,7 @@ class _RunSummary:
             "worst_drawdown": float(drawdowns.min()),
             "mean_turnover": float(run.turnover.sum() / spans),
             "growth": [float(f"{value:.5g}") for value in growth[self.ends]],
-            # The deepest between two points, so that thinning them hides no fall.
+            # The deepest between two plotted points, so that thinning them hides no drawdown.
             "drawdown": rounded(
                 np.append(0.0, np.minimum.reduceat(drawdowns, self.ends[:-1] + 1)), 4
             ),
@@ -122,7 +134,7 @@ class _RunSummary:
         }
 
     def promised(self, run: RebalancedRun) -> float:
-        """The mean of what each window expected of the weights then held."""
+        """Give the mean, over the rebalancings, of the return expected of the weights chosen."""
         weights, means = run.weights[self._first :], self._test.expected_returns[self._first :]
         cash = weights.any(axis=1) * (1 - weights.sum(axis=1))
         expected = (weights * means).sum(axis=1) * self._scale + cash * self._test.risk_free
@@ -130,6 +142,7 @@ class _RunSummary:
 
 
 def _not_replayed(study: Study) -> list[str]:
+    """Name the study's inputs that a backtest ignores, since it uses the history alone."""
     figures, revisions = study.data.figures, study.method.revisions
     left_out = {
         "the views": any(weights is not None for weights in study.view_weights),
@@ -144,7 +157,7 @@ def _not_replayed(study: Study) -> list[str]:
 
 
 def _departure_warnings(study: Study, test: Backtest) -> list[str]:
-    """Where what is tested is not the curve on the plot."""
+    """Warn where the portfolios tested are not the plotted curve's, and of an unusual cost."""
     found = []
     if unused := _not_replayed(study):
         found.append(
@@ -162,6 +175,7 @@ def _departure_warnings(study: Study, test: Backtest) -> list[str]:
 
 
 def _backtest_notes(study: Study, test: Backtest, summary: _RunSummary) -> list[str]:
+    """Describe the backtest's dates, schedule and cost, and the assets that are not always held."""
     notes = [
         f"From {summary.labels[0]} to {summary.labels[-1]}, it trades every "
         f"{counted(test.every, 'period').removeprefix('1 ')} on the {test.window:,} before, at a "
@@ -187,7 +201,7 @@ def _backtest_notes(study: Study, test: Backtest, summary: _RunSummary) -> list[
 
 
 def _basis_notes(test: Backtest) -> list[str]:
-    """How the table's returns are counted."""
+    """Explain how the returns count compounding and interest."""
     notes = []
     if test.periods > 1:
         notes.append(
@@ -205,7 +219,10 @@ def _basis_notes(test: Backtest) -> list[str]:
 
 
 def _narrow_start_warnings(test: Backtest, first: int) -> list[str]:
-    """A first purchase among few of the assets says little of the position that it is made for."""
+    """Warn if the first purchase had half of the assets or fewer to choose from.
+
+    The early results then say little about a position.
+    """
     count, later = int(test.eligible[first].sum()), int(test.eligible.sum(axis=1).max())
     if 2 * count > later:
         return []
@@ -216,6 +233,7 @@ def _narrow_start_warnings(test: Backtest, first: int) -> list[str]:
 
 
 def _failure_warnings(test: Backtest, failures: list[dict[int, str]], first: int) -> list[str]:
+    """Warn of the rebalancings that had no portfolio, before the first purchase and after it."""
     causes = dict(sorted(pair for by_trade in failures for pair in by_trade.items()))
     dates = row_labels(pd.DataFrame(index=test.replay.known.index))[test.starts - 1]
     found = []
@@ -239,6 +257,7 @@ def _failure_warnings(test: Backtest, failures: list[dict[int, str]], first: int
 
 
 def _ruin_warnings(runs: list[RebalancedRun]) -> list[str]:
+    """Warn of the positions that lost everything."""
     ruined = [number for number, run in enumerate(runs) if (run.returns <= -1).any()]
     if not ruined:
         return []

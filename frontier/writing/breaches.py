@@ -16,7 +16,7 @@ FEWEST_DIGITS, MOST_DIGITS = 3, 12
 
 
 def breaches_of(weights: Floats, study: Study, problem: Problem) -> list[str]:
-    """A clause for each limit of the study's `problem` that these weights breach."""
+    """Give a clause for each limit of the study's `problem` that these weights breach."""
     breached = limits_passed(problem, weights, with_budget=True, beyond=CERTIFIED)
     found = in_words(
         [*breached, *positions_too_small(problem, weights)], problem, study.policy.excluded
@@ -29,7 +29,7 @@ def breaches_of(weights: Floats, study: Study, problem: Problem) -> list[str]:
 def in_words(
     breached: Iterable[Mapping[str, Any]], problem: Problem, excluded: frozenset[str] = frozenset()
 ) -> list[str]:
-    """A clause for each entry of `limits_passed`, the largest breach first."""
+    """Give a clause for each entry of `limits_passed`, the largest breach first."""
     is_in_percent = {label.name: label.is_share for label in problem.limit_labels}
 
     def clause(one: Mapping[str, Any]) -> str:

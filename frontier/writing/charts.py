@@ -1,4 +1,4 @@
-"""The report's frontier, and the fans of wealth."""
+"""The report's SVG charts: the frontier, a backtest's growth, and the fan charts of wealth."""
 
 from collections.abc import Sequence
 
@@ -20,6 +20,7 @@ LEAST_SHOWN = 0.01  # of the first wealth, on a logarithmic scale
 
 
 def frontier_chart(report: Report, compared: list[ComparedPortfolio]) -> Markup:
+    """Draw the frontier with its scenarios, analyses and assets, and the portfolios compared."""
     problem, study = report.curve.problem, report.study
     lines = [
         curve_points(curve, 300) for curve in (report.curve, *(s.curve for s in report.comparable))
@@ -71,7 +72,7 @@ def frontier_chart(report: Report, compared: list[ComparedPortfolio]) -> Markup:
 
 
 def _label(portfolio: ComparedPortfolio) -> tuple[str, str]:
-    """A portfolio's label on the chart: its text, and its CSS class."""
+    """Give a portfolio's label on the chart: its text, and its CSS class."""
     if portfolio.breach:
         return f"Outside the limits: {portfolio.name}", "is-proposal is-breached"
     return portfolio.name, "is-proposal" if portfolio.pin else "is-named"
@@ -80,7 +81,11 @@ def _label(portfolio: ComparedPortfolio) -> tuple[str, str]:
 def _analysis_lines(
     report: Report,
 ) -> tuple[tuple[Floats, Floats], list[tuple[str, Floats, Floats]]]:
-    """The band's outline, which may be empty, and each further line with its class."""
+    """Give the outline of the uncertainty band, which may be empty, and the further lines.
+
+    Those are the averaged frontier, the realised one, and the one without limits on holdings, each
+    as its CSS class, risks and returns.
+    """
     band, lines = (np.zeros(0), np.zeros(0)), {}
     if resampling := report.trials.get("resample"):
         edges, lines["averaged"] = resampling["band"], resampling["averaged"]
@@ -104,7 +109,7 @@ def _analysis_lines(
 
 
 def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float]]]) -> Markup:
-    """What 100 became, on a logarithmic scale. Each line comes with its class."""
+    """Draw what 100 became in a backtest, on a logarithmic scale. Each line has a CSS class."""
     logs = [np.log10(100 * np.maximum(values, LEAST_SHOWN)) for _, values in lines]
     frame = PlotFrame((0, len(dates) - 1), padded(np.ravel(logs)), 700, 160, 52, 18)
     parts = frame.grid(
@@ -119,7 +124,7 @@ def growth_chart(dates: Sequence[str], lines: Sequence[tuple[str, Sequence[float
 
 
 def fans(compared: list[ComparedPortfolio]) -> list[tuple[str, Markup]]:
-    """What 100 becomes, on one scale for all."""
+    """Draw a fan chart of what 100 becomes for each portfolio, with its name, all on one scale."""
     horizon = compared[0].report.horizon
     years = horizon * np.linspace(0, 1, FAN_STEPS + 1) ** 2  # a fan opens fastest at first
     paths = [

@@ -24,7 +24,11 @@ MOST_BREACHES = 5  # named for one portfolio
 
 @dataclass(frozen=True, eq=False)
 class ComparedPortfolio:
-    """`vector` is in the order of the assets of its `study`. Only a proposal has a `pin`."""
+    """One column of a comparison: the current portfolio, a proposal or a reference.
+
+    `vector` has its weights, in the order of the assets of `study`. That is the report's study,
+    unless it holds assets that are gone from there. Only a proposal has a `pin`.
+    """
 
     name: str
     vector: Floats
@@ -35,7 +39,7 @@ class ComparedPortfolio:
 
     @property
     def is_in_study(self) -> bool:
-        """Whether the present figures and limits can judge it."""
+        """Whether the report's study has all of its holdings, and so can judge it."""
         return self.study is self.report.study
 
     @cached_property
@@ -44,7 +48,7 @@ class ComparedPortfolio:
 
     @cached_property
     def standard_error(self) -> float | None:
-        """The error of the expected return, where that rests on a history's means."""
+        """The standard error of the expected return, or None if that is no historical mean."""
         historical_means = self.study.historical_means
         return (
             historical_means.standard_error(self.vector, self.study.covariance)
@@ -54,6 +58,7 @@ class ComparedPortfolio:
 
     @cached_property
     def risk(self) -> float:
+        """The total risk, also where a benchmark is tracked."""
         return self.problem.model.risk(self.vector)
 
     @cached_property
@@ -63,10 +68,12 @@ class ComparedPortfolio:
 
     @property
     def plotted_risk(self) -> float:
+        """The risk on the frontier's axis: tracking error if a benchmark is tracked."""
         return self.risk if self.problem.benchmark is None else self.tracking_error or 0.0
 
     @property
     def net(self) -> float:
+        """The net exposure, which is the sum of the weights."""
         return float(self.vector.sum())
 
     @property
@@ -76,6 +83,7 @@ class ComparedPortfolio:
 
     @property
     def turnover(self) -> float | None:
+        """The one-way turnover from the current weights, if there are any."""
         current = self.study.current
         return None if current is None else float(np.abs(self.vector - current).sum() / 2)
 
@@ -96,7 +104,7 @@ class ComparedPortfolio:
 
     @cached_property
     def by_asset(self) -> pd.DataFrame:
-        """The `weight`, and the `risk` that it adds."""
+        """Each asset's `weight`, and its contribution to the plotted `risk`."""
         model, risk = self.problem.model, self.plotted_risk
         active = self.vector - model.origin
         contributions = active * model.cov.times(active) / risk if risk else np.zeros(len(active))
@@ -107,7 +115,7 @@ class ComparedPortfolio:
 
     @cached_property
     def by_group(self) -> pd.DataFrame:
-        """The same, with rows named "column: group"."""
+        """The totals of `by_asset` for each group, in rows named "column: group"."""
         parts = [
             self.by_asset.groupby([f"{title}: {group or 'none'}" for group in members], sort=False)
             for title, members in self.study.groups.items()
@@ -117,7 +125,7 @@ class ComparedPortfolio:
 
     @cached_property
     def breach(self) -> str | None:
-        """For a proposal that today's limits rule out: the rest of a sentence that says why."""
+        """The present limits that a proposal breaches, as a sentence without its subject."""
         if not (self.pin and self.is_in_study):
             return None
         if not (clauses := breaches_of(self.vector, self.study, self.problem)):
@@ -128,6 +136,7 @@ class ComparedPortfolio:
 
     @property
     def remark(self) -> str | None:
+        """A caution about a proposal whose assets, assumptions or frontier have changed."""
         if self.pin is None:
             return None
         if not self.is_in_study:
@@ -149,7 +158,7 @@ class ComparedPortfolio:
 
     @property
     def _overtaken_remark(self) -> str | None:
-        """Of a pin that was made before a search had ended."""
+        """A caution that a search for holdings has found a better portfolio since this pin."""
         curve, point = self.report.curve, self.pin and self.pin.portfolio
         if not (point and point.problem.limits_holdings and curve.problem.limits_holdings):
             return None
@@ -167,7 +176,10 @@ class ComparedPortfolio:
 
 
 def columns(report: Report, with_equal: bool = True) -> list[ComparedPortfolio]:
-    """`with_equal` adds equal weights and equal risk contributions."""
+    """List the portfolios to compare: the current one, the pins, and the other references.
+
+    `with_equal` adds equal weights and equal risk contributions.
+    """
     study, problem = report.study, report.curve.problem
 
     def proposal(pin: Pin) -> ComparedPortfolio:
@@ -186,6 +198,7 @@ def columns(report: Report, with_equal: bool = True) -> list[ComparedPortfolio]:
 
 
 def remarks(compared: list[ComparedPortfolio], with_breaches: bool = True) -> list[str]:
+    """List the cautions that go with a comparison, each a sentence or two."""
     found = [f'"{one.name}" {one.breach}' for one in compared if with_breaches and one.breach]
     found += [column.remark for column in compared if column.remark]
     names = {column.name for column in compared if column.pin is None}
@@ -193,8 +206,11 @@ def remarks(compared: list[ComparedPortfolio], with_breaches: bool = True) -> li
 
 
 def side_by_side(compared: list[ComparedPortfolio], part: str, figure: str) -> pd.DataFrame:
-    """A column for each, of one `figure` of "by_asset" or "by_group"."""
+    """Tabulate one figure with a column a portfolio.
+
+    `part` is "by_asset" or "by_group", and `figure` is "weight" or "risk".
+    """
     table = pd.DataFrame({k: getattr(one, part)[figure] for k, one in enumerate(compared)})
-    if part == "by_group":  # in the study's own order
+    if part == "by_group":  # restore the study's order, which joining the columns may lose
         table = table.loc[list(dict.fromkeys(n for one in compared for n in one.by_group.index))]
     return table.fillna(0.0)

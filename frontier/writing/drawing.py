@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from frontier.arrays import Floats
 
-LETTER_WIDTH, LINE_HEIGHT = 5.6, 12  # a label's pixels, to be safe in any sans-serif
+LETTER_WIDTH, LINE_HEIGHT = 5.6, 12  # in pixels, enough for any sans-serif
 LONGEST_LABEL = 34
 # Where a label may stand, nearest first: its distance, and its direction across and down.
 LABEL_OFFSETS = [
@@ -20,7 +20,7 @@ LABEL_OFFSETS = [
 
 
 def tag(name: str, *content: str, **attributes: str | float) -> Markup:
-    """Text and values are escaped. `style` is the class."""
+    """Make an SVG element, with its text and attributes escaped. `style` is its CSS class."""
     pairs = [
         Markup(' {}="{}"').format(
             "class" if key == "style" else key.replace("_", "-"),
@@ -32,6 +32,7 @@ def tag(name: str, *content: str, **attributes: str | float) -> Markup:
 
 
 def ticks(low: float, high: float, most: int) -> Floats:
+    """Choose round values for an axis, with at most `most` steps from `low` to `high`."""
     power = 10 ** math.floor(math.log10((high - low) / most))
     step = next(k * power for k in (1, 2, 5, 10, 20) if (high - low) / (k * power) <= most)
     first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
@@ -39,6 +40,7 @@ def ticks(low: float, high: float, most: int) -> Floats:
 
 
 def padded(values: Sequence[float] | Floats, share: float = 0.06) -> tuple[float, float]:
+    """Give the range of the values, widened at each end by this share of its length."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     extent = high - low if high - low > 1e-9 * abs(high) else abs(high) or 0.01
     return low - share * extent, high + share * extent
@@ -46,7 +48,10 @@ def padded(values: Sequence[float] | Floats, share: float = 0.06) -> tuple[float
 
 @dataclass(frozen=True)
 class PlotFrame:
-    """The ranges of the data, the size of the picture, and its margins at the left and below."""
+    """A plot's axes: the ranges of the data, and the picture's size and margins in pixels.
+
+    `edge` is the margin at the top and at the right.
+    """
 
     x_range: tuple[float, float]
     y_range: tuple[float, float]
@@ -57,7 +62,7 @@ class PlotFrame:
     edge: int = 8
 
     def pixels(self, x: Floats | float, y: Floats | float) -> Floats:
-        """A row a point."""
+        """Convert data coordinates to pixels, a row a point."""
         (x0, x1), (y0, y1) = self.x_range, self.y_range
         return np.column_stack(
             [
@@ -70,7 +75,7 @@ class PlotFrame:
         return self.x_range[0] <= x <= self.x_range[1] and self.y_range[0] <= y <= self.y_range[1]
 
     def line(self, x: Floats, y: Floats, style: str, shape: str = "polyline") -> Markup:
-        """It breaks off at NaN. A lone point is given twice, and shows as a dot."""
+        """Draw a line that breaks at NaN. A lone point is given twice, so it shows as a dot."""
         runs = np.split(self.pixels(x, y), np.flatnonzero(np.isnan(x)))
         texts = [[f"{a:.1f},{b:.1f}" for a, b in run.tolist() if not math.isnan(a)] for run in runs]
         return Markup().join(
@@ -79,6 +84,7 @@ class PlotFrame:
         )
 
     def grid(self, x_text: Callable[[float], str], y_text: Callable[[float], str]) -> list[Markup]:
+        """Draw the grid lines, labelled by functions that format a value of each axis."""
         parts, floor = [], self.height - self.bottom
         for value in ticks(*self.x_range, max(self.width // 70, 3)).tolist():
             x = self.pixels(value, 0.0)[0, 0]
@@ -101,11 +107,16 @@ class PlotFrame:
         ]
 
     def svg(self, description: str, parts: Sequence[Markup]) -> Markup:
+        """Wrap the parts in an `svg` element, with a description for screen readers."""
         box = f"0 0 {self.width} {self.height}"
         return tag("svg", *parts, viewBox=box, role="img", aria_label=description, style="drawing")
 
     def labels(self, texts: Sequence[tuple[str, str]], dots: Floats, lines: Floats) -> list[Markup]:
-        """Each text and class beside its dot, clear of the rest. A far one gets a leader."""
+        """Place each label, a text and a CSS class, beside its dot and clear of everything else.
+
+        `dots` and the points of `lines` are in pixels. A distant label gets a leader line, and one
+        that finds no room is left out.
+        """
         parts, obstacles, taken = [], np.vstack([dots, lines]), np.empty((0, 4))
         bounds = np.array([self.left, self.edge, self.width, self.height - self.bottom])
         for number, (text, style) in enumerate(texts):

@@ -28,19 +28,26 @@ TABLES: dict[str, Callable[[Report], pd.DataFrame]] = {
 
 
 def table(report: Report, name: str) -> pd.DataFrame:
+    """Give the report's table of this name, which is a key of `TABLES`."""
     if name not in TABLES:
         raise InputError(f'There is no table "{name}". Choose one of {quoted(TABLES)}.')
     return TABLES[name](report)
 
 
 def to_csv(frame: pd.DataFrame) -> str:
-    """At full precision. An apostrophe keeps a spreadsheet from running a name as a formula."""
+    """Write a table as CSV, at full precision.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe before it.
+    """
     rows = [(frame.index.name, *frame.columns), *frame.itertuples(name=None)]
     return "".join(",".join(map(_csv_cell, row)) + "\n" for row in rows)
 
 
 def csv_pieces(report: Report, name: str) -> Iterator[str]:
-    """Portfolios come a line at a time, and most of their weights are zeros."""
+    """Yield the CSV of one of the report's tables, in pieces.
+
+    Corners and dots come a line at a time, and only the weights that are not zero are formatted.
+    """
     points = tables.corner_portfolios(report.curve) if name == "corners" else report.dots
     if name not in ("dots", "corners") or not points:
         yield to_csv(table(report, name))
@@ -56,7 +63,7 @@ def csv_pieces(report: Report, name: str) -> Iterator[str]:
 
 
 def _csv_cell(cell: object) -> str:
-    """A cell as CSV text. The csv module would leave a carriage return or a semicolon bare."""
+    """Write a cell as CSV. The csv module would leave a carriage return or a semicolon unquoted."""
     if not isinstance(cell, str):
         return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
     text = f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
@@ -64,11 +71,12 @@ def _csv_cell(cell: object) -> str:
 
 
 def finite(value: float) -> float | None:
-    """JSON has no infinity."""
+    """Give the value, or None for infinity and NaN, which JSON lacks."""
     return float(value) if math.isfinite(value) else None
 
 
 def rounded(values: Floats, digits: int = 6) -> list[float]:
+    """Round an array to a list for JSON, with no negative zeros."""
     found: list[float] = (np.round(values, digits) + 0.0).tolist()
     return found
 
@@ -83,6 +91,7 @@ def certificate_json(curve: Frontier) -> dict[str, Any]:
 
 
 def portfolio_json(point: Portfolio, held_only: bool = False) -> dict[str, Any]:
+    """Give a portfolio's figures and weights as JSON. `held_only` omits the weights of zero."""
     names, weights = point.problem.names, point.vector
     listed = np.flatnonzero(weights) if held_only else np.arange(len(names))
     pairs = zip(listed.tolist(), weights[listed].tolist(), strict=True)
@@ -95,6 +104,7 @@ def portfolio_json(point: Portfolio, held_only: bool = False) -> dict[str, Any]:
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Give a table's rows as JSON objects, without its index."""
     return [
         {str(key): finite(cell) if isinstance(cell, float) else cell for key, cell in row.items()}
         for row in frame.to_dict("records")
@@ -102,13 +112,13 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def to_json(report: Report) -> dict[str, Any]:
-    """A portfolio's `weights` leave out the assets that it does not hold."""
+    """Give the report as one JSON object. A portfolio's `weights` omit the assets not held."""
     members = _members(report).items()
     return {key: list(value) if isinstance(value, Iterator) else value for key, value in members}
 
 
 def json_pieces(report: Report) -> Iterator[str]:
-    """The same as text, a portfolio at a time."""
+    """Yield the text of `to_json`, a portfolio at a time."""
     for number, (key, value) in enumerate(_members(report).items()):
         yield f"{', ' if number else '{'}{json.dumps(key)}: "
         if isinstance(value, Iterator):
@@ -121,6 +131,7 @@ def json_pieces(report: Report) -> Iterator[str]:
 
 
 def _members(report: Report) -> dict[str, Any]:
+    """Give the members of the report's JSON, with iterators for the long lists of portfolios."""
     study, curve = report.study, report.curve
     return {
         "title": study.title,

@@ -11,11 +11,12 @@ from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.tables import Pin
 from frontier.writing.words import NO_VALUE, basis_points, level, share, span
 
-MOST_BOUND_ROWS = 20  # assets, up to which each has its row
+MOST_BOUND_ROWS = 20  # with more assets of unusual bounds, one row counts them all
 MOST_ROWS = 25
 
 
 def limit_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    """Give a row a limit, with each portfolio's value and whether it binds or is breached."""
     report = compared[0].report
     problem, study = report.curve.problem, report.study
     model = problem.model
@@ -48,7 +49,10 @@ def limit_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
 
 
 def costs(pin: Pin, most: int) -> list[PanelRow]:
-    """Limits that cost something lead, and the user's own before "no short sales"."""
+    """Give rows for the `most` first limits that bind at a pin, with their cost in return and risk.
+
+    Limits that cost something come first. Constraints precede bounds, and bounds of zero are last.
+    """
     table = pin.portfolio.binding
     is_weight = table["kind"] == "weight"
     table = table[~(is_weight & table["name"].isin(pin.study.policy.excluded))]
@@ -81,11 +85,12 @@ def costs(pin: Pin, most: int) -> list[PanelRow]:
 
 
 def _step(scores: Floats) -> float:
-    """About what moving one percentage point of weight does to a score."""
+    """Choose the step to price a limit on a score by: about the effect of moving 1% of weight."""
     return float(10 ** (np.floor(np.log10(np.abs(scores).max())) - 2))
 
 
 def _holding_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    """Give the rows of the limits on the number of holdings and on the smallest position."""
     problem, rows = compared[0].report.curve.problem, []
     held = [np.abs(c.vector[c.vector != 0]) if c.is_in_study else None for c in compared]
     if problem.max_holdings is not None:
@@ -104,6 +109,7 @@ def _holding_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
 def _cell(
     column: ComparedPortfolio, value: float | None, ends: Floats, is_share: bool
 ) -> PanelCell:
+    """Show a value against a limit's two `ends`. Only a proposal's is marked as binding."""
     if value is None:
         return PanelCell(NO_VALUE)
     text = share(value, 1) if is_share else level(round(value, 12), False)
@@ -118,7 +124,7 @@ def _cell(
 
 
 def _bound_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
-    """The most usual bounds in one row, and a row for each asset that has others."""
+    """Give a row for each asset with unusual bounds, and one for all that have the commonest."""
     report = compared[0].report
     problem, assets = report.curve.problem, np.flatnonzero(report.study.included)
     ends = np.column_stack([problem.lower, problem.upper])
@@ -148,13 +154,14 @@ def _bound_rows(compared: list[ComparedPortfolio]) -> list[PanelRow]:
 
 
 def _tally(column: ComparedPortfolio, assets: np.ndarray) -> PanelCell:
+    """Count how many of these assets breach their bounds or, in a proposal, are at one."""
     if not column.is_in_study:
         return PanelCell(NO_VALUE)
     x, problem = column.vector[assets], column.problem
     slack = np.minimum(x - problem.lower[assets], problem.upper[assets] - x)
     if breached := np.count_nonzero(slack < -FEASIBLE):
         return PanelCell(f"{breached:,} breached", style="is-breached")
-    if problem.limits_holdings:  # what is not held was not chosen, and is at no bound
+    if problem.limits_holdings:  # an asset that the search left out is not at a bound
         slack = slack[x != 0]
     if column.pin and (bound := np.count_nonzero(slack <= FEASIBLE)):
         return PanelCell(f"{bound:,} at a bound", style="is-binding")

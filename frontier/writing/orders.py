@@ -1,4 +1,4 @@
-"""A table of orders, for a reader and for a program."""
+"""A table of orders as JSON, and its summary in words."""
 
 from typing import Any
 
@@ -16,18 +16,20 @@ LARGE_ROUNDING = 0.01  # a weight that rounding moves further than this is named
 
 
 def listed(table: pd.DataFrame) -> pd.DataFrame:
-    """The assets that are held or wanted."""
+    """Keep the orders of the assets that are held or wanted, with amounts rounded to six places."""
     return table[(table[["current_shares", "shares", "target_weight"]] != 0).any(axis=1)].round(
         {"trade_value": 6, "value": 6}
     )
 
 
 def as_json(table: pd.DataFrame) -> dict[str, Any]:
+    """Give the listed orders and the table's `attrs` as one JSON object."""
     facts = {str(key): value for key, value in table.attrs.items()}
     return {"orders": export.records(listed(table).reset_index())} | facts
 
 
 def summary(table: pd.DataFrame, problem: Problem, target: Floats) -> list[Note]:
+    """Describe the orders: their totals, the effect of rounding, and the limits they breach."""
     facts, trades = table.attrs, table["trade_value"]
     wanted_risk = problem.model.risk(target - problem.model.origin)
     risk = "risk" if problem.benchmark is None else "tracking error"

@@ -1,4 +1,4 @@
-"""The report, and the comparison as the page and the offline page show it."""
+"""HTML for the printed report, and for the comparison in the page and in the offline page."""
 
 import datetime
 from functools import cache
@@ -19,7 +19,7 @@ MOST_LISTED = 200  # on a screen
 
 
 def comparison_html(compared: list[ComparedPortfolio], removable: int) -> str:
-    """The first `removable` pins can be renamed and removed."""
+    """Render the Compare tab. The first `removable` pins can be renamed and removed."""
     pins = [column for column in compared if column.pin][:removable]
     return _rendered(
         "compare.html", compared, most_factors=MOST_LISTED, editable=pins, most_costs=6
@@ -27,12 +27,17 @@ def comparison_html(compared: list[ComparedPortfolio], removable: int) -> str:
 
 
 def offline_html(report: Report) -> str:
+    """Render the offline page's comparison."""
     compared = comparison.columns(report)
     allocation = panels.allocation(compared, MOST_LISTED)
     return _rendered("offline.html", compared, allocation=allocation, most_costs=6)
 
 
 def report_html(report: Report, styles: str, with_equal: bool) -> str:
+    """Render the report as a whole page, with the CSS `styles` inline.
+
+    `with_equal` adds equal weights and equal risk contributions to the comparison.
+    """
     compared, today = comparison.columns(report, with_equal), datetime.date.today()
     return _rendered(
         "report.html",
@@ -50,7 +55,10 @@ def report_html(report: Report, styles: str, with_equal: bool) -> str:
 
 
 def _assumptions(report: Report, compared: list[ComparedPortfolio]) -> dict[str, Any]:
-    """Of many assets, those that the proposals hold most of."""
+    """Give the template's variables for the table of assumptions.
+
+    If the assets are many, it lists those that the proposals hold most of.
+    """
     study = report.study
     sizes = sum(np.abs(one.vector) for one in compared if one.is_in_study and one.pin)
     order = np.argsort(-(sizes + np.zeros(len(study.names))), kind="stable")
@@ -70,6 +78,7 @@ def _assumptions(report: Report, compared: list[ComparedPortfolio]) -> dict[str,
 def _rendered(
     template: str, compared: list[ComparedPortfolio], most_factors: int = MOST_PRINTED, **parts: Any
 ) -> str:
+    """Render a template with the variables that all share, and with `parts` over those."""
     report = compared[0].report
     common = {
         "report": report,

@@ -17,7 +17,11 @@ SHOWN_WEIGHT = 5e-4  # a smaller one would read as zero
 
 @dataclass(frozen=True)
 class PanelCell:
-    """`aside` follows in small type. `style` is a class, and a `bar` is a share of the width."""
+    """A cell of a comparison's table.
+
+    `aside` goes beside the text in small type. `style` is a CSS class, and `bar` is the length of a
+    bar as a share of the cell's width.
+    """
 
     text: str
     aside: str = ""
@@ -27,6 +31,11 @@ class PanelCell:
 
 @dataclass(frozen=True)
 class PanelRow:
+    """A row of a comparison's table. One without cells spans the table.
+
+    `aside` follows the label in small type, and `style` is a CSS class.
+    """
+
     label: str
     cells: Sequence[PanelCell] = field(default_factory=list)
     aside: str = ""
@@ -43,6 +52,7 @@ def _row(
 
 
 def figures(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    """Give the rows of return, risk and the other key figures, with a cell a portfolio."""
     first, study = compared[0], compared[0].report.study
 
     def change(name: str) -> PanelRow:
@@ -79,7 +89,7 @@ def figures(compared: list[ComparedPortfolio]) -> list[PanelRow]:
 
 
 def headlines(compared: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio, str]]:
-    """Each proposal, and the rest of a sentence about its figures."""
+    """Give each proposal with a sentence about its figures, to follow its name."""
     current = compared[0] if compared[0].report.study.current is not None else None
     is_tracked = compared[0].report.curve.problem.benchmark is not None
 
@@ -113,6 +123,7 @@ def headlines(compared: list[ComparedPortfolio]) -> list[tuple[ComparedPortfolio
 
 
 def outcomes(compared: list[ComparedPortfolio]) -> list[PanelRow]:
+    """Give the rows of compound return, chance of loss and wealth at the report's horizon."""
     years = compared[0].report.horizon
 
     def row(label: str, text: Callable[[Growth], str]) -> PanelRow:
@@ -133,7 +144,10 @@ def outcomes(compared: list[ComparedPortfolio]) -> list[PanelRow]:
 
 
 def allocation(compared: list[ComparedPortfolio], most: int) -> list[PanelRow]:
-    """Group totals, then the assets that the current portfolio and the proposals hold most of."""
+    """Give the rows of weights by group and by asset, with those beyond `most` added up.
+
+    The assets that the current portfolio and the proposals hold most of come first.
+    """
     groups, assets = (side_by_side(compared, part, "weight") for part in ("by_group", "by_asset"))
     heading = "By group"
     if len(titles := {str(name).partition(": ")[0] for name in groups.index}) == 1:
@@ -163,7 +177,10 @@ def allocation(compared: list[ComparedPortfolio], most: int) -> list[PanelRow]:
 
 
 def exposures(compared: list[ComparedPortfolio], most: int) -> list[PanelRow]:
-    """To the factors that matter most to the proposals' risk. Nothing without a model."""
+    """Give the rows of exposures to the `most` factors that add most to the proposals' risk.
+
+    There are none without a factor model.
+    """
     if not isinstance(risk := compared[0].report.curve.problem.risk_model, Factors):
         return []
     by_portfolio = [one.vector @ risk.exposures if one.is_in_study else None for one in compared]
@@ -188,6 +205,10 @@ def exposures(compared: list[ComparedPortfolio], most: int) -> list[PanelRow]:
 def _weights(
     compared: list[ComparedPortfolio], weights: np.ndarray, has_current: bool, most: float
 ) -> list[PanelCell]:
+    """Give the cells of a row of weights, with each proposal's change from the current weight.
+
+    A weight of the size `most` has a bar of the full width.
+    """
     cells = []
     for column, weight in zip(compared, weights.tolist(), strict=True):
         change = weight - weights[0] if column.pin and column.is_in_study and has_current else 0.0

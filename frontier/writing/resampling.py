@@ -1,4 +1,4 @@
-"""The resampling of a study, as JSON. docs/api.md lists the keys."""
+"""A study's resampling, and its results as JSON. docs/api.md lists the keys."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,11 +15,14 @@ from frontier.text import JsonObject
 from frontier.writing.export import rounded
 
 VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not narrow them."
-USUAL_PERIODS = 60  # months, that figures with no history are taken to be as good as
+USUAL_PERIODS = 60  # returns that figures with no history are taken to be estimated from
 
 
 def drawn(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Draws:
-    """With no history, five years of months are the default."""
+    """Resample a study, with the arguments of `resample` that are `given` and not None.
+
+    With no history, the default is 60 returns: monthly ones, or of the figures' shorter period.
+    """
     periods, a_year = given.get("periods"), given.get("periods_per_year")
     if study.source is None:
         in_year = PERIODS_A_YEAR[study.revised.period or "annual"]
@@ -31,6 +34,7 @@ def drawn(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | N
 
 
 def draw_notes(draws: Draws) -> list[str]:
+    """Say how the inputs were drawn, and how many draws had no frontier."""
     notes = [
         f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
     ]
@@ -40,6 +44,7 @@ def draw_notes(draws: Draws) -> list[str]:
 
 
 def uncertainty_json(study: Study, draws: Draws) -> JsonObject:
+    """Give the uncertainty band, the averaged frontier and the ranges of weights as JSON."""
     band, count = band_of(draws), len(draws.stack)
     risks, returns = curve_points(draws.averaged, 200)
     return {

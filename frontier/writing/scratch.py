@@ -14,7 +14,10 @@ PREFIX = "frontier-export-"
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    """A private folder. Its owner holds a lock beside it, which is freed if the owner dies."""
+    """Make a private temporary folder, and remove it afterwards.
+
+    The process holds a lock beside the folder, which is freed if the process dies.
+    """
     folder = Path(tempfile.gettempdir(), PREFIX + secrets.token_hex(8))
     with _locked(folder):
         folder.mkdir(mode=0o700)
@@ -31,7 +34,7 @@ def remove_abandoned_folders() -> None:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Hold the folder's lock, and afterwards remove both."""
+    """Hold a folder's lock, and afterwards remove the folder and the lock."""
     lock = folder.with_suffix(".lock")
     with FileLock(lock, timeout=0):
         try:

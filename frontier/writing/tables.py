@@ -36,15 +36,17 @@ class Pin:
     study: Study
 
     def held_in(self, study: Study) -> "pd.Series[float]":
-        """Its holdings, by the names that a later study has for them."""
+        """Give the pin's holdings, under the names that a later study has for them."""
         weights = self.portfolio.weights
         return weights[weights != 0].rename(translation(self.study, study))
 
     def is_like(self, earlier: "Pin") -> bool:
+        """Whether this pin has the same weights as an earlier one."""
         difference = self.portfolio.weights.sub(earlier.held_in(self.study), fill_value=0.0)
         return bool(difference.abs().max() < SAME_WEIGHT)
 
     def weights_in(self, study: Study) -> Floats:
+        """Give the weights in a later study's order, or raise `InputError` if a holding is gone."""
         held = self.held_in(study)
         if gone := sorted(set(held.index).difference(study.names)):
             raise InputError(
@@ -55,6 +57,8 @@ class Pin:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A named frontier with its study, kept to be shown beside the present one."""
+
     name: str
     curve: Frontier
     study: Study
@@ -62,7 +66,11 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """All that an export holds. The `warnings` are among the `notes`."""
+    """Everything that an export holds: a study, its frontier, and the user's choices.
+
+    The `warnings` are among the `notes`. `horizon` is in years, and `trials` has the JSON of the
+    analyses "resample" and "backtest", where they were run.
+    """
 
     study: Study
     curve: Frontier
@@ -77,7 +85,7 @@ class Report:
 
     @property
     def comparable(self) -> list[Scenario]:
-        """The scenarios that can share a plot with this frontier."""
+        """The scenarios that can share the frontier's plot: of its period and kind of risk."""
 
         def fits(scenario: Scenario) -> bool:
             one, other = scenario.study.revised, self.study.revised
@@ -89,11 +97,12 @@ class Report:
 
 
 def cautions(study: Study, curve: Frontier) -> list[str]:
-    """What a reader of this frontier must know, wherever it is shown."""
+    """List what a reader of this frontier must know, wherever it is shown."""
     return [*lasting_cautions(study, curve), *filter(None, [unproven(curve)])]
 
 
 def unproven(curve: Frontier) -> str | None:
+    """Word the caution that a search for holdings has not proven its frontier, or give None."""
     if not (curve.problem.limits_holdings and curve.certificate.gap):
         return None
     found = f"This is the best frontier found with {holdings_in_words(curve.problem)}"
@@ -103,7 +112,7 @@ def unproven(curve: Frontier) -> str | None:
 
 
 def lasting_cautions(study: Study, curve: Frontier) -> list[str]:
-    """Those that a longer search would not end."""
+    """List the cautions that a longer search for holdings would not remove."""
     if curve.is_averaged:
         return [*study.doubts, AVERAGED]
     if not curve.is_riskless_by_singularity(curve.shape.bottom):
@@ -117,17 +126,21 @@ def lasting_cautions(study: Study, curve: Frontier) -> list[str]:
 
 
 def corner_portfolios(curve: Frontier) -> list[Portfolio]:
+    """List the frontier's corner portfolios, from the top down."""
     return [curve.at_place(place) for place in range(curve.top_place, curve.shape.bottom + 1)]
 
 
 def figures_of(point: Portfolio) -> dict[str, float]:
-    """Under a limit on holdings the piece is among them, numbered from 1."""
+    """Give a portfolio's return, risk and λ and, under a limit on holdings, its piece from 1."""
     figures = dict(zip(FIGURES, (point.expected_return, point.risk, point.lam), strict=True))
     return figures | ({"piece": point.piece + 1} if isinstance(point, SetPortfolio) else {})
 
 
 def portfolios(points: Sequence[Portfolio], label: str, held_only: bool = False) -> pd.DataFrame:
-    """A row a portfolio, numbered from 1: its figures, then its weights."""
+    """Tabulate portfolios, a row each and numbered from 1: their figures, then their weights.
+
+    `label` names the index. `held_only` omits the assets that none of them holds.
+    """
     if not points:
         return pd.DataFrame(columns=FIGURES).rename_axis(label)
     figures = pd.DataFrame(map(figures_of, points))
@@ -147,27 +160,27 @@ def corners(curve: Frontier, held_only: bool = False) -> pd.DataFrame:
 
 
 def segments(curve: Frontier) -> pd.DataFrame:
-    """Segment k lies between the corners k and k + 1."""
+    """Tabulate the segments, numbered from 1. Segment k lies between the corners k and k + 1."""
     table = curve.segments.set_axis(curve.segments.index + 1)
     return table.assign(piece=table["piece"] + 1) if "piece" in table else table
 
 
 def pinned(pins: Sequence[Pin]) -> pd.DataFrame:
-    """A row a pin, laid out as `portfolios` does."""
+    """Tabulate pins like `portfolios`, with their names as the index."""
     figures = [(p.portfolio.expected_return, p.portfolio.risk, p.portfolio.lam) for p in pins]
     table = pd.concat([pd.DataFrame(figures, columns=FIGURES), by_asset(pins, "weights").T], axis=1)
     return table.set_axis([pin.name for pin in pins]).rename_axis("portfolio")
 
 
 def by_asset(pins: Sequence[Pin], attribute: str) -> pd.DataFrame:
-    """A row for each asset in which some pin has a value, and a column a pin."""
+    """Tabulate an attribute of the pins' portfolios, a column a pin, without rows of zeros."""
     table = pd.DataFrame({k: getattr(pin.portfolio, attribute) for k, pin in enumerate(pins)})
     table = table.fillna(0.0)
     return table[(table != 0).any(axis=1)]
 
 
 def assets(study: Study) -> pd.DataFrame:
-    """The asset table, headed so that the reader takes it back."""
+    """Tabulate the assets' inputs and bounds, under headings that `load` reads back."""
     figures = {
         "Expected return": study.mu,
         "Volatility": study.volatilities,
@@ -187,7 +200,11 @@ def assets(study: Study) -> pd.DataFrame:
 
 
 def expected_returns(study: Study) -> pd.DataFrame:
-    """The `present` ones, those that a market implies, views on single assets, and the result."""
+    """Tabulate by asset how the expected returns come about.
+
+    The columns are the market's weights, the present returns, the returns that the market implies,
+    the views on single assets, and the result.
+    """
     alone = np.full(len(study.names), np.nan)
     for view, weights in zip(study.views, study.view_weights, strict=True):
         if weights is not None and np.count_nonzero(weights) == 1 and not view.versus:
@@ -204,7 +221,7 @@ def expected_returns(study: Study) -> pd.DataFrame:
 
 
 def views(study: Study) -> pd.DataFrame:
-    """Each view's portfolio earns `start` before all the views, and `resulting` after them."""
+    """Tabulate the views, with each portfolio's return before (`start`) and after all of them."""
     rows = [
         (
             *(view.subject, view.versus, view.value * study.revised.scale, view.confidence),
@@ -217,7 +234,10 @@ def views(study: Study) -> pd.DataFrame:
 
 
 def plain_columns(study: Study) -> dict[str, Floats]:
-    """The scores, with prices and lots as they now stand in place of those that were read."""
+    """Give the asset table's columns that are not percentages: scores, prices and lots.
+
+    The present prices and lots take the place of those that were read.
+    """
     columns = dict(study.scores)
     for name, values in ("price", study.price), ("lot", study.lot):
         if values is not None and study.data.has(name):
@@ -227,13 +247,13 @@ def plain_columns(study: Study) -> dict[str, Floats]:
 
 
 def subject_of(limit: Limit) -> str:
-    """As the reader takes it back."""
+    """Word what a limit applies to, as `load` reads it back."""
     subject = limit.column if limit.group is None else f"{limit.column}: {limit.group}"
     return "Factor: " * limit.is_factor + subject + " (active)" * limit.active
 
 
 def limits(study: Study) -> pd.DataFrame:
-    """The constraints table, likewise."""
+    """Tabulate the limits in force other than bounds, under headings that `load` reads back."""
     rows: list[tuple[str, str, float | None, float | None]] = [
         (x.name, subject_of(x), x.lower, x.upper) for x in study.in_force.limits
     ]

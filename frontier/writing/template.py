@@ -1,4 +1,4 @@
-"""The easiest layout, filled with illustrative figures for the user to replace."""
+"""The input template: the simplest layout, with illustrative figures for the user to replace."""
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from frontier.writing import export, tables, workbook
 
 
 def template_study() -> Study:
+    """Build the study of four assets that fills the template."""
     names = ("US equity", "World equity", "Bonds", "Gold")
     cov = (
         np.array([[256, 210, 8, 12], [210, 306, 10, 40], [8, 10, 30, 20], [12, 40, 20, 240]]) / 1e4
@@ -25,6 +26,7 @@ def template_study() -> Study:
 
 
 def template_xlsx() -> bytes:
+    """Write the template as a workbook with sheets of assets, covariances and constraints."""
     book, study = workbook.Book(), template_study()
     book.add("Assets", _assets(study))
     book.add("Covariance", workbook.covariance_table(study), None)
@@ -33,6 +35,7 @@ def template_xlsx() -> bytes:
 
 
 def template_csv() -> str:
+    """Write the template as CSV: the assets beside their covariances, then the constraints."""
     study = template_study()
     table = pd.concat([_assets(study), workbook.covariance_table(study)], axis=1)
     return export.to_csv(table) + "\n" + export.to_csv(tables.limits(study))

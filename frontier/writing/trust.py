@@ -1,4 +1,4 @@
-"""Views, ranges and walk-forward figures for a report's proposals, as text."""
+"""The report's tables of views, resampled ranges of weights, and backtest results, as text."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -20,6 +20,12 @@ MOST_BACKTESTED = 4  # proposals
 
 @dataclass
 class Trust:
+    """The parts of a report that say how far its proposals can be trusted.
+
+    `ranges` has a table for each proposal, by name. The backtest's table has a column for each of
+    `backtest_names`, whose lines in the chart `growth` have the CSS classes `backtest_styles`.
+    """
+
     views: list[PanelRow]
     ranges: list[tuple[str, list[PanelRow]]] = field(default_factory=list)
     backtest_rows: list[PanelRow] = field(default_factory=list)
@@ -29,6 +35,7 @@ class Trust:
 
 
 def trust_of(compared: list[ComparedPortfolio]) -> Trust:
+    """Tabulate the study's views, and the results of the report's analyses for each proposal."""
     report = compared[0].report
     study, (low, high) = report.study, return_range(report.curve)
     stated = tables.views(study)[["confidence", "start", "resulting"]].to_numpy(float).tolist()
@@ -57,6 +64,7 @@ def trust_of(compared: list[ComparedPortfolio]) -> Trust:
 def _ranges(
     proposal: ComparedPortfolio, position: float, resampling: Mapping[str, Any]
 ) -> list[PanelRow]:
+    """Give rows for a proposal's largest holdings, with the draws' ranges at its position."""
     weights, rows = proposal.by_asset["weight"], []
     for name in weights[weights != 0].abs().nlargest(MOST_RANGES).index:
         holding = resampling["holdings"].get(name)
@@ -77,6 +85,7 @@ def _add_backtest(
     backtest: Mapping[str, Any],
     period: str,
 ) -> None:
+    """Add the backtest's table and chart to `trust`. Each proposal takes the nearest position."""
     proposal_runs = [
         backtest["runs"][round(at * (len(backtest["runs"]) - 1))] for _, at in proposals
     ]

@@ -1,4 +1,4 @@
-"""Figures as a reader sees them."""
+"""Formatting of figures and periods for a reader."""
 
 import math
 
@@ -21,10 +21,12 @@ SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def per_period(study: Study) -> str:
+    """Word the period of a study's figures, such as "a year", or "per period" if it is unknown."""
     return PER_PERIOD.get(study.revised.period or "", "per period")
 
 
 def figure(value: float | None, digits: int = 2, signed: bool = False) -> str:
+    """Format a number with separators and a true minus sign. None and NaN give a dash."""
     if value is None or math.isnan(value):
         return NO_VALUE
     rounded = round(value, digits) + 0.0
@@ -32,11 +34,12 @@ def figure(value: float | None, digits: int = 2, signed: bool = False) -> str:
 
 
 def share(fraction: float | None, digits: int = 2, signed: bool = False) -> str:
+    """Format a fraction as a percentage with `digits` decimals."""
     return NO_VALUE if fraction is None else f"{figure(100 * fraction, digits, signed)}%"
 
 
 def abbreviated(value: float) -> str:
-    """A figure for a narrow axis: 2500, 10k, 1.5M. Beyond trillions it is a power of ten."""
+    """Format a number for a narrow axis: 2500, 10k, 1.5M. Beyond trillions it is a power of ten."""
     thousands = int(math.log10(abs(value)) // 3) if abs(value) >= 1e4 else 0
     if thousands < len(MAGNITUDES):
         return f"{significant(value / 1000**thousands, 4)}{MAGNITUDES[thousands]}".replace("-", "−")
@@ -45,6 +48,7 @@ def abbreviated(value: float) -> str:
 
 
 def amount(value: float) -> str:
+    """Format an amount of money as a whole number, abbreviated from ten million on."""
     return figure(value, 0) if value < 1e7 else abbreviated(value)
 
 
@@ -53,12 +57,13 @@ def basis_points(fraction: float, signed: bool = False) -> str:
 
 
 def level(value: float, is_share: bool, digits: int = 4) -> str:
-    """Of a limit."""
+    """Format a limit's value to `digits` significant digits, in percent if it is a share."""
     text = percent(value, digits) if is_share else significant(value, digits)
     return text.replace("-", "−")
 
 
 def span(ends: Floats, is_share: bool) -> str:
+    """Word a limit's lower and upper ends, such as "at most 60%" or "20% to 80%"."""
     lower, upper = ends.tolist()
     low, high = level(lower, is_share), level(upper, is_share)
     if math.isinf(lower):
@@ -69,7 +74,10 @@ def span(ends: Floats, is_share: bool) -> str:
 
 
 def standing(curve: Frontier) -> str:
-    """How far a search has come. The gap is rounded up, to two digits."""
+    """Word how far a search has proven its frontier: "proven", "within 1.2%" or "not proven".
+
+    The gap is rounded up, to two digits.
+    """
     if not (gap := curve.certificate.gap):
         return "proven"
     if gap > 1:

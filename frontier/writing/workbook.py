@@ -30,6 +30,12 @@ PERCENT, PLAIN = "0.00%", "General"
 
 
 class Book:
+    """An xlsx workbook that is written a sheet at a time, in constant memory.
+
+    `tick` is called at every row, and may raise to stop. `scratch` is the folder for its temporary
+    files.
+    """
+
     def __init__(self, tick: Callable[[], None] = lambda: None, scratch: str | None = None) -> None:
         self._buffer, self._tick = io.BytesIO(), tick
         self._book = xlsxwriter.Workbook(self._buffer, {"constant_memory": True, "tmpdir": scratch})
@@ -39,7 +45,11 @@ class Book:
         }
 
     def add(self, name: str, frame: pd.DataFrame, plain: Sequence[int] | None = ()) -> None:
-        """Numbers are shown as percent, but in the `plain` columns; None means all of them."""
+        """Add a table as a sheet.
+
+        Numbers are shown in percent, except in the columns numbered in `plain`. With None, no
+        column is in percent.
+        """
         if frame.shape[1] >= EXCEL_COLUMNS:
             raise InputError(f"{name} has more columns than a workbook holds. Export it as CSV.")
         sheet = self._book.add_worksheet(name)
@@ -61,9 +71,10 @@ class Book:
     def add_chart(
         self, sheet: str, lines: int, rows: int, points: int, axes: Sequence[str]
     ) -> None:
-        """Of `lines` pairs of columns of the sheet, and then of the first `points` of one more.
+        """Add a chart of the data in `sheet` to the first sheet.
 
-        It goes on the first sheet. Names are references to cells: as text they could be formulas.
+        The data are `lines` pairs of columns, each `rows` long, and then the names and coordinates
+        of `points` marks. The series' names refer to cells, since as text they could be formulas.
         """
         chart = self._book.add_chart({"type": "scatter", "subtype": "straight"})
 
@@ -92,12 +103,13 @@ class Book:
         first.insert_chart(first.dim_rowmax + 2, 0, chart)
 
     def finished(self) -> bytes:
+        """Close the workbook, and give its bytes."""
         self._book.close()
         return self._buffer.getvalue()
 
 
 def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
-    """Never `sheet.write`, which would turn some names into formulas and links."""
+    """Write one cell by its type. `sheet.write` would turn some names into formulas and links."""
     if isinstance(cell, str):
         sheet.write_string(row, column, cell)
     elif cell is not None and math.isfinite(cell):
@@ -107,12 +119,13 @@ def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
 
 
 def to_xlsx(report: Report, tick: Callable[[], None]) -> bytes:
-    """`tick` is called at every row, and may raise to stop."""
+    """Write the report as a workbook. `tick` is called at every row, and may raise to stop."""
     with scratch_folder() as scratch:  # a book that is stopped would leave its sheets behind
         return _filled(Book(tick, str(scratch)), report).finished()
 
 
 def _filled(book: Book, report: Report) -> Book:
+    """Add all of the report's sheets to the book, and return it."""
     lam = [tables.FIGURES.index("lambda")]
     plain = [*lam, lam[0] + 1] if report.curve.problem.limits_holdings else lam  # and the piece
     summary = pd.Series(_summary(report), name="Value").rename_axis(EXPORT_MARK).to_frame()
@@ -134,7 +147,7 @@ def _filled(book: Book, report: Report) -> Book:
 
 
 def _scenarios(report: Report, has_pieces: bool) -> pd.DataFrame:
-    """Every corner of each."""
+    """Tabulate every corner of each scenario, with the scenario's name as the index."""
     parts = []
     for scenario in report.scenarios:
         corners = tables.corners(scenario.curve, held_only=True).reset_index(allow_duplicates=True)
@@ -151,7 +164,10 @@ def _scenarios(report: Report, has_pieces: bool) -> pd.DataFrame:
 
 
 def _comparison_table(compared: list[comparison.ComparedPortfolio]) -> pd.DataFrame:
-    """By the present assumptions, where the sheet of pins has the figures they were pinned with."""
+    """Tabulate the compared portfolios under the present assumptions.
+
+    The sheet "Pinned" has the figures that the pins were made with.
+    """
     years, rows = compared[0].report.horizon, []
     for one in compared:
         growth = one.growth
@@ -167,6 +183,7 @@ def _comparison_table(compared: list[comparison.ComparedPortfolio]) -> pd.DataFr
 
 
 def _add_chart(book: Book, report: Report, compared: list[comparison.ComparedPortfolio]) -> None:
+    """Add the sheet "Chart data", and the chart of its frontiers and portfolios."""
     curves = [("This frontier", report.curve), *((s.name, s.curve) for s in report.comparable)]
     is_total = report.curve.problem.benchmark is None
     axes = "Risk" if is_total else "Tracking error", "Expected return"
@@ -187,6 +204,7 @@ def covariance_table(study: Study) -> pd.DataFrame:
 
 
 def _has_room_for_risk(study: Study) -> bool:
+    """Whether the risk model is small enough and, if it has factors, not widened by views."""
     risk = study.covariance
     if isinstance(risk, Factors):
         return risk.doubt is None and risk.exposures.size <= LARGEST_MATRIX**2
@@ -194,6 +212,7 @@ def _has_room_for_risk(study: Study) -> bool:
 
 
 def _risk_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """Give the risk model's sheets by name: a covariance matrix, or a factor model's two tables."""
     if not isinstance(risk := study.covariance, Factors):
         return {"Covariance": covariance_table(study)}
     names, factors = list(study.names), list(risk.names)
@@ -208,6 +227,7 @@ def _risk_tables(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def _add_inputs(book: Book, study: Study) -> None:
+    """Add the sheets of assets, risks and constraints, which `load` reads back."""
     assets = tables.assets(study)
     book.add(
         "Assets", assets, range(assets.shape[1] - len(tables.plain_columns(study)), assets.shape[1])
@@ -220,6 +240,7 @@ def _add_inputs(book: Book, study: Study) -> None:
 
 
 def _summary(report: Report) -> Mapping[str, object]:
+    """Give the labels and values of the sheet "Summary"."""
     study, curve = report.study, report.curve
     rows: dict[str, object] = {
         "Problem": study.title,
