@@ -1,5 +1,7 @@
 """Resampling: the frontiers of inputs that might just as well have been estimated."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -32,7 +34,32 @@ AnalysisProgress = Callable[[int, int], None]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Draws:
-    """`failed` draws had no frontier, and are left out. `method` says how they were drawn."""
+    """The frontiers of resampled inputs, as `resample` returns them.
+
+    `weights` gives their portfolios at one position.
+
+    Attributes
+    ----------
+    averaged : Frontier
+        Michaud's resampled frontier.
+    exact : Frontier
+        The frontier of the original inputs.
+    failed : int
+        The number of draws that had no frontier, and are left out.
+    method : str
+        How the inputs were drawn, in words.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> cov = [[0.04, 0.0], [0.0, 0.01]]
+    >>> problem = frontier.Problem([0.08, 0.03], cov, names=["Stocks", "Bonds"])
+    >>> draws = frontier.resample(problem, draws=20, seed=0, periods=120, periods_per_year=12)
+    >>> draws
+    <Draws: 20 frontiers>
+    >>> draws.failed, draws.method
+    (0, 'as if estimated from 120 normal returns')
+    """
 
     exact: Frontier
     stack: FrontierStack
@@ -43,13 +70,56 @@ class Draws:
         return f"<Draws: {len(self.stack)} frontiers>"
 
     def weights(self, position: float) -> pd.DataFrame:
-        """A row a draw, a column an asset."""
+        """Give each draw's portfolio at one position on that draw's frontier.
+
+        Parameters
+        ----------
+        position : float
+            From 0 at a frontier's least risk to 1 at its top, evenly in return.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The weights, with a row for each draw that has a frontier, and a column an asset.
+
+        Raises
+        ------
+        InputError
+            If the position is not from 0 to 1.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> cov = [[0.04, 0.0], [0.0, 0.01]]
+        >>> problem = frontier.Problem([0.08, 0.03], cov, names=["Stocks", "Bonds"])
+        >>> draws = frontier.resample(problem, draws=20, seed=0, periods=600)
+        >>> draws.weights(0).shape
+        (20, 2)
+        >>> draws.weights(0).mean().round(1).to_dict()
+        {'Stocks': 0.2, 'Bonds': 0.8}
+        """
         table = pd.DataFrame(self.stack.at(as_position(position)), columns=self.exact.problem.names)
         return table.rename_axis("draw")
 
     @cached_property
     def averaged(self) -> AveragedFrontier:
-        """The resampled frontier, under the original inputs."""
+        """Michaud's resampled frontier: the mean of the draws' weights at each position.
+
+        Returns
+        -------
+        Frontier
+            Its returns and risks are those under the original inputs. It meets every limit but is
+            not optimal, so its portfolios' `lam` and the costs in their `binding` are NaN.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> cov = [[0.04, 0.0], [0.0, 0.01]]
+        >>> problem = frontier.Problem([0.08, 0.03], cov, names=["Stocks", "Bonds"])
+        >>> draws = frontier.resample(problem, draws=20, seed=0, periods=600)
+        >>> round(draws.averaged.min_variance().risk, 2)
+        0.09
+        """
         means = [self.stack.at(position).mean(axis=0) for position in POSITIONS]
         return averaged_frontier(self.exact, np.array(means))
 
@@ -63,10 +133,57 @@ def resample(
     *,
     progress: AnalysisProgress | None = None,
 ) -> Draws:
-    """Draw μ and Σ again, and trace each frontier under the problem's limits.
+    """Draw μ and Σ many times, and trace each frontier under the problem's limits.
 
-    With `periods`, they are estimated from that many normal returns of mean μ / periods_per_year
-    and covariance Σ / periods_per_year. Without, the problem's history is drawn with replacement.
+    The draws show how much the portfolios owe to chance in the estimates. Without `periods`, the
+    problem's history is drawn with replacement, and estimated by the same method as before. If the
+    problem's risks are not that history's, as many normal returns are drawn instead.
+
+    Parameters
+    ----------
+    problem : Problem
+        It has a history if `load` made it from prices or returns.
+    draws : int, default 500
+        The number of times that μ and Σ are drawn.
+    seed : int, default 0
+        The seed of the random numbers. The same seed gives the same draws.
+    periods : int, optional
+        Estimate each draw from this many normal returns, of mean μ / periods_per_year and
+        covariance Σ / periods_per_year. A problem without a history needs it.
+    periods_per_year : float, optional
+        With `periods`: how many of them make up the period of μ and Σ, such as 12 for monthly
+        returns behind yearly figures. By default it is the history's number, or else 1.
+    progress : callable, optional
+        Called with the number of draws done and the number in all. It may raise to stop.
+
+    Returns
+    -------
+    Draws
+        `weights(position)` has each draw's portfolio, `averaged` is the resampled frontier, and
+        `failed` counts the draws that had no frontier.
+
+    Raises
+    ------
+    InputError
+        If there is neither a history nor `periods`, if the problem limits its holdings, or if
+        most draws have no frontier.
+    InfeasibleError
+        If no portfolio meets the problem's limits.
+
+    Examples
+    --------
+    Were these yearly figures estimated from ten years of months, chance could put either asset at
+    the top of the frontier:
+
+    >>> import frontier
+    >>> cov = [[0.04, 0.0], [0.0, 0.01]]
+    >>> problem = frontier.Problem([0.08, 0.03], cov, names=["Stocks", "Bonds"])
+    >>> draws = frontier.resample(problem, draws=20, seed=0, periods=120, periods_per_year=12)
+    >>> top = draws.weights(1)
+    >>> sorted(set(top.idxmax(axis=1)))
+    ['Bonds', 'Stocks']
+    >>> draws.averaged.max_return().expected_return < draws.exact.max_return().expected_return
+    True
     """
     count, seed = whole_number(draws, "The number of draws", 1), whole_number(seed, "The seed", 0)
     refuse_many_searches(problem, "Drawing the inputs again")

@@ -1,5 +1,7 @@
 """Backtests: what a position on the frontier would have earned, chosen from the past alone."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -33,7 +35,34 @@ class PositionRuns:
 
 
 class Backtest:
-    """`backtest` makes it. Under a turnover limit each position has frontiers of its own."""
+    """A walk-forward test of every position on the frontier, as `backtest` returns it.
+
+    `returns`, `weights`, `turnover` and `failures` each give the results of one position. Under a
+    turnover limit each position needs separate frontiers, which are solved when it is asked for.
+
+    Attributes
+    ----------
+    dates : pandas.Index
+        The periods at whose start it rebalances.
+    problem : Problem
+        The problem that is tested.
+    window, every : int
+        The periods that each estimate uses, and the periods between rebalancings.
+    cost, risk_free : float
+        The cost of trading, and the rate on cash, as given to `backtest`.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> import numpy as np, pandas as pd
+    >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+    >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+    >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+    >>> problem = frontier.load(history, history="returns")
+    >>> result = frontier.backtest(problem, window=24, every=12)
+    >>> result
+    <Backtest: 2 rebalancings>
+    """
 
     def __init__(
         self,
@@ -71,29 +100,142 @@ class Backtest:
     def __repr__(self) -> str:
         return f"<Backtest: {len(self.starts)} rebalancings>"
 
-    def returns(self, position: float) -> "pd.Series[float]":
-        """A return a period, after the first window and after costs."""
+    def returns(self, position: float) -> pd.Series[float]:
+        """Give the returns that a position earned, after costs.
+
+        Parameters
+        ----------
+        position : float
+            From 0 at a frontier's least risk to 1 at its top, evenly in return.
+
+        Returns
+        -------
+        pandas.Series
+            A return for each period after the first window, as a fraction and not made yearly.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> import numpy as np, pandas as pd
+        >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+        >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+        >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+        >>> problem = frontier.load(history, history="returns")
+        >>> result = frontier.backtest(problem, window=24, every=12)
+        >>> len(result.returns(0))
+        24
+        >>> result.returns(0).head(3).round(3).tolist()
+        [0.029, -0.021, 0.016]
+        """
         run = self._cached_runs(position).runs[0]
         return pd.Series(run.returns, self.replay.known.index[self.window :], name="return")
 
     def weights(self, position: float) -> pd.DataFrame:
-        """What is held after each rebalancing."""
+        """Give what a position holds just after each rebalancing.
+
+        Parameters
+        ----------
+        position : float
+            From 0 at a frontier's least risk to 1 at its top, evenly in return.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The weights, with a row for each of `dates` and a column an asset.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> import numpy as np, pandas as pd
+        >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+        >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+        >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+        >>> problem = frontier.load(history, history="returns")
+        >>> result = frontier.backtest(problem, window=24, every=12)
+        >>> result.weights(0)["Bonds"].round(2).tolist()
+        [1.0, 0.87]
+        """
         return pd.DataFrame(
             self._cached_runs(position).runs[0].weights, self.dates, self.problem.names
         )
 
-    def turnover(self, position: float) -> "pd.Series[float]":
-        """One-way, at each rebalancing. The first purchase counts as none."""
+    def turnover(self, position: float) -> pd.Series[float]:
+        """Give a position's one-way turnover at each rebalancing.
+
+        Parameters
+        ----------
+        position : float
+            From 0 at a frontier's least risk to 1 at its top, evenly in return.
+
+        Returns
+        -------
+        pandas.Series
+            Half the sum of the trades' sizes, for each of `dates`. The first purchase counts as 0.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> import numpy as np, pandas as pd
+        >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+        >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+        >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+        >>> problem = frontier.load(history, history="returns")
+        >>> result = frontier.backtest(problem, window=24, every=12)
+        >>> result.turnover(0).round(2).tolist()
+        [0.0, 0.13]
+        """
         return pd.Series(self._cached_runs(position).runs[0].turnover, self.dates, name="turnover")
 
-    def failures(self, position: float = 0.0) -> "pd.Series[str]":
-        """Why a rebalancing had no portfolio, and kept its holdings."""
+    def failures(self, position: float = 0.0) -> pd.Series[str]:
+        """Give the reasons why rebalancings found no portfolio, and kept their holdings.
+
+        Parameters
+        ----------
+        position : float, default 0.0
+            From 0 at a frontier's least risk to 1 at its top, evenly in return.
+
+        Returns
+        -------
+        pandas.Series
+            A message for each of `dates` that failed. Only under a turnover limit does it depend
+            on the position.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> import numpy as np, pandas as pd
+        >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+        >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+        >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+        >>> problem = frontier.load(history, history="returns")
+        >>> result = frontier.backtest(problem, window=24, every=12)
+        >>> result.failures().empty
+        True
+        """
         causes = self._cached_runs(position).failures[0]
         return pd.Series(list(causes.values()), self.dates[list(causes)], "str", name="cause")
 
     @property
     def dates(self) -> pd.Index:
-        """Of the periods at whose start it trades."""
+        """The periods at whose start it rebalances.
+
+        Returns
+        -------
+        pandas.Index
+            Their labels in the history: the dates on which they end, if it has dates.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> import numpy as np, pandas as pd
+        >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+        >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+        >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+        >>> problem = frontier.load(history, history="returns")
+        >>> result = frontier.backtest(problem, window=24, every=12)
+        >>> result.dates.strftime("%Y-%m").tolist()
+        ['2022-01', '2023-01']
+        """
         return self.replay.known.index[self.starts]
 
     def trace(self) -> None:
@@ -250,11 +392,54 @@ def backtest(
     progress: AnalysisProgress | None = None,
     risk_free: float = 0.0,
 ) -> Backtest:
-    """Trade at the start of every `every`-th period, on the `window` periods before it.
+    """Test what each position on the frontier would have earned, chosen from the past alone.
 
-    μ and Σ are estimated anew each time, by the history's method and under the problem's limits.
-    `cost` is paid on the sum of the trades' sizes, except for the first purchase. What the weights
-    leave of 1 is lent or borrowed at `risk_free`, which is for the same period as μ.
+    At each rebalancing μ and Σ are estimated from the window before it, by the history's method,
+    and the frontier is solved under the problem's limits. The weights then drift until the next.
+    Views, and figures that did not come from the history, are not used.
+
+    Parameters
+    ----------
+    problem : Problem
+        One with a history, as `load` makes from prices or returns.
+    window : int, default 60
+        The number of periods that each estimate uses.
+    every : int, default 12
+        The number of periods from one rebalancing to the next.
+    cost : float, default 0.0
+        The fraction of every purchase and sale that is lost, such as 0.001 for 10 basis points.
+        The first purchase is free.
+    progress : callable, optional
+        Called with the number of rebalancings done and the number in all. It may raise to stop.
+    risk_free : float, default 0.0
+        The rate at which what the weights leave of 1 is lent or borrowed, for the period of μ.
+
+    Returns
+    -------
+    Backtest
+        Its methods take a position, from 0 at the least risk to 1 at the top. `returns` is by
+        period, and `weights`, `turnover` and `failures` are by rebalancing.
+
+    Raises
+    ------
+    InputError
+        If the problem has no history or limits its holdings, if the window leaves no period to
+        test on, or if no rebalancing has a portfolio.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> import numpy as np, pandas as pd
+    >>> months = pd.date_range("2020-01-31", periods=48, freq="ME")
+    >>> values = np.random.default_rng(0).normal([0.01, 0.003], [0.04, 0.02], (48, 2))
+    >>> history = pd.DataFrame(values, months, ["Stocks", "Bonds"])
+    >>> problem = frontier.load(history, history="returns")
+    >>> result = frontier.backtest(problem, window=24, every=12)
+
+    The yearly risk that was realised at the bottom of the frontier, and at its top:
+
+    >>> [round(float(result.returns(position).std() * 12**0.5), 2) for position in (0, 1)]
+    [0.07, 0.1]
     """
     if not isinstance(problem, Problem):
         raise InputError(f"backtest takes a Problem, not {type(problem).__name__}.")

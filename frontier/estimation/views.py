@@ -1,5 +1,7 @@
 """Black–Litterman expected returns: a prior, such as the market's, revised by views."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -23,9 +25,31 @@ LEAST_SUSPECT_RETURN, SUSPECT_VOLATILITIES = 0.25, 4
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The portfolio of these `weights` earns `value`. Assets that labelled weights omit are zero.
+    """An opinion on the expected return of an asset or a portfolio, for `black_litterman`.
 
-    Its variance is τ p'Σp (1 − c) / c for the `confidence` c: 1 is certainty, and 0 has no effect.
+    Parameters
+    ----------
+    weights : array_like, dict or pandas.Series
+        The portfolio p that the view is about, in asset order or by name. Assets that labelled
+        weights omit are zero. Weights of 1 and −1 say that one asset beats another.
+    value : float
+        The portfolio's expected return, as a fraction and for the same period as μ.
+    confidence : float, default 0.5
+        From 0, which has no effect, to 1, which is certainty. A confidence c gives the view the
+        variance τ p'Σp (1 − c) / c, so 0.5 is He and Litterman's choice.
+    name : str, optional
+        What errors and warnings call the view. By default they use its number.
+
+    Examples
+    --------
+    Stocks will beat bonds by 2 points, for certain:
+
+    >>> import frontier
+    >>> view = frontier.View({"Stocks": 1, "Bonds": -1}, 0.02, confidence=1)
+    >>> cov = [[0.04, 0.0], [0.0, 0.01]]
+    >>> problem = frontier.Problem([0.08, 0.03], cov, names=["Stocks", "Bonds"])
+    >>> frontier.black_litterman(problem, None, [view]).mu.round(4).tolist()
+    [0.056, 0.036]
     """
 
     weights: ByAsset
@@ -50,10 +74,61 @@ def black_litterman(
     risk_free: float = 0.0,
     update_cov: bool = False,
 ) -> Problem:
-    """The problem with μ = π + ΣP'(PΣP' + Ω/τ)⁻¹(q − Pπ), for views Pμ = q of variance Ω.
+    """Give a problem Black and Litterman's expected returns: a prior, revised by views.
 
-    π is risk_free + risk_aversion × Σw, for market weights or values w scaled to a total of 1.
-    With None for them it is the problem's own μ. `update_cov` adds the posterior's covariance to Σ.
+    The prior is π = risk_free + risk_aversion × Σw, for the market's weights w. For the views
+    Pμ = q, whose variances Ω follow from their confidences, the result is
+
+        μ = π + ΣP'(PΣP' + Ω/τ)⁻¹(q − Pπ)
+
+    Parameters
+    ----------
+    problem : Problem
+        Supplies Σ, the assets and the limits.
+    market_weights : array_like, dict, pandas.Series or None
+        The market's weights or values, in asset order or by name. They are scaled to a total of 1.
+        With None, the prior is the problem's μ.
+    views : iterable of View, optional
+        With none, the result is the prior.
+    risk_aversion : float, default 2.5
+        The market's excess return over its variance.
+    tau : float, default 0.05
+        The prior's covariance is τΣ. It cancels out of μ, and matters only with `update_cov`.
+    risk_free : float, default 0.0
+        The risk-free rate in the market's prior, for the same period as Σ.
+    update_cov : bool, default False
+        Whether to add the posterior covariance of the expected returns to Σ.
+
+    Returns
+    -------
+    Problem
+        A copy of `problem` with the new μ and, with `update_cov`, the new Σ.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or names an unknown asset, if a view's portfolio has no
+        risk, or if views that are certain contradict each other.
+
+    Warns
+    -----
+    FrontierWarning
+        If labelled market weights omit an asset, or a return looks like a percentage.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> cov = [[0.04, 0.0], [0.0, 0.01]]
+    >>> problem = frontier.Problem([0.08, 0.03], cov, names=["Stocks", "Bonds"])
+    >>> market = {"Stocks": 600, "Bonds": 400}
+    >>> frontier.black_litterman(problem, market).mu.round(4).tolist()
+    [0.06, 0.01]
+
+    A view of the default confidence moves its return halfway:
+
+    >>> view = frontier.View({"Stocks": 1}, 0.10)
+    >>> frontier.black_litterman(problem, market, [view]).mu.round(4).tolist()
+    [0.08, 0.01]
     """
     prior, doubts = problem.mu, []
     if market_weights is not None:
