@@ -74,21 +74,22 @@ class Growth:
 
 
 def growth_of(
-    study: Study, weights: Floats, risk: float, risk_free: float, years: float
+    study: Study,
+    weights: Floats,
+    risk: float,
+    standard_error: float | None,
+    risk_free: float,
+    years: float,
 ) -> Growth | None:
     """Give a portfolio's growth, compounded from the period that the figures were measured for.
 
-    `risk` is its total risk. What the weights leave of 1 earns `risk_free`.
+    `risk` is its total risk. `standard_error` is that of its expected return, or None if that is no
+    historical mean. What the weights leave of 1 earns `risk_free`.
     """
     means, steps = _means_as_measured(study)
     mean = float(weights @ means + (1 - weights.sum()) * risk_free / steps)
     a_year = PERIODS_A_YEAR[study.revised.period or "annual"]
-    error = (
-        study.historical_means.standard_error(weights, study.covariance)
-        if study.historical_means
-        else 0.0
-    )
-    history_years = (risk / error) ** 2 / a_year if error and risk else math.inf
+    history_years = (risk / standard_error) ** 2 / a_year if standard_error and risk else math.inf
     return Growth.of(mean, risk / math.sqrt(steps), steps * a_year, years, history_years)
 
 

@@ -90,7 +90,14 @@ class ComparedPortfolio:
     @cached_property
     def growth(self) -> Growth | None:
         report = self.report
-        return growth_of(self.study, self.vector, self.risk, report.risk_free, report.horizon)
+        return growth_of(
+            self.study,
+            self.vector,
+            self.risk,
+            self.standard_error,
+            report.risk_free,
+            report.horizon,
+        )
 
     @property
     def compounds_past_its_mean(self) -> bool:

@@ -85,7 +85,8 @@ def test_shrunken_means(kind):
 def test_outcomes(weights):
     study, logs = read([Frame.of(PRICES, 1)], Context()), np.log1p(COMMON @ weights)
     risk = np.sqrt(252 * (COMMON @ weights).var())
-    growth = growth_of(study, np.array(weights, float), risk, 0.0, 10)
+    error = study.historical_means.standard_error(np.array(weights, float), study.covariance)
+    growth = growth_of(study, np.array(weights, float), risk, error, 0.0, 10)
     assert growth.compound_return == pytest.approx(np.expm1(252 * logs.mean()), abs=5e-4)
     spread = logs.std() * np.sqrt(2520 * (1 + 2520 / len(logs)))
     worst = 2520 * logs.mean() + norm.ppf(0.05) * spread
