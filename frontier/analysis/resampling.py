@@ -185,11 +185,26 @@ def resample(
     >>> draws.averaged.max_return().expected_return < draws.exact.max_return().expected_return
     True
     """
+    return draw_frontiers(problem, draws, seed, periods, periods_per_year, progress=progress)
+
+
+def draw_frontiers(
+    problem: Problem,
+    draws: int = DRAWS,
+    seed: int = 0,
+    periods: int | None = None,
+    periods_per_year: float | None = None,
+    *,
+    progress: AnalysisProgress | None = None,
+    exact: Frontier | None = None,
+) -> Draws:
+    """Like `resample`, but takes the problem's `exact` frontier from a caller that has it."""
     count, seed = whole_number(draws, "The number of draws", 1), whole_number(seed, "The seed", 0)
     refuse_many_searches(problem, "Drawing the inputs again")
     done = 0
     tick = (lambda _: progress(done, count)) if progress else None
-    exact = solve(problem, progress=tick)
+    if exact is None:
+        exact = solve(problem, progress=tick)
     draw, method = _sampler(problem, periods, periods_per_year)
     if isinstance(problem.risk_model, Factors):
         # Factor limits keep the exposures that they have now, whatever model is drawn.

@@ -7,7 +7,8 @@ import numpy as np
 
 from frontier.analysis.band import band_of
 from frontier.analysis.lower_half import curve_points
-from frontier.analysis.resampling import POSITIONS, AnalysisProgress, Draws, resample
+from frontier.analysis.resampling import POSITIONS, AnalysisProgress, Draws, draw_frontiers
+from frontier.core.curve import Frontier
 from frontier.errors import counted
 from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.study.study import Study
@@ -18,18 +19,25 @@ VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not
 USUAL_PERIODS = 60  # returns that figures with no history are taken to be estimated from
 
 
-def drawn(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Draws:
+def drawn(
+    study: Study,
+    given: Mapping[str, Any],
+    progress: AnalysisProgress | None,
+    curve: Frontier | None = None,
+) -> Draws:
     """Resample a study, with the arguments of `resample` that are `given` and not None.
 
     With no history, the default is 60 returns: monthly ones, or of the figures' shorter period.
+    `curve` is the study's exact frontier, which is solved here if the caller has none.
     """
     periods, a_year = given.get("periods"), given.get("periods_per_year")
     if study.source is None:
         in_year = PERIODS_A_YEAR[study.revised.period or "annual"]
         periods, a_year = periods or USUAL_PERIODS, a_year or (12 if in_year == 1 else 1)
     wanted = {key: given[key] for key in ("draws", "seed") if given.get(key) is not None}
-    return resample(
-        study.problem(), periods=periods, periods_per_year=a_year, progress=progress, **wanted
+    problem = study.problem() if curve is None else curve.problem
+    return draw_frontiers(
+        problem, periods=periods, periods_per_year=a_year, progress=progress, exact=curve, **wanted
     )
 
 

@@ -1,0 +1,14 @@
+"""A study's analyses, started from a frontier that is solved already."""
+
+import frontier
+from frontier.study.examples import simulated_history
+from frontier.writing.resampling import drawn, uncertainty_json
+
+STUDY = simulated_history()
+CURVE = frontier.solve(STUDY.problem())
+
+
+def test_resampling_takes_the_solved_frontier_and_gives_the_same():
+    anew, given = (drawn(STUDY, {"draws": 4}, None, curve) for curve in (None, CURVE))
+    assert given.exact is CURVE
+    assert uncertainty_json(STUDY, given) == uncertainty_json(STUDY, anew)
