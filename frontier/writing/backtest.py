@@ -10,9 +10,11 @@ from frontier.analysis.rebalancing import RebalancedRun
 from frontier.analysis.resampling import AnalysisProgress
 from frontier.analysis.walk_forward import Backtest, backtest, restricted_to
 from frontier.arrays import Floats
+from frontier.core.curve import Frontier
 from frontier.errors import counted, listed, percent, quoted
 from frontier.estimation.corrections import row_labels
 from frontier.estimation.history import span_in_words
+from frontier.estimation.source import EstimationSource
 from frontier.study.study import Study
 from frontier.text import JsonObject
 from frontier.writing.export import rounded
@@ -27,13 +29,20 @@ OTHER_DATES = 0.9  # a curve estimated from less than this share of the dates ge
 DEFAULT_SCHEDULES = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
 
 
-def walked(study: Study, given: Mapping[str, Any], progress: AnalysisProgress | None) -> Backtest:
+def walked(
+    study: Study,
+    given: Mapping[str, Any],
+    progress: AnalysisProgress | None,
+    curve: Frontier | None = None,
+) -> Backtest:
     """Backtest a study, with the arguments of `backtest` that are `given` and not None.
 
-    The default window and rebalancing interval suit the history's frequency and length.
+    The default window and rebalancing interval suit the history's frequency and length. A caller
+    that has the study's frontier passes it as `curve`, and its problem is not built again.
     """
-    problem, window, every = study.problem(), 2, 1
-    if (source := study.source) is not None:
+    problem = study.problem() if curve is None else curve.problem
+    window, every = 2, 1
+    if isinstance(source := problem.source, EstimationSource):
         count, a_year = len(source.replay.known), source.replay.periods_a_year or 12
         window, every = next(rest for least, *rest in DEFAULT_SCHEDULES if a_year > least)
         window = max(min(window, count // 2), 2)
