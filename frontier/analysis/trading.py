@@ -6,6 +6,7 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core.labels import ByAsset
 from frontier.core.orders import TIME_LIMIT, orders
+from frontier.core.problem import Problem
 from frontier.errors import InputError, percent, quoted
 from frontier.study.study import Study
 
@@ -29,11 +30,13 @@ def study_orders(
     prices: ByAsset | None = None,
     lots: ByAsset | None = None,
     time_limit: float = TIME_LIMIT,
+    *,
+    problem: Problem | None = None,
 ) -> pd.DataFrame:
     """Give the table of `Portfolio.orders`, with `notes` on its assumptions in its `attrs`.
 
-    An argument that is None comes from the study: its prices, its lots, or the value of the shares
-    held.
+    An argument that is None comes from the study: its prices, its lots, the value of the shares
+    held, or its `problem`, which a caller that has solved the study need not have built again.
     """
     if value is None and (value := study.current_value) is None:
         raise InputError("The portfolio's value is not known. Give it, such as 1000000.")
@@ -42,7 +45,7 @@ def study_orders(
         study.known_prices if prices is None else prices,
         study.lot if lots is None else lots,
     )
-    table = orders(study.problem(), weights, prices, value, lots, time_limit)
+    table = orders(problem or study.problem(), weights, prices, value, lots, time_limit)
     held = table["current_shares"] * table["price"]
     if study.share_counts:
         notes += _cash_notes(float(held.sum()), value) or _outside_notes(study)
