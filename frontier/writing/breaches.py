@@ -10,7 +10,7 @@ from frontier.core.orders import limits_passed, positions_too_small
 from frontier.core.problem import Problem
 from frontier.engine.tolerances import CERTIFIED
 from frontier.study.study import Study
-from frontier.writing.words import level
+from frontier.writing.words import level, percent_test
 
 FEWEST_DIGITS, MOST_DIGITS = 3, 12
 
@@ -30,10 +30,10 @@ def in_words(
     breached: Iterable[Mapping[str, Any]], problem: Problem, excluded: frozenset[str] = frozenset()
 ) -> list[str]:
     """Give a clause for each entry of `limits_passed`, the largest breach first."""
-    is_in_percent = {label.name: label.is_share for label in problem.limit_labels}
+    is_in_percent = percent_test(problem)
 
     def clause(one: Mapping[str, Any]) -> str:
-        is_share = one["kind"] == "weight" or is_in_percent[one["name"]]
+        is_share = is_in_percent(one["kind"], one["name"])
         for digits in range(FEWEST_DIGITS, MOST_DIGITS):  # enough to tell the two apart
             value, limit = (level(one[key], is_share, digits) for key in ("value", "limit"))
             if value != limit:

@@ -9,7 +9,7 @@ from frontier.errors import counted, quoted
 from frontier.writing.comparison import ComparedPortfolio
 from frontier.writing.panels import PanelCell, PanelRow
 from frontier.writing.tables import Pin
-from frontier.writing.words import NO_VALUE, basis_points, level, share, span
+from frontier.writing.words import NO_VALUE, basis_points, level, percent_test, share, span
 
 MOST_BOUND_ROWS = 20  # with more assets of unusual bounds, one row counts them all
 MOST_ROWS = 25
@@ -60,14 +60,14 @@ def costs(pin: Pin, most: int) -> list[PanelRow]:
     order += 3 * (table["multiplier"] == 0)
     fixed = {row.name for row in pin.portfolio.problem.constraints if row.lower == row.upper}
     table = table.loc[order[table.index].sort_values(kind="stable").index]
-    in_share = {label.name: label.is_share for label in pin.portfolio.problem.limit_labels}
+    is_in_percent = percent_test(pin.portfolio.problem)
     scores = {row.name: np.asarray(row.coefficients) for row in pin.portfolio.problem.constraints}
     rows = []
     if isinstance(point := pin.portfolio, SetPortfolio):
         cells = [PanelCell(basis_points(cost)) for cost in (point.lost_return, point.added_risk)]
         rows.append(PanelRow("The limits on holdings, in all", cells))
     for limit in table.head(most).to_dict("records"):
-        is_share = limit["kind"] == "weight" or in_share[limit["name"]]
+        is_share = is_in_percent(limit["kind"], limit["name"])
         step = 0.01 if is_share else _step(scores[limit["name"]])
         sign = "≤" if limit["side"] == "upper" else "≥"
         if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:

@@ -1,9 +1,11 @@
 """Formatting of figures and periods for a reader."""
 
 import math
+from collections.abc import Callable
 
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
+from frontier.core.problem import Problem
 from frontier.errors import percent, significant
 from frontier.study.study import Study
 
@@ -54,6 +56,12 @@ def amount(value: float) -> str:
 
 def basis_points(fraction: float, signed: bool = False) -> str:
     return NO_VALUE if math.isnan(fraction) else f"{figure(1e4 * fraction, 1, signed)} bp"
+
+
+def percent_test(problem: Problem) -> Callable[[str, str], bool]:
+    """Make a test, by a limit's kind and name, of whether its values are shown in percent."""
+    is_share = {label.name: label.is_share for label in problem.limit_labels}
+    return lambda kind, name: kind == "weight" or is_share[name]
 
 
 def level(value: float, is_share: bool, digits: int = 4) -> str:
