@@ -51,14 +51,12 @@ def by_calendar_period(frame: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
         ):
             return None
         shared_frequency = series_frequency or shared_frequency
-    if (
-        shared_frequency is None
-        or not (periods := dates.to_period(PERIOD_CODES[shared_frequency])).has_duplicates
-    ):
+    if shared_frequency is None:
         return None
-    return frame.groupby(periods).last().set_axis(
-        dates[~periods.duplicated(keep="last")]
-    ), shared_frequency
+    if not (periods := dates.to_period(PERIOD_CODES[shared_frequency])).has_duplicates:
+        return None
+    last_dates = dates[~periods.duplicated(keep="last")]
+    return frame.groupby(periods).last().set_axis(last_dates), shared_frequency
 
 
 def dates_per_year(dates: Dates, frequency: str) -> float:
@@ -94,23 +92,20 @@ def aggregated(
         longer = (frame + 1).groupby(periods).prod(min_count=1) - 1
     values, period_of_row, incomplete = longer.to_numpy(copy=True), pd.factorize(periods)[0], set()
     is_daily = frequency in ("daily", "calendar-daily")
-    values[
-        _lost_to_gaps(given[: len(frame)], period_of_row, holds_prices, LONGEST_HOLIDAY * is_daily)
-    ] = np.nan
+    longest_holiday = LONGEST_HOLIDAY * is_daily
+    is_lost = _lost_to_gaps(given[: len(frame)], period_of_row, holds_prices, longest_holiday)
+    values[is_lost] = np.nan
     for start, end in set(zip(starts.tolist(), ends.tolist(), strict=True)):
         assets = (starts == start) & (ends == end)
         if start > end:
             return longer.iloc[:0].set_axis(dates[:0]), 0
-        cut = (
-            []
-            if _covers_edge(dates[end], periods[end].end_time, frequency)
-            else [period_of_row[end]]
-        )
+        cut = []
+        if not _covers_edge(dates[end], periods[end].end_time, frequency):
+            cut.append(period_of_row[end])
         if not (holds_prices or _covers_edge(dates[start], periods[start].start_time, frequency)):
             cut.append(period_of_row[start])
-        values[np.ix_(np.array(cut, dtype=np.intp), assets)] = values[
-            : period_of_row[start], assets
-        ] = np.nan
+        values[np.ix_(np.array(cut, dtype=np.intp), assets)] = np.nan
+        values[: period_of_row[start], assets] = np.nan
         incomplete.update(cut)
     index = dates[~periods.duplicated(keep="last")]
     return pd.DataFrame(values, index, frame.columns).dropna(how="all"), len(incomplete)

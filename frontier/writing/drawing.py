@@ -121,10 +121,8 @@ class PlotFrame:
         bounds = np.array([self.left, self.edge, self.width, self.height - self.bottom])
         for number, (text, style) in enumerate(texts):
             text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
-            size, dot = (
-                np.array([LETTER_WIDTH * len(text) * (1.12 if style else 1), LINE_HEIGHT]),
-                dots[number],
-            )
+            size = np.array([LETTER_WIDTH * len(text) * (1.12 if style else 1), LINE_HEIGHT])
+            dot = dots[number]
             apart = dots[np.hypot(*(dots - dot).T) > 8]
             for distance, *direction in LABEL_OFFSETS:
                 near = dot + distance * np.array(direction)
