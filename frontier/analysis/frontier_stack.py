@@ -81,6 +81,7 @@ class FrontierStack:
         return np.vstack([block.at(position) for block in self._blocks])
 
     def _pack(self) -> None:
+        """Join the frontiers added since the last block into a new one."""
         if self._unpacked:
             self._blocks.append(_Block(self._unpacked, self._assets))
             self._unpacked = []

@@ -279,6 +279,7 @@ class Backtest:
     def _simulate(
         self, choose: Callable[[int, Floats], Floats], count: int, cost: float
     ) -> list[RebalancedRun]:
+        """Run `held_through` over the periods after the first window."""
         earned, rate = self.replay.earned[self.window :], self.risk_free / self.periods
         return held_through(earned, self.every, choose, count, cost, rate)
 
@@ -341,6 +342,7 @@ class Backtest:
         return solve(problem, progress=lambda _: self._progress(trade, len(self.starts)))
 
     def _require_some_portfolio(self, failures: dict[int, str]) -> None:
+        """Raise `InputError` if every rebalancing failed."""
         if len(failures) == len(self.starts):
             raise InputError(f"No date has a portfolio. On the last: {failures[len(failures) - 1]}")
 

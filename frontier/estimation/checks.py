@@ -249,12 +249,15 @@ class _Moves:
         return str(self.frame.columns[asset])
 
     def _omit(self, *points: str, label: str = "Leave out this figure") -> Remedy:
+        """Make the remedy that leaves out these figures, each given as an asset and a date."""
         return Remedy(label, [{"method": {"omit": [*self.settings.omit, *points]}}])
 
     def _split(self, split: str, label: str) -> Remedy:
+        """Make the remedy that adds this entry to the splits."""
         return Remedy(label, [{"method": {"split": [*self.settings.split, split]}}])
 
     def _drop(self, name: str) -> Remedy:
+        """Make the remedy that leaves out this asset."""
         return self.settings.leaving_out([name])
 
 

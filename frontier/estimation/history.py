@@ -30,12 +30,14 @@ class History:
     def of(
         cls, source: str, frame: pd.DataFrame, holds_prices: bool, strays: Iterable[str] = ()
     ) -> "History":
+        """Make a history from a table with a column an asset, whose index may be dates."""
         dates = frame.index.to_numpy("datetime64[s]") if is_dated(frame) else None
         names = tuple(map(str, frame.columns))
         return cls(source, names, dates, frame.to_numpy(float), holds_prices, tuple(strays))
 
     @property
     def frame(self) -> pd.DataFrame:
+        """The values as a table that shares their memory, indexed by date if there are dates."""
         index = None if self.dates is None else pd.DatetimeIndex(self.dates, name="date")
         return pd.DataFrame(self.values, index, list(self.names), copy=False)
 

@@ -119,6 +119,7 @@ def _shared_span(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _require_positive(frame: pd.DataFrame, source: str) -> None:
+    """Raise `InputError` at the first price that is zero or negative."""
     if len(wrong := np.argwhere(frame.to_numpy() <= 0)):
         row, column = wrong[0]
         fault = impossible_price(frame.columns[column], frame.to_numpy()[row, column])

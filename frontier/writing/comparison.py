@@ -78,6 +78,7 @@ class ComparedPortfolio:
 
     @property
     def sharpe(self) -> float | None:
+        """The Sharpe ratio, over the risk-free return on the net exposure. None with no risk."""
         excess = self.expected_return - self.report.risk_free * self.net
         return excess / self.risk if self.risk else None
 
@@ -89,6 +90,7 @@ class ComparedPortfolio:
 
     @cached_property
     def growth(self) -> Growth | None:
+        """The lognormal growth, or None if no lognormal fits the return and the risk."""
         report = self.report
         return growth_of(
             self.study,

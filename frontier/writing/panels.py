@@ -48,6 +48,7 @@ def _row(
     text: Callable[[ComparedPortfolio], str],
     style: str = "",
 ) -> PanelRow:
+    """Make a row whose cells have the `text` of each portfolio."""
     return PanelRow(label, [PanelCell(text(column)) for column in compared], style=style)
 
 
@@ -229,6 +230,7 @@ def _plus_minus(error: float | None) -> str:
 
 
 def _chance(value: float) -> str:
+    """Format a probability, without rounding a slight chance to 0% or 100%."""
     if 0 < min(value, 1 - value) < 0.001:
         return "under 0.1%" if value < 0.5 else "over 99.9%"
     return share(value, 1)
