@@ -46,7 +46,7 @@ class _LazyDash(Dash):
 def create_app(services: Services, first_id: str | None = None) -> Flask:
     prefix = services.settings.url_prefix
     server = create_server(services)
-    server.add_url_rule("/assets/plotly.min.js", view_func=_plotly)
+    server.add_url_rule("/assets/plotly.min.js", view_func=_plotly_script)
     app: Dash = _LazyDash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -63,7 +63,7 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
             {"src": f"{prefix}/assets/page/main.mjs", "type": "module"},
         ],
         prevent_initial_callbacks=True,
-        on_error=_tell_the_user,
+        on_error=_show_callback_error,
         shared_storage=None,
         enable_mcp=False,
         add_log_handler=False,
@@ -93,9 +93,9 @@ def app_from_environment() -> Flask:
     return create_app(services)
 
 
-def _plotly() -> Response:
+def _plotly_script() -> Response:
     return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), "text/javascript")
 
 
-def _tell_the_user(error: Exception) -> None:
+def _show_callback_error(error: Exception) -> None:
     set_props("callback-error", {"data": refusal(error)[0]["error"]})

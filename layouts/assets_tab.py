@@ -15,14 +15,14 @@ from layouts.controls import (
     button,
     caption,
     column,
-    drafted,
+    draft_study,
     figure_column,
     grid,
     in_percent,
-    marked,
     rows_of,
     select,
     text_field,
+    with_typed_marks,
 )
 
 
@@ -74,7 +74,7 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
-    study = drafted(source)
+    study = draft_study(source)
     columns = _columns(study)
     rows, revised = rows_of(columns), study.revised
     for field, typed, given in (
@@ -95,7 +95,7 @@ def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
         field: str, heading: str, values: np.ndarray | None
     ) -> tuple[JsonObject, list[Any]]:
         cells = [None] * count if values is None else list(map(in_percent, values.tolist()))
-        return marked(figure_column(field, f"{heading} %", editable=True)), cells
+        return with_typed_marks(figure_column(field, f"{heading} %", editable=True)), cells
 
     included = column(
         "included",
@@ -109,7 +109,7 @@ def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
         (column("name", "Asset", minWidth=190, flex=2, editable=True), list(study.names)),
         (included, study.included.tolist()),
         percentages("mu", "Return", study.present_mu),
-        *_resulting(study),
+        *_forecast_columns(study),
         percentages("volatility", "Risk", study.revised.volatilities),
         percentages("lower", "Min", study.lower),
         percentages("upper", "Max", study.upper),
@@ -140,7 +140,7 @@ def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
     ]
 
 
-def _resulting(study: Study) -> list[tuple[JsonObject, list[Any]]]:
+def _forecast_columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
     """Where a market or views make other returns of those that can be typed."""
     with suppress(InputError):  # the entries so far may have none
         if study.has_forecast:

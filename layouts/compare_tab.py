@@ -65,9 +65,9 @@ def _rows(shown: list[ComparedPortfolio]) -> list[JsonObject]:
 def _section(weights: pd.DataFrame, risks: pd.DataFrame) -> list[JsonObject]:
     rows = []
     figures = weights.to_numpy().tolist(), risks.to_numpy().tolist()
-    for name, held, adds in zip(weights.index, *figures, strict=True):
+    for name, held, contributions in zip(weights.index, *figures, strict=True):
         row: JsonObject = {"name": name}
-        for index, (weight, risk) in enumerate(zip(held, adds, strict=True)):
+        for index, (weight, risk) in enumerate(zip(held, contributions, strict=True)):
             cells = {"weight": weight, "difference": weight - held[0], "risk": risk}
             row |= {f"{key}{index}": in_percent(value) for key, value in cells.items() if value}
         rows.append(row)

@@ -13,7 +13,7 @@ from layouts.controls import (
     button,
     caption,
     column,
-    drafted,
+    draft_study,
     figure_column,
     grid,
     in_percent,
@@ -77,7 +77,7 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> list[JsonObject]:
-    study = drafted(source)
+    study = draft_study(source)
     return [_row(study, limit) for limit in study.policy.limits]
 
 

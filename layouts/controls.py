@@ -95,7 +95,7 @@ def figure_column(
     )
 
 
-def marked(definition: JsonObject) -> JsonObject:
+def with_typed_marks(definition: JsonObject) -> JsonObject:
     """A row's `typed` has the data's figure for each field that was typed over."""
     return definition | {
         "cellClassRules": {"is-typed": "isTyped(params)"},
@@ -117,7 +117,7 @@ def in_percent(fraction: float | None) -> float | None:
     return float(f"{100 * fraction:.12g}")
 
 
-def drafted(source: JsonObject) -> Study:
+def draft_study(source: JsonObject) -> Study:
     """The study as the user has entered it, even where that has no frontier."""
     study = services().repository.solved(source["id"]).study
     return services().jobs.in_request(partial(services().tasks.changed, study, source["changes"]))

@@ -5,7 +5,15 @@ from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
 from frontier.text import JsonObject
-from layouts.controls import caption, column, drafted, figure_column, grid, marked, text_field
+from layouts.controls import (
+    caption,
+    column,
+    draft_study,
+    figure_column,
+    grid,
+    text_field,
+    with_typed_marks,
+)
 
 MOST_SHOWN = 80
 HINT = "Click a cell to edit it, or to paste a block. Yours are framed; empty one to reset it."
@@ -35,7 +43,7 @@ def register(app: Dash) -> None:
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
     """The rows are the assets sought. They lead the columns too, so that any pair can be found."""
-    revised, terms = drafted(source).revised, source["terms"] or [""]
+    revised, terms = draft_study(source).revised, source["terms"] or [""]
     names = revised.names
     is_sought = np.array([any(term in name.lower() for term in terms) for name in names])
     rows = np.flatnonzero(is_sought)[:MOST_SHOWN]
@@ -43,8 +51,8 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
     fields = [f"with:{names[asset]}" for asset in columns]
     values = revised.correlations(rows, columns).round(12).tolist()
     table = {
-        asset: {"name": names[asset], "typed": {}, **dict(zip(fields, own, strict=True))}
-        for asset, own in zip(rows.tolist(), values, strict=True)
+        asset: {"name": names[asset], "typed": {}, **dict(zip(fields, cells, strict=True))}
+        for asset, cells in zip(rows.tolist(), values, strict=True)
     }
     for pair in revised.entries:
         for i, j in pair, pair[::-1]:
@@ -62,7 +70,7 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
 
 
 def _column(field: str, name: str) -> JsonObject:
-    return marked(figure_column(field, name, editable=True)) | {
+    return with_typed_marks(figure_column(field, name, editable=True)) | {
         "type": None,
         "minWidth": 88,
         "maxWidth": 130,

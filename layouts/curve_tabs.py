@@ -42,7 +42,7 @@ def _corners(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
     curve = services().repository.solved(source["id"]).curve
     path, track = curve.path, curve.path.track[curve.top_place :]
     is_held = path.bottom != 0
-    resting = np.count_nonzero(np.delete(is_held, path.moving))
+    fixed_holdings = np.count_nonzero(np.delete(is_held, path.moving))
     is_held[path.moving] = track.any(axis=0)
     held = np.flatnonzero(is_held).tolist()
     shown = held if len(held) <= MOST_WEIGHT_COLUMNS else []
@@ -66,7 +66,7 @@ def _corners(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
             "return": in_percent(point.expected_return),
             "risk": in_percent(point.risk),
             "lambda": finite(point.lam),
-            "count": resting + np.count_nonzero(moving),
+            "count": fixed_holdings + np.count_nonzero(moving),
             **_weights(point, shown),
         }
         for number, (point, moving) in enumerate(zip(points, track, strict=True), 1)

@@ -69,13 +69,13 @@ def share_dialog(settings: Settings) -> Component:
         "A link lasts until you delete it. "
         f"Unshared work expires after {settings.keep_days:g} days."
     )
-    own = [html.H3("Links made in this browser"), html.Ul(id="own-links", className="items")]
+    made_here = [html.H3("Links made in this browser"), html.Ul(id="own-links", className="items")]
     parts = [
         promise,
         expiry,
         html.Div(button("Make a link", id="make-link", className="primary")),
         html.Div(id="share-result", role="status"),
-        html.Section(own, id="own-links-section"),
+        html.Section(made_here, id="own-links-section"),
     ]
     return dialog("share-dialog", "Share", parts)
 

@@ -24,7 +24,7 @@ from layouts.controls import (
     text_field,
 )
 
-FEW = 60
+MOST_LISTED_IN_FULL = 60
 
 
 def panel() -> list[Component]:
@@ -77,14 +77,14 @@ def register(app: Dash) -> None:
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[Component]]:
     rows: dict[str, JsonObject] = {}
     try:
-        notes = _ordered(source, rows)
+        notes = _fill_rows(source, rows)
     except InputError as error:
         notes = [warning(str(error))]
     lines = [html.P(note.text, className="is-warning" * note.warning) for note in notes]
     return list(rows.values()), list(lines)
 
 
-def _ordered(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
+def _fill_rows(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     """The rows are filled as far as they can be: the money needs no prices."""
     repository, view = services().repository, validated(PageState, source["view"])
     solved = repository.solved(source["id"])
@@ -98,7 +98,9 @@ def _ordered(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     counts = study.share_counts.counts if study.share_counts else None
     held = current * (value or 0) if counts is None else counts * prices
     # Few assets are all listed, so that a column of prices can be pasted as it stands.
-    for asset in np.flatnonzero((weights != 0) | (current != 0) | (len(weights) <= FEW)).tolist():
+    for asset in np.flatnonzero(
+        (weights != 0) | (current != 0) | (len(weights) <= MOST_LISTED_IN_FULL)
+    ).tolist():
         rows[study.names[asset]] = {
             "name": study.names[asset],
             "price": prices[asset] or None,
@@ -110,7 +112,7 @@ def _ordered(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     if value is None:
         return [Note("Type the portfolio's value.")]
     table = study_orders(study, weights, value, lots=lots)
-    for name, own in orders.listed(table).drop(columns="target_weight").to_dict("index").items():
-        rows[str(name)] |= {str(key): cell for key, cell in own.items()}
-        rows[str(name)]["weight"] = in_percent(own["weight"])
+    for name, order in orders.listed(table).drop(columns="target_weight").to_dict("index").items():
+        rows[str(name)] |= {str(key): cell for key, cell in order.items()}
+        rows[str(name)]["weight"] = in_percent(order["weight"])
     return orders.summary(table, solved.curve.problem, weights)

@@ -32,7 +32,7 @@ TABS = {
     "history": ("History", source_tabs.history_panel),
     "cells": ("Cells", source_tabs.cells_panel),
 }
-ONLY_WHERE_THEY_APPLY = ("orders", "history", "cells")
+OPTIONAL_TABS = ("orders", "history", "cells")
 
 
 def layout(settings: Settings, first_id: str | None) -> Component:
@@ -70,9 +70,7 @@ def _tabs() -> Component:
     for name, (label, panel) in TABS.items():
         state = attributes(aria_selected="false", aria_controls=f"{name}-panel", data_tab=name)
         tabs.append(
-            button(
-                label, id=f"{name}-tab", role="tab", hidden=name in ONLY_WHERE_THEY_APPLY, **state
-            )
+            button(label, id=f"{name}-tab", role="tab", hidden=name in OPTIONAL_TABS, **state)
         )
         panels.append(
             html.Div(

@@ -23,7 +23,7 @@ END_SLACK = 1e-12
 ARC_SAMPLES = 20_000
 NO_EXCESS = 1e-9  # of the range of returns
 # Risky holdings whose own variances add up to less than this share of the largest are dust.
-SMALLEST_MIX = 1e-12
+NEGLIGIBLE_VARIANCE = 1e-12
 # Noise of some share in a mix's variance puts at most this many times that share in its return.
 NOISE_IN_RETURN = 10
 NO_BREAKS = np.zeros(0, np.intp)
@@ -100,7 +100,7 @@ class Frontier:
 
     def at_return(self, target: float) -> Portfolio:
         """The portfolio of least risk that has this expected return."""
-        target = self._within("return", target, self.shape.returns, self._return_slack)
+        target = self._checked_target("return", target, self.shape.returns, self._return_slack)
         return self.at_place(self.shape.place_of_return(target, self.unbounded))
 
     def at_risk(self, target: float) -> Portfolio:
@@ -120,7 +120,7 @@ class Frontier:
         slack = END_SLACK * max(math.sqrt(self.problem.model.cov_scale), risks[self.top_place])
         if len(risks) == 1:
             slack += math.sqrt(self.shape.variances[0]) - risks[0]
-        return self._within("risk", target, risks, slack)
+        return self._checked_target("risk", target, risks, slack)
 
     def at_lambda(self, lam: float) -> Portfolio:
         """The minimiser of x'Σx − λ μ'x."""
@@ -149,14 +149,14 @@ class Frontier:
         the tracking-error frontier, and not of all portfolios.
         """
         rate = _real(risk_free, "The risk-free rate")
-        return self._tangent(rate, active=False)
+        return self._tangency_portfolio(rate, active=False)
 
     def max_information_ratio(self) -> Portfolio:
         """The point with the highest active return per unit of tracking error."""
         if self.problem.benchmark is None:
             raise InputError("An information ratio needs a benchmark. Give the problem one.")
         rate = float(self.problem.benchmark @ self.problem.mu)
-        return self._tangent(rate, active=True)
+        return self._tangency_portfolio(rate, active=True)
 
     def dots(self, count: int, spacing: str = "return") -> list[Portfolio]:
         """`count` portfolios from the top down, evenly spaced in return, lambda, risk or arc.
@@ -170,11 +170,11 @@ class Frontier:
             raise InputError(f"Ask for a whole number of dots from 1 to {MOST_DOTS:,}.")
         top, bottom = self.at_place(self.far_place), self.min_variance()
         if spacing == "lambda":
-            return self._even_lambdas(count)
+            return self._dots_by_lambda(count)
         if spacing == "risk":
             return [self.at_risk(risk) for risk in np.linspace(top.risk, bottom.risk, count)]
         if spacing == "arc":
-            return [self.at_place(place) for place in self._even_arcs(count)]
+            return [self.at_place(place) for place in self._places_by_arc_length(count)]
         targets = np.linspace(top.expected_return, bottom.expected_return, count)
         return [self.at_return(target) for target in targets]
 
@@ -201,11 +201,11 @@ class Frontier:
         variance = max(4 * self.shape.variances[1], 1.5 * self.problem.model.cov_scale)
         return self.shape.place_of_variance(variance, open_top=True)
 
-    def _even_lambdas(self, count: int) -> list[Portfolio]:
+    def _dots_by_lambda(self, count: int) -> list[Portfolio]:
         highest = self.at_place(self.far_place).lam
         return [self.at_lambda(lam) for lam in np.linspace(highest, 0, count)]
 
-    def _even_arcs(self, count: int) -> Floats:
+    def _places_by_arc_length(self, count: int) -> Floats:
         first, bottom = self.far_place, self.shape.bottom
         places = np.union1d(
             np.linspace(first, bottom, ARC_SAMPLES), np.arange(self.top_place, bottom)
@@ -216,7 +216,7 @@ class Frontier:
         arcs = np.concatenate([[0.0], np.cumsum(np.hypot(*steps.T))])
         return np.asarray(np.interp(np.linspace(0, arcs[-1], count), arcs, places))
 
-    def _tangent(self, rate: float, active: bool) -> Portfolio:
+    def _tangency_portfolio(self, rate: float, active: bool) -> Portfolio:
         """The highest (return − rate) / risk, where the risk is active or total."""
         shape, path = self.shape if active else self.total_shape, self.path
         invested = path.track.sum(axis=1) + np.delete(path.bottom, path.moving).sum()
@@ -265,28 +265,30 @@ class Frontier:
 
     def _earns_without_risk(self, excess: Hyperbolas, active: bool) -> bool:
         """Whether the bottom is riskless, and earns more than rounding could have lent it."""
-        model, exposure = self.problem.model, self._exposure(excess.bottom, active)
-        uncorrelated = float(model.cov.diagonal() @ exposure**2)
+        model, weights = self.problem.model, self._measured_weights(excess.bottom, active)
+        uncorrelated = float(model.cov.diagonal() @ weights**2)
         if not self.is_riskless_by_singularity(excess.bottom, active):
             return False
-        tilt = NOISE_IN_RETURN * model.noise_floor(exposure) / uncorrelated
-        lent = tilt * (np.abs(model.mu) @ np.abs(exposure)) + NO_EXCESS * model.mu_scale
-        return bool(excess.returns[-1] > lent)
+        relative_error = NOISE_IN_RETURN * model.noise_floor(weights) / uncorrelated
+        rounding_error = (
+            relative_error * (np.abs(model.mu) @ np.abs(weights)) + NO_EXCESS * model.mu_scale
+        )
+        return bool(excess.returns[-1] > rounding_error)
 
     def noise_floor(self, place: float, active: bool = True) -> float:
-        return self.problem.model.noise_floor(self._exposure(place, active))
+        return self.problem.model.noise_floor(self._measured_weights(place, active))
 
     def is_riskless_by_singularity(self, place: float, active: bool = True) -> bool:
         """Whether risky holdings cancel out here, as against cash or the benchmark itself."""
-        model, exposure = self.problem.model, self._exposure(place, active)
-        uncorrelated = float(model.cov.diagonal() @ exposure**2)
-        return model.risk(exposure) == 0 and uncorrelated > SMALLEST_MIX * model.cov_scale
+        model, weights = self.problem.model, self._measured_weights(place, active)
+        uncorrelated = float(model.cov.diagonal() @ weights**2)
+        return model.risk(weights) == 0 and uncorrelated > NEGLIGIBLE_VARIANCE * model.cov_scale
 
-    def _exposure(self, place: float, active: bool) -> Floats:
+    def _measured_weights(self, place: float, active: bool) -> Floats:
         weights: Floats = self.path.weights(np.array([float(place)]))[0]
         return weights - self.problem.model.origin if active else weights
 
-    def _within(
+    def _checked_target(
         self, what: str, target: float, falling: Floats, slack: float, is_floor: bool = False
     ) -> float:
         """The bottom meets a target that `is_floor`, and lies below it."""

@@ -38,8 +38,8 @@ def aligned(model: FactorModel, assets: Sequence[str], repair: bool) -> Factors:
     exposures = labels.numbers(model.exposures, "exposures")
     if exposures.ndim == 1:
         exposures = exposures[:, None]
-    if (own := labels.labels_of(model.exposures, assets)) is not None:
-        order = labels.positions(own, assets, "exposures", whole=True)
+    if (row_labels := labels.labels_of(model.exposures, assets)) is not None:
+        order = labels.positions(row_labels, assets, "exposures", whole=True)
         exposures = exposures[np.argsort(order)]
     if exposures.ndim != 2 or len(exposures) != len(assets) or not exposures.size:
         raise InputError(

@@ -30,7 +30,7 @@ from frontier.search.legs import HoldingLimits
 from frontier.search.search import Search
 
 TIME_LIMIT = 60.0  # seconds
-COUNT, SIZE = "the limit on holdings", "the minimum position"
+HOLDINGS_LIMIT, POSITION_LIMIT = "the limit on holdings", "the minimum position"
 
 
 class HoldingsSearch:
@@ -52,7 +52,7 @@ class HoldingsSearch:
 
         self._search: Search | None = None
         if breach(holdings, plain.path, NO_BREAKS):
-            _refuse_plain_conflicts(problem, holdings)
+            _refuse_evident_conflicts(problem, holdings)
             self._search = Search(model, holdings, plain, tick)
 
     @property
@@ -81,7 +81,7 @@ class HoldingsSearch:
         model, (path, shape, certificate), breaks = problem.model, plain, NO_BREAKS
         if search:
             if not search.has_curve:
-                raise _why_none(problem, search)
+                raise _no_portfolio_error(problem, search)
             (path, shape, certificate), breaks = joined(search.legs, search.sets.best)
             if not certificate.passed:
                 raise NumericalError(
@@ -114,10 +114,12 @@ def too_many_searches(problem: Problem) -> str:
     )
 
 
-def _why_none(problem: Problem, search: Search) -> Exception:
+def _no_portfolio_error(problem: Problem, search: Search) -> Exception:
     wanted = f"portfolio with {holdings_in_words(problem)}"
-    limits = [COUNT] * (problem.max_holdings is not None) + [SIZE] * bool(problem.min_position)
-    remedies = {COUNT: "allow more holdings", SIZE: "lower the minimum position"}
+    limits = [HOLDINGS_LIMIT] * (problem.max_holdings is not None) + [POSITION_LIMIT] * bool(
+        problem.min_position
+    )
+    remedies = {HOLDINGS_LIMIT: "allow more holdings", POSITION_LIMIT: "lower the minimum position"}
     remedy = ", or ".join(remedies[limit] for limit in limits)
     if not search.tree.is_done:
         return TimeLimitError(
@@ -135,7 +137,7 @@ def _why_none(problem: Problem, search: Search) -> Exception:
     )
 
 
-def _refuse_plain_conflicts(problem: Problem, holdings: HoldingLimits) -> None:
+def _refuse_evident_conflicts(problem: Problem, holdings: HoldingLimits) -> None:
     """Those that a count shows, and that the tree would prove one set at a time."""
     (most, least), lower, upper = holdings, problem.lower, problem.upper
     names, required = np.array(problem.names), (lower > 0) | (upper < 0)
@@ -143,14 +145,14 @@ def _refuse_plain_conflicts(problem: Problem, holdings: HoldingLimits) -> None:
         raise InfeasibleError(
             f"The bounds of {quoted(names[stuck])} allow neither zero nor the minimum position of "
             f"{percent(least)}. Widen them, or lower the minimum position.",
-            [SIZE],
+            [POSITION_LIMIT],
         )
     if (count := int(required.sum())) > most:
         raise InfeasibleError(
             f"The bounds make {count:,} assets be held ({quoted(names[required], 3)}), and at most "
             f"{most:,} may be. Allow {count:,} holdings, or set their minimum weights to 0. For a "
             "least size of what is held, use the minimum position.",
-            [COUNT],
+            [HOLDINGS_LIMIT],
         )
     _require_budget(problem, holdings, required)
     if problem.max_turnover is not None and problem.current is not None and most < len(lower):
@@ -161,7 +163,7 @@ def _refuse_plain_conflicts(problem: Problem, holdings: HoldingLimits) -> None:
                 f"Going down to {counted(most, 'holding')} takes a turnover of at least "
                 f"{percent(rounded_outward(needed[most], True))}, and the limit is "
                 f"{percent(problem.max_turnover)}. Raise it, or allow {enough:,} holdings or more.",
-                [COUNT, "the turnover limit"],
+                [HOLDINGS_LIMIT, "the turnover limit"],
             )
 
 
@@ -176,7 +178,7 @@ def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -
         raise InfeasibleError(
             f"Too few assets may have the minimum position of {percent(least)} for the weights to "
             f"{goal}. Lower it, or raise the maximum weights.",
-            [SIZE],
+            [POSITION_LIMIT],
         )
     if (fewest := int(reaching[0])) > most:
         each = percent(rounded_outward(low / most, True))
@@ -184,14 +186,14 @@ def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -
             f"The maximum weights of {counted(most, 'holding')} come to {percent(totals[most])} at "
             f"most, so they cannot {goal}. Allow {fewest:,} holdings, or raise the maximum weight "
             f"to {each} or more.",
-            [COUNT],
+            [HOLDINGS_LIMIT],
         )
     if problem.lower.min() >= 0 and fewest * least > high + FEASIBLE:
         raise InfeasibleError(
             f"The bounds need {counted(fewest, 'holding')}, and at {percent(least)} each those "
             f"cannot {goal}. Lower the minimum position to "
             f"{percent(rounded_outward(high / fewest, False))} or less.",
-            [SIZE],
+            [POSITION_LIMIT],
         )
 
 

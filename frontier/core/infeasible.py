@@ -22,16 +22,16 @@ def refuse_plain_conflicts(problem: Problem) -> None:
         for number in np.flatnonzero(lower > upper)[:1].tolist():
             low, high = Side(is_bound, number, False), Side(is_bound, number, True)
             raise InfeasibleError(
-                f"{_capital(_described(problem, low))} is above {_described(problem, high)}. "
-                f"Move one of them by {_shown(problem, low, lower[number] - upper[number])}.",
+                f"{_capitalised(_described(problem, low))} is above {_described(problem, high)}. "
+                f"Move one of them by {_formatted(problem, low, lower[number] - upper[number])}.",
                 [_name(problem, low), _name(problem, high)],
             )
     for is_upper, bounds in (True, model.upper), (False, model.lower):
-        total, due = float(bounds.sum()), budget_ends(problem.budget)[not is_upper]
-        if (due - total if is_upper else total - due) > tolerances.FEASIBLE:
+        total, budget_end = float(bounds.sum()), budget_ends(problem.budget)[not is_upper]
+        if (budget_end - total if is_upper else total - budget_end) > tolerances.FEASIBLE:
             sides = [Side(True, number, is_upper) for number in range(len(bounds))]
             raise InfeasibleError(
-                _budget_message(problem, bounds, due, is_upper),
+                _budget_message(problem, bounds, budget_end, is_upper),
                 [_name(problem, side) for side in sides],
             )
 
@@ -44,7 +44,7 @@ def explain(problem: Problem, tick: Tick) -> InfeasibleError:
         bounds = [side for side in conflict if side.is_bound and side.is_upper == is_upper]
         if len(bounds) > 2:
             names = quoted((problem.names[side.number] for side in bounds), 4)
-            parts.append(f"the {_word(is_upper)} weights of {names}")
+            parts.append(f"the {_side_in_words(is_upper)} weights of {names}")
         else:
             parts += [_described(problem, side) for side in bounds]
 
@@ -68,7 +68,7 @@ def explain(problem: Problem, tick: Tick) -> InfeasibleError:
             f'"{problem.limit_labels[totals[0].number].name}" limits what all the weights add up '
             'to. Remove it, and set the budget ("Net exposure" in the page) instead'
         ]
-    message += _capital(", or ".join(remedies) or "relax one of them") + "."
+    message += _capitalised(", or ".join(remedies) or "relax one of them") + "."
     if remedies and not (enough or totals):
         message += " Other limits conflict as well."
     return InfeasibleError(message, [_name(problem, side) for side in conflict])
@@ -79,16 +79,16 @@ def _limits_the_total(problem: Problem, side: Side) -> bool:
     return side.number < len(rows) and bool(np.ptp(rows[side.number]) == 0 != rows[side.number, 0])
 
 
-def _budget_message(problem: Problem, bounds: np.ndarray, due: float, is_upper: bool) -> str:
+def _budget_message(problem: Problem, bounds: np.ndarray, budget_end: float, is_upper: bool) -> str:
     verb, total = "Raise" if is_upper else "Lower", float(bounds.sum())
     goal = f"adds up to {budget_in_words(problem.budget)}"
     if np.ptp(bounds) == 0:
-        share = percent(rounded_outward(due / len(bounds), is_upper))
+        share = percent(rounded_outward(budget_end / len(bounds), is_upper))
         remedy = f"{verb} them to at {'least' if is_upper else 'most'} {share} each."
     else:
-        remedy = f"{verb} them by {percent(rounded_outward(abs(due - total), True))} in all."
+        remedy = f"{verb} them by {percent(rounded_outward(abs(budget_end - total), True))} in all."
     return (
-        f"The {_word(is_upper)} weights add up to {percent(total, 12)}, "
+        f"The {_side_in_words(is_upper)} weights add up to {percent(total, 12)}, "
         f"so no portfolio {'is fully invested' if problem.budget == 1 else goal}. {remedy}"
     )
 
@@ -96,10 +96,10 @@ def _budget_message(problem: Problem, bounds: np.ndarray, due: float, is_upper: 
 def _remedy(problem: Problem, side: Side, value: float) -> str:
     label = problem.limit_labels[side.number]
     value = rounded_outward(label.shown(value), side.is_upper) / label.factor
-    move = _shown(problem, side, abs(value - _limit(problem, side)))
+    move = _formatted(problem, side, abs(value - _limit(problem, side)))
     verb, bound = ("raise", "least") if side.is_upper else ("lower", "most")
     remedy = (
-        f"{verb} {_name(problem, side)} by {move}, to at {bound} {_shown(problem, side, value)}"
+        f"{verb} {_name(problem, side)} by {move}, to at {bound} {_formatted(problem, side, value)}"
     )
     if label.kind == "turnover":
         remedy += " (the least one-way turnover that reaches the other limits)"
@@ -123,7 +123,7 @@ def _limit(problem: Problem, side: Side) -> float:
     return float(limits[side.is_upper][side.number]) - level
 
 
-def _shown(problem: Problem, side: Side, value: float) -> str:
+def _formatted(problem: Problem, side: Side, value: float) -> str:
     if side.is_bound:
         return percent(value)
     label = problem.limit_labels[side.number]
@@ -132,20 +132,20 @@ def _shown(problem: Problem, side: Side, value: float) -> str:
 
 def _name(problem: Problem, side: Side) -> str:
     if side.is_bound:
-        return f'the {_word(side.is_upper)} weight of "{problem.names[side.number]}"'
+        return f'the {_side_in_words(side.is_upper)} weight of "{problem.names[side.number]}"'
     label = problem.limit_labels[side.number]
     if label.kind == "constraint":
-        return f'the {_word(side.is_upper)} of "{label.name}"'
+        return f'the {_side_in_words(side.is_upper)} of "{label.name}"'
     return f"the {label.kind} limit"
 
 
 def _described(problem: Problem, side: Side) -> str:
-    return f"{_name(problem, side)} ({_shown(problem, side, _limit(problem, side))})"
+    return f"{_name(problem, side)} ({_formatted(problem, side, _limit(problem, side))})"
 
 
-def _word(is_upper: bool) -> str:
+def _side_in_words(is_upper: bool) -> str:
     return "maximum" if is_upper else "minimum"
 
 
-def _capital(text: str) -> str:
+def _capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]

@@ -76,9 +76,9 @@ def with_likely_matches(unknown: Sequence[str], known: Iterable[str]) -> str:
     candidates = {key.removeprefix(prefix): name for key, name in candidates.items()}
     described = [f'"{name}"' for name in unknown]
     for place, name in enumerate(unknown[:6]):
-        own = name.casefold().removeprefix(prefix)
-        matches = get_close_matches(own, candidates, 2)
-        likeness = {SequenceMatcher(None, match, own).ratio() for match in matches}
+        unprefixed = name.casefold().removeprefix(prefix)
+        matches = get_close_matches(unprefixed, candidates, 2)
+        likeness = {SequenceMatcher(None, match, unprefixed).ratio() for match in matches}
         if matches and len(likeness) == len(matches):  # among codes, many are as near
             described[place] += f' (likely "{candidates[matches[0]]}")'
     return listed(described)

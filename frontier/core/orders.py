@@ -127,10 +127,10 @@ def _implied_shares(exact: Floats, lots: Floats) -> Floats:
 
 def _by_asset(given: ByAsset, names: tuple[str, ...], what: str, absent: float) -> Floats:
     """A price list may cover other assets too, and may have gaps."""
-    own = labels.labels_of(given, names)
-    if own is not None and not isinstance(given, pd.DataFrame):
-        labels.require_unique(own, what)
-        listed = pd.Series(labels.numbers(given, what), own).reindex(names).fillna(absent)
+    given_labels = labels.labels_of(given, names)
+    if given_labels is not None and not isinstance(given, pd.DataFrame):
+        labels.require_unique(given_labels, what)
+        listed = pd.Series(labels.numbers(given, what), given_labels).reindex(names).fillna(absent)
         return np.asarray(listed, dtype=float)
     values = labels.numbers(given, what)
     if isinstance(given, pd.DataFrame):

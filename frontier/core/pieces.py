@@ -30,10 +30,10 @@ class SetPortfolio(Portfolio):
 
     @cached_property
     def binding(self) -> pd.DataFrame:
-        table = self._costs_within(self._own_model())
+        table = self._binding_table(self._model_of_held_assets())
         return table[(table["kind"] != "weight") | (table["limit"] != 0)].reset_index(drop=True)
 
-    def _own_model(self) -> Model:
+    def _model_of_held_assets(self) -> Model:
         model, x, least = self.problem.model, self.vector, self.problem.min_position or -math.inf
         lower = np.where(x > 0, np.maximum(model.lower, least), model.lower)
         upper = np.where(x < 0, np.minimum(model.upper, -least), model.upper)
@@ -67,7 +67,7 @@ class PiecedFrontier(Frontier):
     def at_return(self, target: float) -> Portfolio:
         """The portfolio of least risk that earns this much or more."""
         returns, slack = self.shape.returns, self._return_slack
-        target = self._within("return", target, returns, slack, is_floor=True)
+        target = self._checked_target("return", target, returns, slack, is_floor=True)
         place = self.shape.place_of_return(target, self.unbounded)
         tops = self.breaks[np.abs(returns[self.breaks + 1] - target) <= slack] + 1
         if len(tops) and tops[-1] >= place:
@@ -102,9 +102,9 @@ class PiecedFrontier(Frontier):
         """A place in a break stands for its nearer end."""
         point = super().at_place(round(place) if self.is_break(place) else place)
         parts = {field.name: getattr(point, field.name) for field in fields(point)}
-        free, is_open = self.unlimited, self.is_unlimited_open
-        best, _ = free.at(free.place_of_variance(point.risk**2, is_open))
-        _, least = free.at(free.place_of_return(point.expected_return, is_open))
+        unlimited, is_open = self.unlimited, self.is_unlimited_open
+        best, _ = unlimited.at(unlimited.place_of_variance(point.risk**2, is_open))
+        _, least = unlimited.at(unlimited.place_of_return(point.expected_return, is_open))
         return SetPortfolio(
             **parts,
             piece=int(self.breaks.searchsorted(point.place)),
@@ -112,7 +112,7 @@ class PiecedFrontier(Frontier):
             added_risk=point.risk - math.sqrt(least),
         )
 
-    def _even_lambdas(self, count: int) -> list[Portfolio]:
+    def _dots_by_lambda(self, count: int) -> list[Portfolio]:
         top, first = self.at_place(self.far_place), self.top_place
         drops = top.expected_return - self.shape.returns[first:]
         saved, below = top.risk**2 - self.shape.variances[first:], drops > self._return_slack

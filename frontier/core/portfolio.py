@@ -92,9 +92,9 @@ class Portfolio:
         A cost is NaN where it has no finite rate (at zero risk, and for return at λ = 0), and
         where it is not unique and its true rate was not found.
         """
-        return self._costs_within(self.problem.model)
+        return self._binding_table(self.problem.model)
 
-    def _costs_within(self, model: Model) -> pd.DataFrame:
+    def _binding_table(self, model: Model) -> pd.DataFrame:
         problem = self.problem
         costs = costs_at(model, self.vector, self.lam, self._multipliers)
         lower, upper = (

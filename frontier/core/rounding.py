@@ -12,13 +12,13 @@ import numpy as np
 from frontier.arrays import Floats
 
 # A target this near a whole lot, in lots, is that lot: 0.3 × 1,000 / 100 is not quite 3.
-WHOLE = 1e-9
+WHOLE_LOT_SLACK = 1e-9
 DECIMALS = 8  # of a fractional share
 # The knapsack takes the money for fractional shares as one holding of this many lots.
 POOLED_LOTS = 100_000
 
 
-class _Holdings(NamedTuple):
+class _RoundedDown(NamedTuple):
     """Holdings that are rounded down, in money.
 
     Rounding one up costs its `step`, and ends its `shortfall`. It can give up `spare` further lots
@@ -40,16 +40,16 @@ def rounded_shares(
     shares, is_whole = amounts / prices, lots > 0
     wanted, price, lot = shares[is_whole], prices[is_whole], lots[is_whole]
     below, above = _neighbours(wanted, lot, held[is_whole])
-    spare = np.where(wanted > 0, np.floor(below / lot + WHOLE), np.inf)
-    spare[above - below < lot * (1 - WHOLE)] = 0
-    holdings = _Holdings(np.maximum(wanted - below, 0.0) * price, (above - below) * price, spare)
+    spare = np.where(wanted > 0, np.floor(below / lot + WHOLE_LOT_SLACK), np.inf)
+    spare[above - below < lot * (1 - WHOLE_LOT_SLACK)] = 0
+    holdings = _RoundedDown(np.maximum(wanted - below, 0.0) * price, (above - below) * price, spare)
     is_pooled = ~is_whole & (amounts > 0)
     if pool := float(amounts[is_pooled].sum()):
         pooled = 0.0, pool / POOLED_LOTS, POOLED_LOTS
-        holdings = _Holdings(*map(np.append, holdings, pooled))
+        holdings = _RoundedDown(*map(np.append, holdings, pooled))
     moves, gap = _best_moves(holdings, time_limit) if is_whole.any() else (np.zeros(1), 0.0)
-    own_moves = moves[: len(wanted)]
-    shares[is_whole] = np.where(own_moves > 0, above, below + own_moves * lot)
+    lot_moves = moves[: len(wanted)]
+    shares[is_whole] = np.where(lot_moves > 0, above, below + lot_moves * lot)
     shares[is_pooled] *= 1 + moves[-1] / POOLED_LOTS
     units = shares[~is_whole] * 10**DECIMALS
     shares[~is_whole] = np.floor(units + 1e-14 * np.abs(units)) / 10**DECIMALS
@@ -63,39 +63,42 @@ def without_dust(shares: Floats) -> Floats:
 
 def _neighbours(wanted: Floats, lots: Floats, held: Floats) -> tuple[Floats, Floats]:
     """The counts that a trade can reach just below and above those wanted, without crossing 0."""
-    below = held + np.floor((wanted - held) / lots + WHOLE) * lots
+    below = held + np.floor((wanted - held) / lots + WHOLE_LOT_SLACK) * lots
     return (
         np.where(wanted > 0, np.maximum(below, 0.0), below),
         np.where(wanted > 0, below + lots, np.minimum(below + lots, 0.0)),
     )
 
 
-def _best_moves(holdings: _Holdings, time_limit: float) -> tuple[Floats, float]:
+def _best_moves(holdings: _RoundedDown, time_limit: float) -> tuple[Floats, float]:
     """For each holding, 1 if it is rounded up or minus the lots that it gives up; and the gap."""
     shortfalls, costs = holdings.shortfalls, holdings.steps
     cash = float(shortfalls.sum())
-    spendable = cash + WHOLE * float(costs.min())
+    spendable = cash + WHOLE_LOT_SLACK * float(costs.min())
     ups, rate = _greedy(shortfalls, costs, spendable)
     # At `rate` for cash no choice gains more than `slack` over this one. That fixes most of them.
     merits = shortfalls - rate * costs
     slack = rate * spendable + np.maximum(merits, 0).sum() - shortfalls[ups].sum()
-    is_open = (np.abs(merits) <= slack) & (shortfalls > WHOLE * costs)
-    if not is_open.any():
+    is_undecided = (np.abs(merits) <= slack) & (shortfalls > WHOLE_LOT_SLACK * costs)
+    if not is_undecided.any():
         return ups.astype(float), 0.0
     with np.errstate(divide="ignore"):
         spare = np.minimum(holdings.spare, np.minimum(slack / (1 - rate), cash) // costs)
-    sellers, settled = np.flatnonzero(spare >= 1), ups & ~is_open
-    gains = np.append(shortfalls[is_open], -costs[sellers])
-    prices = np.append(costs[is_open], -costs[sellers])
+    sellers, settled = np.flatnonzero(spare >= 1), ups & ~is_undecided
+    gains = np.append(shortfalls[is_undecided], -costs[sellers])
+    prices = np.append(costs[is_undecided], -costs[sellers])
     room = spendable - costs[settled].sum()
-    most = np.append(np.ones(np.count_nonzero(is_open)), spare[sellers])
-    steps, gain = np.append(ups[is_open], np.zeros(len(sellers))), shortfalls[ups & is_open].sum()
+    most = np.append(np.ones(np.count_nonzero(is_undecided)), spare[sellers])
+    steps, gain = (
+        np.append(ups[is_undecided], np.zeros(len(sellers))),
+        shortfalls[ups & is_undecided].sum(),
+    )
     found, ceiling = _knapsack(gains, prices, room, most, time_limit)
     if found is not None and gains @ found > gain:
         steps = found
     counts = settled.astype(float)
-    counts[is_open] += steps[: np.count_nonzero(is_open)]
-    counts[sellers] -= steps[np.count_nonzero(is_open) :]
+    counts[is_undecided] += steps[: np.count_nonzero(is_undecided)]
+    counts[sellers] -= steps[np.count_nonzero(is_undecided) :]
     return counts, 0.0 if ceiling is None else float(min(ceiling, gain + slack) - gains @ steps)
 
 
@@ -103,7 +106,7 @@ def _greedy(gains: Floats, costs: Floats, cash: float) -> tuple[np.ndarray, floa
     """The best gains for their cost, while they fit; and that rate for the first that does not."""
     taken, rate = np.zeros(len(gains), dtype=bool), 0.0
     for item in np.argsort(-gains / costs, kind="stable").tolist():
-        if gains[item] <= WHOLE * costs[item]:
+        if gains[item] <= WHOLE_LOT_SLACK * costs[item]:
             break
         if costs[item] <= cash:
             taken[item], cash = True, cash - costs[item]
