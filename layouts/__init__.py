@@ -1,1 +1,1 @@
-"""The Dash page: one module a panel. The scripts in assets/page/ bring the panels to life."""
+"""The Dash page, one module a panel, and its servers. assets/page/ has the panels' scripts."""

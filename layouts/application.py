@@ -33,7 +33,10 @@ INDEX = """<!DOCTYPE html>
 
 
 class _LazyDash(Dash):
-    """Names the grids' script without loading it: assets/page/lazy-grid.js does, when needed."""
+    """A Dash app whose page does not load the grids' script.
+
+    It only gives the script's address, and assets/page/lazy-grid.js loads it when it is needed.
+    """
 
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         grids = r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>'
@@ -44,6 +47,10 @@ class _LazyDash(Dash):
 
 
 def create_app(services: Services, first_id: str | None = None) -> Flask:
+    """The WSGI application of the page and the API.
+
+    `first_id` is the frontier that the page opens on, in place of the example.
+    """
     prefix = services.settings.url_prefix
     server = create_server(services)
     server.add_url_rule("/assets/plotly.min.js", view_func=_plotly_script)
@@ -87,7 +94,10 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
 
 
 def app_from_environment() -> Flask:
-    """For a WSGI server: `gunicorn "layouts.application:app_from_environment()"`."""
+    """The application as the FRONTIER_* variables set it up, for a WSGI server.
+
+    For example: `gunicorn "layouts.application:app_from_environment()"`.
+    """
     services = Services(Settings.from_environment())
     keep_sweeping(services.store)
     return create_app(services)

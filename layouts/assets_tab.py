@@ -1,4 +1,4 @@
-"""The asset table, edited in place or in bulk."""
+"""The Assets and limits tab: a table of the assets, edited in place or in bulk."""
 
 from contextlib import suppress
 from typing import Any
@@ -74,6 +74,7 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
+    """The grid's columns and rows, with the data's figure behind each one that was typed over."""
     study = draft_study(source)
     columns = _columns(study)
     rows, revised = rows_of(columns), study.revised
@@ -141,7 +142,7 @@ def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
 
 
 def _forecast_columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
-    """Where a market or views make other returns of those that can be typed."""
+    """The column of the returns in use, if a market or views have changed them; or no column."""
     with suppress(InputError):  # the entries so far may have none
         if study.has_forecast:
             return [

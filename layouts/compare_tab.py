@@ -1,4 +1,4 @@
-"""The current portfolio, the pins and the references, side by side."""
+"""The Compare tab: the current portfolio, the pins and the references, side by side."""
 
 import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
@@ -35,12 +35,15 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[str, list[JsonObject], list[JsonObject]]:
+    """The comparison's HTML, and the columns and rows of the grid of weights."""
     view = validated(PageState, source["view"])
     shown = comparison.columns(gathered(services().repository, source["id"], view, with_held=True))
     return pages.comparison_html(shown, len(view.pins)), _columns(shown), _rows(shown)
 
 
 def _columns(shown: list[ComparedPortfolio]) -> list[JsonObject]:
+    """The grid's columns: the names, and then a group of columns for each portfolio."""
+
     def group(index: int, one: ComparedPortfolio) -> JsonObject:
         difference = figure_column(f"difference{index}", f"vs {shown[0].name}", signed=True)
         weight = figure_column(f"weight{index}", "Weight %")
@@ -53,7 +56,7 @@ def _columns(shown: list[ComparedPortfolio]) -> list[JsonObject]:
 
 
 def _rows(shown: list[ComparedPortfolio]) -> list[JsonObject]:
-    """Group totals, then the assets from the largest down."""
+    """The grid's rows: the groups' totals, and then the assets from the largest weight down."""
     groups, (weights, risks) = (
         [comparison.side_by_side(shown, part, figure) for figure in ("weight", "risk")]
         for part in ("by_group", "by_asset")
@@ -63,6 +66,7 @@ def _rows(shown: list[ComparedPortfolio]) -> list[JsonObject]:
 
 
 def _section(weights: pd.DataFrame, risks: pd.DataFrame) -> list[JsonObject]:
+    """A row for each group or asset that has a weight or a risk in some portfolio."""
     rows = []
     figures = weights.to_numpy().tolist(), risks.to_numpy().tolist()
     for name, held, contributions in zip(weights.index, *figures, strict=True):

@@ -1,4 +1,4 @@
-"""Group limits and general linear rows."""
+"""The Constraints tab: limits on groups, on factors and on general linear rows."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
@@ -82,6 +82,7 @@ def _fill(source: JsonObject) -> list[JsonObject]:
 
 
 def _row(study: Study, limit: Limit) -> JsonObject:
+    """A limit's row in the grid: what it applies to, in words, and its two sides."""
     coefficients = study.coefficients(limit)
     members = np.flatnonzero(coefficients)
     if limit.is_factor:

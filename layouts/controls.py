@@ -14,7 +14,7 @@ from frontier.text import JsonObject
 
 
 def attributes(**named: object) -> JsonObject:
-    """Dash takes aria-label and data-tab only as keywords, which Python cannot spell."""
+    """Keyword arguments for HTML attributes with hyphens: aria_label becomes aria-label."""
     return {name.replace("_", "-"): value for name, value in named.items()}
 
 
@@ -23,6 +23,7 @@ def button(text: Any, **props: Any) -> Component:
 
 
 def labelled(label: Any, control: Any, wide: bool = False, **props: Any) -> Component:
+    """A form field: the control inside its label."""
     classes = "field wide" if wide else "field"
     return html.Label([html.Span(label), control], htmlFor=control.id, className=classes, **props)
 
@@ -33,6 +34,7 @@ def text_field(label: Any, id: str, placeholder: str = "", wide: bool = False) -
 
 
 def select(label: str, id: str, options: Mapping[str, str], wide: bool = False) -> Component:
+    """A labelled drop-down list. `options` has the text for each value."""
     choices = [html.Option(text, value=value) for value, text in options.items()]
     return labelled(label, html.Select(choices, id=id), wide)
 
@@ -50,6 +52,7 @@ def dialog(id: str, title: str, children: Sequence[Component]) -> Component:
 
 
 def grid(id: str, height: int = 280, options: JsonObject | None = None, **props: Any) -> Component:
+    """An AG Grid with the page's defaults. `options` add to its grid options."""
     leave = {"function": "leaveGrid(params)"}
     made: Component = dag.AgGrid(
         id=id,
@@ -76,12 +79,14 @@ def grid(id: str, height: int = 280, options: JsonObject | None = None, **props:
 
 
 def column(field: str, heading: str, **props: Any) -> JsonObject:
+    """The definition of a grid's column."""
     return {"field": field, "headerName": heading, "headerTooltip": heading, **props}
 
 
 def figure_column(
     field: str, heading: str, digits: int = 2, signed: bool = False, editable: bool = False
 ) -> JsonObject:
+    """The definition of a right-aligned column of numbers, shown with `digits` decimals."""
     formatter = f"figure(params.value, {digits}, {str(signed).lower()})"
     classes = ["ag-right-aligned-cell", *["is-editable"] * editable]
     return column(
@@ -96,7 +101,10 @@ def figure_column(
 
 
 def with_typed_marks(definition: JsonObject) -> JsonObject:
-    """A row's `typed` has the data's figure for each field that was typed over."""
+    """A column's definition that marks the cells which the user has typed over.
+
+    A row's `typed` has the data's figure for each such field, which the tooltip shows.
+    """
     return definition | {
         "cellClassRules": {"is-typed": "isTyped(params)"},
         "tooltipValueGetter": {"function": "typedOver(params)"},
@@ -104,20 +112,20 @@ def with_typed_marks(definition: JsonObject) -> JsonObject:
 
 
 def rows_of(columns: Sequence[tuple[JsonObject, Sequence[Any]]]) -> list[JsonObject]:
-    """From each column's definition and cells."""
+    """A grid's rows, from each column's definition and cells."""
     fields = [definition["field"] for definition, _ in columns]
     rows = zip(*(cells for _, cells in columns), strict=True)
     return [dict(zip(fields, row, strict=True)) for row in rows]
 
 
 def in_percent(fraction: float | None) -> float | None:
-    """For a cell: 0.07 is 7, not 7.000000000000001, and no limit is empty."""
+    """A fraction in percent for a cell: 0.07 is 7, not 7.000000000000001. Infinity is None."""
     if fraction is None or abs(fraction) == float("inf"):
         return None
     return float(f"{100 * fraction:.12g}")
 
 
 def draft_study(source: JsonObject) -> Study:
-    """The study as the user has entered it, even where that has no frontier."""
+    """The study with the user's pending edits applied, even if it then has no frontier."""
     study = services().repository.solved(source["id"]).study
     return services().jobs.in_request(partial(services().tasks.changed, study, source["changes"]))

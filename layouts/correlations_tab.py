@@ -1,4 +1,4 @@
-"""The correlations, coloured and edited in place. Only those in view leave the server."""
+"""The Correlations tab: a coloured grid, edited in place. Only those in view leave the server."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
@@ -42,7 +42,11 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
-    """The rows are the assets sought. They lead the columns too, so that any pair can be found."""
+    """The grid's columns and rows, and the hint above it.
+
+    The rows are the assets that match the search. They lead the columns too, so that any pair can
+    be found.
+    """
     revised, terms = draft_study(source).revised, source["terms"] or [""]
     names = revised.names
     is_sought = np.array([any(term in name.lower() for term in terms) for name in names])

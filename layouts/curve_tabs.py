@@ -1,4 +1,4 @@
-"""The tables of corners and of segments."""
+"""The Corners and Segments tabs."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output
@@ -39,6 +39,7 @@ def register(app: Dash) -> None:
 
 
 def _corners(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
+    """The columns and rows of the grid of corners. It has weights only if few assets are held."""
     curve = services().repository.solved(source["id"]).curve
     path, track = curve.path, curve.path.track[curve.top_place :]
     is_held = path.bottom != 0
@@ -75,16 +76,19 @@ def _corners(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
 
 
 def _weights(point: Portfolio, assets: list[int]) -> JsonObject:
+    """A corner's weights in these assets, in percent, by field. A zero is an empty cell."""
     weights = point.vector[assets].tolist() if assets else []
     return {str(a): in_percent(weight) or None for a, weight in zip(assets, weights, strict=True)}
 
 
 def _piece(curve: Frontier, corner: float) -> str:
+    """The number of a corner's piece, from 1, and whether a gap follows the corner."""
     number = curve.breaks.searchsorted(corner) + 1
     return f"{number} ends" if corner in curve.breaks else str(number)
 
 
 def _segments(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
+    """The columns and rows of the grid of segments."""
     table = tables.segments(services().repository.solved(source["id"]).curve)
     columns = [
         column("number", "Segment"),

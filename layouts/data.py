@@ -61,6 +61,7 @@ def paste_dialog() -> Component:
 
 
 def new_dialog() -> Component:
+    """The dialog in which a small table of assumptions is typed, to start a new study."""
     periods = {"annual": "Yearly", "quarterly": "Quarterly", "monthly": "Monthly"}
     about = [
         text_field("Name", "new-title", "optional"),

@@ -1,4 +1,4 @@
-"""The top line, and the dialogs that it opens."""
+"""The bar at the top of the page, and the dialogs that it opens."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -91,6 +91,7 @@ def report_dialog() -> Component:
 
 
 def work_dialog(settings: Settings) -> Component:
+    """The dialog that renames the study, and lists this browser's recent work."""
     name = [text_field("This study's name", "study-name"), button("Rename", id="rename-study")]
     parts = [
         html.Div(name, className="keep"),

@@ -1,4 +1,4 @@
-"""The trades to one portfolio, in money and in shares."""
+"""The Orders tab: the trades that reach one portfolio, in money and in shares."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
@@ -75,6 +75,7 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[Component]]:
+    """The grid's rows, and the lines of the summary above it."""
     rows: dict[str, JsonObject] = {}
     try:
         notes = _fill_rows(source, rows)
@@ -85,7 +86,10 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[Component]]:
 
 
 def _fill_rows(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
-    """The rows are filled as far as they can be: the money needs no prices."""
+    """Put the orders in `rows`, by asset, and return the notes for the summary.
+
+    If a price is missing this raises, but `rows` then has the trades in money, which need none.
+    """
     repository, view = services().repository, validated(PageState, source["view"])
     solved = repository.solved(source["id"])
     value = solved.study.current_value if view.value is None else view.value

@@ -1,4 +1,4 @@
-"""The page as a whole."""
+"""The layout of the whole page: the masthead, the sidebar, the plot, the tabs and the dialogs."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -36,7 +36,7 @@ OPTIONAL_TABS = ("orders", "history", "cells")
 
 
 def layout(settings: Settings, first_id: str | None) -> Component:
-    """`first_id` is the frontier to open on, in place of the example."""
+    """The page's components. `first_id` is the frontier to open on, in place of the example."""
     sidebar = html.Aside(
         [data.panel(settings), *limits.panels()],
         className="sidebar card",
@@ -88,6 +88,7 @@ def _tabs() -> Component:
 
 
 def _notices() -> Component:
+    """The progress bar of a running job, and the area for messages."""
     progress = [
         html.Span(id="progress-text"),
         html.Progress(id="progress-bar", **attributes(aria_labelledby="progress-text")),

@@ -25,6 +25,7 @@ FILES_A_CONNECTION, FILES_A_THREAD = 3, 6
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command until it is interrupted, and return its exit status."""
     parser = argparse.ArgumentParser(prog="frontier-explorer", description="Serve the page.")
     parser.add_argument("files", nargs="*", metavar="FILE", help="open on these, not on an example")
     parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
@@ -92,7 +93,7 @@ def _listening(host: str, port: int) -> list[socket.socket]:
 
 
 def _most_connections() -> int:
-    """Raise the limit on open files if that is allowed, and stay within what it then is."""
+    """How many connections the limit on open files allows, once it is raised as far as needed."""
     if sys.platform == "win32":
         return MOST_CONNECTIONS
     import resource
@@ -100,13 +101,14 @@ def _most_connections() -> int:
     reserved = FILES_A_THREAD * THREADS
     wanted = reserved + FILES_A_CONNECTION * MOST_CONNECTIONS
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < wanted:  # no limit may be −1
+    if 0 <= soft < wanted:  # −1 stands for no limit
         wanted = min(wanted, hard) if hard >= 0 else wanted
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
     return max((wanted - reserved) // FILES_A_CONNECTION, 8)
 
 
 def _solve_first(services: Services, files: Sequence[str]) -> str:
+    """Read and solve the files that the page is to open on, and return the frontier's id."""
     context = Context(limits=services.settings.limits)
     kept = services.tasks.keep_files(opened(file, context) for file in files)
     body, _ = services.tasks.run(kept, lambda _, /, **state: None)

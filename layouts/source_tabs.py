@@ -1,4 +1,4 @@
-"""The tabs that show what was loaded: a sheet's cells, and the history. Modules fill them."""
+"""The Cells and History tabs, which show what was loaded. The page's scripts fill them."""
 
 from dash import html
 from dash.development.base_component import Component

@@ -1,4 +1,7 @@
-"""Where the expected returns start from, the views, and what results. A module draws the views."""
+"""The Views tab: the starting expected returns, the views, and the returns that result.
+
+The table of views itself is drawn by assets/page/trust/views-tab.mjs.
+"""
 
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
@@ -58,6 +61,7 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
+    """The columns and rows of the grid of returns. Only the column of views may be empty."""
     table = tables.expected_returns(services().repository.solved(source["id"]).study)
     keys = [key for key in HEADINGS if key == "view" or table[key].notna().any()]
     rows = [
