@@ -1,4 +1,4 @@
-"""Names for the array types that the package passes around, and what all do with them."""
+"""The array types that the package passes around, and a few helpers for them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +9,16 @@ Mask = NDArray[np.bool_]
 
 
 def frozen(array: Floats) -> Floats:
+    """Make an array read-only, in place, and return it."""
     array.flags.writeable = False
     return array
 
 
 def greatest(values: Floats) -> float:
-    """NaN if any is. On a short array this takes a quarter of the time of `max`."""
+    """The largest value, or NaN if any is NaN. On a short array, four times as quick as `max`."""
     return values.item(values.argmax())
 
 
 def least(values: Floats) -> float:
+    """The smallest value, or NaN if any is NaN. It is the counterpart of `greatest`."""
     return values.item(values.argmin())

@@ -1,4 +1,4 @@
-"""What the user is told, offered and asked along the way."""
+"""Notes to the user, the remedies that they offer, and questions about how to read the input."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -6,12 +6,15 @@ from typing import Any
 
 from frontier.errors import InputError, quoted
 
-FEWEST_CONDENSED = 3
+FEWEST_CONDENSED = 3  # repeats of a note, from which they are merged into it
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """One click: `changes` are edits, as docs/api.md lists them, and `view` sets the page's."""
+    """A fix that the page offers as one button.
+
+    `changes` are edits, as docs/api.md lists them, and `view` has changes to the page's state.
+    """
 
     label: str
     changes: list[dict[str, Any]]
@@ -20,6 +23,8 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Note:
+    """A remark or a warning for the user, with any remedies."""
+
     text: str
     warning: bool = False
     remedies: tuple[Remedy, ...] = ()
@@ -31,7 +36,11 @@ class Note:
 
 
 def condensed(notes: Iterable[Note]) -> list[Note]:
-    """What is said in the same words of many places, as "place: words", is said once."""
+    """The notes, with those that say the same of many places merged into one.
+
+    Such notes read "place: words", and have no remedies. The merged note names the first place, and
+    counts the others.
+    """
     alike: dict[object, list[Note]] = {}
     for note in notes:
         words = note.text.partition(": ")[2]
@@ -48,12 +57,16 @@ def condensed(notes: Iterable[Note]) -> list[Note]:
 
 
 def warning(text: str, *remedies: Remedy) -> Note:
+    """A note that is a warning."""
     return Note(text, True, remedies)
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Something that was decided or must be told. With no `options`, it is free text."""
+    """A reading option or a setting, with its value, which is None if the user must give one.
+
+    `options` has the label of each allowed value. With no `options`, the value is free text.
+    """
 
     key: str
     label: str
@@ -61,14 +74,16 @@ class Choice:
     options: Mapping[str, str]
 
     def as_json(self) -> dict[str, Any]:
-        """The options are pairs, since a browser would reorder keys that are numbers."""
+        """The choice as JSON. Its options are pairs, since a browser reorders numeric keys."""
         return vars(self) | {"options": list(self.options.items())}
 
 
 class QuestionError(InputError):
-    """Two readings are plausible. `question` says so without the command line's remedy.
+    """The input has more than one plausible reading, so the user must choose.
 
-    A `legend` says what the answers mean, which the page shows in their list.
+    `question` states the doubt. The error's message adds which option to set, and the `legend`,
+    which says what the answers mean. The page needs neither, since it lists the answers of
+    `choice`.
     """
 
     def __init__(self, question: str, choice: Choice | None = None, legend: str = "") -> None:

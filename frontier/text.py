@@ -1,4 +1,4 @@
-"""Users' text, kept fit for UTF-8.
+"""Makes users' text safe to encode as UTF-8.
 
 JSON can spell half of a surrogate pair, as a browser does when it cuts an emoji in two. Python
 keeps such a half, and then cannot encode it.
@@ -12,7 +12,7 @@ JsonObject = dict[str, Any]
 
 REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 _SURROGATE = re.compile("[\ud800-\udfff]")
-# An escaped backslash or a whole pair, which stay; or else a lone half.
+# Group 1 is an escaped backslash or a whole surrogate pair, which stay. The rest is a lone half.
 _ESCAPES = re.compile(r"(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f][0-9a-f]{2}", re.IGNORECASE)
 
 

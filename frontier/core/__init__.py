@@ -1,1 +1,1 @@
-"""Problem, Frontier, Portfolio and solve, with their explanations."""
+"""The library's main types and `solve`, with orders, the costs of limits, and infeasibility."""

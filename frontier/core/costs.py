@@ -1,4 +1,4 @@
-"""What easing a limit gains at one point of a frontier.
+"""The cost of each binding limit at one point of a frontier: what easing it would gain.
 
 Where limits are redundant, or the frontier has a kink, many sets of multipliers prove the same
 point optimal. Easing one limit then gains the least that any of them gives it.
@@ -16,14 +16,16 @@ from frontier.engine.model import Model
 # The costs that would take more linear programs than this are given as NaN.
 MOST_LINEAR_PROGRAMS = 60
 HIGHS_OPTIONS: Any = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-ZERO = 1e-9  # of a direction, or of a cost, relative to the largest
+ZERO = 1e-9  # a slope or a cost below this, relative to the largest, counts as zero
 
 
 @dataclass(frozen=True, eq=False)
 class LimitCosts:
-    """Each array has a row for the lower and the upper sides; a column a limit, then an asset.
+    """Which limits bind at a portfolio, and what each gains per unit by which it is eased.
 
-    `variance` is saved at the same return, and `earned` is gained at the same variance.
+    Each array has a row for the lower sides and one for the upper. Its columns are the model's
+    limits, and then the assets' bounds. `variance` is saved at the same return, and `earned` is the
+    return gained at the same variance.
     """
 
     binds: Mask
@@ -32,6 +34,7 @@ class LimitCosts:
 
 
 def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitCosts:
+    """The costs of the limits at the weights `x`, which `lam` and `multipliers` prove optimal."""
     binds = _binding_sides(model, x)
     is_binding = (binds[0] | binds[1])[: len(multipliers)]  # a slack limit has no price
     per_multiplier = _gains_per_multiplier(model, x, is_binding)
@@ -45,7 +48,7 @@ def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitC
     is_allowed = ~binds & ~is_free
     slopes, of_lambda = per_multiplier @ changes, changes[0]
     slopes[np.abs(slopes) < ZERO] = 0.0
-    # The certificate has shown that no allowed move gains more than dust.
+    # The certificate has shown that no allowed move gains more than rounding error.
     slacks, levels = np.maximum(-gains[is_allowed], 0.0), gains[binds]
 
     variance, earned = np.zeros(binds.shape), np.full(binds.shape, np.nan)
@@ -54,7 +57,7 @@ def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitC
     if lam and np.abs(of_lambda).max(initial=0.0) < ZERO:
         earned = variance / lam
     elif lam:
-        # λ now stays as it is, and the weight on variance gives way in its place.
+        # For the return gained, λ is held fixed and the objective's weight on variance varies.
         shift = of_lambda / duals[0]
         inequalities = np.vstack([slopes[is_allowed] + np.outer(slacks, shift), of_lambda])
         tilted = slopes[binds] - np.outer(levels, shift)
@@ -64,6 +67,7 @@ def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitC
 
 
 def _binding_sides(model: Model, x: Floats) -> Mask:
+    """Which sides bind at `x`, laid out as the arrays of `LimitCosts` are."""
     values = np.append(model.limit_values(x[None])[0], x)
     margins = tolerances.CERTIFIED * np.append(model.limit_scales, np.ones(len(x)))
     at_lower = values <= np.append(model.limit_lower, model.lower) + margins
@@ -71,7 +75,11 @@ def _binding_sides(model: Model, x: Floats) -> Mask:
 
 
 def _gains_per_multiplier(model: Model, x: Floats, is_binding: Mask) -> Floats:
-    """What a move down, or up, gains for each unit of scaled λ and of each scaled multiplier."""
+    """What each move gains per unit of scaled λ and of each binding limit's scaled multiplier.
+
+    The axes are the direction (down, up); what moves (the limits, then the weights); and λ followed
+    by the multipliers.
+    """
     margin, count = tolerances.CERTIFIED, len(model.rows)
     rows = model.rows[is_binding[:count]] / model.limit_scales[:count][is_binding[:count], None]
     linear, centres = (
@@ -87,13 +95,17 @@ def _gains_per_multiplier(model: Model, x: Floats, is_binding: Mask) -> Floats:
 
 
 def _null_space(rows: Floats) -> Floats:
+    """An orthonormal basis of the vectors that `rows` maps to zero, as columns."""
     square = np.linalg.qr(rows, mode="r") if len(rows) else np.zeros((1, rows.shape[1]))
     _, sizes, directions = np.linalg.svd(square)
     return np.asarray(directions[np.count_nonzero(sizes > tolerances.ZERO_ENTRY) :].T)
 
 
 def _minima(levels: Floats, slopes: Floats, inequalities: Floats, slacks: Floats) -> Floats:
-    """The least of each `levels + slopes @ t` where `walls @ t ≤ room`, or zero if it is lower."""
+    """The minimum of each `levels + slopes @ t` subject to `inequalities @ t ≤ slacks`.
+
+    A negative minimum is given as zero, and one that was not found as NaN.
+    """
     from scipy.optimize import linprog
 
     least = np.maximum(levels, 0.0)
@@ -116,7 +128,7 @@ def _minima(levels: Floats, slopes: Floats, inequalities: Floats, slacks: Floats
             least[one], is_unsolved[one] = np.nan, False
             continue
         values = levels + unit * slopes @ found.x
-        # The same point is the lowest of every slope that the same walls hold back.
+        # This point also minimises each objective in the cone of the same active inequalities.
         active_rows = inequalities[found.ineqlin.marginals[:-1] < 0]
         weights = np.linalg.lstsq(-active_rows.T, slopes.T)[0]
         missed = np.abs(weights.T @ active_rows + slopes).max(axis=1)

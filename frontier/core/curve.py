@@ -1,4 +1,4 @@
-"""The efficient frontier. Every question about it is a look-up."""
+"""The efficient frontier. Its portfolios are looked up among the corners, and never solved for."""
 
 import math
 from dataclasses import replace
@@ -21,10 +21,11 @@ MOST_DOTS = 10_000
 # A target this close to an end, relative to the data, is that end after rounding.
 END_SLACK = 1e-12
 ARC_SAMPLES = 20_000
-NO_EXCESS = 1e-9  # of the range of returns
-# Risky holdings whose own variances add up to less than this share of the largest are dust.
+NO_EXCESS = 1e-9  # an excess return below this share of the range of returns counts as none
+# Holdings count as riskless if their variances, ignoring correlations, add up to less than this
+# share of the largest asset's.
 NEGLIGIBLE_VARIANCE = 1e-12
-# Noise of some share in a mix's variance puts at most this many times that share in its return.
+# A relative error in a portfolio's variance puts at most this many times as much in its return.
 NOISE_IN_RETURN = 10
 NO_BREAKS = np.zeros(0, np.intp)
 
@@ -87,6 +88,7 @@ class Frontier:
         return pd.DataFrame(columns).rename_axis("piece")
 
     def is_break(self, place: float) -> bool:
+        """Whether a place lies in the gap between two pieces, where there is no portfolio."""
         return place % 1 != 0 and math.floor(place) in self.breaks
 
     def _segment_table(self) -> pd.DataFrame:
@@ -110,10 +112,12 @@ class Frontier:
 
     @cached_property
     def _return_slack(self) -> float:
+        """How far rounding may put a target return beyond an end of the frontier."""
         largest = float(np.abs(self.shape.returns[self.top_place :]).max())
         return END_SLACK * max(largest, self.problem.model.mu_scale)
 
     def _checked_risk(self, target: float) -> float:
+        """A target risk, checked and clipped to the frontier. A risk within the noise is zero."""
         risks = np.sqrt(self.shape.variances)
         if self.shape.variances[-1] <= self.noise_floor(self.shape.bottom):
             risks[-1] = 0.0
@@ -179,7 +183,11 @@ class Frontier:
         return [self.at_return(target) for target in targets]
 
     def at_place(self, place: float, knot: float | None = None) -> Portfolio:
-        """A place of h + s lies s of the way from corner h to corner h + 1."""
+        """The portfolio at a place: h + s lies s of the way from corner h to corner h + 1.
+
+        If the frontier is `unbounded`, its corner 0 has the place 1. A corner can hold over a range
+        of λ: `knot` chooses within that range, and by default the lowest is taken.
+        """
         path = self.path
         lam, multipliers = path.prices(path.knot_of_place(place) if knot is None else knot)
         expected_return, variance = self.shape.at(place)
@@ -189,13 +197,14 @@ class Frontier:
 
     @cached_property
     def total_shape(self) -> Hyperbolas:
+        """Return and total variance along the frontier, even where it tracks a benchmark."""
         if self.problem.benchmark is None:
             return self.shape
         return Hyperbolas.along(self.path, self.problem.model, np.zeros(len(self.problem.names)))
 
     @cached_property
     def far_place(self) -> float:
-        """The top, or where a drawing of an unbounded frontier ends."""
+        """The place of the top, or that at which a drawing of an unbounded frontier ends."""
         if not self.unbounded:
             return 0.0
         variance = max(4 * self.shape.variances[1], 1.5 * self.problem.model.cov_scale)
@@ -206,6 +215,7 @@ class Frontier:
         return [self.at_lambda(lam) for lam in np.linspace(highest, 0, count)]
 
     def _places_by_arc_length(self, count: int) -> Floats:
+        """Places evenly spaced along the curve, with both axes scaled to the frontier's range."""
         first, bottom = self.far_place, self.shape.bottom
         places = np.union1d(
             np.linspace(first, bottom, ARC_SAMPLES), np.arange(self.top_place, bottom)
@@ -217,7 +227,7 @@ class Frontier:
         return np.asarray(np.interp(np.linspace(0, arcs[-1], count), arcs, places))
 
     def _tangency_portfolio(self, rate: float, active: bool) -> Portfolio:
-        """The highest (return − rate) / risk, where the risk is active or total."""
+        """The portfolio of highest (return − rate) / risk, where the risk is active or total."""
         shape, path = self.shape if active else self.total_shape, self.path
         invested = path.track.sum(axis=1) + np.delete(path.bottom, path.moving).sum()
         shape = replace(shape, returns=shape.returns - rate * (1.0 if active else invested))
@@ -264,7 +274,7 @@ class Frontier:
         return self.at_place(best_place)
 
     def _earns_without_risk(self, excess: Hyperbolas, active: bool) -> bool:
-        """Whether the bottom is riskless, and earns more than rounding could have lent it."""
+        """Whether the bottom is riskless, with more excess return than rounding could explain."""
         model, weights = self.problem.model, self._measured_weights(excess.bottom, active)
         uncorrelated = float(model.cov.diagonal() @ weights**2)
         if not self.is_riskless_by_singularity(excess.bottom, active):
@@ -276,22 +286,31 @@ class Frontier:
         return bool(excess.returns[-1] > rounding_error)
 
     def noise_floor(self, place: float, active: bool = True) -> float:
+        """The variance at a place that rounding alone could give, and so counts as no risk."""
         return self.problem.model.noise_floor(self._measured_weights(place, active))
 
     def is_riskless_by_singularity(self, place: float, active: bool = True) -> bool:
-        """Whether risky holdings cancel out here, as against cash or the benchmark itself."""
+        """Whether the portfolio at a place has no risk only because risky holdings cancel out.
+
+        That is not so of one that holds only cash, or the benchmark itself.
+        """
         model, weights = self.problem.model, self._measured_weights(place, active)
         uncorrelated = float(model.cov.diagonal() @ weights**2)
         return model.risk(weights) == 0 and uncorrelated > NEGLIGIBLE_VARIANCE * model.cov_scale
 
     def _measured_weights(self, place: float, active: bool) -> Floats:
+        """The weights whose risk is measured at a place: less the benchmark's, if `active`."""
         weights: Floats = self.path.weights(np.array([float(place)]))[0]
         return weights - self.problem.model.origin if active else weights
 
     def _checked_target(
         self, what: str, target: float, falling: Floats, slack: float, is_floor: bool = False
     ) -> float:
-        """The bottom meets a target that `is_floor`, and lies below it."""
+        """A target clipped to the range of the corners' `falling` values.
+
+        One that is off that range by more than `slack` is an `InputError`. But a target that
+        `is_floor` may lie below the range, since the bottom meets it.
+        """
         target = _real(target, f"The target {what}")
         low, high = float(falling[-1]), math.inf if self.unbounded else float(falling[0])
         target = max(target, low) if is_floor else target
@@ -305,12 +324,14 @@ class Frontier:
 
 
 def as_lambda(value: float) -> float:
+    """Check a caller's λ, which runs from zero to infinity."""
     if (lam := _real(value, "λ")) < 0:
         raise InputError(f"λ is {lam:g}. The frontier runs from λ = 0 to infinity.")
     return lam
 
 
 def _real(value: float, what: str) -> float:
+    """The value as a float, which may be infinite but not NaN. `what` names it in the error."""
     try:
         number = float(value)
     except (TypeError, ValueError):

@@ -31,10 +31,12 @@ class FactorModel:
 
 
 def asset_labels(model: FactorModel) -> list[str] | None:
+    """The assets' names on the exposures, or else on the specific variances, if there are any."""
     return labels.labels_of(model.exposures) or labels.labels_of(model.specific_variance)
 
 
 def aligned(model: FactorModel, assets: Sequence[str], repair: bool) -> Factors:
+    """Put a caller's factor model in the order of `assets`, and check it."""
     exposures = labels.numbers(model.exposures, "exposures")
     if exposures.ndim == 1:
         exposures = exposures[:, None]
@@ -53,6 +55,7 @@ def aligned(model: FactorModel, assets: Sequence[str], repair: bool) -> Factors:
 
 
 def labelled(factors: Factors, assets: Sequence[str]) -> FactorModel:
+    """A checked factor model as a `FactorModel` of labelled pandas objects."""
     names = list(factors.names)
     return FactorModel(
         pd.DataFrame(factors.exposures, list(assets), names),
@@ -62,6 +65,7 @@ def labelled(factors: Factors, assets: Sequence[str]) -> FactorModel:
 
 
 def _factor_names(model: FactorModel, count: int) -> list[str]:
+    """The factors' names, or numbered ones. The exposures and `factor_cov` must agree on them."""
     exposed, covaried = (
         labels.axis_labels(part.columns) if isinstance(part, pd.DataFrame) else None
         for part in (model.exposures, model.factor_cov)

@@ -1,4 +1,4 @@
-"""The search under `max_holdings` and `min_position`, in the user's terms."""
+"""Runs the search under `max_holdings` and `min_position`, and explains its failures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -34,7 +34,11 @@ HOLDINGS_LIMIT, POSITION_LIMIT = "the limit on holdings", "the minimum position"
 
 
 class HoldingsSearch:
-    """`plain` is the frontier without the two limits. `progress` gets the steps so far."""
+    """The search for a problem's frontier under its limits on holdings, taken step by step.
+
+    `plain` is the frontier without those limits. If it meets them already, nothing is searched.
+    `progress` is called with the number of steps so far, those of `plain` included.
+    """
 
     def __init__(
         self, problem: Problem, plain: CertifiedTrace, progress: Progress | None = None
@@ -57,26 +61,27 @@ class HoldingsSearch:
 
     @property
     def has_first_curve(self) -> bool:
+        """Whether the search has come far enough to have a first frontier to show."""
         return self._search is None or self._search.has_first_curve
 
     @property
     def changes(self) -> int:
-        """How often the curve has improved."""
+        """How often the best frontier has improved."""
         return self._search.sets.best.changes if self._search else 0
 
     def start_from(self, known: Frontier) -> None:
-        """The result will be nowhere worse than this frontier of the same problem."""
+        """Seed the search with a frontier of the same problem. The result is nowhere worse."""
         if self._search:
             corners = np.arange(known.shape.bottom + 1.0)
             middles = np.delete(corners[:-1], known.breaks) + 0.5
             self._search.start_from(known.path.weights(np.append(middles, corners)))
 
     def steps(self, deadline: float) -> Iterator[None]:
-        """Until it is proven, or the clock of `time.monotonic` reaches the deadline."""
+        """Search, yielding after each step, until a proof or the `time.monotonic` deadline."""
         return self._search.steps(deadline) if self._search else iter(())
 
     def frontier(self) -> PiecedFrontier:
-        """The best so far."""
+        """The best frontier found so far. If there is none, the error says why."""
         problem, plain, search = self._problem, self._plain, self._search
         model, (path, shape, certificate), breaks = problem.model, plain, NO_BREAKS
         if search:
@@ -97,17 +102,20 @@ class HoldingsSearch:
 
 
 def holdings_in_words(problem: Problem) -> str:
+    """A problem's limits on holdings as a phrase: "at most 5 holdings of 2% or more"."""
     most, least = problem.max_holdings, problem.min_position
     text = "holdings" if most is None else f"at most {counted(most, 'holding')}"
     return f"{text} of {percent(least)} or more" if least else text
 
 
 def refuse_many_searches(problem: Problem, analysis: str) -> None:
+    """Refuse an analysis that solves many frontiers, if each of them would take a search."""
     if problem.limits_holdings:
         raise InputError(f"{analysis} {too_many_searches(problem)}")
 
 
 def too_many_searches(problem: Problem) -> str:
+    """Why an analysis cannot run under limits on holdings, as a sentence without its subject."""
     return (
         f"would need a search for {holdings_in_words(problem)} in each of hundreds of frontiers. "
         "Remove the limit on holdings and the minimum position to run it."
@@ -115,6 +123,7 @@ def too_many_searches(problem: Problem) -> str:
 
 
 def _no_portfolio_error(problem: Problem, search: Search) -> Exception:
+    """The error for a search that found nothing: out of time, not certified, or infeasible."""
     wanted = f"portfolio with {holdings_in_words(problem)}"
     limits = [HOLDINGS_LIMIT] * (problem.max_holdings is not None) + [POSITION_LIMIT] * bool(
         problem.min_position
@@ -138,7 +147,10 @@ def _no_portfolio_error(problem: Problem, search: Search) -> Exception:
 
 
 def _refuse_evident_conflicts(problem: Problem, holdings: HoldingLimits) -> None:
-    """Those that a count shows, and that the tree would prove one set at a time."""
+    """Raise `InfeasibleError` for the conflicts that counting shows.
+
+    The search would have to prove them one set of assets at a time.
+    """
     (most, least), lower, upper = holdings, problem.lower, problem.upper
     names, required = np.array(problem.names), (lower > 0) | (upper < 0)
     if (stuck := required & (np.maximum(upper, -lower) < least - FEASIBLE)).any():
@@ -168,6 +180,10 @@ def _refuse_evident_conflicts(problem: Problem, holdings: HoldingLimits) -> None
 
 
 def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -> None:
+    """Raise `InfeasibleError` if no allowed number of holdings can add up to the budget.
+
+    `required` marks the assets whose bounds exclude zero.
+    """
     (most, least), (low, high) = holdings, budget_ends(problem.budget)
     caps = np.where(problem.upper >= least - FEASIBLE, problem.upper, np.minimum(problem.upper, 0))
     totals = np.append(0.0, np.cumsum(caps[np.lexsort((-caps, ~required))]))
@@ -198,7 +214,10 @@ def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -
 
 
 def _least_turnovers(current: Floats, budget: float) -> Floats:
-    """For 0, 1, 2... holdings: the smallest are closed, and others are bought for them."""
+    """A lower bound on the one-way turnover that leaves 0, 1, 2... holdings.
+
+    The smallest positions are closed. If none is short, others are then bought to reach the budget.
+    """
     closed = np.append(np.cumsum(np.sort(np.abs(current)))[::-1], 0.0)
     bought = np.maximum(budget - (current.sum() - closed), 0.0) * (current.min() >= 0)
     return np.asarray((closed + bought) / 2)

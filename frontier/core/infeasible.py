@@ -1,4 +1,4 @@
-"""Say, in the user's own names, why no portfolio meets the limits."""
+"""Explains why no portfolio meets the limits, using the user's names for them."""
 
 import math
 
@@ -15,7 +15,10 @@ MOST_REMEDIES = 3
 
 
 def refuse_plain_conflicts(problem: Problem) -> None:
-    """The conflicts that need no search."""
+    """Raise `InfeasibleError` for a minimum above its maximum, or bounds that miss the budget.
+
+    These conflicts show without solving anything.
+    """
     model = problem.model
     pairs = (True, model.lower, model.upper), (False, model.limit_lower, model.limit_upper)
     for is_bound, lower, upper in pairs:
@@ -37,6 +40,7 @@ def refuse_plain_conflicts(problem: Problem) -> None:
 
 
 def explain(problem: Problem, tick: Tick) -> InfeasibleError:
+    """The error for an infeasible problem: a minimal set of conflicting limits, and remedies."""
     conflict = smallest_conflict(problem.model, tick)
     limits = [side for side in conflict if not side.is_bound]
     parts = [_described(problem, side) for side in limits]
@@ -75,11 +79,13 @@ def explain(problem: Problem, tick: Tick) -> InfeasibleError:
 
 
 def _limits_the_total(problem: Problem, side: Side) -> bool:
+    """Whether a limit has the same nonzero coefficient for every asset, as the budget has."""
     rows = problem.model.rows
     return side.number < len(rows) and bool(np.ptp(rows[side.number]) == 0 != rows[side.number, 0])
 
 
 def _budget_message(problem: Problem, bounds: np.ndarray, budget_end: float, is_upper: bool) -> str:
+    """The message for bounds whose total cannot reach this end of the budget."""
     verb, total = "Raise" if is_upper else "Lower", float(bounds.sum())
     goal = f"adds up to {budget_in_words(problem.budget)}"
     if np.ptp(bounds) == 0:
@@ -94,6 +100,7 @@ def _budget_message(problem: Problem, bounds: np.ndarray, budget_end: float, is_
 
 
 def _remedy(problem: Problem, side: Side, value: float) -> str:
+    """The advice to move one side of a limit to `value`, which is in the model's units."""
     label = problem.limit_labels[side.number]
     value = rounded_outward(label.shown(value), side.is_upper) / label.factor
     move = _formatted(problem, side, abs(value - _limit(problem, side)))
@@ -107,7 +114,7 @@ def _remedy(problem: Problem, side: Side, value: float) -> str:
 
 
 def rounded_outward(value: float, up: bool) -> float:
-    """To five digits, on the side that works when the user types it in."""
+    """A value rounded up or down to five digits, so that it still works when it is typed in."""
     if abs(value) < tolerances.FEASIBLE:
         return 0.0
     unit = 10.0 ** (math.floor(math.log10(abs(value))) - 4)
@@ -117,6 +124,7 @@ def rounded_outward(value: float, up: bool) -> float:
 
 
 def _limit(problem: Problem, side: Side) -> float:
+    """The value of one side of a limit. That of an active limit is relative to the benchmark."""
     model = problem.model
     limits = (model.lower, model.upper) if side.is_bound else (model.limit_lower, model.limit_upper)
     level = 0.0 if side.is_bound else problem.limit_labels[side.number].level
@@ -124,6 +132,7 @@ def _limit(problem: Problem, side: Side) -> float:
 
 
 def _formatted(problem: Problem, side: Side, value: float) -> str:
+    """A value of a limit as text in the user's units: in percent if it is a share."""
     if side.is_bound:
         return percent(value)
     label = problem.limit_labels[side.number]
@@ -131,6 +140,7 @@ def _formatted(problem: Problem, side: Side, value: float) -> str:
 
 
 def _name(problem: Problem, side: Side) -> str:
+    """One side of a limit as a phrase: 'the maximum weight of "Gold"'."""
     if side.is_bound:
         return f'the {_side_in_words(side.is_upper)} weight of "{problem.names[side.number]}"'
     label = problem.limit_labels[side.number]
@@ -140,6 +150,7 @@ def _name(problem: Problem, side: Side) -> str:
 
 
 def _described(problem: Problem, side: Side) -> str:
+    """The name of one side of a limit, with its value in brackets."""
     return f"{_name(problem, side)} ({_formatted(problem, side, _limit(problem, side))})"
 
 

@@ -20,6 +20,7 @@ LARGEST = 1e100
 
 
 def labels_of(values: object, names: Sequence[str] = ()) -> list[str] | None:
+    """A mapping's keys or a pandas object's row labels, as text. None if it has no labels."""
     if isinstance(values, Mapping):
         return [str(key) for key in values]
     if isinstance(values, pd.Series | pd.DataFrame):
@@ -28,13 +29,17 @@ def labels_of(values: object, names: Sequence[str] = ()) -> list[str] | None:
 
 
 def axis_labels(axis: "pd.Index[Any]", names: Sequence[str] = ()) -> list[str] | None:
-    """Pandas's default numbering is no set of labels, unless the assets go by those numbers."""
+    """The labels of a pandas axis as text, or None if it has only the default numbering.
+
+    That numbering does count as labels if the assets' `names` are those very numbers.
+    """
     found = [str(label) for label in axis]
     is_default = isinstance(axis, pd.RangeIndex) and axis.equals(pd.RangeIndex(len(axis)))
     return None if is_default and (not names or set(found) != set(names)) else found
 
 
 def default_names(count: int) -> list[str]:
+    """The names of unlabelled assets: "Asset 1", "Asset 2" and so on."""
     return list(_numbered(count))
 
 
@@ -44,6 +49,7 @@ def _numbered(count: int) -> tuple[str, ...]:
 
 
 def numbers(values: object, what: str) -> Floats:
+    """The values as an array of floats. `what` names them in the error if they are not."""
     if isinstance(values, Mapping):
         values = list(values.values())
     try:
@@ -55,6 +61,7 @@ def numbers(values: object, what: str) -> Floats:
 
 
 def number(value: object, what: str) -> float:
+    """The value as one float, which may be infinite but not NaN. `what` names it in the error."""
     array = numbers(value, what)
     if array.ndim or np.isnan(array):
         raise InputError(f"{what} must be one number, not {value!r}.")
@@ -68,9 +75,9 @@ def require_unique(labels: Sequence[str], what: str) -> None:
 
 
 def with_likely_matches(unknown: Sequence[str], known: Iterable[str]) -> str:
-    """The unknown names, each with the known name that it most resembles."""
+    """The unknown names as a phrase, each with the known name that it most resembles, if any."""
     candidates = {name.casefold(): name for name in known}
-    # A vendor's prefix makes all names alike.
+    # A prefix that all names share, such as a vendor's, would make every pair look alike.
     starts = {re.split(r"(?<=[\W_])", key)[0] for key in (*candidates, *map(str.casefold, unknown))}
     prefix = starts.pop() if len(starts) == 1 and not starts & candidates.keys() else ""
     candidates = {key.removeprefix(prefix): name for key, name in candidates.items()}
@@ -79,13 +86,13 @@ def with_likely_matches(unknown: Sequence[str], known: Iterable[str]) -> str:
         unprefixed = name.casefold().removeprefix(prefix)
         matches = get_close_matches(unprefixed, candidates, 2)
         likeness = {SequenceMatcher(None, match, unprefixed).ratio() for match in matches}
-        if matches and len(likeness) == len(matches):  # among codes, many are as near
+        if matches and len(likeness) == len(matches):  # a tie, as among codes, suggests nothing
             described[place] += f' (likely "{candidates[matches[0]]}")'
     return listed(described)
 
 
 def positions(labels: Sequence[str], names: Sequence[str], what: str, whole: bool) -> Indices:
-    """Where each label stands among the names. With `whole`, every name must have a label."""
+    """The index of each label among the names. With `whole`, every name must have a label."""
     require_unique(labels, what)
     place = {name: index for index, name in enumerate(names)}
     given = set(labels)
@@ -103,7 +110,11 @@ def positions(labels: Sequence[str], names: Sequence[str], what: str, whole: boo
 def vector(
     values: object, names: Sequence[str], what: str, *, absent: float | None = None
 ) -> Floats:
-    """One number for each asset. A single number serves all; `absent` serves those left out."""
+    """One number for each asset, in the order of `names`.
+
+    A single number serves for all. Assets that labelled values omit get `absent`, or are an error
+    if that is None.
+    """
     array = numbers(values, what)
     if array.ndim == 2 and 1 in array.shape:
         if isinstance(values, pd.DataFrame) and array.shape[1] > 1:
@@ -127,12 +138,14 @@ def vector(
 
 
 def finite(values: object, names: Sequence[str], what: str, absent: float | None = None) -> Floats:
+    """Like `vector`, but the result is read-only, and infinite or huge values are refused."""
     found = vector(values, names, what, absent=absent)
     refuse_where(np.abs(found) > LARGEST, names, f"{what} is infinite or too large")
     return frozen(found)
 
 
 def refuse_where(wrong: np.ndarray, names: Sequence[str], complaint: str) -> None:
+    """Raise `InputError` with the complaint and the names of the assets marked `wrong`, if any."""
     if wrong.any():
         culprits = quoted(names[index] for index in np.flatnonzero(wrong).tolist())
         raise InputError(f"{complaint} for {culprits}. Give a finite number.")

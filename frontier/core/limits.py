@@ -33,21 +33,28 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FactorLimit(Constraint):
-    """It remembers its `factor`, and so follows a new model."""
+    """A constraint on a factor's exposure. It keeps the name, and so follows a new factor model."""
 
     factor: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LimitFrom(Constraint):
-    """It is measured from a benchmark that the problem does not track, whose value is `level`."""
+    """A constraint relative to a benchmark that the problem does not track.
+
+    `level` is the row's value at that benchmark, from which `lower` and `upper` are measured.
+    """
 
     level: float
 
 
 @dataclass(frozen=True)
 class LimitLabel:
-    """Turnover is half a distance, and an active limit is measured from the benchmark's `level`."""
+    """How one of the model's limits is named and shown to the user.
+
+    `factor` scales its value: turnover is half of the model's distance. `level` is the benchmark's
+    value, from which an active limit is measured. A limit that `is_share` is shown in percent.
+    """
 
     name: str
     kind: str
@@ -56,7 +63,7 @@ class LimitLabel:
     level: float = 0.0
 
     def shown(self, value: Value) -> Value:
-        """The model's value as the user's."""
+        """Convert a value of this limit from the model's terms to the user's."""
         return (value - self.level) * self.factor
 
 
@@ -66,6 +73,7 @@ def is_share(coefficients: Floats) -> bool:
 
 
 def level_of(row: Constraint, benchmark: Floats | None) -> float:
+    """The value from which a constraint's limits are measured: the benchmark's, or else zero."""
     if isinstance(row, LimitFrom):
         return row.level
     if benchmark is None or not row.active:
@@ -74,7 +82,7 @@ def level_of(row: Constraint, benchmark: Floats | None) -> float:
 
 
 def as_they_stand(rows: Sequence[Constraint]) -> list[Constraint]:
-    """With the present exposures, whatever model comes."""
+    """The constraints with each factor limit fixed at its present exposures, whatever the model."""
     return [
         Constraint(row.name, row.coefficients, row.lower, row.upper, active=row.active)
         if isinstance(row, FactorLimit)
@@ -86,6 +94,7 @@ def as_they_stand(rows: Sequence[Constraint]) -> list[Constraint]:
 def aligned(
     row: Constraint, names: Sequence[str], risk: CheckedRisk, has_benchmark: bool
 ) -> Constraint:
+    """Check a caller's constraint, and give it coefficients in asset order and two float limits."""
     if not isinstance(row, Constraint):
         raise InputError(f"constraints must hold Constraint objects, not {type(row).__name__}.")
     name, what = str(row.name), f'Constraint "{row.name}"'
@@ -110,6 +119,7 @@ def aligned(
 
 
 def exposures_to(factor: str, risk: CheckedRisk, what: str) -> Floats:
+    """Each asset's exposure to the named factor. `what` names the subject of any error."""
     if not isinstance(risk, Factors):
         raise InputError(f'{what} names the factor "{factor}", but there is no factor model.')
     if factor not in risk.names:

@@ -25,7 +25,7 @@ def orders(
     lots: ByAsset = 1,
     time_limit: float = TIME_LIMIT,
 ) -> pd.DataFrame:
-    """See `Portfolio.orders`."""
+    """The table of orders that reach these weights. `Portfolio.orders` describes it."""
     names = problem.names
     if not 0 < (value := labels.number(value, "The portfolio's value")) < np.inf:
         raise InputError(f"The portfolio's value is {value:g}. Give an amount above zero.")
@@ -91,7 +91,10 @@ def orders(
 def limits_passed(
     problem: Problem, weights: Floats, with_budget: bool, beyond: float = FEASIBLE
 ) -> list[dict[str, Any]]:
-    """Each with its `name`, `kind`, `side`, `limit` and the `value` that passes it."""
+    """The limits and bounds that the weights breach by more than `beyond`, relative to scale.
+
+    Each is a dict of its `name`, `kind`, `side` and `limit`, and the `value` that breaches it.
+    """
     model, found = problem.model, []
     values = np.append(model.limit_values(weights[None])[0], weights)
     slack = beyond * np.append(model.limit_scales, np.ones(len(weights)))
@@ -120,13 +123,13 @@ def positions_too_small(problem: Problem, weights: Floats) -> list[dict[str, Any
 
 
 def _implied_shares(exact: Floats, lots: Floats) -> Floats:
-    """The shares that weights stand for: whole ones, unless fractions can be traded."""
+    """The shares held, as current weights imply them: whole ones, unless fractions are traded."""
     units = np.where(lots % 1 == 0, 1.0, lots)
     return without_dust(np.where(lots == 0, exact, np.round(exact / units) * units))
 
 
 def _by_asset(given: ByAsset, names: tuple[str, ...], what: str, absent: float) -> Floats:
-    """A price list may cover other assets too, and may have gaps."""
+    """Prices or lots in asset order. Other assets are ignored, and gaps are given `absent`."""
     given_labels = labels.labels_of(given, names)
     if given_labels is not None and not isinstance(given, pd.DataFrame):
         labels.require_unique(given_labels, what)
@@ -139,5 +142,6 @@ def _by_asset(given: ByAsset, names: tuple[str, ...], what: str, absent: float) 
 
 
 def _require(is_right: np.ndarray, used: np.ndarray, names: tuple[str, ...], text: str) -> None:
+    """Raise `InputError` if a `used` asset fails a check. Their names fill the {} in `text`."""
     if len(wrong := used[~is_right[used]]):
         raise InputError(text.format(quoted(names[asset] for asset in wrong)))

@@ -1,4 +1,7 @@
-"""The frontier under a limit on holdings: pieces of sets' frontiers, with kinks and gaps."""
+"""The frontier under limits on holdings: pieces of the frontiers of sets of assets.
+
+Where two pieces meet there is a kink or a gap.
+"""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -19,9 +22,11 @@ from frontier.engine.path import Path
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SetPortfolio(Portfolio):
-    """Its λ and the costs of its limits are those within its own set of assets.
+    """A portfolio on a frontier with limited holdings.
 
-    The two limits cost it `lost_return` at the same risk, or `added_risk` at the same return.
+    Its λ and the costs of its limits hold within the set of assets that it holds. Against the
+    frontier without `max_holdings` and `min_position`, it gives up `lost_return` at the same risk,
+    or takes `added_risk` at the same return.
     """
 
     piece: int
@@ -30,10 +35,12 @@ class SetPortfolio(Portfolio):
 
     @cached_property
     def binding(self) -> pd.DataFrame:
+        """The limits that bind within this set of assets. Bounds of zero are left out."""
         table = self._binding_table(self._model_of_held_assets())
         return table[(table["kind"] != "weight") | (table["limit"] != 0)].reset_index(drop=True)
 
     def _model_of_held_assets(self) -> Model:
+        """The model with assets not held fixed at zero, and the minimum position as a bound."""
         model, x, least = self.problem.model, self.vector, self.problem.min_position or -math.inf
         lower = np.where(x > 0, np.maximum(model.lower, least), model.lower)
         upper = np.where(x < 0, np.minimum(model.upper, -least), model.upper)
@@ -41,7 +48,11 @@ class SetPortfolio(Portfolio):
 
 
 class PiecedFrontier(Frontier):
-    """`unlimited` has the figures of the frontier without `max_holdings` and `min_position`."""
+    """A frontier with limited holdings, whose corners may be mixed only within a piece.
+
+    `unlimited` has the returns and variances of the frontier without `max_holdings` and
+    `min_position`, and `is_unlimited_open` says whether that one has no top.
+    """
 
     def __init__(
         self,
@@ -58,7 +69,7 @@ class PiecedFrontier(Frontier):
 
     @cached_property
     def segments(self) -> pd.DataFrame:
-        """There is no row for two corners of different pieces."""
+        """The segments, each with its `piece`. No row joins two corners of different pieces."""
         table = self._segment_table()
         upper = np.roll(np.arange(len(table)), -self.top_place)
         table["piece"] = self.breaks.searchsorted(upper)
@@ -84,7 +95,7 @@ class PiecedFrontier(Frontier):
         return self.at_place(math.ceil(place) if self.is_break(place) else place)
 
     def at_lambda(self, lam: float) -> Portfolio:
-        """The minimiser of x'Σx − λ μ'x. No λ gives a point in a hollow of the curve."""
+        """The minimiser of x'Σx − λ μ'x. No λ gives a point where the curve is not concave."""
         if (lam := as_lambda(lam)) == math.inf:
             return self.max_return()
         shape = self.shape
@@ -99,7 +110,7 @@ class PiecedFrontier(Frontier):
         return replace(self.at_place(places[(variances - lam * returns).argmin()]), lam=lam)
 
     def at_place(self, place: float, knot: float | None = None) -> Portfolio:
-        """A place in a break stands for its nearer end."""
+        """The portfolio at a place. One in the gap between two pieces gives the nearer end."""
         point = super().at_place(round(place) if self.is_break(place) else place)
         parts = {field.name: getattr(point, field.name) for field in fields(point)}
         unlimited, is_open = self.unlimited, self.is_unlimited_open
@@ -113,6 +124,7 @@ class PiecedFrontier(Frontier):
         )
 
     def _dots_by_lambda(self, count: int) -> list[Portfolio]:
+        """Dots evenly spaced in λ, from the least λ at which the top is optimal down to zero."""
         top, first = self.at_place(self.far_place), self.top_place
         drops = top.expected_return - self.shape.returns[first:]
         saved, below = top.risk**2 - self.shape.variances[first:], drops > self._return_slack

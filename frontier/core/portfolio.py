@@ -38,7 +38,7 @@ class Portfolio:
 
     @property
     def vector(self) -> Floats:
-        """Not kept, since there may be 10,000 dots of 10,000 assets."""
+        """The weights as an array. It is not cached: there may be 10,000 dots of 10,000 assets."""
         weights: Floats = self._path.weights(np.array([self.place]))[0]
         return weights
 
@@ -95,6 +95,7 @@ class Portfolio:
         return self._binding_table(self.problem.model)
 
     def _binding_table(self, model: Model) -> pd.DataFrame:
+        """The table of `binding`, for the limits of this model."""
         problem = self.problem
         costs = costs_at(model, self.vector, self.lam, self._multipliers)
         lower, upper = (
@@ -130,5 +131,6 @@ class Portfolio:
 
     @cached_property
     def _gradient(self) -> Floats:
+        """Σ(x − b), which is half the gradient of the variance."""
         model = self.problem.model
         return model.cov.times(self.vector - model.origin)

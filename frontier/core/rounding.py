@@ -1,4 +1,4 @@
-"""Whole lots that come nearest to target amounts, without spending more than they add up to.
+"""Rounds target amounts to the nearest whole lots, without spending more than their total.
 
 With deviations d that add up to −cash, Σ|d| + cash is twice the shortfalls. So from every holding
 rounded down, the task is a knapsack: round some up, which ends their shortfall, and pay with the
@@ -19,7 +19,7 @@ POOLED_LOTS = 100_000
 
 
 class _RoundedDown(NamedTuple):
-    """Holdings that are rounded down, in money.
+    """The holdings once each is rounded down to a whole lot, in money.
 
     Rounding one up costs its `step`, and ends its `shortfall`. It can give up `spare` further lots
     of that cost.
@@ -57,7 +57,7 @@ def rounded_shares(
 
 
 def without_dust(shares: Floats) -> Floats:
-    """Counts of shares without the error of adding fractions: 0.1 + 0.2 is 0.3."""
+    """Counts of shares without floating-point error: 0.1 + 0.2 becomes 0.3."""
     return np.where(shares % 1 == 0, shares, np.round(shares, DECIMALS)) + 0.0
 
 
@@ -71,12 +71,16 @@ def _neighbours(wanted: Floats, lots: Floats, held: Floats) -> tuple[Floats, Flo
 
 
 def _best_moves(holdings: _RoundedDown, time_limit: float) -> tuple[Floats, float]:
-    """For each holding, 1 if it is rounded up or minus the lots that it gives up; and the gap."""
+    """Solve the knapsack: each holding's move, and how far the result may be from the best.
+
+    A move is 1 for a holding that is rounded up, and otherwise minus the lots that it gives up.
+    """
     shortfalls, costs = holdings.shortfalls, holdings.steps
     cash = float(shortfalls.sum())
     spendable = cash + WHOLE_LOT_SLACK * float(costs.min())
     ups, rate = _greedy(shortfalls, costs, spendable)
-    # At `rate` for cash no choice gains more than `slack` over this one. That fixes most of them.
+    # With cash priced at `rate`, no choice beats the greedy one by more than `slack`. So a holding
+    # whose merit is larger than that in size keeps its greedy choice, as most do.
     merits = shortfalls - rate * costs
     slack = rate * spendable + np.maximum(merits, 0).sum() - shortfalls[ups].sum()
     is_undecided = (np.abs(merits) <= slack) & (shortfalls > WHOLE_LOT_SLACK * costs)
@@ -103,7 +107,10 @@ def _best_moves(holdings: _RoundedDown, time_limit: float) -> tuple[Floats, floa
 
 
 def _greedy(gains: Floats, costs: Floats, cash: float) -> tuple[np.ndarray, float]:
-    """The best gains for their cost, while they fit; and that rate for the first that does not."""
+    """Take items in order of gain per cost, as far as they fit within the cash.
+
+    Returns which are taken, and the gain per cost of the first that did not fit.
+    """
     taken, rate = np.zeros(len(gains), dtype=bool), 0.0
     for item in np.argsort(-gains / costs, kind="stable").tolist():
         if gains[item] <= WHOLE_LOT_SLACK * costs[item]:
@@ -118,7 +125,11 @@ def _greedy(gains: Floats, costs: Floats, cash: float) -> tuple[np.ndarray, floa
 def _knapsack(
     gains: Floats, prices: Floats, room: float, most: Floats, time_limit: float
 ) -> tuple[Floats | None, float | None]:
-    """The best found within the time; and a ceiling on the gain, unless that is proven best."""
+    """Maximise the gain of whole counts up to `most`, at a total price within `room`.
+
+    Returns the best counts found in the time, or None; and an upper bound on the gain, which is
+    None if those counts are proven best.
+    """
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     # The solver's tolerances are absolute, and must be far below a cent at any size of price.
