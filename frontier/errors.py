@@ -4,11 +4,33 @@ from collections.abc import Iterable, Sequence
 
 
 class FrontierError(Exception):
-    """The base of every error that the library raises on purpose."""
+    """The base of every error that the library raises on purpose.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> try:
+    ...     frontier.solve(frontier.Problem([0.04, 0.10], [[0.01, 0], [0, 0.04]], upper=0.4))
+    ... except frontier.FrontierError as error:
+    ...     print(type(error).__name__)
+    InfeasibleError
+    """
 
 
 class InputError(FrontierError, ValueError):
-    """The input cannot be used. The message gives the cause and the remedy."""
+    """The input cannot be used. The message gives the cause and the remedy.
+
+    It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> try:
+    ...     frontier.Problem([0.04, 0.10], [[0.01]])
+    ... except frontier.InputError as error:
+    ...     print(error)
+    cov has shape (1, 1), but there are 2 assets. Give a 2 × 2 matrix.
+    """
 
 
 class IndefiniteError(InputError):
@@ -16,7 +38,23 @@ class IndefiniteError(InputError):
 
 
 class InfeasibleError(FrontierError):
-    """No portfolio meets the limits. `conflict` names limits that cannot hold together."""
+    """No portfolio meets the limits. The message says which to ease, and by how much.
+
+    Attributes
+    ----------
+    conflict : tuple of str
+        The names of limits that cannot hold together.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+    >>> try:
+    ...     frontier.solve(frontier.Problem(mu, cov, upper=0.4))
+    ... except frontier.InfeasibleError as error:
+    ...     print(error.conflict)
+    ('the maximum weight of "Bonds"', 'the maximum weight of "Stocks"')
+    """
 
     def __init__(self, message: str, conflict: Sequence[str] = ()) -> None:
         super().__init__(message)
@@ -24,15 +62,55 @@ class InfeasibleError(FrontierError):
 
 
 class NumericalError(FrontierError):
-    """The frontier could not be certified, so none is returned."""
+    """The frontier could not be certified, so none is returned.
+
+    This is rare. Its usual cause is assets or constraints that nearly repeat others.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> def frontier_or_none(problem):
+    ...     try:
+    ...         return frontier.solve(problem)
+    ...     except frontier.NumericalError:
+    ...         return None
+    >>> frontier_or_none(frontier.Problem([0.04, 0.10], [[0.01, 0], [0, 0.04]]))
+    <Frontier: 2 assets, 2 corners>
+    """
 
 
 class TimeLimitError(FrontierError):
-    """A search found no portfolio in its time. One may still exist."""
+    """A search for few holdings found no portfolio in its time. One may still exist.
+
+    A search that has found any portfolio does not raise this: it returns its best frontier, with a
+    `certificate.gap` above zero if that is not proven.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> problem = frontier.Problem([0.04, 0.10], [[0.01, 0], [0, 0.04]], max_holdings=1)
+    >>> try:
+    ...     curve = frontier.solve(problem, time_limit=5)
+    ... except frontier.TimeLimitError:
+    ...     curve = frontier.solve(problem, time_limit=600)
+    >>> curve.corner_count
+    2
+    """
 
 
 class FrontierWarning(UserWarning):
-    """The input was used, but was changed or looks doubtful."""
+    """The input was used, but was changed or looks doubtful.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", frontier.FrontierWarning)
+    ...     problem = frontier.Problem([0.04, 0.10], [[0.01, 0], [0, 0.04]], current=[0.5, 0.4])
+    >>> print(caught[0].message)
+    The current weights add up to 90%, not 100%.
+    """
 
 
 def too_many_constraints(what: str, most: int) -> str:
