@@ -1,5 +1,7 @@
 """The efficient frontier. Its portfolios are looked up among the corners, and never solved for."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from functools import cached_property
@@ -31,7 +33,43 @@ NO_BREAKS = np.zeros(0, np.intp)
 
 
 class Frontier:
-    """Corner portfolios joined by hyperbolic segments. `solve` makes it."""
+    """An efficient frontier: corner portfolios, joined by segments of hyperbolas.
+
+    `solve` makes it. Between two neighbouring corners the weights are linear in the expected
+    return, so every portfolio on it is exact, and takes no further solving. With a benchmark, risk
+    is tracking error throughout.
+
+    Attributes
+    ----------
+    problem : Problem
+        The problem that was solved.
+    certificate : Certificate
+        The worst residuals along the frontier (`feasibility`, `optimality`, `consistency`), the
+        `tolerance`, and whether they `passed`. No risk is above 1 + `gap` times the least. The
+        gap is 0 unless a search for holdings was stopped, or the frontier is an average.
+    corners : pandas.DataFrame
+        The corner portfolios' weights.
+    corner_count : int
+        The number of corners.
+    segments : pandas.DataFrame
+        The variance between corners, as a quadratic in the return.
+    pieces : pandas.DataFrame
+        The stretches within which corners may be mixed.
+    unbounded : bool
+        Whether returns have no ceiling.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+    >>> curve = frontier.solve(frontier.Problem(mu, cov))
+    >>> curve
+    <Frontier: 2 assets, 2 corners>
+    >>> curve.certificate.passed
+    True
+    >>> round(curve.at_return(0.07).risk, 4)
+    0.1118
+    """
 
     is_averaged = False
     # Each h for which the corners h and h + 1 belong to different pieces, and are not to be mixed.
@@ -51,6 +89,7 @@ class Frontier:
 
     @property
     def corner_count(self) -> int:
+        """The number of corner portfolios. Unlike `len(corners)`, it builds no table."""
         return len(self.path.track) - self.top_place
 
     @property
@@ -60,23 +99,65 @@ class Frontier:
 
     @cached_property
     def corners(self) -> pd.DataFrame:
-        """A row a corner, highest return first; a column an asset."""
+        """The corner portfolios, at which the set of binding limits changes.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Weights, with a row for each corner, highest return first, and a column for each asset.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> curve.corners.round(4).to_numpy().tolist()
+        [[0.0, 1.0], [0.8, 0.2]]
+        """
         weights = self.path.weights(np.arange(float(self.top_place), len(self.path.track)))
         index = pd.RangeIndex(len(weights), name="corner")
         return pd.DataFrame(weights, index, list(self.problem.names), copy=False)
 
     @cached_property
     def segments(self) -> pd.DataFrame:
-        """Variance is a0 + a1 μ + a2 μ² from `mu_lower` to `mu_upper`.
+        """The segments between corners, on each of which variance is a0 + a1 μ + a2 μ².
 
         Row h joins corners h and h + 1. If the frontier is `unbounded`, one more row comes last:
-        the segment that rises from corner 0 without end.
+        the segment that rises from corner 0 without end. With limited holdings there is also a
+        column `piece`, and no row between two pieces.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The range of returns, from `mu_lower` to `mu_upper`, and `a0`, `a1` and `a2`.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> curve.segments.loc[0].round(4).to_dict()
+        {'mu_lower': 0.052, 'mu_upper': 0.1, 'a0': 0.0456, 'a1': -1.4444, 'a2': 13.8889}
         """
         return self._segment_table()
 
     @cached_property
     def pieces(self) -> pd.DataFrame:
-        """The stretches whose corners may be mixed. Only a limit on holdings gives several."""
+        """The stretches whose corners may be mixed. Only limits on holdings give several.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each piece: `first_corner`, `last_corner`, `mu_lower` and `mu_upper`.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov, max_holdings=1))
+        >>> curve.pieces["mu_upper"].round(4).tolist()
+        [0.1, 0.04]
+        """
         tops, bottoms = np.append(0, self.breaks + 1), np.append(self.breaks, self.shape.bottom)
         highs = np.where(tops < self.top_place, np.inf, self.shape.returns[tops])
         columns = {
@@ -101,12 +182,62 @@ class Frontier:
         )
 
     def at_return(self, target: float) -> Portfolio:
-        """The portfolio of least risk that has this expected return."""
+        """The portfolio of least risk that has this expected return.
+
+        With limited holdings, it is the one of least risk that earns this much or more.
+
+        Parameters
+        ----------
+        target : float
+            The expected return, as a fraction.
+
+        Returns
+        -------
+        Portfolio
+
+        Raises
+        ------
+        InputError
+            If the target is off the frontier.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> curve.at_return(0.07).weights.round(4).to_dict()
+        {'Bonds': 0.5, 'Stocks': 0.5}
+        """
         target = self._checked_target("return", target, self.shape.returns, self._return_slack)
         return self.at_place(self.shape.place_of_return(target, self.unbounded))
 
     def at_risk(self, target: float) -> Portfolio:
-        """The portfolio of highest return that has this risk (a standard deviation)."""
+        """The portfolio of highest expected return that has this risk.
+
+        With limited holdings, it is the one of highest return that has this risk or less.
+
+        Parameters
+        ----------
+        target : float
+            The standard deviation, or the tracking error if there is a benchmark, as a fraction.
+
+        Returns
+        -------
+        Portfolio
+
+        Raises
+        ------
+        InputError
+            If the target is off the frontier.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> round(curve.at_risk(0.1).expected_return, 4)
+        0.064
+        """
         variance = self._checked_risk(target) ** 2
         return self.at_place(self.shape.place_of_variance(variance, self.unbounded))
 
@@ -127,18 +258,72 @@ class Frontier:
         return self._checked_target("risk", target, risks, slack)
 
     def at_lambda(self, lam: float) -> Portfolio:
-        """The minimiser of x'Σx − λ μ'x."""
+        """The portfolio that minimises x'Σx − λ μ'x.
+
+        Parameters
+        ----------
+        lam : float
+            λ, from 0 for the minimum variance to infinity for the maximum return.
+
+        Returns
+        -------
+        Portfolio
+
+        Raises
+        ------
+        InputError
+            If λ is negative, or the frontier is an average, which has no λ.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> curve.at_lambda(0.5).weights.round(4).to_dict()
+        {'Bonds': 0.5, 'Stocks': 0.5}
+        """
         if (lam := as_lambda(lam)) == math.inf:
             return self.max_return()
         knot = self.path.knot_of_lambda(lam)
         return self.at_place(float(interpolate(self.path.places, np.array([knot]))[0]), knot)
 
     def min_variance(self) -> Portfolio:
-        """The highest return among the least variances."""
+        """The portfolio of least risk. Of several, it is the one of highest return.
+
+        Returns
+        -------
+        Portfolio
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> curve.min_variance().weights.round(4).to_dict()
+        {'Bonds': 0.8, 'Stocks': 0.2}
+        """
         return self.at_place(self.shape.bottom)
 
     def max_return(self) -> Portfolio:
-        """The least variance among the highest returns."""
+        """The portfolio of highest expected return. Of several, it is the one of least risk.
+
+        Returns
+        -------
+        Portfolio
+
+        Raises
+        ------
+        InputError
+            If the frontier is `unbounded`.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov, upper=0.9))
+        >>> curve.max_return().weights.round(4).to_dict()
+        {'Bonds': 0.1, 'Stocks': 0.9}
+        """
         if self.unbounded:
             raise InputError(
                 "There is no maximum return: with unlimited short sales the frontier has no top. "
@@ -147,26 +332,93 @@ class Frontier:
         return self.at_place(0)
 
     def max_sharpe(self, risk_free: float = 0.0) -> Portfolio:
-        """The point of the frontier with the highest (return − risk_free × Σx) / total risk.
+        """The portfolio on the frontier with the highest (μ'x − risk_free × Σx) / total risk.
 
-        What the weights leave of 1 earns the rate too. With a benchmark this is the best point of
-        the tracking-error frontier, and not of all portfolios.
+        What the weights leave of 1 earns the risk-free rate too. With a benchmark this is the best
+        point of the tracking-error frontier, and not of all portfolios.
+
+        Parameters
+        ----------
+        risk_free : float, default 0.0
+            The risk-free rate, for the same period as the expected returns.
+
+        Returns
+        -------
+        Portfolio
+
+        Raises
+        ------
+        InputError
+            If there is no maximum: nothing earns more than the rate, a riskless portfolio does, or
+            the ratio keeps rising with leverage.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> curve.max_sharpe(risk_free=0.02).weights.round(4).to_dict()
+        {'Bonds': 0.5, 'Stocks': 0.5}
         """
         rate = _real(risk_free, "The risk-free rate")
         return self._tangency_portfolio(rate, active=False)
 
     def max_information_ratio(self) -> Portfolio:
-        """The point with the highest active return per unit of tracking error."""
+        """The portfolio on the frontier with the highest active return over tracking error.
+
+        Where several tie, as they do until a limit binds, it is the one of highest return.
+
+        Returns
+        -------
+        Portfolio
+
+        Raises
+        ------
+        InputError
+            If the problem has no benchmark, or the ratio has no maximum.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov, upper=0.7, benchmark=[0.6, 0.4]))
+        >>> curve.max_information_ratio().weights.round(4).to_dict()
+        {'Bonds': 0.3, 'Stocks': 0.7}
+        """
         if self.problem.benchmark is None:
             raise InputError("An information ratio needs a benchmark. Give the problem one.")
         rate = float(self.problem.benchmark @ self.problem.mu)
         return self._tangency_portfolio(rate, active=True)
 
     def dots(self, count: int, spacing: str = "return") -> list[Portfolio]:
-        """`count` portfolios from the top down, evenly spaced in return, lambda, risk or arc.
+        """Portfolios spaced evenly along the frontier, from the top down.
 
-        Arc length is measured with both axes scaled to the frontier's range. An unbounded frontier
-        is followed as far as it is first drawn: past its corners and its riskiest asset.
+        An unbounded frontier is followed as far as it is first drawn: past its corners and its
+        riskiest asset. With limited holdings, dots that fall in one gap are the same portfolio.
+
+        Parameters
+        ----------
+        count : int
+            How many, from 1 to 10,000.
+        spacing : {"return", "lambda", "risk", "arc"}, default "return"
+            What is evenly spaced. Arc length has both axes scaled to the frontier's range.
+
+        Returns
+        -------
+        list of Portfolio
+
+        Raises
+        ------
+        InputError
+            If the count or the spacing is none of those.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> curve = frontier.solve(frontier.Problem(mu, cov))
+        >>> [round(dot.expected_return, 4) for dot in curve.dots(3)]
+        [0.1, 0.076, 0.052]
         """
         if spacing not in SPACINGS:
             raise InputError(f'The spacing is "{spacing}". Choose one of {quoted(SPACINGS)}.')

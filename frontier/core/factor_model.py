@@ -1,5 +1,7 @@
 """A factor model as a caller gives it, and its alignment with a problem's assets."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,10 +18,29 @@ from frontier.risk.interface import ALL
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FactorModel:
-    """Σ = B F B' + diag(d), for `exposures` B (n × k), `factor_cov` F (k × k) and
-    `specific_variance` d (n).
+    """A covariance matrix in the form B F B' + diag(d), for n assets and k factors.
 
-    Labelled parts are aligned by name. The `Problem` that takes the model checks it.
+    Give it to a `Problem` as `cov`, which checks it, and is solved without the n × n matrix.
+    Labelled parts are aligned by name. Each parameter is also a read-only attribute.
+
+    Parameters
+    ----------
+    exposures : array-like or pandas.DataFrame, shape (n, k)
+        B, with a row for each asset. Unlabelled factors are "Factor 1", "Factor 2" and so on.
+    factor_cov : array-like or pandas.DataFrame, shape (k, k)
+        F, the factors' covariance matrix. It may be singular.
+    specific_variance : float, array-like, dict or pandas.Series, shape (n,)
+        d, each asset's specific variance (not its standard deviation). Any may be zero.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> model = frontier.FactorModel([[0.5], [1.5]], [[0.04]], [0.01, 0.02])
+    >>> top = frontier.solve(frontier.Problem([0.04, 0.10], model)).max_return()
+    >>> top.exposures.round(4).to_dict()
+    {'Factor 1': 1.5}
+    >>> round(top.factor_risk, 4), round(top.specific_risk, 4)
+    (0.3, 0.1414)
     """
 
     exposures: ArrayLike

@@ -1,5 +1,7 @@
 """Linear limits: as a caller gives them, as a problem holds them, and as they are shown."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -18,9 +20,30 @@ Value = TypeVar("Value", float, Floats)
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`lower ≤ coefficients'x ≤ upper`. Assets that a dict of coefficients omits count as zero.
+    """A linear limit on the weights x: lower ≤ coefficients'x ≤ upper.
 
-    A factor's name stands for the exposures to it. With `active`, x less the benchmark is limited.
+    The `Problem` that takes it checks it. Each parameter is also a read-only attribute.
+
+    Parameters
+    ----------
+    name : str
+        What messages and `Portfolio.binding` call it.
+    coefficients : array-like, dict, pandas.Series or str
+        One for each asset. Assets that labelled coefficients omit count as zero. Under a factor
+        model, a factor's name stands for the exposures to it.
+    lower, upper : float, optional
+        The limits. At least one is needed.
+    active : bool, default False
+        Limit the weights less the benchmark's.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+    >>> cap = frontier.Constraint("Equity", {"Stocks": 1}, upper=0.6)
+    >>> curve = frontier.solve(frontier.Problem(mu, cov, constraints=[cap]))
+    >>> curve.max_return().weights.round(4).to_dict()
+    {'Bonds': 0.4, 'Stocks': 0.6}
     """
 
     name: str
