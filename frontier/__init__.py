@@ -18,6 +18,9 @@ from frontier.errors import (
 )
 from frontier.estimation.views import View, black_litterman
 from frontier.reading import load
+from frontier.version import VERSION
+
+__version__ = VERSION
 
 __all__ = [
     "Constraint",

@@ -16,6 +16,7 @@ from frontier.service.http.access import loopback_names
 from frontier.service.services import Services
 from frontier.service.settings import LOOPBACK, Settings
 from frontier.service.storage.upkeep import keep_sweeping
+from frontier.version import VERSION
 from layouts.application import create_app
 
 THREADS = 24
@@ -30,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("files", nargs="*", metavar="FILE", help="open on these, not on an example")
     parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     given = parser.parse_args(arguments)
     try:
         _serve(given.files, given.host, given.port)
