@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats, Indices
+from frontier.core.displays import frontier_html, optimality_in_words
 from frontier.core.portfolio import Portfolio
 from frontier.core.problem import Problem
 from frontier.engine.certificate import Certificate
@@ -86,6 +87,16 @@ class Frontier:
 
     def __repr__(self) -> str:
         return f"<Frontier: {len(self.problem.names)} assets, {self.corner_count} corners>"
+
+    def _repr_html_(self) -> str:
+        status = optimality_in_words(self.certificate, self.is_averaged)
+        if self.unbounded:
+            status += " It has no top: returns rise without limit above corner 0."
+        if len(self.breaks):
+            status += f" It has {len(self.breaks) + 1:,} pieces, and corners mix only within one."
+        corners = slice(self.top_place, None)
+        returns, risks = self.shape.returns[corners], np.sqrt(self.shape.variances[corners])
+        return frontier_html(self.problem, returns, risks, status)
 
     @property
     def corner_count(self) -> int:

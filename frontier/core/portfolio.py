@@ -11,6 +11,7 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.core.costs import costs_at
+from frontier.core.displays import portfolio_html
 from frontier.core.labels import ByAsset
 from frontier.core.orders import TIME_LIMIT, orders
 from frontier.core.problem import Problem
@@ -72,6 +73,9 @@ class Portfolio:
     def __repr__(self) -> str:
         held = np.count_nonzero(self.vector)
         return f"<Portfolio: return {self.expected_return:.6g}, risk {self.risk:.6g}, {held} held>"
+
+    def _repr_html_(self) -> str:
+        return portfolio_html(self.problem, self.vector, self.expected_return, self.risk)
 
     @property
     def vector(self) -> Floats:
