@@ -6,18 +6,23 @@ import math
 from dataclasses import replace
 from functools import cached_property
 from itertools import filterfalse
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats, Indices
 from frontier.core.displays import frontier_html, optimality_in_words
+from frontier.core.plot import frontier_figure
 from frontier.core.portfolio import Portfolio
 from frontier.core.problem import Problem
 from frontier.engine.certificate import Certificate
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path, interpolate
 from frontier.errors import InputError, percent, quoted
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 SPACINGS = ("return", "lambda", "risk", "arc")
 MOST_DOTS = 10_000
@@ -444,6 +449,30 @@ class Frontier:
             return [self.at_place(place) for place in self._places_by_arc_length(count)]
         targets = np.linspace(top.expected_return, bottom.expected_return, count)
         return [self.at_return(target) for target in targets]
+
+    def plot(self) -> Figure:
+        """A Plotly figure of the frontier, its corners, the assets and any current portfolio.
+
+        Hovering over the curve shows the largest holdings there. Up to 25 assets are named. Of
+        thousands, those that would cover each other are left out. If the assets would dwarf the
+        curve, the axes are fitted to the curve, and zooming out shows them.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A notebook displays it. Elsewhere, call its `show` or `write_html`. Its x is `risk` and
+            its y is `expected_return`, both as fractions, which the axes show in percent.
+
+        Examples
+        --------
+        >>> import frontier
+        >>> mu, cov = {"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]]
+        >>> figure = frontier.solve(frontier.Problem(mu, cov)).plot()
+        >>> [trace.name for trace in figure.data]
+        ['Assets', 'Frontier', 'Corner portfolios']
+        >>> figure = figure.update_layout(title_text="Pension fund")
+        """
+        return frontier_figure(self)
 
     def at_place(self, place: float, knot: float | None = None) -> Portfolio:
         """The portfolio at a place: h + s lies s of the way from corner h to corner h + 1.
