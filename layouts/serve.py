@@ -6,8 +6,10 @@ import socket
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import waitress
+from flask import Flask
 
 from frontier.errors import FrontierError, InputError
 from frontier.reading.context import Context
@@ -54,20 +56,9 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
     services = Services(settings)
     app = create_app(services, _solve_first(services, files) if files else None)
     keep_sweeping(services.store)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         sockets = _listening(host, port)
-        server = waitress.create_server(
-            app,
-            sockets=sockets,
-            threads=THREADS,
-            connection_limit=_most_connections(),
-            asyncore_use_poll=True,  # select() fails on a descriptor numbered above 1,023
-            recv_bytes=1 << 20,
-            # Above the app's own limit, whose refusal says what to do.
-            max_request_body_size=max(2 * settings.limits.max_bytes, 1 << 30),
-            clear_untrusted_proxy_headers=False,
-        )
+        server = waitress_server(app, sockets, settings, THREADS, _most_connections())
     except (OSError, ValueError, OverflowError) as error:
         raise InputError(
             f"Cannot listen on {host}:{port} ({error}). Choose another --port."
@@ -79,6 +70,24 @@ def _serve(files: Sequence[str], host: str, port: int) -> None:
         server.run()
     finally:
         services.jobs.close()
+
+
+def waitress_server(
+    app: Flask, sockets: list[socket.socket], settings: Settings, threads: int, connections: int
+) -> Any:
+    """A Waitress server for the app on sockets that are bound already. Its `run` serves."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    return waitress.create_server(
+        app,
+        sockets=sockets,
+        threads=threads,
+        connection_limit=connections,
+        asyncore_use_poll=True,  # select() fails on a descriptor numbered above 1,023
+        recv_bytes=1 << 20,
+        # Above the app's limit, so that the app refuses first, and says what to do.
+        max_request_body_size=max(2 * settings.limits.max_bytes, 1 << 30),
+        clear_untrusted_proxy_headers=False,
+    )
 
 
 def _listening(host: str, port: int) -> list[socket.socket]:
