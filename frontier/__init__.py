@@ -17,6 +17,7 @@ from frontier.errors import (
     TimeLimitError,
 )
 from frontier.estimation.views import View, black_litterman
+from frontier.launch import explore
 from frontier.reading import load
 from frontier.version import VERSION
 
@@ -37,6 +38,7 @@ __all__ = [
     "View",
     "backtest",
     "black_litterman",
+    "explore",
     "load",
     "resample",
     "solve",

@@ -3,6 +3,8 @@
 import ast
 import graphlib
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -20,13 +22,22 @@ ORDER = [
     *("frontier.service.refusals", "frontier.service.settings"),
     *("frontier.service.storage", "frontier.service.payloads", "frontier.service.jobs"),
     *("frontier.service.services", "frontier.service.http", "frontier.service"),
-    *("frontier.cli", "frontier.__init__", "frontier.__main__", "layouts", "app"),
+    *(
+        "frontier.cli",
+        "frontier.launch",
+        "frontier.__init__",
+        "frontier.__main__",
+        "layouts",
+        "app",
+    ),
 ]
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
     for pattern in ("frontier/**/*.py", "layouts/*.py", "app.py")
     for path in ROOT.glob(pattern)
 }
+# The one import from above: `explore` serves the page, and loads it only when it is called.
+UPWARD = {"frontier.launch": ["layouts.background.publish"]}
 OF_LIBRARIES = {"_replace", "_traverse"}
 
 
@@ -45,8 +56,16 @@ def imports(tree):
 
 @pytest.mark.parametrize("module", sorted(SOURCES))
 def test_a_module_imports_only_from_below_and_nothing_underscored(module):
-    own = [name for name in imports(SOURCES[module]) if name.startswith(("frontier", "layouts"))]
-    assert [name for name in own if level(name) > level(module) or "._" in name] == []
+    ours = [name for name in imports(SOURCES[module]) if name.startswith(("frontier", "layouts"))]
+    found = [name for name in ours if level(name) > level(module) or "._" in name]
+    assert found == UPWARD.get(module, [])
+
+
+def test_importing_the_library_loads_nothing_of_the_page():
+    code = "import sys, frontier; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert "frontier.core.plot" in loaded
+    assert {"plotly", "dash", "flask", "waitress", "layouts"}.isdisjoint(loaded)
 
 
 def test_no_modules_import_each_other():
@@ -73,13 +92,13 @@ def test_no_module_reads_anothers_underscored_attributes():
     found = []
     for module, tree in SOURCES.items():
         nodes = list(ast.walk(tree))
-        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)} | OF_LIBRARIES
+        defined = {node.name for node in nodes if isinstance(node, ast.FunctionDef)} | OF_LIBRARIES
         found += [
             f"{module}: {ast.unparse(node)}"
             for node in nodes
             if isinstance(node, ast.Attribute)
             and node.attr.startswith("_")
-            and not (node.attr.endswith("__") or node.attr in own)
+            and not (node.attr.endswith("__") or node.attr in defined)
             and ast.unparse(node.value) != "self"
         ]
     assert found == []
