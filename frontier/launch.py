@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import time
 
-from frontier.core.holdings import TIME_LIMIT
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InputError
+from frontier.schema.analyses import SEARCH_TIME
 from frontier.study.from_problem import study_from_problem
 
 TITLE = "From Python"
 
 
-def explore(problem: Problem, *, time_limit: float = TIME_LIMIT) -> str:
+def explore(problem: Problem, *, time_limit: float = SEARCH_TIME.default) -> str:
     """Solve a problem, serve the page that shows its frontier, and return the page's address.
 
     The server runs in a background thread, on a free port that only this machine can reach. Later

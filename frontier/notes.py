@@ -29,11 +29,6 @@ class Note:
     warning: bool = False
     remedies: tuple[Remedy, ...] = ()
 
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> "Note":
-        remedies = tuple(Remedy(**remedy) for remedy in saved.get("remedies", ()))
-        return cls(str(saved["text"]), bool(saved["warning"]), remedies)
-
 
 def condensed(notes: Iterable[Note]) -> list[Note]:
     """The notes, with those that say the same of many places merged into one.

@@ -6,6 +6,7 @@ The table of views itself is drawn by assets/page/trust/views-tab.mjs.
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
+from frontier.schema.estimation import FORECAST
 from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import export, tables
@@ -34,14 +35,14 @@ def panel() -> list[Component]:
     unchecked = attributes(aria_checked="false")
     tools = [
         select("Expected returns start from", "forecast-market", {}, wide=True),
-        text_field("Risk aversion", "forecast-risk_aversion"),
+        text_field(FORECAST["risk_aversion"].field_label, "forecast-risk_aversion"),
         button(
             "Add the uncertainty of returns to risk",
             id="forecast-update_cov",
             role="switch",
             **unchecked,
         ),
-        text_field("τ", "forecast-tau"),
+        text_field(FORECAST["tau"].field_label, "forecast-tau"),
     ]
     return [
         html.Div(tools, className="row"),

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from frontier.arrays import Floats
-from frontier.core import labels
 from frontier.core.curve import Frontier
 from frontier.errors import InputError
 
@@ -12,22 +11,6 @@ MOST_WEIGHTS = 60_000_000  # that are not zero, over all corners; each takes 12 
 FRONTIERS_A_BLOCK = 250
 # A frontier's corners: their positions, counts of weights, and those weights' assets and values.
 _Corners = tuple[Floats, np.ndarray, np.ndarray, Floats]
-
-
-def as_position(value: object) -> float:
-    if not 0 <= (position := labels.number(value, "The position")) <= 1:
-        raise InputError(
-            f"The position is {position:g}. Give one from 0, the least risk, to 1, the top."
-        )
-    return position
-
-
-def whole_number(value: object, what: str, least: int, most: float = np.inf) -> int:
-    number = labels.number(value, what)
-    if not (least <= number <= most and number % 1 == 0):
-        reach = f"from {least:,}" + (f" to {most:,.0f}" if most < np.inf else "")
-        raise InputError(f"{what} is {number:g}. Give a whole number {reach}.")
-    return int(number)
 
 
 def return_range(curve: Frontier) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from frontier.arrays import Floats
-from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.schema.estimation import PERIODS_A_YEAR
 from frontier.study.study import Study
 
 LARGEST_LOG = 700.0  # beyond it a double overflows

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.analysis.averaged import AveragedFrontier, averaged_frontier
-from frontier.analysis.frontier_stack import FrontierStack, as_position, whole_number
+from frontier.analysis.frontier_stack import FrontierStack
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches
@@ -20,13 +20,11 @@ from frontier.core.solver import solve
 from frontier.errors import InputError, NumericalError
 from frontier.estimation.estimators import estimate
 from frontier.estimation.source import EstimationSource
-from frontier.estimation.views import positive
 from frontier.risk.dense import estimated
 from frontier.risk.factors import CheckedRisk, Factors
+from frontier.schema.analyses import POSITION, RESAMPLE
 
-DRAWS = 500
 POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summarised
-MOST_PERIODS = 100_000
 Sampler = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
 # It is called with the number done and the number in all, and may raise to stop.
 AnalysisProgress = Callable[[int, int], None]
@@ -98,7 +96,9 @@ class Draws:
         >>> draws.weights(0).mean().round(1).to_dict()
         {'Stocks': 0.2, 'Bonds': 0.8}
         """
-        table = pd.DataFrame(self.stack.at(as_position(position)), columns=self.exact.problem.names)
+        table = pd.DataFrame(
+            self.stack.at(POSITION.number(position)), columns=self.exact.problem.names
+        )
         return table.rename_axis("draw")
 
     @cached_property
@@ -126,7 +126,7 @@ class Draws:
 
 def resample(
     problem: Problem,
-    draws: int = DRAWS,
+    draws: int = RESAMPLE["draws"].default,
     seed: int = 0,
     periods: int | None = None,
     periods_per_year: float | None = None,
@@ -190,7 +190,7 @@ def resample(
 
 def draw_frontiers(
     problem: Problem,
-    draws: int = DRAWS,
+    draws: int = RESAMPLE["draws"].default,
     seed: int = 0,
     periods: int | None = None,
     periods_per_year: float | None = None,
@@ -199,7 +199,7 @@ def draw_frontiers(
     exact: Frontier | None = None,
 ) -> Draws:
     """Like `resample`, but takes the problem's `exact` frontier from a caller that has it."""
-    count, seed = whole_number(draws, "The number of draws", 1), whole_number(seed, "The seed", 0)
+    count, seed = RESAMPLE["draws"].count(draws), RESAMPLE["seed"].count(seed)
     refuse_many_searches(problem, "Drawing the inputs again")
     done = 0
     tick = (lambda _: progress(done, count)) if progress else None
@@ -237,9 +237,9 @@ def _sampler(problem: Problem, periods: int | None, a_year: float | None) -> tup
     """
     source = problem.source if isinstance(problem.source, EstimationSource) else None
     if periods is not None:
-        count = whole_number(periods, "The number of periods", 2, MOST_PERIODS)
+        count = RESAMPLE["periods"].count(periods)
         usual = source.periods if source else 1.0
-        scale = usual if a_year is None else positive(a_year, "The number of periods in a year")
+        scale = usual if a_year is None else RESAMPLE["periods_per_year"].number(a_year)
         return _normal_sampler(
             problem, count, scale
         ), f"as if estimated from {count:,} normal returns"

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.frontier_stack import FrontierStack, as_position, weights_at, whole_number
+from frontier.analysis.frontier_stack import FrontierStack, weights_at
 from frontier.analysis.rebalancing import RebalancedRun, held_through
 from frontier.analysis.resampling import AnalysisProgress
 from frontier.arrays import Floats, Mask
-from frontier.core import labels
 from frontier.core.budget import budget_ends
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches
@@ -21,9 +20,9 @@ from frontier.core.solver import solve
 from frontier.errors import InfeasibleError, InputError, NumericalError
 from frontier.estimation.source import EstimationSource, Replay
 from frontier.risk.revision import NEW, placed
+from frontier.schema.analyses import BACKTEST, POSITION
 
 NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
-LONGEST_HOLD = 10**15  # periods: longer than any history, and still exact in a double
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +77,10 @@ class Backtest:
         refuse_many_searches(problem, "A walk-forward test")
         self.problem, self.replay, self._source = problem, source.replay, source
         self._known = self.replay.known.to_numpy()
-        self.window = whole_number(window, "The window", 2)
-        self.every = whole_number(every, "The number of periods between trades", 1, LONGEST_HOLD)
-        if not 0 <= (cost := labels.number(cost, "The cost")) < 0.5:
-            raise InputError(f"The cost is {cost:g}. Give a fraction of the trades, such as 0.001.")
-        if not -1 < (risk_free := labels.number(risk_free, "The risk-free rate")) < 1:
-            raise InputError(f"The risk-free rate is {risk_free:g}. Give a fraction, such as 0.03.")
+        self.window = BACKTEST["window"].count(window)
+        self.every = BACKTEST["every"].count(every)
+        cost = BACKTEST["cost"].number(cost)
+        risk_free = BACKTEST["risk_free"].number(risk_free)
         if self.window >= len(self._known):
             raise InputError(
                 f"A window of {self.window:,} periods leaves none of the history's "
@@ -272,7 +269,7 @@ class Backtest:
 
     def _cached_runs(self, position: float) -> PositionRuns:
         """Give the run at one position. The last is kept, since several methods ask for it."""
-        if (position := as_position(position)) not in self._last_runs:
+        if (position := POSITION.number(position)) not in self._last_runs:
             self._last_runs = {position: self.runs_at([position])}
         return self._last_runs[position]
 

@@ -20,11 +20,11 @@ from frontier.engine.certificate import Certificate
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.path import Path, interpolate
 from frontier.errors import InputError, percent, quoted
+from frontier.schema.page_state import SPACINGS
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-SPACINGS = ("return", "lambda", "risk", "arc")
 MOST_DOTS = 10_000
 # A target this close to an end, relative to the data, is that end after rounding.
 END_SLACK = 1e-12

@@ -29,7 +29,6 @@ from frontier.search.joined import breach, bridged, joined
 from frontier.search.legs import HoldingLimits
 from frontier.search.search import Search
 
-TIME_LIMIT = 60.0  # seconds
 HOLDINGS_LIMIT, POSITION_LIMIT = "the limit on holdings", "the minimum position"
 
 

@@ -60,14 +60,6 @@ def numbers(values: object, what: str) -> Floats:
         raise InputError(f"{what} must hold real numbers, in a regular shape ({error}).") from None
 
 
-def number(value: object, what: str) -> float:
-    """The value as one float, which may be infinite but not NaN. `what` names it in the error."""
-    array = numbers(value, what)
-    if array.ndim or np.isnan(array):
-        raise InputError(f"{what} must be one number, not {value!r}.")
-    return float(array)
-
-
 def require_unique(labels: Sequence[str], what: str) -> None:
     if len(set(labels)) < len(labels):
         repeated = [label for label, count in Counter(labels).items() if count > 1]

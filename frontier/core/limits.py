@@ -14,6 +14,7 @@ from frontier.core import labels
 from frontier.core.labels import ByAsset
 from frontier.errors import InputError
 from frontier.risk.factors import CheckedRisk, Factors
+from frontier.schema.kinds import one_number
 
 Value = TypeVar("Value", float, Floats)
 
@@ -123,8 +124,8 @@ def aligned(
     name, what = str(row.name), f'Constraint "{row.name}"'
     if row.lower is None and row.upper is None:
         raise InputError(f"{what} limits nothing. Give it a lower limit, an upper limit or both.")
-    lower = -math.inf if row.lower is None else labels.number(row.lower, f"{what}: lower")
-    upper = math.inf if row.upper is None else labels.number(row.upper, f"{what}: upper")
+    lower = -math.inf if row.lower is None else one_number(row.lower, f"{what}: lower")
+    upper = math.inf if row.upper is None else one_number(row.upper, f"{what}: upper")
     if lower == math.inf or upper == -math.inf:
         raise InputError(f"{what} has an infinite limit on the wrong side. Give a finite number.")
     if row.active and not has_benchmark:

@@ -12,8 +12,9 @@ from frontier.core.problem import Problem
 from frontier.core.rounding import DECIMALS, rounded_shares, without_dust
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import InputError, quoted
+from frontier.schema.analyses import ORDERS
 
-TIME_LIMIT = 1.0  # seconds
+TIME_LIMIT: float = ORDERS["time_limit"].default
 MOST_SHARES = 1e13  # well within the whole numbers that a double holds
 
 
@@ -27,10 +28,7 @@ def orders(
 ) -> pd.DataFrame:
     """The table of orders that reach these weights. `Portfolio.orders` describes it."""
     names = problem.names
-    if not 0 < (value := labels.number(value, "The portfolio's value")) < np.inf:
-        raise InputError(f"The portfolio's value is {value:g}. Give an amount above zero.")
-    if not labels.number(time_limit, "time_limit") > 0:
-        raise InputError("time_limit must be above zero. Give a number of seconds.")
+    value, time_limit = ORDERS["value"].number(value), ORDERS["time_limit"].number(time_limit)
     current = np.zeros(len(names)) if problem.current is None else problem.current
     counts = problem.current_shares
     used = np.flatnonzero((weights != 0) | ((current if counts is None else counts) != 0))

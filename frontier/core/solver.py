@@ -8,7 +8,7 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core import infeasible
 from frontier.core.curve import Frontier
-from frontier.core.holdings import TIME_LIMIT, HoldingsSearch
+from frontier.core.holdings import HoldingsSearch
 from frontier.core.problem import Problem
 from frontier.engine import noise
 from frontier.engine.certified import CertifiedTrace, certified
@@ -24,7 +24,7 @@ MOST_CONSTRAINTS = 10_000
 
 
 def solve(
-    problem: Problem, *, progress: Progress | None = None, time_limit: float = TIME_LIMIT
+    problem: Problem, *, progress: Progress | None = None, time_limit: float = SEARCH_TIME.default
 ) -> Frontier:
     """The exact efficient frontier.
 

@@ -7,14 +7,6 @@ from numpy.typing import NDArray
 from frontier.arrays import Mask
 
 Dates = NDArray[np.datetime64]
-PERIODS_A_YEAR = {
-    "daily": 252,
-    "calendar-daily": 365,
-    "weekly": 52,
-    "monthly": 12,
-    "quarterly": 4,
-    "annual": 1,
-}
 # The codes of pandas for these periods.
 PERIOD_CODES = {"weekly": "W", "monthly": "M", "quarterly": "Q", "annual": "Y"}
 # For each frequency, the range of the median number of days between two dates.

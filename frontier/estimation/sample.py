@@ -6,13 +6,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.errors import InputError, counted, listed, quoted
-from frontier.estimation.calendars import (
-    LONGEST_HOLIDAY,
-    PERIOD_CODES,
-    PERIODS_A_YEAR,
-    aggregated,
-    dates_per_year,
-)
+from frontier.estimation.calendars import LONGEST_HOLIDAY, PERIOD_CODES, aggregated, dates_per_year
 from frontier.estimation.checks import data_warnings
 from frontier.estimation.corrections import corrected, row_labels
 from frontier.estimation.coverage import removal_remedies
@@ -20,7 +14,7 @@ from frontier.estimation.history import History, frequency_in, is_dated
 from frontier.estimation.settings import Estimation, question
 from frontier.estimation.trading_week import on_shared_days
 from frontier.notes import Note, Remedy, warning
-from frontier.schema.estimation import ESTIMATION
+from frontier.schema.estimation import ESTIMATION, PERIODS_A_YEAR
 
 LONG_GAP = 10  # periods
 # Counts of periods in a year that differ by less than this share agree, as 252 and 260 do.

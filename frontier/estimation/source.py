@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from frontier.arrays import Floats, Mask
-from frontier.estimation.calendars import PERIODS_A_YEAR, aggregated, dates_per_year
+from frontier.estimation.calendars import aggregated, dates_per_year
 from frontier.estimation.estimators import PeriodEstimate, estimate_by
 from frontier.estimation.history import History, frequency_in
 from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
 from frontier.estimation.settings import Estimation
+from frontier.schema.estimation import PERIODS_A_YEAR
 
 # The longest run of missing prices that counts as standing still, in a history that is not daily.
 LONGEST_BRIDGED = 2

@@ -15,8 +15,9 @@ from frontier.core.labels import ByAsset
 from frontier.core.problem import Problem
 from frontier.errors import FrontierWarning, InputError, listed, percent, quoted
 from frontier.risk.factors import CheckedRisk
+from frontier.schema.estimation import CONFIDENCE, CONFIDENCE_KIND, FORECAST
+from frontier.schema.kinds import one_number
 
-RISK_AVERSION, TAU, CONFIDENCE = 2.5, 0.05, 0.5
 ZERO_EIGENVALUE = 1e-11  # an eigenvalue of the views' correlations that counts as zero
 AGREEMENT_TOLERANCE = 1e-9  # for views that repeat each other, relative to their returns
 # A return looks like a percentage if it exceeds this size, and the mean by this many volatilities.
@@ -69,8 +70,8 @@ def black_litterman(
     problem: Problem,
     market_weights: ByAsset | None,
     views: Iterable[View] = (),
-    risk_aversion: float = RISK_AVERSION,
-    tau: float = TAU,
+    risk_aversion: float = FORECAST["risk_aversion"].default,
+    tau: float = FORECAST["tau"].default,
     risk_free: float = 0.0,
     update_cov: bool = False,
 ) -> Problem:
@@ -180,20 +181,8 @@ def implied(cov: CheckedRisk, market: Floats, risk_aversion: float, risk_free: f
     """Give the equilibrium returns r + δΣw, under which the market's weights w are optimal."""
     if not 0 < market.sum() < np.inf:
         raise InputError(f"The market weights add up to {market.sum():g}. Give a total above zero.")
-    aversion = positive(risk_aversion, "The risk aversion")
-    return labels.number(risk_free, "risk_free") + aversion * cov.times(market / market.sum())
-
-
-def positive(value: object, what: str) -> float:
-    if not 0 < (number := labels.number(value, what)) < np.inf:
-        raise InputError(f"{what} is {number:g}. Give a number above zero.")
-    return number
-
-
-def as_confidence(value: object, what: str) -> float:
-    if not 0 <= (number := labels.number(value, f"The confidence of {what}")) <= 1:
-        raise InputError(f"The confidence of {what} is {100 * number:g}%. Give 0% to 100%.")
-    return number
+    aversion = FORECAST["risk_aversion"].number(risk_aversion)
+    return FORECAST["risk_free"].number(risk_free) + aversion * cov.times(market / market.sum())
 
 
 def posterior(
@@ -208,15 +197,17 @@ def posterior(
 
     With `update_cov`, the posterior's covariance of the means is added to Σ.
     """
-    tau, titles = positive(tau, "τ"), []
+    tau, titles = FORECAST["tau"].number(tau), []
     picks, values, confidences = np.zeros((len(views), len(names))), *np.zeros((2, len(views)))
     for row, view in enumerate(views):
         if not isinstance(view, View):
             raise InputError(f"views must hold View objects, not {type(view).__name__}.")
         titles.append(title := f'"{view.name}"' if view.name else f"view {row + 1}")
         picks[row] = labels.vector(view.weights, names, f"The weights of {title}", absent=0.0)
-        values[row] = labels.number(view.value, f"The return of {title}")
-        confidences[row] = as_confidence(view.confidence, title)
+        values[row] = one_number(view.value, f"The return of {title}")
+        confidences[row] = CONFIDENCE_KIND.from_argument(
+            view.confidence, f"The confidence of {title}"
+        )
         if not (np.isfinite(picks[row]).all() and np.isfinite(values[row])):
             raise InputError(f"A figure of {title} is infinite. Give a finite number.")
     used = np.flatnonzero(confidences)

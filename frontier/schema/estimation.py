@@ -155,11 +155,13 @@ class ForecastSettings:
         Setting(
             "The market's risk aversion, which scales the implied returns.",
             POSITIVE,
+            label="Risk aversion",
             subject="the risk aversion",
         ),
     ] = 2.5
     tau: Annotated[
-        float, Setting("The covariance of the expected returns, as a share of Σ.", POSITIVE)
+        float,
+        Setting("The covariance of the expected returns, as a share of Σ.", POSITIVE, label="τ"),
     ] = 0.05
     risk_free: Annotated[
         float,

@@ -34,6 +34,7 @@ HORIZON = Setting(
         advice=f"Give a horizon above 0 and up to {LONGEST_HORIZON} years.",
     ),
     subject="the horizon",
+    default=10.0,
 )
 DOT_COUNT = Setting("How many evenly spaced portfolios.", FINITE, subject="the number of dots")
 
@@ -115,7 +116,7 @@ class PageState(JsonModel):
     held: Annotated[
         PointState | None, Setting("The point that the crosshair holds.", example={"place": 1.5})
     ] = None
-    horizon: Annotated[float, HORIZON] = 10.0
+    horizon: Annotated[float, HORIZON] = HORIZON.default
     value: Annotated[
         float | None,
         Setting("The portfolio's value, for orders.", FINITE, subject="the portfolio's value"),

@@ -12,11 +12,11 @@ from frontier.core.labels import default_names
 from frontier.core.limits import Constraint, FactorLimit, level_of
 from frontier.core.problem import MANDATE_ARGUMENTS, Problem
 from frontier.errors import InputError
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.source import EstimationSource
 from frontier.risk.dense import estimated
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
+from frontier.schema.estimation import PERIODS_A_YEAR
 from frontier.study.data import AssetFigures, Data, as_columns
 from frontier.study.method import Method
 from frontier.study.policy import Limit, Policy, WeightBound

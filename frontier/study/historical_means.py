@@ -7,8 +7,8 @@ import numpy as np
 
 from frontier.arrays import Floats, Mask
 from frontier.errors import listed
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.risk.interface import RiskModel
+from frontier.schema.estimation import PERIODS_A_YEAR
 
 
 @dataclass(frozen=True, eq=False)

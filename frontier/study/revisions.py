@@ -12,9 +12,9 @@ from pydantic import AfterValidator, BeforeValidator, PlainSerializer
 from frontier.arrays import Floats, Indices
 from frontier.core.limits import exposures_to
 from frontier.errors import InputError
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.revision import NEW, correlations_of, placed, revised, with_volatilities
+from frontier.schema.estimation import PERIODS_A_YEAR
 from frontier.schema.stored import NameSet
 from frontier.study.compound_returns import as_arithmetic
 from frontier.study.derivation import Derivation

@@ -10,7 +10,7 @@ from frontier.analysis.lower_half import curve_points
 from frontier.analysis.resampling import POSITIONS, AnalysisProgress, Draws, draw_frontiers
 from frontier.core.curve import Frontier
 from frontier.errors import counted
-from frontier.estimation.calendars import PERIODS_A_YEAR
+from frontier.schema.estimation import PERIODS_A_YEAR
 from frontier.study.study import Study
 from frontier.text import JsonObject
 from frontier.writing.export import rounded

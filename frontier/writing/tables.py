@@ -15,6 +15,8 @@ from frontier.core.pieces import SetPortfolio
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.reading.words import order_field
+from frontier.schema.limits import MANDATES, PORTFOLIO_LIMITS
+from frontier.schema.page_state import HORIZON
 from frontier.study.data import AssetOrder
 from frontier.study.policy import Limit
 from frontier.study.renaming import translation
@@ -24,7 +26,6 @@ from frontier.writing.words import standing
 FIGURES = ["return", "risk", "lambda"]
 AVERAGED = "This averages many frontiers. It meets the limits, but is not optimal for the inputs."
 SAME_WEIGHT = 1e-9
-HORIZON = 10.0  # years
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ class Report:
     pins: Sequence[Pin] = field(default_factory=tuple)
     scenarios: Sequence[Scenario] = ()
     warnings: Sequence[str] = ()
-    horizon: float = HORIZON
+    horizon: float = HORIZON.default
     trials: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # as JSON, by name
 
     @property
@@ -257,17 +258,12 @@ def limits(study: Study) -> pd.DataFrame:
     rows: list[tuple[str, str, float | None, float | None]] = [
         (x.name, subject_of(x), x.lower, x.upper) for x in study.in_force.limits
     ]
-    mandates = {
-        "Turnover (one-way)": study.in_force.max_turnover,
-        "Gross exposure": study.in_force.max_gross,
-        "Active weight": study.in_force.max_active,
-        "Number of holdings": study.in_force.max_holdings,
-    }
-    rows += [(name, "", None, limit) for name, limit in mandates.items() if limit is not None]
-    if study.in_force.min_position is not None:
-        rows.append(("Minimum position", "", study.in_force.min_position, None))
+    for name, mandate in MANDATES.items():
+        if (limit := getattr(study.in_force, name)) is not None:
+            lower, upper = (limit, None) if mandate.side == "lower" else (None, limit)
+            rows.append((mandate.row, "", lower, upper))
     if study.in_force.budget != 1:
-        rows.append(("Net exposure", "", *budget_ends(study.in_force.budget)))
+        rows.append((PORTFOLIO_LIMITS["budget"].row, "", *budget_ends(study.in_force.budget)))
     return pd.DataFrame(rows, columns=["Constraint", "Applies to", "Min", "Max"]).set_index(
         "Constraint"
     )

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 
 from frontier.errors import listed
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.meaning.model_tables import date_columns
 from frontier.reading.meaning.parts import Column
 from frontier.reading.meaning.periods import PERIODS
 from frontier.reading.tables.table import Table
+from frontier.schema.estimation import PERIODS_A_YEAR
 
 _DAY = r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)\b"
 _DATED = re.compile(rf"(?:data ?date|as ?of)\W+{_DAY}", re.IGNORECASE)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.estimation.sample import Sample
 from frontier.reading.context import Context
 from frontier.reading.meaning.units import typical
+from frontier.schema.estimation import PERIODS_A_YEAR
 
 PERIODS = {name: name.replace("-", " ").capitalize() for name in reversed(PERIODS_A_YEAR)}
 SAME_MEANS = 0.35  # misfit; log returns and a few other dates stay below it

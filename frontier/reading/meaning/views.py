@@ -6,13 +6,13 @@ import numpy as np
 
 from frontier.arrays import Floats
 from frontier.errors import InputError, counted, quoted
-from frontier.estimation.views import CONFIDENCE
 from frontier.reading import words
 from frontier.reading.context import Context
 from frontier.reading.formats import cells
 from frontier.reading.meaning import units
 from frontier.reading.meaning.parts import Column, Holdings, Part, ViewTable
 from frontier.reading.tables.table import Table
+from frontier.schema.estimation import CONFIDENCE
 from frontier.study.data import WEIGHTS
 from frontier.study.forecast import StatedView
 

@@ -5,7 +5,6 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, replace
 
 from frontier.errors import InputError
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.notes import Note
 from frontier.reading import combine, memory, understood
 from frontier.reading.arrival import (
@@ -23,7 +22,7 @@ from frontier.reading.meaning.naming import MismatchError
 from frontier.reading.meaning.parts import File
 from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
-from frontier.schema.estimation import ESTIMATION
+from frontier.schema.estimation import ESTIMATION, PERIODS_A_YEAR
 from frontier.schema.limits import MANDATES
 from frontier.schema.stored import dumped
 from frontier.schema.tasks import KeptFile, ReadTask

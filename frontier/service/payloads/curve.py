@@ -14,9 +14,9 @@ from frontier.core.pieces import PiecedFrontier
 from frontier.core.portfolio import Portfolio
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
-from frontier.estimation.calendars import PERIODS_A_YEAR
 from frontier.reading.words import order_field
 from frontier.risk.factors import Factors
+from frontier.schema.estimation import PERIODS_A_YEAR
 from frontier.schema.limits import MANDATES, budget_as_json
 from frontier.schema.page_state import PageState
 from frontier.schema.stored import dumped
