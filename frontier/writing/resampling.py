@@ -33,7 +33,8 @@ def drawn(
     periods, a_year = given.get("periods"), given.get("periods_per_year")
     if study.source is None:
         in_year = PERIODS_A_YEAR[study.revised.period or "annual"]
-        periods, a_year = periods or USUAL_PERIODS, a_year or (12 if in_year == 1 else 1)
+        periods = USUAL_PERIODS if periods is None else periods
+        a_year = (12 if in_year == 1 else 1) if a_year is None else a_year
     wanted = {key: given[key] for key in ("draws", "seed") if given.get(key) is not None}
     problem = study.problem() if curve is None else curve.problem
     return draw_frontiers(
@@ -47,7 +48,8 @@ def draw_notes(draws: Draws) -> list[str]:
         f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
     ]
     if draws.failed:
-        notes.append(f"{counted(draws.failed, 'draw')} had no frontier, and are left out.")
+        verb = "is" if draws.failed == 1 else "are"
+        notes.append(f"{counted(draws.failed, 'draw')} had no frontier, and {verb} left out.")
     return notes
 
 
