@@ -92,7 +92,7 @@ def _fill_rows(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     """
     repository, view = services().repository, validated(PageState, source["view"])
     solved = repository.solved(source["id"])
-    value = solved.study.current_value if view.value is None else view.value
+    value = solved.study.portfolio_value(view.value)
     if not view.pins:
         return [Note("Click the frontier to hold a portfolio, or choose a pin.")]
     study = solved.study
@@ -115,7 +115,7 @@ def _fill_rows(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
         }
     if value is None:
         return [Note("Type the portfolio's value.")]
-    table = study_orders(study, weights, value, lots=lots)
+    table = study_orders(study, weights, value, lots=lots, problem=solved.curve.problem)
     for name, order in orders.listed(table).drop(columns="target_weight").to_dict("index").items():
         rows[str(name)] |= {str(key): cell for key, cell in order.items()}
         rows[str(name)]["weight"] = in_percent(order["weight"])

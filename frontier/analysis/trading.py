@@ -38,7 +38,7 @@ def study_orders(
     An argument that is None comes from the study: its prices, its lots, the value of the shares
     held, or its `problem`, which a caller that has solved the study need not have built again.
     """
-    if value is None and (value := study.current_value) is None:
+    if (value := study.portfolio_value(value)) is None:
         raise InputError("The portfolio's value is not known. Give it, such as 1000000.")
     notes = _price_notes(study) if prices is None else []
     prices, lots = (

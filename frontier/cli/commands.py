@@ -90,7 +90,14 @@ def orders_command(given: argparse.Namespace) -> str:
     point = asked[0] if asked else curve.min_variance()
     seconds = ORDERS["time_limit"].default if given.time_limit is None else given.time_limit
     with _native_output_aside():
-        table = study_orders(study, point.vector, given.value, lots=given.lot, time_limit=seconds)
+        table = study_orders(
+            study,
+            point.vector,
+            given.value,
+            lots=given.lot,
+            time_limit=seconds,
+            problem=curve.problem,
+        )
     if given.format == "json":
         return _json(orders.as_json(table))
     for line in orders.summary(table, curve.problem, point.vector):
@@ -101,7 +108,7 @@ def orders_command(given: argparse.Namespace) -> str:
 def resample_command(given: argparse.Namespace) -> str:
     """The averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given, "Drawing the inputs again")
-    draws = drawn(report.study, given_values(given, RESAMPLE), None)
+    draws = drawn(report.study, given_values(given, RESAMPLE), None, report.curve)
     if given.format == "json":
         return _json(uncertainty_json(report.study, draws))
     for text in draw_notes(draws):
@@ -115,9 +122,9 @@ def resample_command(given: argparse.Namespace) -> str:
 
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
-    study = _solved(given, "A walk-forward test").study
-    test = walked(study, given_values(given, BACKTEST), None)
-    result = walk_json(study, test)
+    report = _solved(given, "A walk-forward test")
+    test = walked(report.study, given_values(given, BACKTEST), None, report.curve)
+    result = walk_json(report.study, test)
     for kind in ("note", "warning"):
         for text in result[f"{kind}s"]:
             print(f"{kind}: {text}", file=sys.stderr)

@@ -80,7 +80,3 @@ class Derivation:
         assert self.figures.history is not None
         gaps = chosen(self.figures.history, self.estimation, []).dropna(how="all").isna()
         return gaps.loc[:, gaps.any()]
-
-    def returns_used(self) -> pd.DataFrame:
-        assert self.figures.history is not None
-        return sample(self.figures.history, self.estimation).returns[list(self.inputs.names)]

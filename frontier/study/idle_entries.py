@@ -100,4 +100,4 @@ def _absent_terms(study: Study, limit: Limit) -> list[str]:
 
 def _known_assets(study: Study) -> set[str]:
     """The assets, and those that the user has removed and may bring back."""
-    return {*study.names, *study.revised.removed, *study.method.estimation.drop}
+    return {*study.names, *study.left_out}

@@ -12,7 +12,6 @@ from frontier.notes import Choice, Note, Remedy, warning
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.study.data import WEIGHTS
 from frontier.study.forecast_remarks import forecast_notes
-from frontier.study.historical_means import HistoricalMeans
 from frontier.study.idle_entries import idle_entries
 from frontier.study.index_and_rate_checks import index_and_rate_notes
 from frontier.study.study import Study
@@ -22,9 +21,7 @@ def remarks(study: Study) -> list[Note]:
     notes = list(study.derivation.inputs.notes)
     if study.data.is_example and study.data.figures.history:
         notes.insert(0, warning("This history is simulated. No market ever had these prices."))
-    if study.historical_means:
-        notes.append(_hindsight(study, study.historical_means))
-    notes += _compound_returns(study) + _ended_series(study)
+    notes += _historical_means(study) + _compound_returns(study) + _ended_series(study)
     mended = (
         _change_to(cov, study) for cov in (study.derivation.inputs.covariance, study.covariance)
     )
@@ -43,7 +40,7 @@ def remarks(study: Study) -> list[Note]:
 
 def is_about_removed_assets(note: Note, study: Study) -> bool:
     """Whether a note of the reading names assets, and only those that have since been removed."""
-    if not (gone := {*study.revised.removed, *study.method.estimation.drop}):
+    if not (gone := study.left_out):
         return False
     named = set(note.text.split('"')[1::2])
     is_cut_short = re.search(r'" and [\d,]+ more', note.text)
@@ -75,13 +72,17 @@ def _change_to(cov: CheckedRisk, study: Study) -> str | None:
     )
 
 
-def _hindsight(study: Study, hindsight: HistoricalMeans) -> Note:
-    errors = (study.volatilities * hindsight.error_ratios)[hindsight.is_past_mean]
+def _historical_means(study: Study) -> list[Note]:
+    """The note that expected returns are only past means, with their standard errors."""
+    if (means := study.historical_means) is None or study.standard_errors is None:
+        return []
+    errors = study.standard_errors[means.is_past_mean]
     ends = dict.fromkeys(percent(round(float(end), 4), 3) for end in (errors.min(), errors.max()))
-    return Note(
-        f"Expected returns are {hindsight.in_words}, and no forecast. The assets' standard errors "
+    text = (
+        f"Expected returns are {means.in_words}, and no forecast. The assets' standard errors "
         f"are {' to '.join(ends)}. The frontier favours those that did best, so it overstates."
     )
+    return [Note(text)]
 
 
 def _compound_returns(study: Study) -> list[Note]:

@@ -78,6 +78,11 @@ class Study:
         return self.revised.names
 
     @property
+    def left_out(self) -> set[str]:
+        """The assets that the user has removed, or dropped from the estimate."""
+        return {*self.revised.removed, *self.method.estimation.drop}
+
+    @property
     def mu(self) -> Floats:
         return self._posterior.mu
 
@@ -111,6 +116,12 @@ class Study:
             "moved by views": self.has_forecast,
         }
         return HistoricalMeans(spans, self.revised.period, tuple(filter(changes.get, changes)))
+
+    @property
+    def standard_errors(self) -> Floats | None:
+        """The standard error of each asset's expected return, if those are a history's means."""
+        means = self.historical_means
+        return None if means is None else self.volatilities * means.error_ratios
 
     @property
     def wanted_market(self) -> str | None:
@@ -149,8 +160,14 @@ class Study:
         return [self.subjects.weights(view) for view in self.views]
 
     @property
+    def has_views(self) -> bool:
+        """Whether any view applies to the present assets."""
+        return any(weights is not None for weights in self.view_weights)
+
+    @property
     def has_forecast(self) -> bool:
-        return self.market is not None or any(one is not None for one in self.view_weights)
+        """Whether Black–Litterman changes the expected returns, by a market or by views."""
+        return self.market is not None or self.has_views
 
     @cached_property
     def _posterior(self) -> Posterior:
@@ -194,6 +211,10 @@ class Study:
     def current_value(self) -> float | None:
         """What the shares held are worth, where their counts and prices are known."""
         return self.share_counts.value_at(self.known_prices) if self.share_counts else None
+
+    def portfolio_value(self, stated: float | None) -> float | None:
+        """The value to place orders for: the `stated` one, or else that of the shares held."""
+        return self.current_value if stated is None else stated
 
     @cached_property
     def benchmark(self) -> Floats | None:
@@ -303,7 +324,7 @@ class Study:
             )
             raise InfeasibleError(text, error.conflict) from None
 
-    @property
+    @cached_property
     def source(self) -> EstimationSource | None:
         if (history := self.data.figures.history) is None:
             return None

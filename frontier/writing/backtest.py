@@ -154,7 +154,7 @@ def _not_replayed(study: Study) -> list[str]:
     """Name the study's inputs that a backtest ignores, since it uses the history alone."""
     figures, revisions = study.data.figures, study.method.revisions
     left_out = {
-        "the views": any(weights is not None for weights in study.view_weights),
+        "the views": study.has_views,
         "the market's implied returns": study.market is not None,
         "returns that were typed or loaded": study.method.returns or figures.mu is not None,
         "risks that were typed or loaded": revisions.volatilities
@@ -191,7 +191,8 @@ def _backtest_notes(study: Study, test: Backtest, summary: _RunSummary) -> list[
         f"cost of {figure(1e4 * test.cost, 1).removesuffix('.0')} bp after the first purchase. "
         "Today's limits, groups, benchmark and list of assets hold throughout, which is hindsight."
     ]
-    if len(used := study.derivation.returns_used()) < OTHER_DATES * len(test.replay.known):
+    assert study.source is not None
+    if len(used := study.source.sample.returns) < OTHER_DATES * len(test.replay.known):
         notes.append(
             f"The curve itself rests on other dates: {len(used):,} periods{span_in_words(used)}."
         )

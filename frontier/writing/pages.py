@@ -66,8 +66,7 @@ def _assumptions(report: Report, compared: list[ComparedPortfolio]) -> dict[str,
     typed = study.revised.entries.keys()
     return {
         "assets": assets.tolist(),
-        "errors": study.historical_means
-        and study.volatilities * study.historical_means.error_ratios,
+        "errors": study.standard_errors,
         "correlations": study.revised.correlations(assets, assets).tolist()
         if len(study.names) <= MOST_CORRELATED
         else None,

@@ -26,7 +26,7 @@ class Endless:
     def _processor_time(self):
         return getattr(self._thread, "seconds", 0.0)
 
-    def _draw(self, study, given, progress):
+    def _draw(self, study, given, progress, curve):
         if seed := given.get("seed"):
             self.starts[seed] += 1
             self._thread.seconds = self._processor_time() + runner.SHORT_CPU_SECONDS
@@ -38,7 +38,7 @@ class Endless:
                     progress(6, 500)
             finally:
                 self.running.remove(seed)
-        return self._drawn(study, {"draws": 3}, progress)
+        return self._drawn(study, {"draws": 3}, progress, curve)
 
 
 @pytest.fixture

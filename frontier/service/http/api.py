@@ -326,8 +326,8 @@ def _orders_table(frontier_id: str) -> pd.DataFrame:
         weights = repository.pins([given.pin])[0].weights_in(solved.study)
     else:
         weights = _asked_point(solved.curve).vector
-    value = query_as(OrdersQuery).value
-    return study_orders(solved.study, weights, value, given.prices, given.lots)
+    value, problem = query_as(OrdersQuery).value, solved.curve.problem
+    return study_orders(solved.study, weights, value, given.prices, given.lots, problem=problem)
 
 
 def _stored_export(file: str, blob: str) -> Iterator[bytes]:

@@ -59,7 +59,9 @@ class Analyses:
             if name == "resample":
                 result = self._resampled(entry, solved, given, progress)
             else:
-                result = walk_json(solved.study, walked(solved.study, given, progress))
+                result = walk_json(
+                    solved.study, walked(solved.study, given, progress, solved.curve)
+                )
         except _TooManyError:
             raise TooLargeError(
                 f"That is beyond the limit of {self._settings.max_draws:,} {words.lower()}s. "
@@ -78,7 +80,7 @@ class Analyses:
         progress: Callable[[int, int], None],
     ) -> Document:
         """The averaged frontier is saved like any other."""
-        started, draws = time.perf_counter(), drawn(solved.study, given, progress)
+        started, draws = time.perf_counter(), drawn(solved.study, given, progress, solved.curve)
         result = uncertainty_json(solved.study, draws)
         seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
         averaged = SolvedStudy(solved.study, draws.averaged, solved.notes, seconds, news=notes)

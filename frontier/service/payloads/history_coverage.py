@@ -16,12 +16,12 @@ MOST_ASSETS = 150
 
 def coverage(study: Study, search: str) -> dict[str, Any]:
     """The shortest series come first, since they decide the common dates."""
-    history, settings = study.data.figures.history, study.method.estimation
-    if history is None:
+    if (source := study.source) is None:
         raise InputError("There is no history. Add prices or returns.")
+    history, settings = source.history, source.settings
     frame = corrected(history.frame, history.holds_prices, settings.split, settings.omit)[0]
     labels, counts = row_labels(frame), frame.count()
-    used = np.flatnonzero(frame.index.isin(study.derivation.returns_used().index))
+    used = np.flatnonzero(frame.index.isin(source.sample.returns.index))
     matching = counts[[search.casefold() in name.casefold() for name in history.names]]
     edges = np.linspace(0, len(frame), min(POINTS, len(frame)) + 1).astype(int)
     present, assets = set(study.names), []
