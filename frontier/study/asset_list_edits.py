@@ -9,8 +9,7 @@ from frontier.core import labels
 from frontier.errors import InputError
 from frontier.schema.edits import NewAsset
 from frontier.study.cell_edits import known_assets, own_figure
-from frontier.study.data import Columns
-from frontier.study.policy import WeightBound
+from frontier.study.forgetting import with_entries_only_for
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
 
@@ -101,28 +100,5 @@ def _free_names(study: Study, wanted: Iterable[str], freed: Iterable[str] = ()) 
 
 
 def _forgetting(study: Study, names: set[str]) -> Study:
-    """Without any entry under these names, which are not among the data's assets."""
-    if not names:
-        return study
-
-    def columns(given: Columns) -> Columns:
-        return {field: cells[~cells.index.isin(names)] for field, cells in given.items()}
-
-    def bound(side: WeightBound) -> WeightBound:
-        return WeightBound(
-            side.every, {name: side.by_asset[name] for name in side.by_asset if name not in names}
-        )
-
-    data, method, policy, own = study.data, study.method, study.policy, study.method.revisions
-    returns = {name: mu for name, mu in method.returns.items() if name not in names}
-    study = study.changed(
-        data=replace(data, loaded=columns(data.loaded), typed=columns(data.typed)),
-        method=replace(method, returns=returns),
-    )
-    return study.with_revisions(
-        added={name: figures for name, figures in own.added.items() if name not in names},
-        volatilities={name: risk for name, risk in own.volatilities.items() if name not in names},
-        correlations={pair: r for pair, r in own.correlations.items() if names.isdisjoint(pair)},
-    ).with_policy(
-        lower=bound(policy.lower), upper=bound(policy.upper), excluded=policy.excluded - names
-    )
+    """The study without any entry under these names, which are not among the data's assets."""
+    return with_entries_only_for(study, lambda name: name not in names) if names else study

@@ -17,6 +17,7 @@ from frontier.schema.limits import BOUNDS
 from frontier.study.data import WEIGHTS, as_columns, without_share_counts
 from frontier.study.policy import NO_BOUNDS, WeightBound
 from frontier.study.revisions import pair_of
+from frontier.study.share_counts import as_shares_of_total
 from frontier.study.study import Study
 
 FIELDS = (
@@ -55,9 +56,8 @@ def current_shares(study: Study, named: Mapping[str, float]) -> Study:
     if len(unpriced := np.flatnonzero((counts != 0) & ~(prices > 0))):
         names = quoted(study.names[asset] for asset in unpriced)
         raise InputError(f"There is no price for {names}. Give the shares with their prices.")
-    if not (total := float(counts @ prices)) > 0:
-        raise InputError(f"These shares are worth {total:,.0f} in all. Give weights instead.")
-    return with_holdings(study, counts * prices / total, counts)
+    weights, _ = as_shares_of_total(counts * prices, "The value of these shares")
+    return with_holdings(study, weights, counts)
 
 
 def with_holdings(study: Study, weights: Floats, counts: Floats | None) -> Study:

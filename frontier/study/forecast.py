@@ -70,6 +70,7 @@ class ViewSubjects:
         if not (members := self._exact.get(subject) or self._members.get(subject.casefold())):
             return None
         weights = np.zeros(self._count)
-        has_market = self._market is not None and self._market[members].sum() > 0
-        weights[members] = self._market[members] if self._market is not None and has_market else 1.0
+        weights[members] = 1.0
+        if self._market is not None and self._market[members].sum() > 0:
+            weights[members] = self._market[members]
         return weights / float(weights.sum())

@@ -1,14 +1,13 @@
 """The user's entries that are kept, but find nothing in the present data to apply to."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from frontier.errors import quoted
 from frontier.schema.limits import MANDATES
-from frontier.study.data import Columns, in_words
+from frontier.study.data import in_words
 from frontier.study.forecast import PRESENT
-from frontier.study.policy import Limit, WeightBound
+from frontier.study.forgetting import with_entries_only_for
+from frontier.study.policy import Limit
 from frontier.study.study import Study
 
 
@@ -51,44 +50,18 @@ def idle_entries(study: Study) -> list[str]:
 
 
 def without_idle(study: Study) -> Study:
+    """The study without the entries that `idle_entries` lists."""
     present, policy = _known_assets(study), study.in_force
-
-    def bound(side: WeightBound) -> WeightBound:
-        return WeightBound(
-            side.every, {name: side.by_asset[name] for name in side.by_asset if name in present}
-        )
-
-    def cut(columns: Columns) -> Columns:
-        return {
-            field: cells[cells.index.isin(present)] if field.startswith("score:") else cells
-            for field, cells in columns.items()
-        }
-
     weighed = zip(study.views, study.view_weights, strict=True)
     views = [view for view, weights in weighed if weights is not None]
     if len(views) < len(study.views):
         study = study.with_forecast(views=tuple(views))
     if study.wanted_market and study.market is None:
         study = study.with_forecast(market=PRESENT)
-    data, typed, own = study.data, study.method.returns, study.method.revisions
-    study = study.with_revisions(
-        volatilities={name: risk for name, risk in own.volatilities.items() if name in present},
-        correlations={
-            pair: value
-            for pair, value in own.correlations.items()
-            if present.issuperset(pair) and not study.revised.factors
-        },
-    )
-    return study.changed(
-        data=replace(data, loaded=cut(data.loaded), typed=cut(data.typed)),
-        method=replace(study.method, returns={n: typed[n] for n in typed if n in present}),
-        policy=replace(
-            policy,
-            lower=bound(policy.lower),
-            upper=bound(policy.upper),
-            excluded=policy.excluded & present,
-        ),
-    )
+    if study.revised.factors:
+        study = study.with_revisions(correlations={})
+    # A former asset's groups and weights stay, for when new data bring it back.
+    return with_entries_only_for(study.changed(policy=policy), present.__contains__, "score:")
 
 
 def _absent_terms(study: Study, limit: Limit) -> list[str]:

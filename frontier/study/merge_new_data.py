@@ -106,9 +106,7 @@ def _forecasts(before: Study, read: AssetFigures) -> dict[str, float]:
 
 
 def _rescaled(before: Study, after: Study) -> list[Note]:
-    if after.data.figures is before.data.figures or not after.method.revisions.yearly:
-        return []
-    if after.revised.scale == 1:
+    if after.data.figures is before.data.figures or after.revised.scale == 1:
         return []
     text = f"The new figures are taken as {after.revised.data_period} too, and made yearly."
     return [warning(text, Remedy("Leave them as they are", [{"yearly": False, "period": None}]))]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from frontier.arrays import Floats
+from frontier.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +30,10 @@ class ShareCounts:
         """What the shares are worth. None unless each has a price, and that is above zero."""
         value = float(self.counts @ prices)
         return value if value > 0 and (prices[self.counts != 0] > 0).all() else None
+
+
+def as_shares_of_total(values: Floats, described: str) -> tuple[Floats, float]:
+    """Market values as weights, and their total. `described` names them in a refusal."""
+    if not 0 < (total := float(values.sum())) < np.inf:
+        raise InputError(f"{described} adds up to {total:g}. Give weights instead.")
+    return values / total, total

@@ -14,10 +14,11 @@ from frontier.reading.formats import cells
 from frontier.reading.meaning import naming, units
 from frontier.reading.meaning.matrices import Square
 from frontier.reading.meaning.parts import Column, NameList, Names, keep_rows
-from frontier.reading.meaning.share_counts import as_shares_of_total, asked_prices
+from frontier.reading.meaning.share_counts import asked_prices
 from frontier.risk.covariance import EntryError, check_covariance
 from frontier.risk.dense import Covariance
 from frontier.study.data import WEIGHTS
+from frontier.study.share_counts import as_shares_of_total
 
 REPAIR = {"no": "Refuse an invalid matrix", "yes": "Repair to the nearest correlation matrix"}
 FEWEST_OTHERS = 3  # fewer unknown names than this are more likely misspelt

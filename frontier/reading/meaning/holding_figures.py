@@ -12,8 +12,9 @@ from frontier.reading.context import Context
 from frontier.reading.formats import cells
 from frontier.reading.meaning import units
 from frontier.reading.meaning.parts import Holdings
-from frontier.reading.meaning.share_counts import as_shares_of_total, asked_prices
+from frontier.reading.meaning.share_counts import asked_prices
 from frontier.reading.tables.table import SAMPLE, Table
+from frontier.study.share_counts import as_shares_of_total
 
 GAPS = (cells.EMPTY, cells.MISSING)
 SAME_PRICE = 0.01  # a statement's values may be of another moment than its prices

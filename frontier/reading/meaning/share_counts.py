@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.errors import InputError, quoted
+from frontier.errors import quoted
 from frontier.estimation.history import History
 from frontier.notes import Choice, QuestionError
 from frontier.reading.context import Context
@@ -49,13 +49,6 @@ def asked_prices(
             context.choices[f"price@{unanswered[0]}"],
         )
     return asked
-
-
-def as_shares_of_total(values: Floats, described: str) -> tuple[Floats, float]:
-    """Market values as weights, and their total."""
-    if not 0 < (total := float(values.sum())) < np.inf:
-        raise InputError(f"{described} adds up to {total:g}. Give weights instead.")
-    return values / total, total
 
 
 def _as_price(answer: str | None) -> float:
