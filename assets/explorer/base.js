@@ -37,6 +37,10 @@
   Frontier.counted = (count, noun) =>
     `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+  /** A number as one would type it, times 10^shift: 0.07 is "7" with a shift of 2. */
+  Frontier.asTyped = (number, shift) =>
+    typeof number === "number" ? String(Number((number * 10 ** shift).toPrecision(12))) : "";
+
   /** A typed number, divided by 10^shift in decimal. Null if empty, NaN if it is no number. */
   Frontier.typedNumber = (typed, shift = 0) => {
     const text = String(typed ?? "")

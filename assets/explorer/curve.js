@@ -87,6 +87,8 @@
       this.method = payload.method;
       const { isAveraged, forecast, period, isExample, setAside, renamed, figuresMark } = payload;
       Object.assign(this, { isAveraged, forecast, period, isExample, setAside, renamed });
+      const { compoundHeading, sharedSettings } = payload;
+      Object.assign(this, { compoundHeading, sharedSettings });
       this.figuresMark = figuresMark;
       // What a switch adds to the plot is kept with its curve, and so is never another's.
       this.overlays = {};

@@ -3,7 +3,8 @@ const { Frontier } = window;
 
 export const { address, ask, askPage, download, saveFile, Task } = Frontier;
 export const { button, byId, callbacks, counted, element, remembered, status } = Frontier;
-export const { fixed, percent, setField, setOptions, typedNumber } = Frontier;
+export const { LINKS_KEY, MOST_SCENARIOS } = Frontier;
+export const { asTyped, percent, setField, setOptions, typedNumber } = Frontier;
 export const { gridFunctions, tabSources } = Frontier;
 export const refreshTab = () => Frontier.refreshTab();
 export const { Curve, Explorer, scene, setTheme, showSummary } = Frontier;

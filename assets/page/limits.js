@@ -5,8 +5,7 @@
   const { byId, typedPercent } = Frontier;
   const USUAL_DOTS = 20;
 
-  const asTypedPercent = (fraction) =>
-    typeof fraction === "number" ? String(Number((100 * fraction).toPrecision(12))) : "";
+  const asTypedPercent = (fraction) => Frontier.asTyped(fraction, 2);
 
   /** "0", "90 to 110", or "up to 100" and "from 90" for a range with one end. */
   function typedBudget(typed) {

@@ -20,10 +20,10 @@ function applies(name, { isAveraged, search, method }) {
   return name === "references" || (!isAveraged && also[name]);
 }
 
-/** The walk forward lends and borrows at the page's risk-free rate. */
-function settingsOf(name, view) {
-  const takesRate = name === "backtest" && view.risk_free;
-  return { ...(takesRate && { risk_free: view.risk_free }), ...view[name] };
+/** An analysis's settings: those entered for it, over any that it shares with the page. */
+function settingsOf(name, view, { sharedSettings }) {
+  const shared = (sharedSettings[name] ?? []).map((key) => [key, view[key]]);
+  return { ...Object.fromEntries(shared), ...view[name] };
 }
 
 /** Tells the `session` of each change with the event "overlay". */
@@ -42,7 +42,7 @@ class Overlay {
 
   update() {
     const { curve, view } = this.session;
-    const settings = JSON.stringify(settingsOf(this.name, view));
+    const settings = JSON.stringify(settingsOf(this.name, view, curve));
     const isWanted = view.display[this.name] && applies(this.name, curve);
     if (isWanted && this.#asked?.curve === curve && this.#asked.settings === settings) return;
     if (!isWanted && !this.#asked) return;

@@ -1,9 +1,8 @@
 // The study's name, and this browser's recent work. The server lists nothing.
-import { button, byId, counted, element, remembered, setField } from "./globals.mjs";
+import { button, byId, counted, element, remembered, setField, LINKS_KEY } from "./globals.mjs";
 import { stored, unexpired, withWork } from "./session/works.mjs";
 
 const WORKS = "frontier-recent";
-const LINKS = "frontier-links";
 const MOST_OFFERED = 2;
 const HOLD_DELAY_MS = 500;
 
@@ -60,7 +59,7 @@ export function setUpRecentWork(session) {
       });
     const items = [
       ...works().map((work) => workItem(work, remove(work))),
-      ...(remembered.get(LINKS) ?? []).map(linkItem),
+      ...(remembered.get(LINKS_KEY) ?? []).map(linkItem),
     ];
     const none = element("li", { class: "caption" }, "Nothing yet.");
     byId("recent-work").replaceChildren(...(items.length ? items : [none]));
@@ -86,7 +85,7 @@ export function setUpRecentWork(session) {
 
   const makeOffer = () => {
     const items = works().slice(0, MOST_OFFERED);
-    offer.hidden = !items.length && !remembered.get(LINKS)?.length;
+    offer.hidden = !items.length && !remembered.get(LINKS_KEY)?.length;
     offer.replaceChildren(
       element("ul", { class: "recent" }, ...items.map((work) => workItem(work))),
       button("All recent work", show, { class: "link" }),

@@ -3,7 +3,7 @@
   "use strict";
 
   const { element, button, status } = Frontier;
-  const MOST = 12;
+  const MOST = (Frontier.MOST_SCENARIOS = 12);
 
   Frontier.setUpScenarios = (session) => {
     const [input, keep, list] = ["scenario-name", "keep-scenario", "scenarios"].map((id) =>

@@ -3,7 +3,7 @@
   "use strict";
 
   const { byId, element, button, status } = Frontier;
-  const LINKS = "frontier-links";
+  const LINKS = (Frontier.LINKS_KEY = "frontier-links");
 
   /** The browser's own storage, which a private window may refuse. */
   Frontier.remembered = {

@@ -56,7 +56,7 @@ _PRICE_FIELDS = (
     r"(total |log )?returns?|ret",
 )
 _OTHER_FIELDS = r"open|high|low|volume|ouv|plus haut|plus bas|dividends|stock splits"
-_COMPOUND = r"\b(geom|geo (ret|mean|av)|compound|cagr|compuest|compost)|几何|幾何"
+COMPOUND_HEADING = r"\b(geom|geo (ret|mean|av)|compound|cagr|compuest|compost)|几何|幾何"
 _BRACKETED = re.compile(r"(?<=.)[(（\[].*")
 _HINTS = {
     "correlation": r"corr\w*|cor|cormat|rho",
@@ -176,7 +176,7 @@ def says_compound(texts: Iterable[str]) -> bool:
     for text in map(plain, texts):
         if re.search(r"\barith|aritm", text):
             return False
-        if re.search(_COMPOUND, text):
+        if re.search(COMPOUND_HEADING, text):
             return True
     return False
 

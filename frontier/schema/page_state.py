@@ -160,9 +160,16 @@ class PageState(JsonModel):
         return [item.id for item in (*self.scenarios, *self.pins)]
 
     def settings_for(self, name: AnalysisName) -> dict[str, float]:
-        """The checked settings of an analysis. One that takes a risk-free rate gets the page's."""
-        rate = {"risk_free": self.risk_free} if "risk_free" in ANALYSES[name] else {}
-        return analysis_settings(name, rate | getattr(self, name))
+        """The checked settings of an analysis: those entered for it, over any that it shares."""
+        shared = {key: getattr(self, key) for key in SHARED_SETTINGS[name]}
+        return analysis_settings(name, shared | getattr(self, name))
+
+
+# By analysis, the settings that it takes from the page as a whole, such as the risk-free rate.
+SHARED_SETTINGS = {
+    name: [key for key in settings if key in PageState.model_fields]
+    for name, settings in ANALYSES.items()
+}
 
 
 def with_ids(state: JsonObject, translate: Callable[[Any], object]) -> JsonObject:

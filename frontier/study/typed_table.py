@@ -7,6 +7,7 @@ import numpy as np
 
 from frontier.errors import InputError
 from frontier.risk.dense import Covariance
+from frontier.risk.revision import InvalidEntryError
 from frontier.schema.requests import TypedTable
 from frontier.study.data import AssetFigures, Data
 from frontier.study.edits import apply_changes
@@ -28,7 +29,10 @@ def typed_study(table: TypedTable, limits: SizeLimits, tick: Callable[[], None])
     draft = apply_changes(
         Study.of("Typed figures", Data(nothing), Method(), Policy()), [entries], limits, tick
     )
-    figures = AssetFigures(draft.names, draft.mu, draft.covariance)
+    try:
+        figures = AssetFigures(draft.names, draft.mu, draft.covariance)
+    except InvalidEntryError as error:  # the dialog for a new table offers no repair
+        raise InputError(error.without_repair) from None
     study = draft.changed(data=replace(draft.data, figures=figures), method=Method())
     others = {"cells": table.cells, "period": table.period, "title": table.title}
     return apply_changes(study, [{k: value for k, value in others.items() if value}], limits, tick)

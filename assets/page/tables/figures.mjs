@@ -10,7 +10,6 @@ const LEAST_MARKET_VALUES = 1000; // in all
 const NEARLY_ONE = 0.2;
 const SMALL =
   "The column is in percent, so 0.07 is 0.07%. If these are fractions, undo, and format them as percentages first.";
-const COMPOUND = /geometric|compound|cagr/i;
 const NOT_ARITHMETIC =
   "These are headed as compound returns, and the frontier needs arithmetic ones, which are higher by about half the variance. Paste those, or load the table as a file to convert it.";
 // What spreadsheets head their columns with. "value" and "shares" become the current weights.
@@ -135,7 +134,8 @@ export function cellsChange(curve, { cells, unknown = [], headings = [] }, found
       found.said.push(SMALL);
     }
   }
-  if (change.cells.mu && headings.some((heading) => COMPOUND.test(heading))) {
+  const saysCompound = (heading) => new RegExp(curve.compoundHeading, "i").test(heading);
+  if (change.cells.mu && headings.some(saysCompound)) {
     found.said.push(NOT_ARITHMETIC);
   }
   for (const asset of change.add_assets) {

@@ -13,15 +13,20 @@ export const searchTerms = (text) =>
     .map((term) => term.trim().toLowerCase())
     .filter(Boolean);
 
-/** Send the change that `make` gives. If it is refused, the table shows what it showed before. */
-export async function enter(session, make) {
-  const { id } = session;
+/** Send the change that `make` gives, or say why what was typed makes none. */
+export async function attemptEdit(session, make) {
   try {
     await session.edit(make());
   } catch (error) {
     if (!(error instanceof EntryError)) throw error;
     status.say(error.message);
   }
+}
+
+/** Like `attemptEdit`, for a table: after a refusal it shows what it showed before. */
+export async function enter(session, make) {
+  const { id } = session;
+  await attemptEdit(session, make);
   if (session.id === id) refreshTab();
   return session.id !== id;
 }

@@ -64,7 +64,7 @@ export function setUpNewTable(session) {
       const table = entered(inputs.map((own) => own.map(({ value }) => value.trim())));
       const about = { title: byId("new-title").value.trim(), period: byId("new-period").value };
       const failure = await session.startOn({ ...table, ...about });
-      if (failure) throw new EntryError(failure.error.replace(/,? or repair the matrix/, ""));
+      if (failure) throw new EntryError(failure.error);
       dialog.close();
       clear();
     } catch (error) {

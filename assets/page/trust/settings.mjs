@@ -1,5 +1,5 @@
 // The fields of a long analysis. A field's id is its name, a hyphen and the setting's key.
-import { byId, setField, status, typedNumber } from "../globals.mjs";
+import { asTyped, byId, setField, status, typedNumber } from "../globals.mjs";
 
 /** `shifts` has, for each key, the power of ten by which what is typed exceeds the setting. */
 export function bindSettings(session, name, shifts) {
@@ -15,8 +15,7 @@ export function bindSettings(session, name, shifts) {
       return session.setView({ [name]: Object.fromEntries(given) });
     });
     session.addEventListener("change", () => {
-      const value = session.view[name]?.[key];
-      const text = value === undefined ? "" : String(Number((value * 10 ** shift).toPrecision(12)));
+      const text = asTyped(session.view[name]?.[key], shift);
       if (shown[key] !== text) setField(input.id, { value: text });
       shown[key] = text;
     });

@@ -1,9 +1,8 @@
 // Beside the band: its settings, and the way to the averaged frontier.
-import { button, byId, element, setField } from "../globals.mjs";
+import { button, byId, element, setField, MOST_SCENARIOS } from "../globals.mjs";
 import { bindSettings } from "./settings.mjs";
 
 const EXACT = "Exact frontier";
-const MOST_SCENARIOS = 12;
 
 export function setUpUncertainty(session) {
   bindSettings(session, "resample", { draws: 0, seed: 0, periods: 0, periods_per_year: 0 });

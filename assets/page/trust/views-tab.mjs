@@ -1,13 +1,12 @@
 // The Views tab's fields: the start, and a row for each view, with an empty one for the next.
-import { button, byId, element, percent, setField, setOptions, status } from "../globals.mjs";
+import { asTyped, button, byId, element, percent, setField, setOptions } from "../globals.mjs";
 import { EntryError } from "../tables/block.mjs";
 import { numberIn, percentIn } from "../tables/figures.mjs";
+import { attemptEdit } from "../tables/grids.mjs";
 
 const HEADINGS = ["Asset or group", "Beats (optional)", "Return, or lead, %", "Confidence %"];
 const RESULTS = ["Before the views", "Resulting", "Action"];
 const NUMBERS = ["risk_aversion", "tau"];
-
-const typed = (fraction) => String(Number((100 * fraction).toPrecision(12)));
 
 function viewIn([subject, versus, value, confidence]) {
   if (!subject || !value) throw new EntryError("A view needs an asset or a group, and a return.");
@@ -37,14 +36,6 @@ export function setUpViewsTab(session) {
 
   const entered = () =>
     session.pending.findLast((change) => change.views)?.views ?? session.curve.forecast.views;
-  const attempt = async (make) => {
-    try {
-      await session.edit(make());
-    } catch (error) {
-      if (!(error instanceof EntryError)) throw error;
-      status.say(error.message);
-    }
-  };
 
   function addRow() {
     const index = rows.length;
@@ -59,7 +50,7 @@ export function setUpViewsTab(session) {
     const texts = () => inputs.map(({ value }) => value.trim());
     const send = async () => {
       const count = entered().length;
-      await attempt(() => ({ views: entered().toSpliced(index, 1, viewIn(texts())) }));
+      await attemptEdit(session, () => ({ views: entered().toSpliced(index, 1, viewIn(texts())) }));
       if (index < count) fill(index); // a refused entry leaves its field
     };
     const remove = () => session.edit({ views: entered().toSpliced(index, 1) });
@@ -84,7 +75,12 @@ export function setUpViewsTab(session) {
   function fill(index) {
     const [row, view] = [rows[index], entered()[index]];
     const texts = view
-      ? [view.subject, view.versus ?? "", typed(view.value), typed(view.confidence ?? 0.5)]
+      ? [
+          view.subject,
+          view.versus ?? "",
+          asTyped(view.value, 2),
+          asTyped(view.confidence ?? 0.5, 2),
+        ]
       : [];
     // What is being typed stays: in the empty row, and in the field after the one just entered.
     row.inputs.forEach((input, k) => {
@@ -115,7 +111,7 @@ export function setUpViewsTab(session) {
   );
   for (const key of NUMBERS) {
     byId(`forecast-${key}`).addEventListener("change", ({ target }) =>
-      attempt(() => ({ forecast: { [key]: numberIn({ text: target.value }) } })),
+      attemptEdit(session, () => ({ forecast: { [key]: numberIn({ text: target.value }) } })),
     );
   }
 

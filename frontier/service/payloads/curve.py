@@ -14,11 +14,11 @@ from frontier.core.pieces import PiecedFrontier
 from frontier.core.portfolio import Portfolio
 from frontier.engine.hyperbolas import Hyperbolas
 from frontier.errors import InputError
-from frontier.reading.words import order_field
+from frontier.reading.words import COMPOUND_HEADING, order_field
 from frontier.risk.factors import Factors
 from frontier.schema.estimation import PERIODS_A_YEAR
 from frontier.schema.limits import MANDATES, budget_as_json
-from frontier.schema.page_state import PageState
+from frontier.schema.page_state import SHARED_SETTINGS, PageState
 from frontier.schema.stored import dumped
 from frontier.service.payloads.abridged import abridged, is_too_long
 from frontier.service.payloads.packing import packed
@@ -71,6 +71,8 @@ def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, A
         "certificate": certificate_json(curve),
         "seconds": solved.seconds,
         "notes": [asdict(note) for note in solved.all_notes],
+        "compoundHeading": COMPOUND_HEADING,
+        "sharedSettings": SHARED_SETTINGS,
         "method": [choice.as_json() for choice in method_choices(study)],
     }
 
