@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from frontier.schema.page_state import PageState
 from frontier.schema.validation import validated
 from frontier.service.http.handling import services
-from frontier.service.jobs.exports import gathered
+from frontier.service.jobs.exports import report_of
 from frontier.text import JsonObject
 from frontier.writing import comparison, pages
 from frontier.writing.comparison import ComparedPortfolio
@@ -37,7 +37,7 @@ def register(app: Dash) -> None:
 def _fill(source: JsonObject) -> tuple[str, list[JsonObject], list[JsonObject]]:
     """The comparison's HTML, and the columns and rows of the grid of weights."""
     view = validated(PageState, source["view"])
-    shown = comparison.columns(gathered(services().repository, source["id"], view, with_held=True))
+    shown = comparison.columns(report_of(services().repository, source["id"], view, with_held=True))
     return pages.comparison_html(shown, len(view.pins)), _columns(shown), _rows(shown)
 
 

@@ -17,7 +17,7 @@ from servers import ROOT
 
 import frontier
 from frontier import Constraint
-from frontier.core.limits import LimitFrom
+from frontier.core.limits import OffsetConstraint
 
 pytestmark = pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 
@@ -77,7 +77,7 @@ PROBLEMS = {
         benchmark=EQUAL, constraints=[Constraint("Near", FIRST_FOUR, -0.02, 0.02, active=True)]
     ),
     "untracked benchmark": lambda: random_problem(
-        constraints=[LimitFrom("Near", FIRST_FOUR, -0.02, 0.02, level=0.6)]
+        constraints=[OffsetConstraint("Near", FIRST_FOUR, -0.02, 0.02, level=0.6)]
     ),
     "budget": lambda: random_problem(budget=(0.6, 1.2)),
     "turnover": lambda: random_problem(current=EQUAL, max_turnover=0.15),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
-from frontier.core.orders import limits_passed
+from frontier.core.orders import limits_breached
 from frontier.core.portfolio import BINDING_COLUMNS, Portfolio
 from frontier.engine import tolerances
 from frontier.engine.certificate import Certificate
@@ -31,7 +31,7 @@ class AveragedPortfolio(Portfolio):
     def binding(self) -> pd.DataFrame:
         """The limits that the portfolio reaches, with NaN for their multipliers and costs."""
         is_range = not self.problem.model.has_fixed_budget
-        reached = limits_passed(self.problem, self.vector, is_range, -tolerances.FEASIBLE)
+        reached = limits_breached(self.problem, self.vector, is_range, -tolerances.FEASIBLE)
         return pd.DataFrame(reached, columns=BINDING_COLUMNS[:4]).reindex(columns=BINDING_COLUMNS)
 
 
@@ -61,7 +61,7 @@ def averaged_frontier(exact: Frontier, averages: Floats) -> AveragedFrontier:
     knots, multipliers = np.arange(float(count)), np.zeros((count, len(model.limit_lower)))
     path = Path(corners[-1], moving, corners[:, moving], np.zeros(count), knots, multipliers, False)
     measured = Hyperbolas.along(path, model, model.origin)
-    shape = measured.without_dust()
+    shape = measured.without_rounding_errors()
     least = [
         exact.shape.at(exact.shape.place_of_return(r, exact.unbounded))[1] for r in shape.returns
     ]

@@ -17,7 +17,7 @@ class UncertaintyBand:
     """The range of expected returns of the draws' portfolios, and of their weights.
 
     At each of the `risks`, nine in ten portfolios earn from `low` to `high`. `holdings` has the
-    statistics of `spread`, each with a row for each of the `POSITIONS` and a column an asset.
+    statistics of `weight_ranges`, each with a row for each of `POSITIONS` and a column an asset.
     """
 
     risks: Floats
@@ -26,7 +26,7 @@ class UncertaintyBand:
     holdings: dict[str, Floats]
 
 
-def spread(weights: Floats) -> dict[str, Floats]:
+def weight_ranges(weights: Floats) -> dict[str, Floats]:
     """Summarise each asset's weight over the draws, which are the rows.
 
     "low" and "high" are the 5th and 95th percentiles, "mean" is the mean, and "held" is the share
@@ -46,7 +46,7 @@ def band_of(draws: Draws) -> UncertaintyBand:
         active = weights - model.origin
         variances.append(np.einsum("ij,ij->i", model.cov.times(active), active))
         returns.append(weights @ model.mu)
-        holdings.append(spread(weights))
+        holdings.append(weight_ranges(weights))
     variance = np.maximum(np.concatenate(variances), 0.0)
     # Shortfalls from the curve, and not returns, so that its slope does not widen a bin's range.
     shortfalls = shape.returns_within(variance, draws.exact.unbounded) - np.concatenate(returns)

@@ -99,7 +99,7 @@ def _means_as_measured(study: Study) -> tuple[Floats, float]:
     A history's mean was multiplied by that number, and so is divided by it. A yearly return that
     was typed or loaded beside the history includes the compounding already, so its root is taken.
     """
-    sizes = study.derivation.evidence
+    sizes = study.derivation.sample_sizes
     if sizes is None or sizes.periods == 1:
         return study.mu / study.revised.scale, study.revised.scale
     steps = sizes.periods

@@ -14,7 +14,7 @@ from frontier.analysis.frontier_stack import FrontierStack
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.holdings import refuse_many_searches
-from frontier.core.limits import as_they_stand
+from frontier.core.limits import with_fixed_exposures
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InputError, NumericalError
@@ -208,7 +208,7 @@ def draw_frontiers(
     draw, method = _sampler(problem, periods, periods_per_year)
     if isinstance(problem.risk_model, Factors):
         # Factor limits keep the exposures that they have now, whatever model is drawn.
-        problem = problem.quietly(constraints=as_they_stand(problem.constraints))
+        problem = problem.quietly(constraints=with_fixed_exposures(problem.constraints))
     stack, rng, cause = FrontierStack(len(problem.names)), np.random.default_rng(seed), ""
     while done < count:
         try:

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from frontier.analysis.band import spread
+from frontier.analysis.band import weight_ranges
 from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import FORECAST_FLAGS, POINT_FLAGS
 from frontier.cli.flags import given_values, scoped_values
@@ -30,10 +30,10 @@ from frontier.study.remarks import remarks
 from frontier.study.size_limits import SizeLimits
 from frontier.study.study import Study
 from frontier.writing import export, orders, tables
-from frontier.writing.backtest import walk_json, walked
-from frontier.writing.resampling import draw_notes, drawn, uncertainty_json
+from frontier.writing.backtest import backtest_json, backtest_study
+from frontier.writing.resampling import draw_notes, resample_study, uncertainty_json
 from frontier.writing.tables import Report
-from frontier.writing.words import standing
+from frontier.writing.words import proof_status
 
 WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
@@ -108,14 +108,14 @@ def orders_command(given: argparse.Namespace) -> str:
 def resample_command(given: argparse.Namespace) -> str:
     """The averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given, "Drawing the inputs again")
-    draws = drawn(report.study, given_values(given, RESAMPLE), None, report.curve)
+    draws = resample_study(report.study, given_values(given, RESAMPLE), None, report.curve)
     if given.format == "json":
         return _json(uncertainty_json(report.study, draws))
     for text in draw_notes(draws):
         print(f"note: {text}", file=sys.stderr)
     if given.position is None:
         return _table(tables.corners(draws.averaged, held_only=True).drop(columns="lambda"), given)
-    figures = spread(draws.weights(given.position).to_numpy())
+    figures = weight_ranges(draws.weights(given.position).to_numpy())
     table = pd.DataFrame(figures, pd.Index(report.study.names, name="asset"))
     return _table(table[table["held"] > 0], given)
 
@@ -123,8 +123,8 @@ def resample_command(given: argparse.Namespace) -> str:
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
     report = _solved(given, "A walk-forward test")
-    test = walked(report.study, given_values(given, BACKTEST), None, report.curve)
-    result = walk_json(report.study, test)
+    test = backtest_study(report.study, given_values(given, BACKTEST), None, report.curve)
+    result = backtest_json(report.study, test)
     for kind in ("note", "warning"):
         for text in result[f"{kind}s"]:
             print(f"{kind}: {text}", file=sys.stderr)
@@ -188,7 +188,7 @@ def _text(report: Report, name: str) -> str:
     proof, count = "optimal for these inputs", len(tables.figures_of(curve.min_variance()))
     if curve.problem.limits_holdings:
         pieces = counted(len(curve.pieces), "piece")
-        proof = f"{pieces} with {holdings_in_words(curve.problem)}, {standing(curve)}"
+        proof = f"{pieces} with {holdings_in_words(curve.problem)}, {proof_status(curve)}"
     heading = (
         f"{counted(len(report.study.names), 'asset')}, {counted(curve.corner_count, 'corner')}, "
         f"{proof} (residual {residual:.0e})"

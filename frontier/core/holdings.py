@@ -25,7 +25,7 @@ from frontier.errors import (
     percent,
     quoted,
 )
-from frontier.search.joined import breach, bridged, joined
+from frontier.search.joined_path import holdings_breach, join_envelope, linear_across_breaks
 from frontier.search.legs import HoldingLimits
 from frontier.search.search import Search
 
@@ -54,7 +54,7 @@ class HoldingsSearch:
                 progress(len(plain.path.lambdas) + self._steps)
 
         self._search: Search | None = None
-        if breach(holdings, plain.path, NO_BREAKS):
+        if holdings_breach(holdings, plain.path, NO_BREAKS):
             _refuse_evident_conflicts(problem, holdings)
             self._search = Search(model, holdings, plain, tick)
 
@@ -86,7 +86,7 @@ class HoldingsSearch:
         if search:
             if not search.has_curve:
                 raise _no_portfolio_error(problem, search)
-            (path, shape, certificate), breaks = joined(search.legs, search.sets.best)
+            (path, shape, certificate), breaks = join_envelope(search.legs, search.sets.best)
             if not certificate.passed:
                 raise NumericalError(
                     "The pieces of the frontier could not be certified together, so none is "
@@ -94,7 +94,7 @@ class HoldingsSearch:
                 )
             path, shape = noise.without_dominated_tail(model, path, shape)
             breaks = breaks[breaks < shape.bottom]
-            shape = bridged(noise.with_riskless_bottom(model, path, shape), breaks)
+            shape = linear_across_breaks(noise.with_riskless_bottom(model, path, shape), breaks)
             certificate = replace(certificate, gap=search.tree.gap)
         unlimited = plain.shape, plain.path.open_top
         return PiecedFrontier(problem, path, shape, certificate, breaks, *unlimited)

@@ -14,7 +14,7 @@ from frontier.errors import InfeasibleError, listed, percent, quoted
 MOST_REMEDIES = 3
 
 
-def refuse_plain_conflicts(problem: Problem) -> None:
+def refuse_evident_conflicts(problem: Problem) -> None:
     """Raise `InfeasibleError` for a minimum above its maximum, or bounds that miss the budget.
 
     These conflicts show without solving anything.

@@ -63,7 +63,7 @@ class FactorLimit(Constraint):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class LimitFrom(Constraint):
+class OffsetConstraint(Constraint):
     """A constraint relative to a benchmark that the problem does not track.
 
     `level` is the row's value at that benchmark, from which `lower` and `upper` are measured.
@@ -98,14 +98,14 @@ def is_share(coefficients: Floats) -> bool:
 
 def level_of(row: Constraint, benchmark: Floats | None) -> float:
     """The value from which a constraint's limits are measured: the benchmark's, or else zero."""
-    if isinstance(row, LimitFrom):
+    if isinstance(row, OffsetConstraint):
         return row.level
     if benchmark is None or not row.active:
         return 0.0
     return float(benchmark @ np.asarray(row.coefficients))
 
 
-def as_they_stand(rows: Sequence[Constraint]) -> list[Constraint]:
+def with_fixed_exposures(rows: Sequence[Constraint]) -> list[Constraint]:
     """The constraints with each factor limit fixed at its present exposures, whatever the model."""
     return [
         Constraint(row.name, row.coefficients, row.lower, row.upper, active=row.active)
@@ -137,8 +137,8 @@ def aligned(
         exposures = exposures_to(factor, risk, what)
         return FactorLimit(name, exposures, lower, upper, active=row.active, factor=factor)
     values = labels.finite(row.coefficients, names, what, 0.0)
-    if isinstance(row, LimitFrom):
-        return LimitFrom(name, values, lower, upper, level=row.level)
+    if isinstance(row, OffsetConstraint):
+        return OffsetConstraint(name, values, lower, upper, level=row.level)
     return Constraint(name, values, lower, upper, active=row.active)
 
 

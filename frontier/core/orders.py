@@ -79,14 +79,14 @@ def orders(
         "cash": value - float(shares @ price),
         "expected_return": float(after @ problem.mu),
         "risk": problem.model.risk(after - problem.model.origin),
-        "passed": limits_passed(problem, after, with_budget=False)
+        "passed": limits_breached(problem, after, with_budget=False)
         + positions_too_small(problem, after),
         "gap": 2 * gap,
     }
     return table
 
 
-def limits_passed(
+def limits_breached(
     problem: Problem, weights: Floats, with_budget: bool, beyond: float = FEASIBLE
 ) -> list[dict[str, Any]]:
     """The limits and bounds that the weights breach by more than `beyond`, relative to scale.
@@ -110,7 +110,7 @@ def limits_passed(
 
 
 def positions_too_small(problem: Problem, weights: Floats) -> list[dict[str, Any]]:
-    """The positions below the minimum, in the form of `limits_passed`."""
+    """The positions below the minimum, in the form of `limits_breached`."""
     least, found = problem.min_position or 0.0, []
     for asset in np.flatnonzero((weights != 0) & (np.abs(weights) < least - FEASIBLE)).tolist():
         value = float(weights[asset])

@@ -21,7 +21,7 @@ from frontier.engine.path import Path
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SetPortfolio(Portfolio):
+class LimitedHoldingsPortfolio(Portfolio):
     """A portfolio on a frontier with limited holdings.
 
     Its λ and the costs of its limits hold within the set of assets that it holds. Against the
@@ -116,7 +116,7 @@ class PiecedFrontier(Frontier):
         unlimited, is_open = self.unlimited, self.is_unlimited_open
         best, _ = unlimited.at(unlimited.place_of_variance(point.risk**2, is_open))
         _, least = unlimited.at(unlimited.place_of_return(point.expected_return, is_open))
-        return SetPortfolio(
+        return LimitedHoldingsPortfolio(
             **parts,
             piece=int(self.breaks.searchsorted(point.place)),
             lost_return=best - point.expected_return,

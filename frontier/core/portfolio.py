@@ -111,7 +111,7 @@ class Portfolio:
         model = self.problem.model
         if (risk := model.cov.low_rank) is None:
             return None
-        return math.sqrt(risk.own @ (self.vector - model.origin) ** 2)
+        return math.sqrt(risk.specific @ (self.vector - model.origin) ** 2)
 
     @cached_property
     def factor_risk(self) -> float | None:

@@ -48,7 +48,7 @@ def plain_frontier(problem: Problem, progress: Progress | None) -> CertifiedTrac
         most = max(read_environment(SIZES).get("max_constraints", 0), MOST_CONSTRAINTS)
         if len(problem.constraints) > most:
             raise InputError(too_many_constraints("The problem", most))
-    infeasible.refuse_plain_conflicts(problem)
+    infeasible.refuse_evident_conflicts(problem)
     model = noise.without_repeats(problem.model)
     try:
         path, shape, certificate = certified(model, progress)

@@ -53,10 +53,10 @@ def _with_certificate(model: Model, path: Path, meter: ProgressMeter) -> Certifi
     """Compute a path's returns and variances, from λ if that is exact enough, and certify them."""
     # Curvatures that will be compared with the noise must come from Σ itself.
     if path.track.size > MANY_WEIGHTS and not (path.open_top or model.resolution.any()):
-        shape = Hyperbolas.from_lambdas(path, model).without_dust()
+        shape = Hyperbolas.from_lambdas(path, model).without_rounding_errors()
         certificate = certify(model, path, shape, meter.certified)
         if certificate.passed and certificate.consistency <= tolerances.RESIDUAL:
             return CertifiedTrace(path, shape, certificate)
-    shape = Hyperbolas.along(path, model, model.origin).without_dust()
+    shape = Hyperbolas.along(path, model, model.origin).without_rounding_errors()
     noise.refuse_hidden_arbitrage(model, path, shape)
     return CertifiedTrace(path, shape, certify(model, path, shape, meter.certified))

@@ -23,10 +23,10 @@ class FactorTableau:
 
     def __init__(self, program: Program, risk: LowRank, signs: Floats, scale: float) -> None:
         self._program, self._risk, self._root = program, risk, math.sqrt(scale)
-        self._specific, self._rank = risk.own * scale, len(risk.signs)
+        self._specific, self._rank = risk.specific * scale, len(risk.signs)
         asset_of, free = program.asset_of, (signs > 0).nonzero()[0]
         safe, least = program.model.specific_floors
-        eligible = free[risk.own[asset_of[free]] > least]
+        eligible = free[risk.specific[asset_of[free]] > least]
         self._lead_of = np.full(program.assets, -1)
         self._lead_of[asset_of[eligible]] = eligible
         is_lead = self._lead_of[asset_of[free]] == free
@@ -46,7 +46,7 @@ class FactorTableau:
         self.norm = max(
             float(np.linalg.norm(self._inverse)), self._inverse_specific.max(initial=0.0)
         )
-        self.is_ill_conditioned = bool((risk.own[asset_of[self._leads]] < safe).any())
+        self.is_ill_conditioned = bool((risk.specific[asset_of[self._leads]] < safe).any())
         # The batch's size balances reading its terms at every step against setting this up again.
         size = len(self._inverse)
         cost = FIXED_COST + 10 * program.size + size**2 * (len(free) / 8 + size)

@@ -66,7 +66,7 @@ class Hyperbolas:
         steps = np.append(rises * (high + low) / 2, model.cov.times(active) @ active)
         return cls(returns, steps[::-1].cumsum()[::-1], rises * low / 2, rises * (high - low) / 2)
 
-    def without_dust(self) -> "Hyperbolas":
+    def without_rounding_errors(self) -> "Hyperbolas":
         """Return a copy without the rounding errors in order and sign that would upset look-ups.
 
         Returns and variances then never rise from corner to corner, and no variance, slope or

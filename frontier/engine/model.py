@@ -70,7 +70,7 @@ class Model:
         typical = float(np.median(self.cov.diagonal()))
         negligible = tolerances.FLAT * self.cov_scale
         safe, least = (max(share * typical, negligible) for share in tolerances.SPECIFIC_FLOORS)
-        between = np.count_nonzero((least < risk.own) & (risk.own <= safe))
+        between = np.count_nonzero((least < risk.specific) & (risk.specific <= safe))
         return safe, safe if between <= len(risk.signs) else least
 
     @cached_property

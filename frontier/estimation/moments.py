@@ -33,7 +33,7 @@ class SampleSizes(NamedTuple):
     periods: float
 
 
-def evidence_of(sample: Sample, settings: Estimation, assets: Indices) -> SampleSizes:
+def sample_sizes_of(sample: Sample, settings: Estimation, assets: Indices) -> SampleSizes:
     """Give the sample sizes behind the estimates of these `assets`."""
     counts = effective_counts(sample.returns.to_numpy(), settings.halflife)
     return SampleSizes(counts[assets], sample.periods_a_year)

@@ -42,7 +42,7 @@ def in_range(frame: pd.DataFrame, settings: Estimation) -> pd.DataFrame:
     return frame.loc[settings.start : settings.end] if is_dated(frame) else frame
 
 
-def chosen(history: History, settings: Estimation, notes: list[Note]) -> pd.DataFrame:
+def chosen_figures(history: History, settings: Estimation, notes: list[Note]) -> pd.DataFrame:
     """Give a history's corrected figures for the chosen dates and assets, with their gaps.
 
     What was corrected or left out is added to `notes`.
@@ -72,7 +72,7 @@ def sample(history: History, settings: Estimation, is_checked: bool = False) -> 
     With `is_checked`, the sample's notes also name the figures that look wrong.
     """
     notes: list[Note] = []
-    frame = chosen(history, settings, notes)
+    frame = chosen_figures(history, settings, notes)
     if history.holds_prices:
         _require_positive(frame, history.source)
     if is_checked:

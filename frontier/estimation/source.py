@@ -11,7 +11,7 @@ from frontier.arrays import Floats, Mask
 from frontier.estimation.calendars import aggregated, dates_per_year
 from frontier.estimation.estimators import PeriodEstimate, estimate_by
 from frontier.estimation.history import History, frequency_in
-from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen, sample
+from frontier.estimation.sample import LONG_GAP, SAME_COUNT, Sample, chosen_figures, sample
 from frontier.estimation.settings import Estimation
 from frontier.schema.estimation import PERIODS_A_YEAR
 
@@ -77,7 +77,7 @@ class EstimationSource:
     def replay(self) -> Replay:
         """The history for a backtest, with every date and not only those that all assets share."""
         history, settings = self.history, self.settings
-        frame = given = chosen(history, settings, []).reindex(columns=list(self.names))
+        frame = given = chosen_figures(history, settings, []).reindex(columns=list(self.names))
         if settings.interval not in ("given", history.frequency):
             frame = aggregated(frame, settings.interval, history.holds_prices, per_asset=True)[0]
         frame = frame.dropna(how="all")

@@ -134,7 +134,7 @@ def black_litterman(
     prior, doubts = problem.mu, []
     if market_weights is not None:
         market = labels.vector(market_weights, problem.names, "market_weights", absent=0.0)
-        prior = implied(problem.risk_model, market, risk_aversion, risk_free)
+        prior = implied_returns(problem.risk_model, market, risk_aversion, risk_free)
         given = set(labels.labels_of(market_weights, problem.names) or problem.names)
         if absent := [name for name in problem.names if name not in given]:
             doubts.append(not_in_market(absent))
@@ -177,7 +177,9 @@ def not_in_market(names: Sequence[str]) -> str:
     )
 
 
-def implied(cov: CheckedRisk, market: Floats, risk_aversion: float, risk_free: float) -> Floats:
+def implied_returns(
+    cov: CheckedRisk, market: Floats, risk_aversion: float, risk_free: float
+) -> Floats:
     """Give the equilibrium returns r + δΣw, under which the market's weights w are optimal."""
     if not 0 < market.sum() < np.inf:
         raise InputError(f"The market weights add up to {market.sum():g}. Give a total above zero.")
@@ -236,7 +238,7 @@ def posterior(
     )
     whitened = whitening.T @ covariances
     mu = prior + (surprises @ whitening) @ whitened
-    return Posterior(mu, cov.widened(tau, whitened) if update_cov else cov)
+    return Posterior(mu, cov.with_mean_uncertainty(tau, whitened) if update_cov else cov)
 
 
 def _contradiction(matrix: Floats, surprises: Floats, sizes: Floats) -> list[int] | None:

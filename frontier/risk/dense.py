@@ -58,7 +58,7 @@ class Covariance:
         rounding = None if self.rounding is None else factor * self.rounding
         return replace(self, _matrix=frozen(factor * self._matrix), rounding=rounding)
 
-    def widened(self, tau: float, reduction: Floats) -> "Covariance":
+    def with_mean_uncertainty(self, tau: float, reduction: Floats) -> "Covariance":
         """Return Σ + τ (Σ − L'L), which adds Black–Litterman's uncertainty about the means.
 
         L is `reduction`: τ L'L is the part of that uncertainty which the views remove.

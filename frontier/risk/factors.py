@@ -23,7 +23,7 @@ LARGEST_EXPOSURE = 1e50
 class Factors:
     """A checked factor model: the `RiskModel` B F B' + diag(`specific`).
 
-    B is `exposures` (n × k), and F is `covariance`. Views may add `doubt`, the uncertainty that
+    B is `exposures` (n × k), and F is `covariance`. Views may add the `mean_uncertainty` that
     remains about the means, which is semidefinite by itself.
     """
 
@@ -31,7 +31,7 @@ class Factors:
     exposures: Floats
     covariance: Covariance
     specific: Floats
-    doubt: LowRank | None = None
+    mean_uncertainty: LowRank | None = None
     rounding: None = None
 
     @property
@@ -54,9 +54,11 @@ class Factors:
     @cached_property
     def low_rank(self) -> LowRank:
         root = self.covariance.root()
-        sparse_product = None if self.doubt else SparseProduct.if_quicker(root, self.exposures)
+        sparse_product = (
+            None if self.mean_uncertainty else SparseProduct.if_quicker(root, self.exposures)
+        )
         base = LowRank(self.specific, root @ self.exposures.T, np.ones(len(root)), sparse_product)
-        return base + self.doubt if self.doubt else base
+        return base + self.mean_uncertainty if self.mean_uncertainty else base
 
     def diagonal(self) -> Floats:
         return self._diagonal
@@ -80,32 +82,39 @@ class Factors:
     def specific_alone(self) -> "Factors":
         """Return the risk model of the specific variances alone, with no factor risk."""
         nothing = Covariance(np.zeros((1, 1)))
-        return Factors(("",), np.zeros((len(self.specific), 1)), nothing, self.low_rank.own)
+        return Factors(("",), np.zeros((len(self.specific), 1)), nothing, self.low_rank.specific)
 
     def scaled(self, factor: float) -> "Factors":
         """Return Σ multiplied by `factor`."""
         if factor == 1:
             return self
         assets = np.arange(len(self.specific))
-        doubt = self.doubt and self.doubt.rearranged(assets, np.full(1, np.sqrt(factor)))
+        uncertainty = self.mean_uncertainty and self.mean_uncertainty.rearranged(
+            assets, np.full(1, np.sqrt(factor))
+        )
         covariance, specific = self.covariance.scaled(factor), frozen(factor * self.specific)
-        return replace(self, covariance=covariance, specific=specific, doubt=doubt)
+        return replace(self, covariance=covariance, specific=specific, mean_uncertainty=uncertainty)
 
-    def widened(self, tau: float, reduction: Floats) -> "Factors":
+    def with_mean_uncertainty(self, tau: float, reduction: Floats) -> "Factors":
         """Return Σ + τ (Σ − L'L), which adds Black–Litterman's uncertainty about the means.
 
         L is `reduction`: τ L'L is the part of that uncertainty which the views remove.
         """
         left = self.low_rank + LowRank(np.zeros(1), reduction, -np.ones(len(reduction)))
-        doubt = left.rearranged(np.arange(len(self.specific)), np.full(1, np.sqrt(tau)))
-        return replace(self, doubt=self.doubt + doubt if self.doubt else doubt)
+        uncertainty = left.rearranged(np.arange(len(self.specific)), np.full(1, np.sqrt(tau)))
+        return replace(
+            self,
+            mean_uncertainty=self.mean_uncertainty + uncertainty
+            if self.mean_uncertainty
+            else uncertainty,
+        )
 
     def among(self, assets: Indices) -> "Factors":
         if is_all_assets(assets, len(self.specific)):
             return self
-        doubt = self.doubt and self.doubt.rearranged(assets, np.ones(1))
+        uncertainty = self.mean_uncertainty and self.mean_uncertainty.rearranged(assets, np.ones(1))
         exposures, specific = frozen(self.exposures[assets]), frozen(self.specific[assets])
-        return replace(self, exposures=exposures, specific=specific, doubt=doubt)
+        return replace(self, exposures=exposures, specific=specific, mean_uncertainty=uncertainty)
 
 
 CheckedRisk = Covariance | Factors

@@ -10,20 +10,20 @@ from frontier.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class LowRank:
-    """The matrix diag(`own`) + L' diag(`signs`) L, where L is `loadings` (r × n).
+    """The matrix diag(`specific`) + L' diag(`signs`) L, where L is `loadings` (r × n).
 
-    `own` holds the specific variances, and each sign is ±1. `sparse_product` computes
+    `specific` holds the specific variances, and each sign is ±1. `sparse_product` computes
     `mix @ loadings` for one vector, faster than the dense product.
     """
 
-    own: Floats
+    specific: Floats
     loadings: Floats
     signs: Floats
     sparse_product: Callable[[Floats], Floats] | None = None
 
     def __add__(self, other: "LowRank") -> "LowRank":
         loadings = np.vstack([self.loadings, other.loadings])
-        return LowRank(self.own + other.own, loadings, np.append(self.signs, other.signs))
+        return LowRank(self.specific + other.specific, loadings, np.append(self.signs, other.signs))
 
     def by_asset(self, mix: Floats) -> Floats:
         """Return `mix @ loadings`, which turns values by factor into values by asset."""
@@ -35,11 +35,11 @@ class LowRank:
 
     def diagonal(self) -> Floats:
         shared = np.einsum("f,fi,fi->i", self.signs, self.loadings, self.loadings)
-        return np.asarray(self.own + shared)
+        return np.asarray(self.specific + shared)
 
     def rows(self, assets: Indices, out: Floats | None = None) -> Floats:
         rows = np.matmul(self.loadings[:, assets].T * self.signs, self.loadings, out=out)
-        rows[np.arange(len(assets)), assets] += self.own[assets]
+        rows[np.arange(len(assets)), assets] += self.specific[assets]
         return rows
 
     def times(self, weights: Floats) -> Floats:
@@ -48,10 +48,10 @@ class LowRank:
         else:
             mix = weights @ self.loadings.T
         product = self.by_asset(mix * self.signs)
-        product += weights * self.own
+        product += weights * self.specific
         return product
 
     def rearranged(self, places: Indices, scales: Floats) -> "LowRank":
         """Return the matrix of the assets at `places`, with each one's risk times its scale."""
         loadings = self.loadings.take(places, 1) * scales
-        return LowRank(self.own[places] * scales**2, loadings, self.signs)
+        return LowRank(self.specific[places] * scales**2, loadings, self.signs)

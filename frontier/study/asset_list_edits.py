@@ -8,7 +8,7 @@ import numpy as np
 from frontier.core import labels
 from frontier.errors import InputError
 from frontier.schema.edits import NewAsset
-from frontier.study.cell_edits import known_assets, own_figure
+from frontier.study.cell_edits import figure_per_data_period, known_assets
 from frontier.study.forgetting import with_entries_only_for
 from frontier.study.renaming import renamed
 from frontier.study.study import Study
@@ -20,7 +20,8 @@ def add(study: Study, assets: Sequence[NewAsset]) -> Study:
     added = dict(study.method.revisions.added)
     for name, asset in zip(names, assets, strict=True):
         mu, risk = (
-            own_figure(study, key, name, getattr(asset, key)) for key in ("mu", "volatility")
+            figure_per_data_period(study, key, name, getattr(asset, key))
+            for key in ("mu", "volatility")
         )
         added[name] = mu, risk
     return study.with_revisions(added=added)

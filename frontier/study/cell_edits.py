@@ -93,7 +93,7 @@ def correlations(study: Study, entries: Sequence[tuple[str, str, Any]]) -> Study
     return study.with_revisions(correlations=typed, repair=False)
 
 
-def own_figure(study: Study, field: str, name: str, value: object) -> float:
+def figure_per_data_period(study: Study, field: str, name: str, value: object) -> float:
     """An expected return or a volatility as it is shown, for the data's own period."""
     if field == "mu":
         return FINITE.check(value, f'The return of "{name}"') / study.revised.scale
@@ -152,10 +152,10 @@ def _with_figures(study: Study, field: str, values: Mapping[str, Any]) -> Study:
         if name in study.revised.added:
             if value is None:
                 raise InputError(f'The data have no figure for "{name}". Type one, or remove it.')
-            figure, (mu, risk) = own_figure(study, field, name, value), added[name]
+            figure, (mu, risk) = figure_per_data_period(study, field, name, value), added[name]
             added[name] = (figure, risk) if field == "mu" else (mu, figure)
         elif value is not None:
-            typed[name] = own_figure(study, field, name, value)
+            typed[name] = figure_per_data_period(study, field, name, value)
     if field == "mu":
         return study.changed(method=replace(method, returns=typed)).with_revisions(added=added)
     return study.with_revisions(added=added, volatilities=typed)

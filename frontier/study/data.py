@@ -117,7 +117,7 @@ def as_columns(
     return {name: pd.Series(cells, index) for name, cells in found.items() if cells is not None}
 
 
-def in_words(name: str) -> str:
+def field_in_words(name: str) -> str:
     if ":" in name:
         return f'the column "{name.partition(":")[2]}"'
     return f"the {name} weights" if name in WEIGHTS else f"the {name}s"

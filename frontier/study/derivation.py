@@ -8,8 +8,8 @@ import pandas as pd
 
 from frontier.arrays import Floats
 from frontier.errors import InputError, quoted
-from frontier.estimation.moments import SampleSizes, evidence_of, moments
-from frontier.estimation.sample import chosen, sample
+from frontier.estimation.moments import SampleSizes, moments, sample_sizes_of
+from frontier.estimation.sample import chosen_figures, sample
 from frontier.estimation.settings import Estimation
 from frontier.notes import Note
 from frontier.risk.covariance import check_covariance
@@ -24,7 +24,7 @@ class DerivedInputs:
     mu: Floats
     covariance: CheckedRisk
     notes: tuple[Note, ...] = ()
-    evidence: SampleSizes | None = None
+    sample_sizes: SampleSizes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,26 +57,28 @@ class Derivation:
                 f"The table of expected returns lacks {quoted(missing)}. "
                 'Add them to it, or leave them out with the option "drop".'
             )
-        evidence = evidence_of(used, self.estimation, order)
+        sample_sizes = sample_sizes_of(used, self.estimation, order)
         if figures.covariance:
-            return DerivedInputs(names, mu, figures.covariance.among(kept), tuple(notes), evidence)
+            return DerivedInputs(
+                names, mu, figures.covariance.among(kept), tuple(notes), sample_sizes
+            )
         cov = cov.among(order)
         if not isinstance(cov, Factors):
             cov = check_covariance(cov.rows(ALL), names)
-        return DerivedInputs(names, mu, cov, tuple(notes), evidence)
+        return DerivedInputs(names, mu, cov, tuple(notes), sample_sizes)
 
     @cached_property
-    def evidence(self) -> SampleSizes | None:
+    def sample_sizes(self) -> SampleSizes | None:
         """The sample sizes behind a history's estimate, which formats before 6 did not store."""
-        if self.inputs.evidence or self.figures.history is None:
-            return self.inputs.evidence
+        if self.inputs.sample_sizes or self.figures.history is None:
+            return self.inputs.sample_sizes
         used = sample(self.figures.history, self.estimation)
         assets = used.returns.columns.get_indexer(pd.Index(self.inputs.names))
-        return evidence_of(used, self.estimation, assets)
+        return sample_sizes_of(used, self.estimation, assets)
 
     @cached_property
     def missing(self) -> pd.DataFrame:
         """Where the chosen history has gaps. Only the assets that have any."""
         assert self.figures.history is not None
-        gaps = chosen(self.figures.history, self.estimation, []).dropna(how="all").isna()
+        gaps = chosen_figures(self.figures.history, self.estimation, []).dropna(how="all").isna()
         return gaps.loc[:, gaps.any()]

@@ -52,7 +52,7 @@ def encoded(study: Study) -> tuple[StoredStudy, dict[str, np.ndarray]]:
     if isinstance(covariance, Factors):
         factors, arrays["specific"] = covariance.names, covariance.specific
     if given := figures.history:
-        inputs, sizes = study.derivation.inputs, study.derivation.evidence
+        inputs, sizes = study.derivation.inputs, study.derivation.sample_sizes
         history = StoredHistory(given.source, given.names, given.holds_prices, given.strays)
         estimate = StoredEstimate(inputs.names, inputs.notes, sizes.periods if sizes else None)
         arrays |= {"estimate": inputs.mu, "dates": given.dates}

@@ -7,7 +7,7 @@ import numpy as np
 from frontier.errors import counted, percent, quoted
 from frontier.estimation.views import in_percent_doubt, looks_like_percent, not_in_market
 from frontier.notes import Note, Remedy, warning
-from frontier.study.data import in_words
+from frontier.study.data import field_in_words
 from frontier.study.forecast import PRESENT
 from frontier.study.study import Study
 
@@ -16,8 +16,8 @@ def forecast_notes(study: Study) -> list[Note]:
     own, scale, notes = study.method.forecast, study.revised.scale, []
     if study.market is not None and study.wanted_market:
         text = (
-            f"Expected returns start from those implied by {in_words(study.wanted_market)}, at a "
-            f"risk aversion of {own.risk_aversion:g} and a risk-free rate of "
+            f"Expected returns start from those implied by {field_in_words(study.wanted_market)}, "
+            f"at a risk aversion of {own.risk_aversion:g} and a risk-free rate of "
             f"{percent(own.risk_free * scale, 4)}."
         )
         notes.append(Note(text))

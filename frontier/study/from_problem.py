@@ -65,7 +65,7 @@ def study_from_problem(problem: Problem, title: str) -> Study:
 def _storable_risk(problem: Problem) -> CheckedRisk:
     """The problem's Σ. A factor model that views have widened is stored only as a matrix."""
     risk = problem.risk_model
-    if not (isinstance(risk, Factors) and risk.doubt):
+    if not (isinstance(risk, Factors) and risk.mean_uncertainty):
         return risk
     what = "After update_cov the page needs a factor model as a whole matrix, and this one"
     SizeLimits.from_environment().check_assets(len(problem.names), what)

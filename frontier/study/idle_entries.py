@@ -4,7 +4,7 @@ import numpy as np
 
 from frontier.errors import quoted
 from frontier.schema.limits import MANDATES
-from frontier.study.data import in_words
+from frontier.study.data import field_in_words
 from frontier.study.forecast import PRESENT
 from frontier.study.forgetting import with_entries_only_for
 from frontier.study.policy import Limit
@@ -33,7 +33,7 @@ def idle_entries(study: Study) -> list[str]:
         if weights is None
     ]
     if study.wanted_market and study.market is None:
-        found.append(f"the start from {in_words(study.wanted_market)}")
+        found.append(f"the start from {field_in_words(study.wanted_market)}")
     if own.correlations and study.revised.factors:
         found.append("the typed correlations (a factor model has its own)")
     applied = set(in_force.limits)

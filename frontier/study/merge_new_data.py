@@ -17,7 +17,7 @@ from frontier.study.data import (
     WEIGHTS,
     AssetFigures,
     Data,
-    in_words,
+    field_in_words,
     without_share_counts,
 )
 from frontier.study.policy import SECTIONS, Policy, WeightBound
@@ -154,7 +154,7 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
         kept.pop("price", None)  # an earlier statement's prices would value the new counts
     if "current" not in kept:
         kept = without_share_counts(kept)
-    named = [in_words(field) for field in without_share_counts(kept) if field not in rows]
+    named = [field_in_words(field) for field in without_share_counts(kept) if field not in rows]
     if named and not same_files:
         notes.append(Note(f"Kept from before: {listed(named)}."))
     typed = dict(before.typed)
@@ -166,7 +166,7 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
         if yields.any():
             names = quoted(typed[field].index[yields], 4)
             notes.append(
-                warning(f"In {in_words(field)}, the file replaces your entry for {names}.")
+                warning(f"In {field_in_words(field)}, the file replaces your entry for {names}.")
             )
             typed[field] = typed[field][~yields]
             typed = without_share_counts(typed) if field == "current" else typed
@@ -233,7 +233,8 @@ def _uncovered(before: Study, after: Study) -> list[Note]:
     for field in limited:
         cells = after.data.column(field)
         if cells is not None and (names := [name for name in new if name not in cells.index]):
-            text = f"{quoted(names)}: no entry in {in_words(field)}, so its limits leave them free."
+            column = field_in_words(field)
+            text = f"{quoted(names)}: no entry in {column}, so its limits leave them free."
             notes.append(warning(text))
     return notes
 

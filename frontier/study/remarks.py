@@ -47,7 +47,7 @@ def is_about_removed_assets(note: Note, study: Study) -> bool:
     return bool(named & gone) and named.isdisjoint(study.names) and not is_cut_short
 
 
-def as_it_stands(note: Note, study: Study) -> Note:
+def updated_note(note: Note, study: Study) -> Note:
     """A note of the reading outlives its remedy, but not as a warning."""
     for field in WEIGHTS:
         if [{"rescale": field}] in (remedy.changes for remedy in note.remedies):

@@ -29,7 +29,7 @@ def renamed(study: Study, changes: Mapping[str, str]) -> Study:
     )
 
 
-def with_own_names(read: Study, before: Study) -> Study:
+def with_users_names(read: Study, before: Study) -> Study:
     """Files go on using the names that the user has changed."""
     names = read.data.figures.names
     changes = {old: new for old, new in before.data.renamed.items() if old in names}

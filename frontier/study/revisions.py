@@ -121,9 +121,9 @@ class RevisedInputs:
 
         That is infinite for an added asset, and None without a history.
         """
-        if (evidence := self.derivation.evidence) is None:
+        if (sample_sizes := self.derivation.sample_sizes) is None:
             return None
-        spans = evidence.counts / (evidence.periods * self.scale)
+        spans = sample_sizes.counts / (sample_sizes.periods * self.scale)
         return np.where(self._places == NEW, np.inf, spans[self._places])
 
     @cached_property

@@ -10,11 +10,11 @@ import numpy as np
 
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import odd_total
-from frontier.core.limits import Constraint, LimitFrom
+from frontier.core.limits import Constraint, OffsetConstraint
 from frontier.core.problem import MANDATE_ARGUMENTS, Problem, quiet_problem
 from frontier.errors import InfeasibleError, InputError, percent
 from frontier.estimation.source import EstimationSource
-from frontier.estimation.views import Posterior, View, implied, posterior
+from frontier.estimation.views import Posterior, View, implied_returns, posterior
 from frontier.risk.factors import CheckedRisk
 from frontier.schema.limits import MANDATES
 from frontier.study.data import AssetOrder, Data
@@ -143,7 +143,7 @@ class Study:
             return self.present_mu
         own = self.method.forecast
         rate = own.risk_free * self.revised.scale
-        return implied(self.revised.covariance, self.market, own.risk_aversion, rate)
+        return implied_returns(self.revised.covariance, self.market, own.risk_aversion, rate)
 
     @property
     def views(self) -> tuple[StatedView, ...]:
@@ -334,7 +334,9 @@ class Study:
         name, lower, upper = limit.name, limit.lower, limit.upper
         if limit.active and self.benchmark is not None and not self.policy.track_benchmark:
             values = self.coefficients(limit)
-            return LimitFrom(name, values, lower, upper, level=float(values @ self.benchmark))
+            return OffsetConstraint(
+                name, values, lower, upper, level=float(values @ self.benchmark)
+            )
         subject = limit.column if limit.is_factor else self.coefficients(limit)
         return Constraint(name, subject, lower, upper, active=limit.active)
 

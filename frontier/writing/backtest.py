@@ -29,7 +29,7 @@ OTHER_DATES = 0.9  # a curve estimated from less than this share of the dates ge
 DEFAULT_SCHEDULES = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
 
 
-def walked(
+def backtest_study(
     study: Study,
     given: Mapping[str, Any],
     progress: AnalysisProgress | None,
@@ -51,7 +51,7 @@ def walked(
     return backtest(problem, **wanted, progress=progress)
 
 
-def walk_json(study: Study, test: Backtest) -> JsonObject:
+def backtest_json(study: Study, test: Backtest) -> JsonObject:
     """Give a backtest's results along the frontier, and those of its references, as JSON.
 
     The figures count from the first purchase, and are for the study's period.

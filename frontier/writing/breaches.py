@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core.orders import limits_passed, positions_too_small
+from frontier.core.orders import limits_breached, positions_too_small
 from frontier.core.problem import Problem
 from frontier.engine.tolerances import CERTIFIED
 from frontier.study.study import Study
@@ -17,7 +17,7 @@ FEWEST_DIGITS, MOST_DIGITS = 3, 12
 
 def breaches_of(weights: Floats, study: Study, problem: Problem) -> list[str]:
     """Give a clause for each limit of the study's `problem` that these weights breach."""
-    breached = limits_passed(problem, weights, with_budget=True, beyond=CERTIFIED)
+    breached = limits_breached(problem, weights, with_budget=True, beyond=CERTIFIED)
     found = in_words(
         [*breached, *positions_too_small(problem, weights)], problem, study.policy.excluded
     )
@@ -29,7 +29,7 @@ def breaches_of(weights: Floats, study: Study, problem: Problem) -> list[str]:
 def in_words(
     breached: Iterable[Mapping[str, Any]], problem: Problem, excluded: frozenset[str] = frozenset()
 ) -> list[str]:
-    """Give a clause for each entry of `limits_passed`, the largest breach first."""
+    """Give a clause for each entry of `limits_breached`, the largest breach first."""
     is_in_percent = percent_test(problem)
 
     def clause(one: Mapping[str, Any]) -> str:

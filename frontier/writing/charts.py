@@ -87,13 +87,13 @@ def _analysis_lines(
     as its CSS class, risks and returns.
     """
     band, lines = (np.zeros(0), np.zeros(0)), {}
-    if resampling := report.trials.get("resample"):
+    if resampling := report.analyses.get("resample"):
         edges, lines["averaged"] = resampling["band"], resampling["averaged"]
         band = (
             np.append(edges["risks"], edges["risks"][::-1]),
             np.append(edges["low"], edges["high"][::-1]),
         )
-    if backtest := report.trials.get("backtest"):
+    if backtest := report.analyses.get("backtest"):
         lines["realised"] = backtest["realised"]
     found = [(k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items()]
     if isinstance(curve := report.curve, PiecedFrontier):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from frontier.arrays import Floats
-from frontier.core.pieces import SetPortfolio
+from frontier.core.pieces import LimitedHoldingsPortfolio
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import counted, quoted
 from frontier.writing.comparison import ComparedPortfolio
@@ -63,7 +63,7 @@ def costs(pin: Pin, most: int) -> list[PanelRow]:
     is_in_percent = percent_test(pin.portfolio.problem)
     scores = {row.name: np.asarray(row.coefficients) for row in pin.portfolio.problem.constraints}
     rows = []
-    if isinstance(point := pin.portfolio, SetPortfolio):
+    if isinstance(point := pin.portfolio, LimitedHoldingsPortfolio):
         cells = [PanelCell(basis_points(cost)) for cost in (point.lost_return, point.added_risk)]
         rows.append(PanelRow("The limits on holdings, in all", cells))
     for limit in table.head(most).to_dict("records"):

@@ -19,7 +19,7 @@ VIEWS_CENTRE = "The market and the views set the centre of the draws, and do not
 USUAL_PERIODS = 60  # returns that figures with no history are taken to be estimated from
 
 
-def drawn(
+def resample_study(
     study: Study,
     given: Mapping[str, Any],
     progress: AnalysisProgress | None,

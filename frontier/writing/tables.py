@@ -11,7 +11,7 @@ from frontier.arrays import Floats
 from frontier.core.budget import budget_ends
 from frontier.core.curve import Frontier
 from frontier.core.holdings import holdings_in_words
-from frontier.core.pieces import SetPortfolio
+from frontier.core.pieces import LimitedHoldingsPortfolio
 from frontier.core.portfolio import Portfolio
 from frontier.errors import InputError, quoted
 from frontier.reading.words import order_field
@@ -21,7 +21,7 @@ from frontier.study.data import AssetOrder
 from frontier.study.policy import Limit
 from frontier.study.renaming import translation
 from frontier.study.study import Study
-from frontier.writing.words import standing
+from frontier.writing.words import proof_status
 
 FIGURES = ["return", "risk", "lambda"]
 AVERAGED = "This averages many frontiers. It meets the limits, but is not optimal for the inputs."
@@ -69,7 +69,7 @@ class Scenario:
 class Report:
     """Everything that an export holds: a study, its frontier, and the user's choices.
 
-    The `warnings` are among the `notes`. `horizon` is in years, and `trials` has the JSON of the
+    The `warnings` are among the `notes`. `horizon` is in years, and `analyses` has the JSON of the
     analyses "resample" and "backtest", where they were run.
     """
 
@@ -82,7 +82,7 @@ class Report:
     scenarios: Sequence[Scenario] = ()
     warnings: Sequence[str] = ()
     horizon: float = HORIZON.default
-    trials: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # as JSON, by name
+    analyses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # as JSON, by name
 
     @property
     def comparable(self) -> list[Scenario]:
@@ -109,7 +109,9 @@ def unproven(curve: Frontier) -> str | None:
     found = f"This is the best frontier found with {holdings_in_words(curve.problem)}"
     if curve.certificate.gap > 1:
         return f"{found}. It is not proven the best, and another may be far better."
-    return f"{found}. It is not proven the best, but its risks are {standing(curve)} of the least."
+    return (
+        f"{found}. It is not proven the best, but its risks are {proof_status(curve)} of the least."
+    )
 
 
 def lasting_cautions(study: Study, curve: Frontier) -> list[str]:
@@ -134,7 +136,9 @@ def corner_portfolios(curve: Frontier) -> list[Portfolio]:
 def figures_of(point: Portfolio) -> dict[str, float]:
     """Give a portfolio's return, risk and λ and, under a limit on holdings, its piece from 1."""
     figures = dict(zip(FIGURES, (point.expected_return, point.risk, point.lam), strict=True))
-    return figures | ({"piece": point.piece + 1} if isinstance(point, SetPortfolio) else {})
+    return figures | (
+        {"piece": point.piece + 1} if isinstance(point, LimitedHoldingsPortfolio) else {}
+    )
 
 
 def portfolios(points: Sequence[Portfolio], label: str, held_only: bool = False) -> pd.DataFrame:

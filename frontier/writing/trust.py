@@ -54,9 +54,9 @@ def trust_of(compared: list[ComparedPortfolio]) -> Trust:
         (one, (one.expected_return - low) / (high - low or 1)) for one in compared if one.pin
     ]
     proposals = [(one, at) for one, at in positions if one.is_in_study and -1e-9 <= at <= 1 + 1e-9]
-    if resampling := report.trials.get("resample"):
+    if resampling := report.analyses.get("resample"):
         trust.ranges = [(one.name, _ranges(one, at, resampling)) for one, at in proposals]
-    if backtest := report.trials.get("backtest"):
+    if backtest := report.analyses.get("backtest"):
         _add_backtest(trust, proposals[:MOST_BACKTESTED], backtest, per_period(study))
     return trust
 

@@ -81,7 +81,7 @@ def span(ends: Floats, is_share: bool) -> str:
     return low if lower == upper else f"{low} to {high}"
 
 
-def standing(curve: Frontier) -> str:
+def proof_status(curve: Frontier) -> str:
     """Word how far a search has proven its frontier: "proven", "within 1.2%" or "not proven".
 
     The gap is rounded up, to two digits.

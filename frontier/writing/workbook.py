@@ -19,7 +19,7 @@ from frontier.study.study import Study
 from frontier.writing import comparison, tables
 from frontier.writing.scratch import scratch_folder
 from frontier.writing.tables import Report
-from frontier.writing.words import per_period, standing
+from frontier.writing.words import per_period, proof_status
 
 # Beyond this a matrix takes minutes to write, and Excel is slow to open it.
 LARGEST_MATRIX = 600
@@ -207,7 +207,7 @@ def _has_room_for_risk(study: Study) -> bool:
     """Whether the risk model is small enough and, if it has factors, not widened by views."""
     risk = study.covariance
     if isinstance(risk, Factors):
-        return risk.doubt is None and risk.exposures.size <= LARGEST_MATRIX**2
+        return risk.mean_uncertainty is None and risk.exposures.size <= LARGEST_MATRIX**2
     return len(study.names) <= LARGEST_MATRIX
 
 
@@ -256,7 +256,7 @@ def _summary(report: Report) -> Mapping[str, object]:
         "Weights": "Assets that are never held have no column",
     }
     if curve.problem.limits_holdings:
-        rows["Search"] = f"For {holdings_in_words(curve.problem)}: {standing(curve)}"
+        rows["Search"] = f"For {holdings_in_words(curve.problem)}: {proof_status(curve)}"
         rows["Pieces"] = "Mix two corners only if they are of one piece"
     if study.revised.factors and not _has_room_for_risk(study):
         rows["Factor model"] = "Left out, as too large or widened by views; the problem file has it"

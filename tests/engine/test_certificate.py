@@ -91,7 +91,7 @@ def test_returns_out_of_order_are_rejected_smoothed_or_not():
         multipliers=0.1 * lambdas[:, None] - 0.08,
     )
     shape = Hyperbolas.along(zigzag, model, model.origin)
-    for figures in (shape, shape.without_dust()):
+    for figures in (shape, shape.without_rounding_errors()):
         certificate = certify(model, zigzag, figures)
         assert max(certificate.feasibility, certificate.optimality) < 1e-12
         assert not certificate.passed

@@ -15,9 +15,9 @@ def test_the_posterior_is_that_of_bayes_rule_in_its_other_form(seed):
     views = list(map(View, picks, q, trust))
     got = black_litterman(problem, values if seed % 2 else None, views, 3, tau, 0.02, True)
     doubts = np.diag(tau * np.diag(picks @ problem.cov @ picks.T) * (1 - trust) / trust)
-    prior, evidence = np.linalg.inv(tau * problem.cov), picks.T @ np.linalg.inv(doubts)
-    spread = np.linalg.inv(prior + evidence @ picks)
-    np.testing.assert_allclose(got.mu, spread @ (prior @ start + evidence @ q))
+    prior, sample_sizes = np.linalg.inv(tau * problem.cov), picks.T @ np.linalg.inv(doubts)
+    spread = np.linalg.inv(prior + sample_sizes @ picks)
+    np.testing.assert_allclose(got.mu, spread @ (prior @ start + sample_sizes @ q))
     np.testing.assert_allclose(got.cov, problem.cov + spread)
 
 

@@ -141,7 +141,7 @@ def test_a_links_report_has_all_three_and_works_nothing_out_twice(client, name, 
     page = client.get(f"/api/frontiers/{link}/report").text
     for words in ("AAA beats NA by 1%", "drawn 20 times", "on the 40 before", "Worst drawdown"):
         assert words in page
-    monkeypatch.delattr("frontier.service.jobs.analyses.drawn")
+    monkeypatch.delattr("frontier.service.jobs.analyses.resample_study")
     averaged = post(client, name, "resample", draws=20).json["averaged"]["id"]
     assert averaged not in client.get(f"/api/frontiers/{link}/export.html").text
 

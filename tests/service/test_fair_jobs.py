@@ -19,8 +19,8 @@ class Endless:
 
     def __init__(self, monkeypatch):
         self.running, self.starts, self.ended = set(), Counter(), set()
-        self._drawn, self._thread = analyses.drawn, threading.local()
-        monkeypatch.setattr(analyses, "drawn", self._draw)
+        self._drawn, self._thread = analyses.resample_study, threading.local()
+        monkeypatch.setattr(analyses, "resample_study", self._draw)
         monkeypatch.setattr(runner.time, "thread_time", self._processor_time)
 
     def _processor_time(self):

@@ -9,8 +9,8 @@ import pytest
 
 from frontier.study.examples import simulated_history
 from frontier.writing import charts, comparison, pages
-from frontier.writing.backtest import walk_json, walked
-from frontier.writing.resampling import drawn, uncertainty_json
+from frontier.writing.backtest import backtest_json, backtest_study
+from frontier.writing.resampling import resample_study, uncertainty_json
 
 
 class Page(HTMLParser):
@@ -89,9 +89,12 @@ def test_portfolios_too_many_for_a_printed_page_follow_in_a_second_table(report)
 
 def test_a_report_on_a_history_has_its_errors_and_its_analyses(report_on):
     report = report_on(study := simulated_history())
-    test, draws = walked(study, {"every": 120}, None), drawn(study, {"draws": 4}, None)
-    analyses = {"backtest": walk_json(study, test), "resample": uncertainty_json(study, draws)}
-    page = Page(RENDERED["report"](replace(report, trials=analyses)))
+    test, draws = (
+        backtest_study(study, {"every": 120}, None),
+        resample_study(study, {"draws": 4}, None),
+    )
+    analyses = {"backtest": backtest_json(study, test), "resample": uncertainty_json(study, draws)}
+    page = Page(RENDERED["report"](replace(report, analyses=analyses)))
     errors = [row[2] for row in page.tables["Assumptions"][1:]]
     assert errors == [f"{12 * error:.2%}" for error in report.curve.problem.history.sem()]
     risks = [f"{test.returns(position).std() * 12**0.5:.1%}" for position in (0, 1)]

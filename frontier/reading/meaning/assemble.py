@@ -15,7 +15,7 @@ from frontier.errors import InputError, quoted
 from frontier.estimation.history import History
 from frontier.estimation.sample import Sample, in_range, sample
 from frontier.estimation.settings import Estimation
-from frontier.estimation.views import implied
+from frontier.estimation.views import implied_returns
 from frontier.reading import words
 from frontier.reading.context import Context, IncompleteError
 from frontier.reading.meaning import constraints, periods, selection, units
@@ -44,7 +44,7 @@ from frontier.reading.meaning.views import market_among, read_views
 from frontier.reading.meaning.worked import without_workings
 from frontier.risk.factors import CheckedRisk, Factors, numbered_factors
 from frontier.schema.estimation import FORECAST
-from frontier.study.data import WEIGHTS, AssetFigures, Data, in_words
+from frontier.study.data import WEIGHTS, AssetFigures, Data, field_in_words
 from frontier.study.merge_new_data import shares_assets
 from frontier.study.method import Method
 from frontier.study.revisions import Revisions
@@ -166,9 +166,13 @@ def _with_implied_returns(
 ) -> AssetFigures:
     assert figures.covariance is not None
     if not context.given("market"):
-        text = f"No expected returns are given, so they are those implied by {in_words(field)}."
+        text = (
+            f"No expected returns are given, so they are those implied by {field_in_words(field)}."
+        )
         context.note(text, warning=field in WEIGHTS)
-    mu = implied(figures.covariance, market.to_numpy(float), FORECAST["risk_aversion"].default, 0.0)
+    mu = implied_returns(
+        figures.covariance, market.to_numpy(float), FORECAST["risk_aversion"].default, 0.0
+    )
     return replace(figures, mu=mu)
 
 

@@ -12,7 +12,7 @@ from frontier.service.payloads.curve import curve_payload, marks
 from frontier.service.payloads.history_coverage import coverage
 from frontier.service.payloads.packing import packed
 from frontier.service.refusals import Answer
-from frontier.service.storage.repository import at_place
+from frontier.service.storage.repository import portfolio_at
 
 page = Blueprint("page", __name__)
 FRONTIER = "/page/frontiers/<frontier_id>"
@@ -44,7 +44,7 @@ def page_curve(frontier_id: str) -> Answer:
 @page.post(f"{FRONTIER}/weights")
 def page_weights(frontier_id: str) -> Answer:
     """Every weight at one place, for a frontier whose payload is abridged."""
-    point = at_place(services().repository.solved(frontier_id), body_as(PointState).place)
+    point = portfolio_at(services().repository.solved(frontier_id), body_as(PointState).place)
     return {"weights": packed(point.vector)}, 200
 
 

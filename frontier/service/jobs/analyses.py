@@ -15,8 +15,8 @@ from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store
 from frontier.study.archive import FORMAT_VERSION
 from frontier.study.size_limits import TooLargeError
-from frontier.writing.backtest import walk_json, walked
-from frontier.writing.resampling import drawn, uncertainty_json
+from frontier.writing.backtest import backtest_json, backtest_study
+from frontier.writing.resampling import resample_study, uncertainty_json
 
 
 class Analyses:
@@ -59,8 +59,8 @@ class Analyses:
             if name == "resample":
                 result = self._resampled(entry, solved, given, progress)
             else:
-                result = walk_json(
-                    solved.study, walked(solved.study, given, progress, solved.curve)
+                result = backtest_json(
+                    solved.study, backtest_study(solved.study, given, progress, solved.curve)
                 )
         except _TooManyError:
             raise TooLargeError(
@@ -80,7 +80,10 @@ class Analyses:
         progress: Callable[[int, int], None],
     ) -> Document:
         """The averaged frontier is saved like any other."""
-        started, draws = time.perf_counter(), drawn(solved.study, given, progress, solved.curve)
+        started, draws = (
+            time.perf_counter(),
+            resample_study(solved.study, given, progress, solved.curve),
+        )
         result = uncertainty_json(solved.study, draws)
         seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
         averaged = SolvedStudy(solved.study, draws.averaged, solved.notes, seconds, news=notes)

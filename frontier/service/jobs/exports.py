@@ -12,7 +12,7 @@ from frontier.service.payloads.curve import curve_payload, dots_of, marks
 from frontier.service.payloads.offline_page import explorer_files, offline_page
 from frontier.service.payloads.overlays import lower_half_line, reference_marks
 from frontier.service.refusals import NotFoundError
-from frontier.service.storage.repository import Repository, at_place
+from frontier.service.storage.repository import Repository, portfolio_at
 from frontier.study import archive
 from frontier.writing import export, pages, workbook
 from frontier.writing.tables import Pin, Report, Scenario
@@ -80,7 +80,7 @@ class Export:
         if self.suffix == "html":
             yield _offline(repository, self.name, view, results, tell).encode()
             return
-        report = gathered(repository, self.name, view, with_held=self.suffix == "xlsx")
+        report = report_of(repository, self.name, view, with_held=self.suffix == "xlsx")
         if self.suffix == "xlsx":
             yield workbook.to_xlsx(report, lambda: tell("Writing the file"))
             return
@@ -92,11 +92,13 @@ class Export:
             yield export.csv_bytes(text) if is_csv and not number else text.encode()
 
 
-def gathered(repository: Repository, name: str, view: PageState, with_held: bool = False) -> Report:
+def report_of(
+    repository: Repository, name: str, view: PageState, with_held: bool = False
+) -> Report:
     """`with_held` counts the held point among the pins, unless it is one."""
     solved, pins = repository.solved(name), repository.pins(view.pins)
     if with_held and view.held:
-        held = Pin("Held point", at_place(solved, view.held.place), solved.study)
+        held = Pin("Held point", portfolio_at(solved, view.held.place), solved.study)
         if not any(map(held.is_like, pins)):
             pins.append(held)
     kept = [(item.name, repository.solved(item.id)) for item in view.scenarios]
@@ -121,7 +123,7 @@ def _report(repository: Repository, name: str, view: PageState, analyses: dict[s
         places = {"Least risk": curve.shape.bottom, best: marks(curve, view)["best"]}
         pins = [PinState(name=k, id=name, place=at) for k, at in places.items() if at is not None]
         view = view.model_copy(update={"pins": pins})
-    report = replace(gathered(repository, name, view, with_held=not view.pins), trials=analyses)
+    report = replace(report_of(repository, name, view, with_held=not view.pins), analyses=analyses)
     if not view.pins:
         report = replace(report, pins=[replace(report.pins[0], name="Proposal")])
     styles = explorer_files("base.css") + explorer_files("comparison.css")
@@ -148,6 +150,6 @@ def _offline(
     }
     if view.display.get("lowerHalf") and not solved.curve.problem.limits_holdings:
         data["overlays"]["lowerHalf"] = lower_half_line(solved, tell)
-    report = gathered(repository, name, view, with_held=True)
-    tables = pages.offline_html(replace(report, trials=analyses))
+    report = report_of(repository, name, view, with_held=True)
+    tables = pages.offline_html(replace(report, analyses=analyses))
     return offline_page(solved.study.title, data, tables)

@@ -49,7 +49,7 @@ class StudySolver:
         report("Saving")
         return SolvedStudy(study, curve, tuple(notes), seconds)
 
-    def sharpened(self, task: SearchTask, report: Reporter) -> Document:
+    def search_on(self, task: SearchTask, report: Reporter) -> Document:
         """Search on from a stored frontier. Each better one is saved, and reported as `found`."""
         entry = self._repository.find(name := task.id)
         first = shown = self._repository.open(entry)

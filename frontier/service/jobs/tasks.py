@@ -129,7 +129,7 @@ class Tasks:
         return self.analyses.result(task.id, task.name, task.settings, report), 200
 
     def _search(self, task: SearchTask, report: Reporter) -> Answer:
-        return self._solving.sharpened(task, report), 201
+        return self._solving.search_on(task, report), 201
 
     def _example(self, task: ExampleTask, report: Reporter) -> Answer:
         if task.name not in EXAMPLES:
@@ -146,7 +146,7 @@ class Tasks:
     def _edit(self, task: EditTask, report: Reporter) -> Answer:
         entry = self._repository.find(task.id)
         before = self._repository.open(entry)
-        study = self.changed(before.to_go_on_from(), task.changes, report)
+        study = self.changed(before.editable_study(), task.changes, report)
         if before.version > 1 and leaves_the_problem(study, task.changes):
             solved = replace(before, study=study, news=())
         else:
@@ -159,7 +159,7 @@ class Tasks:
     def _read(self, task: ReadTask, report: Reporter) -> Answer:
         entry = self._repository.find(task.onto) if task.onto else None
         onto = self._repository.open(entry) if entry else None
-        before = self.changed(onto.to_go_on_from(), task.entries, report) if onto else None
+        before = self.changed(onto.editable_study(), task.entries, report) if onto else None
         reading = UploadReading(self._store, self._repository, self._settings.limits, task, report)
         try:
             study = self.changed(reading.study(before, entry), task.changes, report)

@@ -33,7 +33,7 @@ from frontier.service.storage.repository import Repository, StoredFrontier
 from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store, new_id
 from frontier.study.merge_new_data import is_related, with_new_data
-from frontier.study.renaming import with_own_names
+from frontier.study.renaming import with_users_names
 from frontier.study.size_limits import SizeLimits, StudySize
 from frontier.study.study import Study
 
@@ -75,7 +75,7 @@ class UploadReading:
         if self._is_saved:
             return study
         if before:  # a study under the files may have some of the names already
-            study = read = with_own_names(read, before)
+            study = read = with_users_names(read, before)
         if before and (self._under or is_related(before, read)):
             study, news = with_new_data(before, read, same_files=not self._task.files)
             self.context.limits.check_size(StudySize.of(study), "The problem", StudySize.of(before))
@@ -99,10 +99,12 @@ class UploadReading:
             fault=understood.fault(context, refusal),
         )
         choices = dict(context.choices)
-        evidence = solved and solved.study.derivation.evidence
-        if solved and evidence and choices["frequency"].value == "auto":
+        sample_sizes = solved and solved.study.derivation.sample_sizes
+        if solved and sample_sizes and choices["frequency"].value == "auto":
             history = solved.study.data.figures.history
-            counted = (name for name, count in PERIODS_A_YEAR.items() if count == evidence.periods)
+            counted = (
+                name for name, count in PERIODS_A_YEAR.items() if count == sample_sizes.periods
+            )
             found = next(counted, "auto") if history and history.frequency else "auto"
             choices["frequency"] = replace(choices["frequency"], value=found)
         with self._store.saving("upload", upload, UPLOAD_SECONDS) as save:
@@ -202,7 +204,7 @@ class UploadReading:
         self._under, said = under, self.context.notes
         self.context.notes = [*lender.lasting_notes, *said]
         try:
-            return combine(files, self.context, self._before, lender.to_go_on_from())
+            return combine(files, self.context, self._before, lender.editable_study())
         except MismatchError as error:
             is_next = starts_a_problem(files) or (error.unrelated and lender.study.data.is_example)
             if not (lacking and is_next):

@@ -30,7 +30,7 @@ from frontier.study.remarks import method_choices
 from frontier.study.study import Study
 from frontier.writing.export import certificate_json, finite, records
 from frontier.writing.tables import lasting_cautions, unproven, views
-from frontier.writing.words import per_period, standing
+from frontier.writing.words import per_period, proof_status
 
 
 def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, Any]:
@@ -55,7 +55,7 @@ def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, A
         "shape": _shape(curve.shape),
         "totalShape": _shape(curve.total_shape) if tracking else None,
         "specificShape": _specific_shape(curve),
-        "hindsight": _hindsight(study, curve),
+        "hindsight": _historical_means(study, curve),
         "openingRisk": current["risk"] if current else _risk_of_equal_weights(study, curve),
         "noiseRisk": math.sqrt(curve.noise_floor(curve.shape.bottom)),
         "openTop": curve.unbounded,
@@ -112,19 +112,19 @@ def _specific_shape(curve: Frontier) -> dict[str, str] | None:
     return _shape(Hyperbolas.along(curve.path, alone, model.origin))
 
 
-def _hindsight(study: Study, curve: Frontier) -> dict[str, Any] | None:
+def _historical_means(study: Study, curve: Frontier) -> dict[str, Any] | None:
     """Where returns are past means: words for that, and the plotted return's standard error.
 
     The error is the risk times `ratio` if all assets share that, and else the risk of `shape`.
     """
-    if (hindsight := study.historical_means) is None:
+    if (means := study.historical_means) is None:
         return None
-    ratios, path, model = hindsight.error_ratios, curve.path, curve.problem.model
+    ratios, path, model = means.error_ratios, curve.path, curve.problem.model
     if (ratios == ratios[0]).all():
-        return {"words": hindsight.in_words, "ratio": float(ratios[0])}
+        return {"words": means.in_words, "ratio": float(ratios[0])}
     scaled = replace(path, bottom=path.bottom * ratios, track=path.track * ratios[path.moving])
     shape = Hyperbolas.along(scaled, model, model.origin * ratios)
-    return {"words": hindsight.in_words, "shape": _shape(shape)}
+    return {"words": means.in_words, "shape": _shape(shape)}
 
 
 def _risk_of_equal_weights(study: Study, curve: Frontier) -> float:
@@ -137,7 +137,7 @@ def _search(curve: Frontier) -> dict[str, Any] | None:
         return None
     return {
         "limits": holdings_in_words(curve.problem),
-        "standing": standing(curve),
+        "standing": proof_status(curve),
         "caution": unproven(curve),
         "tooMany": too_many_searches(curve.problem),
         "breaks": curve.breaks.tolist(),

@@ -111,7 +111,7 @@ class Repository:
     def pins(self, pins: Iterable[PinState]) -> list[Pin]:
         """The portfolios that the page has pinned, each with its study."""
         found = [(pin, self.solved(pin.id)) for pin in pins]
-        return [Pin(pin.name, at_place(one, pin.place), one.study) for pin, one in found]
+        return [Pin(pin.name, portfolio_at(one, pin.place), one.study) for pin, one in found]
 
     def share(self, name: str, state: PageState) -> tuple[str, str]:
         """Make a lasting link to a frontier and its page state. Returns its id and delete key."""
@@ -159,7 +159,7 @@ def _key(blobs: FrontierBlobs) -> str:
     return " ".join(sorted(blobs.values()))
 
 
-def at_place(solved: SolvedStudy, place: float) -> Portfolio:
+def portfolio_at(solved: SolvedStudy, place: float) -> Portfolio:
     curve = solved.curve
     if place > curve.shape.bottom or (place < 0 and not curve.unbounded) or curve.is_break(place):
         raise InputError("That point is not on this frontier. Choose it again.")

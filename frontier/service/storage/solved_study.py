@@ -18,7 +18,7 @@ from frontier.engine.tolerances import CERTIFIED
 from frontier.notes import Note
 from frontier.schema.stored import OMITTED_IF_NONE, dumped, restored
 from frontier.study import archive, encoding, migration
-from frontier.study.remarks import as_it_stands, is_about_removed_assets, remarks
+from frontier.study.remarks import is_about_removed_assets, remarks, updated_note
 from frontier.study.study import Study
 from frontier.writing.export import certificate_json
 from frontier.writing.tables import cautions
@@ -48,7 +48,7 @@ class SolvedStudy:
     @property
     def all_notes(self) -> list[Note]:
         read = [
-            as_it_stands(note, self.study)
+            updated_note(note, self.study)
             for note in self.notes
             if not is_about_removed_assets(note, self.study)
         ]
@@ -60,7 +60,7 @@ class SolvedStudy:
         """Those that stay true when it is solved again."""
         return [note for note in self.notes if note.text != INCONSISTENT]
 
-    def to_go_on_from(self) -> Study:
+    def editable_study(self) -> Study:
         return archive.with_matrix_checked(self.study) if self.version == 1 else self.study
 
     @property
@@ -137,7 +137,7 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> SolvedStudy:
         multipliers = migration.multipliers_in_force(study, multipliers)
     path = Path(weights, moving, track, lambdas, places, multipliers, result.open_top)
     # Format 1 left its dust for each look-up to clear.
-    shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_dust()
+    shape = Hyperbolas(**{name: arrays[name] for name in SHAPE_ARRAYS}).without_rounding_errors()
     kind = AveragedFrontier if result.is_averaged else Frontier
     # Before format 5 there was no gap: an exact frontier's is 0, and an average has no bound.
     figures = {"gap": None if result.is_averaged else 0.0} | result.certificate

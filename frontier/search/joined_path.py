@@ -29,7 +29,7 @@ class _Stretch(NamedTuple):
     figures: Floats
 
 
-def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
+def join_envelope(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     """Join the envelope into one trace over the assets, with a certificate, and find its breaks.
 
     A *break* is an h for which no mix of the corners h and h + 1 is on the frontier.
@@ -58,7 +58,7 @@ def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     path = Path(
         bottom, moving, np.array(track), lambdas, places, multipliers, best.top == UNBOUNDED
     )
-    shape = Hyperbolas.along(path, model, model.origin).without_dust()
+    shape = Hyperbolas.along(path, model, model.origin).without_rounding_errors()
     break_indices = np.array(breaks, int)
 
     sizes = np.maximum(
@@ -68,7 +68,7 @@ def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     certificates = [one.candidate.traced.certificate for one in stretches]
     certificate = Certificate(
         max(
-            breach(HoldingLimits(legs.most, legs.least), path, break_indices),
+            holdings_breach(HoldingLimits(legs.most, legs.least), path, break_indices),
             _limit_breach(model, path),
         ),
         max(each.optimality for each in certificates),
@@ -80,14 +80,14 @@ def joined(legs: Legs, best: Envelope) -> tuple[CertifiedTrace, Indices]:
     return CertifiedTrace(path, shape, certificate), break_indices
 
 
-def bridged(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
+def linear_across_breaks(shape: Hyperbolas, breaks: Indices) -> Hyperbolas:
     """Make return and variance linear across each break, so that both fall from place to place."""
     slopes, curvatures = shape.slopes.copy(), shape.curvatures.copy()
     slopes[breaks], curvatures[breaks] = -np.diff(shape.variances)[breaks] / 2, 0.0
     return replace(shape, slopes=slopes, curvatures=curvatures)
 
 
-def breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
+def holdings_breach(holdings: HoldingLimits, path: Path, breaks: Indices) -> float:
     """Measure the worst breach of the limits on holdings along a path.
 
     That is the most by which a weight falls short of the minimum position, or the largest weight
