@@ -14,6 +14,7 @@ from frontier.analysis.band import weight_ranges
 from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import FORECAST_FLAGS, POINT_FLAGS
 from frontier.cli.flags import given_values, scoped_values
+from frontier.cli.progress import counted_progress, elapsed_time, solve_progress
 from frontier.core.holdings import holdings_in_words, refuse_many_searches
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
@@ -46,7 +47,8 @@ def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
     context = Context(scoped_values(given, OPTIONS), limits)
     files = [sys.stdin.buffer if name == "-" else name for name in given.files]
     try:
-        study = read([opened(file, context) for file in files], context)
+        with elapsed_time("Reading the files") as context.tick:
+            study = read([opened(file, context) for file in files], context)
         overrides = given_values(given, OVERRIDES)
         total_risk = {"track_benchmark": False} if given.total_risk else {}
         forecast = given_values(given, FORECAST_FLAGS)
@@ -63,8 +65,9 @@ def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
     problem = study.problem()
     if analysis:
         refuse_many_searches(problem, analysis)
-    with study.naming_conflicts():
-        curve = solve(problem, time_limit=getattr(given, "search_time", 0.0))
+    seconds = getattr(given, "search_time", 0.0)
+    with study.naming_conflicts(), solve_progress(seconds) as progress:
+        curve = solve(problem, progress=progress, time_limit=seconds)
     cautions = tables.cautions(study, curve)
     for caution in cautions:
         print(f"warning: {caution}", file=sys.stderr)
@@ -108,7 +111,8 @@ def orders_command(given: argparse.Namespace) -> str:
 def resample_command(given: argparse.Namespace) -> str:
     """The averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given, "Drawing the inputs again")
-    draws = resample_study(report.study, given_values(given, RESAMPLE), None, report.curve)
+    with counted_progress("Drawing") as progress:
+        draws = resample_study(report.study, given_values(given, RESAMPLE), progress, report.curve)
     if given.format == "json":
         return _json(uncertainty_json(report.study, draws))
     for text in draw_notes(draws):
@@ -123,8 +127,9 @@ def resample_command(given: argparse.Namespace) -> str:
 def backtest_command(given: argparse.Namespace) -> str:
     """Figures along the frontier or, at a position, each period's return."""
     report = _solved(given, "A walk-forward test")
-    test = backtest_study(report.study, given_values(given, BACKTEST), None, report.curve)
-    result = backtest_json(report.study, test)
+    with counted_progress("Rebalancing") as progress:
+        test = backtest_study(report.study, given_values(given, BACKTEST), progress, report.curve)
+        result = backtest_json(report.study, test)
     for kind in ("note", "warning"):
         for text in result[f"{kind}s"]:
             print(f"{kind}: {text}", file=sys.stderr)
