@@ -68,6 +68,8 @@ SIGNATURES = {
         "periods_per_year": None,
     },
     frontier.backtest: {"problem": REQUIRED, "window": 60, "every": 12, "cost": 0.0},
+    frontier.explore: {"problem": REQUIRED, "time_limit": 60},
+    frontier.Frontier.plot: {"self": REQUIRED},
     frontier.Frontier.dots: {"self": REQUIRED, "count": REQUIRED, "spacing": "return"},
 }
 FLAGS = """lower upper max-turnover max-gross max-active total-risk format segments dots spacing
@@ -212,3 +214,10 @@ def test_a_reading_is_corrected_and_edits_are_applied_again(client):
     again = upload(client, frequency="monthly", **fields).json
     table = pd.read_csv(io.BytesIO(client.get(f"/api/frontiers/{again['id']}/export.csv").data))
     assert table["return"][0] == pytest.approx(12 * PRICES.pct_change().mean().nlargest(2).mean())
+
+
+def test_the_version_and_the_description(client, capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"frontier {frontier.__version__}\n"
+    assert client.get("/api/openapi.json").json["info"]["version"] == frontier.__version__

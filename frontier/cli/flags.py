@@ -56,9 +56,7 @@ def scoped_values(given: argparse.Namespace, options: Mapping[str, Setting]) -> 
 
 
 def _help(setting: Setting) -> str:
-    words = [setting.help.replace("`", "")]
-    if setting.choices:
-        words.append(f"One of: {', '.join(setting.choices)}.")
+    words = [setting.full_help.replace("`", "")]
     if setting.default is not REQUIRED and setting.default:
         words.append(f"Default: {setting.default_text}.")
     return " ".join(words).replace("%", "%%")

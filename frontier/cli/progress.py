@@ -1,10 +1,10 @@
 """Progress bars for long commands. They show only on a terminal, and leave no trace."""
 
-from typing import Never
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Never
 
 from tqdm import tqdm
 

@@ -11,6 +11,7 @@ ROUNDED_TOTAL = 0.001
 
 
 def budget_ends(budget: Budget) -> tuple[float, float]:
+    """The least and the most that the weights may add up to."""
     return budget if isinstance(budget, tuple) else (budget, budget)
 
 
@@ -22,7 +23,7 @@ def budget_in_words(budget: Budget) -> str:
 
 
 def odd_total(name: str, weights: Floats | None, budget: Budget) -> str | None:
-    """What to say of weights that add up to neither 1 nor the budget."""
+    """A warning for weights that add up to neither 1 nor the budget, or else None."""
     if weights is None:
         return None
     total, (low, high) = float(weights.sum()), budget_ends(budget)

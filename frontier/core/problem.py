@@ -1,5 +1,7 @@
 """A mean-variance problem: checked, aligned by name, and read-only."""
 
+from __future__ import annotations
+
 import inspect
 import math
 import warnings
@@ -15,6 +17,7 @@ from numpy.typing import ArrayLike
 from frontier.arrays import Floats, frozen
 from frontier.core import factor_model, labels, limits
 from frontier.core.budget import budget_ends, odd_total
+from frontier.core.displays import problem_html
 from frontier.core.factor_model import FactorModel
 from frontier.core.labels import ByAsset
 from frontier.core.limits import Constraint, LimitLabel, is_share
@@ -35,8 +38,10 @@ NO_RETURNS = (
 
 
 class HistorySource(Protocol):
+    """The history that a problem's μ and Σ were estimated from."""
+
     def returns(self) -> pd.DataFrame | None:
-        """In asset order."""
+        """The returns used, with a column for each asset in order. None if an asset has none."""
 
 
 class DistanceLimit(NamedTuple):
@@ -50,16 +55,69 @@ class DistanceLimit(NamedTuple):
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """Expected returns μ (n), a covariance matrix Σ (n × n) or a `FactorModel`, and limits.
+    """A mean-variance problem: expected returns, covariances, and limits on the weights.
 
-    Weights add up to `budget`, a number or a range (low, high), within bounds that may be
-    infinite. With a `benchmark` b, risk is the tracking error √((x − b)'Σ(x − b)). `max_turnover`
-    limits ½ Σ|x − current|, and `max_gross` limits Σ|x|. At most `max_holdings` weights are not
-    zero, and each of those is at least `min_position` in size.
+    An argument that has a value for each asset may be an array, a list, a dict or a pandas object,
+    and one number serves for every asset. Whatever has labels is aligned by label. Each argument is
+    also a read-only attribute, in the order of `names`.
 
-    A positive semidefinite Σ is used as given. One that rounding alone has made indefinite is
-    mended, with a warning. With `repair`, any other is moved to the nearest correlation matrix,
-    with a warning; `problem.repair` then reports the largest change.
+    Parameters
+    ----------
+    mu : by asset
+        The expected returns μ, as fractions.
+    cov : matrix or FactorModel
+        The covariances Σ. A positive semidefinite matrix is used as given. One that rounding alone
+        has made indefinite is mended, with a warning.
+    lower, upper : by asset, default 0 and 1
+        The bounds on each weight. None or infinity is no limit.
+    names : list of str, optional
+        The assets' names. By default they are the labels of `mu` or `cov`, or else numbers.
+    constraints : list of Constraint, optional
+        Linear limits, such as on the weight of a sector.
+    current : by asset, optional
+        The weights held now. An asset that labelled weights omit holds nothing.
+    benchmark : by asset, optional
+        The weights b of a benchmark. Risk is then the tracking error, √((x − b)'Σ(x − b)).
+    max_turnover : float, optional
+        Limits one-way turnover, ½ Σ|x − current|.
+    max_gross : float, optional
+        Limits gross exposure, Σ|x|; 130/30 is 1.6.
+    repair : bool, default False
+        Move an indefinite Σ to the nearest correlation matrix, with a warning. The attribute is
+        then None, or reports the `largest_change`.
+    budget : float or (low, high), default 1
+        What the weights add up to. 0 is dollar neutral, and None at an end is no limit.
+    max_holdings : int, optional
+        At most this many weights are not zero.
+    min_position : float, optional
+        Each weight is zero, or at least this in size.
+
+    Attributes
+    ----------
+    factor_model : FactorModel or None
+        The labelled parts of Σ, if it is a factor model.
+    history : DataFrame or None
+        The returns that μ and Σ were estimated from, if `load` read a history.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used. The message gives the cause and the remedy.
+
+    See Also
+    --------
+    load : Read a problem from files.
+    solve : Compute its efficient frontier.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> mu = {"Bonds": 0.04, "Stocks": 0.10}
+    >>> problem = frontier.Problem(mu, [[0.01, 0.0], [0.0, 0.04]], upper=0.7)
+    >>> problem.names
+    ('Bonds', 'Stocks')
+    >>> frontier.solve(problem).max_return().weights.round(2).to_dict()
+    {'Bonds': 0.3, 'Stocks': 0.7}
     """
 
     names: tuple[str, ...]
@@ -102,18 +160,18 @@ class Problem:
 
     @cached_property
     def cov(self) -> Floats:
-        """A factor model's is made only when it is asked for."""
+        """Σ as a read-only matrix. That of a factor model is built only when it is asked for."""
         return self.risk_model.rows(ALL)
 
     @property
     def factor_model(self) -> FactorModel | None:
-        """With its parts labelled, and in asset order."""
+        """Σ as a factor model whose parts are labelled and in asset order. None for a matrix."""
         risk = self.risk_model
         return factor_model.labelled(risk, self.names) if isinstance(risk, Factors) else None
 
     @property
     def limits_holdings(self) -> bool:
-        """Whether its frontier takes a search."""
+        """Whether the number or the size of holdings is limited, so that solving takes a search."""
         return self.max_holdings is not None or bool(self.min_position)
 
     @property
@@ -123,18 +181,35 @@ class Problem:
 
     @cached_property
     def _returns(self) -> pd.DataFrame | None:
-        """Made only when asked for, since a change of limits has no need of it."""
+        """The history's returns, worked out only when asked for: a change of limits needs none."""
         returns = self.source.returns() if self.source else None
         return None if returns is None else returns.set_axis(list(self.names), axis=1)
 
-    def replace(self, **changes: Any) -> "Problem":
-        """A problem with some arguments changed. Σ is neither copied nor checked again."""
+    def replace(self, **changes: Any) -> Problem:
+        """Return a new problem with some arguments changed. Σ is neither copied nor checked again.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `Problem`.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> import frontier
+        >>> problem = frontier.Problem([0.04, 0.10], [[0.01, 0.0], [0.0, 0.04]])
+        >>> problem.replace(upper=0.6).upper.tolist(), problem.upper.tolist()
+        ([0.6, 0.6], [1.0, 1.0])
+        """
         problem = self.quietly(**changes)
         problem._warn(changes)
         return problem
 
-    def quietly(self, **changes: Any) -> "Problem":
-        """The same with no warnings, for the many problems of an analysis."""
+    def quietly(self, **changes: Any) -> Problem:
+        """Like `replace`, but issues no warnings."""
         refuse_unknown(changes, (*ARGUMENTS, "repair"), "argument", "help(frontier.Problem)")
         arguments = {name: getattr(self, name) for name in ARGUMENTS if name != "cov"}
         arguments["cov"] = self.risk_model
@@ -146,6 +221,7 @@ class Problem:
         return quiet_problem(**(arguments | changes), source=self.source, current_shares=counts)
 
     def _fill(self, given: Mapping[str, Any]) -> None:
+        """Check and align the `given` arguments, and set the attributes."""
         if given["mu"] is None:
             raise InputError(NO_RETURNS)
         cov, rows = given["cov"], given["constraints"]
@@ -180,7 +256,7 @@ class Problem:
         self.__dict__.update(fields, repair=cov.repair, risk_model=cov)
 
     def _warn(self, new: Container[str]) -> None:
-        """Of what is doubtful in these arguments. The rest has been warned of already."""
+        """Warn of what is doubtful in the `new` arguments. The others were warned of before."""
         doubts = [self.risk_model.note] if "cov" in new else []
         for name, weights in ("current", self.current), ("benchmark", self.benchmark):
             if name in new or "budget" in new:
@@ -191,8 +267,12 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem: {len(self.names)} assets, {len(self.constraints)} constraints>"
 
+    def _repr_html_(self) -> str:
+        return problem_html(self)
+
     @cached_property
     def model(self) -> Model:
+        """The problem as the engine takes it: plain arrays, with the budget as the first row."""
         count, (least, most) = len(self.names), budget_ends(self.budget)
         distances = self._distances
         rows = self.constraints
@@ -211,6 +291,7 @@ class Problem:
 
     @cached_property
     def _levels(self) -> list[float]:
+        """For each row, the benchmark's value that its limits are measured from, or else 0."""
         return [0.0, *(limits.level_of(row, self.benchmark) for row in self.constraints)]
 
     @cached_property
@@ -225,7 +306,7 @@ class Problem:
         return distances
 
     @cached_property
-    def limit_labels(self) -> list["LimitLabel"]:
+    def limit_labels(self) -> list[LimitLabel]:
         """How the model's limits are shown, in the model's order."""
         rows = [
             LimitLabel(row.name, "constraint", 1.0, is_share(values), level)
@@ -238,8 +319,8 @@ class Problem:
         ]
         return [LimitLabel("Budget", "budget", 1.0, True), *rows, *distances]
 
-    def label_of(self, number: int) -> "LimitLabel":
-        """The limits are numbered first, and then the assets' bounds."""
+    def label_of(self, number: int) -> LimitLabel:
+        """A limit's label by its number: first the model's limits, then each asset's bounds."""
         if (asset := number - len(self.limit_labels)) < 0:
             return self.limit_labels[number]
         return LimitLabel(self.names[asset], "weight", 1.0, True)
@@ -252,9 +333,9 @@ MANDATE_ARGUMENTS = tuple(name for name in MANDATES if name in ARGUMENTS)
 
 
 def quiet_problem(**arguments: Any) -> Problem:
-    """With no warnings, for a caller that reports doubts itself. It gives all of `ARGUMENTS`.
+    """Build a problem with no warnings, for a caller that reports doubts itself.
 
-    It may add the `source` of an estimate, and the `current_shares`.
+    The caller gives all of `ARGUMENTS`, and may add the `source` and the `current_shares`.
     """
     problem = Problem.__new__(Problem)
     problem._fill(arguments)
@@ -262,6 +343,7 @@ def quiet_problem(**arguments: Any) -> Problem:
 
 
 def _asset_names(names: Iterable[object] | None, mu: object, cov: object) -> tuple[str, ...]:
+    """The assets' names: those given, or else the labels of μ or Σ, or else numbers."""
     found: list[str] | None
     if isinstance(names, str):
         raise InputError("names must be a list of names, not one string.")
@@ -288,6 +370,7 @@ def _asset_names(names: Iterable[object] | None, mu: object, cov: object) -> tup
 
 
 def _portfolio(values: object, names: Sequence[str], what: str, budget: Budget) -> Floats | None:
+    """Current or benchmark weights in asset order. Weights in percent are refused."""
     if values is None:
         return None
     weights = labels.finite(values, names, what, absent=0.0)
@@ -297,6 +380,7 @@ def _portfolio(values: object, names: Sequence[str], what: str, budget: Budget) 
 
 
 def _bounds(values: object, names: Sequence[str], what: str, unlimited: float) -> Floats:
+    """One side's bounds in asset order, with the infinity `unlimited` for None."""
     if isinstance(values, list | tuple):
         values = [unlimited if value is None else value for value in values]
     elif isinstance(values, dict):

@@ -1,5 +1,7 @@
 """Trace a problem's frontier, and return it only with a certificate."""
 
+from __future__ import annotations
+
 import time
 from collections import deque
 
@@ -26,10 +28,45 @@ MOST_CONSTRAINTS = 10_000
 def solve(
     problem: Problem, *, progress: Progress | None = None, time_limit: float = SEARCH_TIME.default
 ) -> Frontier:
-    """The exact efficient frontier.
+    """Compute the exact efficient frontier of a problem.
 
-    `progress` is called at every step with the number of steps so far. It may raise to stop.
-    A limit on holdings takes a search, which gives the best that it has after `time_limit` seconds.
+    The result is checked against the optimality conditions along its whole length, and is returned
+    only with that `certificate`.
+
+    Parameters
+    ----------
+    problem : Problem
+    progress : callable, optional
+        Called at every step with the number of steps so far, whose attribute `share` estimates how
+        much is done. It may raise to stop.
+    time_limit : float, default 60
+        The seconds for the search that a limit on holdings takes. It then gives the best frontier
+        that it has, and `certificate.gap` bounds how far that is from the best of all.
+
+    Returns
+    -------
+    Frontier
+
+    Raises
+    ------
+    InfeasibleError
+        If no portfolio meets the limits.
+    InputError
+        If there is a riskless arbitrage, and so no frontier.
+    NumericalError
+        If the frontier cannot be certified.
+    TimeLimitError
+        If a search finds no portfolio in its time.
+
+    Examples
+    --------
+    >>> import frontier
+    >>> problem = frontier.Problem({"Bonds": 0.04, "Stocks": 0.10}, [[0.01, 0.0], [0.0, 0.04]])
+    >>> curve = frontier.solve(problem)
+    >>> curve.min_variance().weights.round(2).to_dict()
+    {'Bonds': 0.8, 'Stocks': 0.2}
+    >>> round(curve.at_return(0.07).risk, 4)
+    0.1118
     """
     deadline = time.monotonic() + SEARCH_TIME.number(time_limit)
     plain = plain_frontier(problem, progress)
@@ -41,7 +78,7 @@ def solve(
 
 
 def plain_frontier(problem: Problem, progress: Progress | None) -> CertifiedTrace:
-    """Without any limit on holdings."""
+    """Trace and certify a problem's frontier, ignoring any limit on holdings."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}.")
     if len(problem.constraints) > MOST_CONSTRAINTS:
@@ -61,6 +98,7 @@ def plain_frontier(problem: Problem, progress: Progress | None) -> CertifiedTrac
 
 
 def _arbitrage_message(problem: Problem, trade: Floats) -> str:
+    """Explain a riskless `trade` that earns a return, by the names of its assets."""
     order = np.argsort(-np.abs(trade))
     dust = 1e-2 if problem.model.resolution.any() else 1e-6
     order = order[np.abs(trade[order]) > dust * np.abs(trade).max()]

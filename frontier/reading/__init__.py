@@ -3,6 +3,8 @@
 formats/ (bytes → grids), tables/ (grids → tables), meaning/ (tables → a study's data and policy)
 """
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,7 +25,9 @@ from frontier.reading.meaning.parts import File
 from frontier.reading.offers import with_offer
 from frontier.reading.scanning import scan
 from frontier.schema.limits import MANDATES, OVERRIDES
+from frontier.schema.reading import OPTIONS
 from frontier.schema.server import SIZES
+from frontier.schema.setting import with_parameters
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
 from frontier.study.size_limits import SizeLimits, StudySize, check_names
@@ -31,9 +35,46 @@ from frontier.study.study import Study
 
 
 def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Problem:
-    """Read a problem from files and pandas objects, in any order. docs/input.md lists the options.
+    """Read a problem from files and pandas objects, in any order.
 
-    Whatever was changed or looks doubtful is reported as a `FrontierWarning`.
+    They may hold expected returns and covariances, a factor model, or a history of prices or
+    returns, and also bounds, groups, current and benchmark weights, constraints and views.
+    docs/input.md shows the layouts.
+
+    Parameters
+    ----------
+    *files : path, open file, DataFrame or Series
+    **options
+        How to read the files, and limits that override theirs. A dict scopes an option to a file or
+        a column, as in `role={"a.csv": "history"}`. They are listed under Other Parameters.
+
+    Returns
+    -------
+    Problem
+
+    Other Parameters
+    ----------------
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read, or could be read in two ways. The message names the option that
+        settles it.
+
+    Warns
+    -----
+    FrontierWarning
+        Of whatever was changed or looks doubtful.
+
+    Examples
+    --------
+    >>> import io
+    >>> import frontier
+    >>> lines = ["Asset,Expected return,Bonds,Stocks", "Bonds,4%,0.01,0", "Stocks,10%,0,0.04"]
+    >>> problem = frontier.load(io.StringIO("\\n".join(lines)), upper=0.7)
+    >>> problem.names, problem.mu.tolist(), problem.upper.tolist()
+    (('Bonds', 'Stocks'), [0.04, 0.1], [0.7, 0.7])
     """
     sizes = {name: size.count(options.pop(name)) for name, size in SIZES.items() if name in options}
     limits = replace(SizeLimits.from_environment(), **sizes)
@@ -50,6 +91,10 @@ def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Pr
     for text in [*(note.text for note in notes if note.warning), *study.doubts]:
         warnings.warn(text, FrontierWarning, stacklevel=2)
     return study.problem()
+
+
+if load.__doc__:  # python -OO strips it
+    load.__doc__ = with_parameters(load.__doc__, "{options}", OVERRIDES | OPTIONS | SIZES)
 
 
 def option_texts(options: Mapping[str, object]) -> dict[str, str]:

@@ -1,7 +1,10 @@
 """`Setting`, the annotation that declares a field, and the look-up of a class's declarations."""
 
+import inspect
 import math
+import textwrap
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
@@ -9,6 +12,7 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 from pydantic import BaseModel, GetCoreSchemaHandler, GetJsonSchemaHandler, TypeAdapter
 from pydantic_core import core_schema
 
+from frontier.errors import listed
 from frontier.schema.kinds import Kind, Number, NumberOrRange, OneOf, Unit
 from frontier.text import JsonObject
 
@@ -55,6 +59,12 @@ class Setting:
         """The label of the page's field, with the unit that is typed there."""
         unit = {Unit.SHARE: " %", Unit.SMALL_SHARE: ", in bp"}.get(self.unit, "")
         return self.label + unit + (f" ({self.hint})" if self.hint else "")
+
+    @property
+    def full_help(self) -> str:
+        """The help, followed by any choices."""
+        words = [f"`{choice}`" for choice in self.choices]
+        return f"{self.help} One of {listed(words, len(words))}." if words else self.help
 
     @property
     def message_subject(self) -> str:
@@ -138,3 +148,14 @@ def declarations(owner: type) -> dict[str, Setting]:
         others = [item for item in metadata if item is not declared]
         found[name] = replace(named, annotation=Annotated[base, *others, named])
     return found
+
+
+def with_parameters(docstring: str, marker: str, settings: Mapping[str, Setting]) -> str:
+    """A NumPy-style docstring whose `marker` is replaced by the settings and their help."""
+    indent = " " * 4
+    entries = [
+        f"{name}\n"
+        + textwrap.fill(setting.full_help, 88, initial_indent=indent, subsequent_indent=indent)
+        for name, setting in settings.items()
+    ]
+    return inspect.cleandoc(docstring).replace(marker, "\n".join(entries))

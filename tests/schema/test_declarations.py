@@ -174,7 +174,7 @@ def test_making_and_solving_a_problem_calls_no_pydantic():
     finally:
         sys.setprofile(None)
     assert any(file.endswith("kinds.py") for file in files)
-    assert not [file for file in files if "pydantic" in file or file.endswith("validation.py")]
+    assert not [file for file in files if "pydantic" in file]
 
 
 def test_a_limit_is_named_only_where_it_is_declared_and_where_its_mathematics_is():

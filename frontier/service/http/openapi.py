@@ -168,7 +168,8 @@ def _upload_form() -> JsonObject:
     """The multipart form of an upload. All its fields but the files are text."""
     settings: dict[str, Setting] = declarations(UploadFields) | OPTIONS | OVERRIDES
     fields: JsonObject = {
-        name: {"type": "string", "description": setting.help} for name, setting in settings.items()
+        name: {"type": "string", "description": setting.full_help}
+        for name, setting in settings.items()
     }
     fields["remove"] |= {"type": "array", "items": {"type": "string"}}
     files = {"type": "array", "items": {"type": "string", "format": "binary"}}
