@@ -32,9 +32,12 @@ def rename(study: Study, given: Mapping[str, str]) -> Study:
     old = known_assets(study, given)
     changes = dict(zip(old, _free_names(study, given.values(), old), strict=True))
     first = {now: then for then, now in study.data.renamed.items()}
-    own = {**study.data.renamed, **{first.get(name, name): changes[name] for name in old}}
+    by_loaded_name = {
+        **study.data.renamed,
+        **{first.get(name, name): changes[name] for name in old},
+    }
     study = renamed(_forgetting(study, set(changes.values()) - set(old)), changes)
-    return study.changed(data=replace(study.data, renamed=own))
+    return study.changed(data=replace(study.data, renamed=by_loaded_name))
 
 
 def remove(study: Study, unwanted: Sequence[str]) -> Study:
@@ -42,8 +45,8 @@ def remove(study: Study, unwanted: Sequence[str]) -> Study:
     names = known_assets(study, unwanted)
     if len(names) == len(study.names):
         raise InputError("That would remove every asset. Keep at least one.")
-    own = study.revised.added.keys() & names
-    return without_assets(_forgetting(study, own), [name for name in names if name not in own])
+    added = study.revised.added.keys() & names
+    return without_assets(_forgetting(study, added), [name for name in names if name not in added])
 
 
 def without_assets(study: Study, names: list[str]) -> Study:

@@ -63,8 +63,8 @@ def current_shares(study: Study, named: Mapping[str, float]) -> Study:
 def with_holdings(study: Study, weights: Floats, counts: Floats | None) -> Study:
     """The study with these current weights, and any counts of shares that they stand for."""
     prices = None if counts is None else study.known_prices
-    own = as_columns(study.names, current=weights, current_shares=counts, valued_at=prices)
-    typed = without_share_counts(study.data.typed) | own
+    holdings = as_columns(study.names, current=weights, current_shares=counts, valued_at=prices)
+    typed = without_share_counts(study.data.typed) | holdings
     return study.changed(data=replace(study.data, typed=typed))
 
 
@@ -108,8 +108,11 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
         return study.with_policy(excluded=study.policy.excluded.difference(values) | shut)
     if field in ("lower", "upper"):
         side = getattr(study.policy, field)
-        own = {**side.by_asset, **{name: _bound(field, value) for name, value in values.items()}}
-        return study.with_policy(**{field: WeightBound(side.every, own)})
+        by_asset = {
+            **side.by_asset,
+            **{name: _bound(field, value) for name, value in values.items()},
+        }
+        return study.with_policy(**{field: WeightBound(side.every, by_asset)})
     if field in ("mu", "volatility"):
         return _with_figures(study, field, values)
     if field == "current" and values and study.share_counts and study.current is not None:

@@ -93,11 +93,11 @@ class AssetOrder:
 
     def spread(self, cells: pd.Series, absent: str | float | None) -> np.ndarray:
         """Numbers if `absent` is one, and otherwise objects."""
-        kind, own = float if isinstance(absent, float) else object, cells.index.tolist()
-        if own == self.names:
+        kind, given_names = float if isinstance(absent, float) else object, cells.index.tolist()
+        if given_names == self.names:
             return cells.to_numpy(kind)
         found = np.full(len(self.names) + 1, absent, kind)  # the last place takes other assets
-        found[[self._places.get(name, -1) for name in own]] = cells.to_numpy(kind)
+        found[[self._places.get(name, -1) for name in given_names]] = cells.to_numpy(kind)
         return found[:-1]
 
 

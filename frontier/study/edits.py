@@ -88,8 +88,8 @@ def _short_sales(study: Study, allowed: bool) -> Study:
     def moved(lower: float) -> float:
         return (lower or deepest) if allowed else max(lower, 0.0)
 
-    own = {name: moved(lower) for name, lower in side.by_asset.items()}
-    after = study.with_policy(lower=WeightBound(moved(side.every or 0.0), own))
+    by_asset = {name: moved(lower) for name, lower in side.by_asset.items()}
+    after = study.with_policy(lower=WeightBound(moved(side.every or 0.0), by_asset))
     if allowed and after.lower.min() >= 0:
         raise InputError("Every asset has a minimum weight above zero. Type a negative one.")
     return after

@@ -66,17 +66,19 @@ def dense_covariance(
         raise InputError("The mean of the covariances and both spreads must be zero or more.")
     square = covariance_mean / factors
     scatter = math.sqrt(square**2 + covariance_spread**2 / factors) - square
-    own_mean = variance_mean - factors * (square + scatter)
-    own_variance = variance_spread**2 - factors * (2 * scatter**2 + 4 * square * scatter)
-    if own_mean <= 0 or own_variance < 0:
+    specific_mean = variance_mean - factors * (square + scatter)
+    variance_of_specific = variance_spread**2 - factors * (2 * scatter**2 + 4 * square * scatter)
+    if specific_mean <= 0 or variance_of_specific < 0:
         raise InputError(
             "Variances this small or this even cannot carry such covariances. Raise their mean "
             "and spread, or use fewer factors."
         )
     loadings = rng.normal(math.sqrt(square), math.sqrt(scatter), (count, factors))
-    shape = math.log1p(own_variance / own_mean**2)
+    shape = math.log1p(variance_of_specific / specific_mean**2)
     matrix = loadings @ loadings.T
-    matrix[np.diag_indices(count)] += own_mean * rng.lognormal(-shape / 2, math.sqrt(shape), count)
+    matrix[np.diag_indices(count)] += specific_mean * rng.lognormal(
+        -shape / 2, math.sqrt(shape), count
+    )
     return matrix
 
 

@@ -39,7 +39,9 @@ def views(study: Study, entries: Sequence[ViewEdit]) -> Study:
         subject, versus = entry.subject.strip(), (entry.versus or "").strip() or None
         for side in {subject, versus or subject} - known:
             if study.subjects.portfolio(side) is None:
-                groups = [f"{title}: {g}" for title, own in study.groups.items() for g in set(own)]
+                groups = [
+                    f"{title}: {g}" for title, members in study.groups.items() for g in set(members)
+                ]
                 meant = with_likely_matches([side], [*study.names, *groups])
                 raise InputError(f"{meant} is no asset or group. Choose one from the list.")
         if versus and versus.casefold() == subject.casefold():

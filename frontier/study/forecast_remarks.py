@@ -13,12 +13,12 @@ from frontier.study.study import Study
 
 
 def forecast_notes(study: Study) -> list[Note]:
-    own, scale, notes = study.method.forecast, study.revised.scale, []
+    forecast, scale, notes = study.method.forecast, study.revised.scale, []
     if study.market is not None and study.wanted_market:
         text = (
             f"Expected returns start from those implied by {field_in_words(study.wanted_market)}, "
-            f"at a risk aversion of {own.risk_aversion:g} and a risk-free rate of "
-            f"{percent(own.risk_free * scale, 4)}."
+            f"at a risk aversion of {forecast.risk_aversion:g} and a risk-free rate of "
+            f"{percent(forecast.risk_free * scale, 4)}."
         )
         notes.append(Note(text))
         if study.method.returns.keys() & study.revised.place_of or study.revised.added:
@@ -27,15 +27,16 @@ def forecast_notes(study: Study) -> list[Note]:
         if len(absent := np.flatnonzero(study.market == 0)):
             notes.append(warning(not_in_market([study.names[asset] for asset in absent])))
         market = study.market / study.market.sum()
-        rate, cov = own.risk_free * scale, study.revised.covariance
+        rate, cov = forecast.risk_free * scale, study.revised.covariance
         if looks_like_percent(rate, market, study.present_mu, cov):
             hundredth = Remedy(f"Use {rate:g}%", [{"forecast": {"risk_free": rate / 100}}])
             notes.append(warning(in_percent_doubt("The risk-free rate", rate), hundredth))
     notes += _views_in_percent(study)
     if count := sum(weights is not None for weights in study.view_weights):
         notes.append(Note(f"Expected returns are moved by {counted(count, 'view')}."))
-    if study.has_forecast and own.update_cov:
-        notes.append(Note(f"Risks include the doubt about the expected returns (τ = {own.tau:g})."))
+    if study.has_forecast and forecast.update_cov:
+        text = f"Risks include the doubt about the expected returns (τ = {forecast.tau:g})."
+        notes.append(Note(text))
     return notes
 
 

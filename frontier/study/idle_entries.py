@@ -12,15 +12,15 @@ from frontier.study.study import Study
 
 
 def idle_entries(study: Study) -> list[str]:
-    policy, in_force, own = study.policy, study.in_force, study.method.revisions
+    policy, in_force, revisions = study.policy, study.in_force, study.method.revisions
     present = _known_assets(study)
     by_asset = {
         "the minimum weight of": policy.lower.by_asset.keys(),
         "the maximum weight of": policy.upper.by_asset.keys(),
         "the exclusion of": policy.excluded,
         "the typed return of": study.method.returns.keys(),
-        "the typed volatility of": own.volatilities.keys(),
-        "the typed correlations of": {name for pair in own.correlations for name in pair},
+        "the typed volatility of": revisions.volatilities.keys(),
+        "the typed correlations of": {name for pair in revisions.correlations for name in pair},
     }
     found = [
         f"{what} {quoted(sorted(absent), 4)}"
@@ -34,7 +34,7 @@ def idle_entries(study: Study) -> list[str]:
     ]
     if study.wanted_market and study.market is None:
         found.append(f"the start from {field_in_words(study.wanted_market)}")
-    if own.correlations and study.revised.factors:
+    if revisions.correlations and study.revised.factors:
         found.append("the typed correlations (a factor model has its own)")
     applied = set(in_force.limits)
     for limit in policy.limits:

@@ -31,7 +31,7 @@ HIGHEST_YIELD = 25  # a "price" below this is a rate in percent
 def index_and_rate_notes(study: Study) -> list[Note]:
     if (history := study.data.figures.history) is None:
         return []
-    rates, indices = _named(study.names)
+    rates, indices = _rates_and_indices(study.names)
     strays = [n for n in history.strays if n in study.names and n not in (*rates, *indices)]
     rates, indices, strays = (
         [name for name in found if name not in study.policy.excluded and name in history.names]
@@ -56,7 +56,7 @@ def index_and_rate_notes(study: Study) -> list[Note]:
 
 
 @lru_cache(maxsize=16)
-def _named(names: tuple[str, ...]) -> tuple[list[str], list[str]]:
+def _rates_and_indices(names: tuple[str, ...]) -> tuple[list[str], list[str]]:
     """Where most assets are indices, they stand for asset classes."""
     words = {name: " ".join(re.sub(r"[-_.()%]", " ", name.casefold()).split()) for name in names}
     rates = [name for name in names if _RATE.search(words[name])]

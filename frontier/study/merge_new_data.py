@@ -59,13 +59,13 @@ def with_new_data(before: Study, read: Study, same_files: bool) -> tuple[Study, 
     """
     before = _respelt(before, read.data)
     if before.data.is_example and not read.data.is_example:
-        before = _without_illustrations(before)
+        before = _without_example_parts(before)
     rows = {limit.field for limit in before.policy.limits if limit.name == limit.column}
-    data, notes = _data(before.data, read.data, same_files, rows)
-    policy, more = _policy(before.policy, read.policy, same_files)
-    forecasts = {} if same_files else _forecasts(before, read.data.figures)
+    data, notes = _merged_data(before.data, read.data, same_files, rows)
+    policy, more = _merged_policy(before.policy, read.policy, same_files)
+    forecasts = {} if same_files else _kept_returns(before, read.data.figures)
     returns = forecasts | dict(before.method.returns)
-    revisions = replace(before.method.revisions, to_arithmetic=_converts(before, read))
+    revisions = replace(before.method.revisions, to_arithmetic=_conversion_goes_on(before, read))
     method = replace(
         before.method, estimation=read.method.estimation, returns=returns, revisions=revisions
     )
@@ -75,16 +75,16 @@ def with_new_data(before: Study, read: Study, same_files: bool) -> tuple[Study, 
     after, offers = within_chosen_list(before, after)
     return after, [
         *offers,
-        *_departures(before, after),
+        *_departure_notes(before, after),
         *notes,
         *more,
-        *_uncovered(before, after),
-        *_overruled(before, after),
-        *([] if same_files else _rescaled(before, after)),
+        *_ungrouped_asset_notes(before, after),
+        *_overruled_view_notes(before, after),
+        *([] if same_files else _rescaling_notes(before, after)),
     ]
 
 
-def _converts(before: Study, read: Study) -> bool:
+def _conversion_goes_on(before: Study, read: Study) -> bool:
     """The conversion of compound returns goes on for others so headed, or for the very same."""
     old, new = before.data.figures, read.data.figures
     are_same = old.mu is not None and new.mu is not None and np.array_equal(old.mu, new.mu, True)
@@ -94,7 +94,7 @@ def _converts(before: Study, read: Study) -> bool:
     return goes_on or read.method.revisions.to_arithmetic
 
 
-def _forecasts(before: Study, read: AssetFigures) -> dict[str, float]:
+def _kept_returns(before: Study, read: AssetFigures) -> dict[str, float]:
     """Expected returns that replaced a history's means also replace those of the next."""
     figures, revised = before.data.figures, before.revised
     if figures.history is None or figures.mu is None or read.mu is not None:
@@ -105,21 +105,21 @@ def _forecasts(before: Study, read: AssetFigures) -> dict[str, float]:
     return {name: mu for name, mu in given.items() if np.isfinite(mu) and name not in revised.added}
 
 
-def _rescaled(before: Study, after: Study) -> list[Note]:
+def _rescaling_notes(before: Study, after: Study) -> list[Note]:
     if after.data.figures is before.data.figures or after.revised.scale == 1:
         return []
     text = f"The new figures are taken as {after.revised.data_period} too, and made yearly."
     return [warning(text, Remedy("Leave them as they are", [{"yearly": False, "period": None}]))]
 
 
-def _overruled(before: Study, after: Study) -> list[Note]:
+def _overruled_view_notes(before: Study, after: Study) -> list[Note]:
     if after.data.views in ((), before.data.views, after.views):
         return []
     text = "The files give other views than those you entered. Yours stand."
     return [warning(text, Remedy("Use the files' views", [{"reset": "views"}]))]
 
 
-def _departures(before: Study, after: Study) -> list[Note]:
+def _departure_notes(before: Study, after: Study) -> list[Note]:
     assets, limits = set(after.data.figures.names), {limit.name for limit in after.policy.limits}
     notes = []
     gone = [name for name in before.data.figures.names if name not in assets]
@@ -136,7 +136,9 @@ def _departures(before: Study, after: Study) -> list[Note]:
     return notes
 
 
-def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[Data, list[Note]]:
+def _merged_data(
+    before: Data, read: Data, same_files: bool, rows: set[str]
+) -> tuple[Data, list[Note]]:
     """`rows` are the coefficients of limits, and are not spoken of as columns."""
     gone = read.stated | (before.stated if same_files else set())
     kept = {field: cells for field, cells in before.loaded.items() if field not in gone}
@@ -174,21 +176,23 @@ def _data(before: Data, read: Data, same_files: bool, rows: set[str]) -> tuple[D
     return replace(read, loaded={**kept, **read.loaded}, typed=typed, views=views), notes
 
 
-def _policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[Note]]:
+def _merged_policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[Note]]:
     old, given = mine.from_files or Policy(), read.from_files or Policy()
     renewed = read.stated | (mine.stated if same_files else set())
     new = replace(old, **{f: getattr(given, f) for name in renewed for f in SECTIONS[name][0]})
     fields, notes, kept = {}, [], []
-    for section, (own, words) in SECTIONS.items():
+    for section, (section_fields, words) in SECTIONS.items():
         is_overruled = False
-        for field in own:
+        for field in section_fields:
             entries = [_entries(getattr(policy, field)) for policy in (mine, old, new)]
-            fields[field], overruled = _merged(getattr(mine, field), *entries)
+            fields[field], overruled = _merged_entries(getattr(mine, field), *entries)
             is_overruled |= overruled and section in read.stated
         if is_overruled:
             text = f"The files give other {words} than those you entered. Yours stand."
             notes.append(warning(text, Remedy("Use the files'", [{"reset": section}])))
-        elif section not in renewed and any(getattr(old, f) != getattr(Policy(), f) for f in own):
+        elif section not in renewed and any(
+            getattr(old, f) != getattr(Policy(), f) for f in section_fields
+        ):
             kept.append(words)
     if kept and not same_files:
         notes.append(Note(f"Kept from before: the {listed(kept)}."))
@@ -206,15 +210,19 @@ def _entries(value: Any) -> dict[str | None, Any]:
     return {None: value}
 
 
-def _merged(like: Any, mine: dict[Any, Any], old: dict[Any, Any], new: dict[Any, Any]) -> Any:
+def _merged_entries(
+    like: Any, mine: dict[Any, Any], old: dict[Any, Any], new: dict[Any, Any]
+) -> Any:
     """`new` with the user's changes from `old` to `mine`, and whether any overrules news."""
     keys = list(new | mine | old)
-    own = {key for key in keys if mine.get(key) != old.get(key)}
-    if None in own:  # a bound for all replaces each asset's own
-        own = set(keys)
-    overruled = any(new.get(key) not in (old.get(key), mine.get(key), None) for key in own)
+    entered = {key for key in keys if mine.get(key) != old.get(key)}
+    if None in entered:  # a bound for all replaces each asset's own
+        entered = set(keys)
+    overruled = any(new.get(key) not in (old.get(key), mine.get(key), None) for key in entered)
     merged = {
-        key: value for key in keys if (value := (mine if key in own else new).get(key)) is not None
+        key: value
+        for key in keys
+        if (value := (mine if key in entered else new).get(key)) is not None
     }
     if isinstance(like, WeightBound):
         return WeightBound(merged.pop(None, None), merged), overruled
@@ -223,7 +231,7 @@ def _merged(like: Any, mine: dict[Any, Any], old: dict[Any, Any], new: dict[Any,
     return (merged.get(None) if None in mine else tuple(merged.values())), overruled
 
 
-def _uncovered(before: Study, after: Study) -> list[Note]:
+def _ungrouped_asset_notes(before: Study, after: Study) -> list[Note]:
     """New assets would slip past a limit on a column that says nothing of them."""
     known, notes = {*before.data.figures.names, *set_aside(after), *after.policy.excluded}, []
     new = [name for name in after.data.figures.names if name not in known]
@@ -239,7 +247,7 @@ def _uncovered(before: Study, after: Study) -> list[Note]:
     return notes
 
 
-def _without_illustrations(example: Study) -> Study:
+def _without_example_parts(example: Study) -> Study:
     """Of an example's own columns and limits, only what the user's entries rest on outlives it."""
     policy, data = example.policy, example.data
     needed = {limit.field for limit in policy.limits} | set(data.typed)
@@ -253,7 +261,9 @@ def _without_illustrations(example: Study) -> Study:
     )
     needed |= set(SHARE_COUNTS) if "current" in needed else set()
     loaded = {field: cells for field, cells in data.loaded.items() if field in needed}
-    policy = _policy(replace(policy, stated=frozenset(SECTIONS)), Policy(), same_files=True)[0]
+    policy = _merged_policy(replace(policy, stated=frozenset(SECTIONS)), Policy(), same_files=True)[
+        0
+    ]
     policy = replace(policy, track_benchmark=policy.track_benchmark or "benchmark" not in loaded)
     example = example.with_revisions(period=None, yearly=False, chosen=None)
     return example.changed(data=replace(data, loaded=loaded), policy=policy)

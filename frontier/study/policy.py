@@ -86,6 +86,6 @@ class Policy(PolicySettings):
     def has_entries(self) -> bool:
         filed, fields = (
             self.from_files or Policy(),
-            (f for own, _ in SECTIONS.values() for f in own),
+            (f for names, _ in SECTIONS.values() for f in names),
         )
         return any(getattr(self, name) != getattr(filed, name) for name in fields)

@@ -101,14 +101,14 @@ def _compound_returns(study: Study) -> list[Note]:
 
 
 def _revisions(study: Study) -> list[Note]:
-    revised, own, notes = study.revised, study.method.revisions, []
+    revised, revisions, notes = study.revised, study.method.revisions, []
 
     def say(text: str, label: str, section: str) -> None:
         notes.append(Note(text, remedies=(Remedy(label, [{"reset": section}]),)))
 
     by_asset = {
         "mu": ("expected returns", study.method.returns),
-        "volatility": ("volatilities", own.volatilities),
+        "volatility": ("volatilities", revisions.volatilities),
     }
     for section, (words, figures) in by_asset.items():
         if typed := [name for name in study.names if name in figures]:

@@ -45,7 +45,8 @@ def translation(earlier: Study, later: Study) -> dict[str, str]:
     """The later names of the earlier study's assets."""
     first = {new: old for old, new in earlier.data.renamed.items()}
     return {
-        name: later.data.renamed.get(own := first.get(name, name), own) for name in earlier.names
+        name: later.data.renamed.get(loaded := first.get(name, name), loaded)
+        for name in earlier.names
     }
 
 
@@ -57,7 +58,7 @@ def _data(data: Data, spelt: Spelling) -> Data:
 
     figures, history = data.figures, data.figures.history
     if history:
-        names, strays = (tuple(map(spelt, own)) for own in (history.names, history.strays))
+        names, strays = (tuple(map(spelt, assets)) for assets in (history.names, history.strays))
         history = replace(history, names=names, strays=strays)
     figures = replace(figures, names=tuple(map(spelt, figures.names)), history=history)
     data = replace(data, views=_views(data.views, spelt))
@@ -65,14 +66,14 @@ def _data(data: Data, spelt: Spelling) -> Data:
 
 
 def _method(method: Method, spelt: Spelling) -> Method:
-    own = method.revisions
+    earlier = method.revisions
     revisions = replace(
-        own,
-        added={spelt(name): figures for name, figures in own.added.items()},
-        removed=frozenset(map(spelt, own.removed)),
-        chosen=own.chosen and frozenset(map(spelt, own.chosen)),
-        volatilities=_rekeyed(own.volatilities, spelt),
-        correlations={pair_of(spelt(a), spelt(b)): r for (a, b), r in own.correlations.items()},
+        earlier,
+        added={spelt(name): figures for name, figures in earlier.added.items()},
+        removed=frozenset(map(spelt, earlier.removed)),
+        chosen=earlier.chosen and frozenset(map(spelt, earlier.chosen)),
+        volatilities=_rekeyed(earlier.volatilities, spelt),
+        correlations={pair_of(spelt(a), spelt(b)): r for (a, b), r in earlier.correlations.items()},
     )
     stated = method.forecast.views
     forecast = replace(method.forecast, views=stated and _views(stated, spelt))

@@ -64,9 +64,9 @@ class RevisedInputs:
     @cached_property
     def added(self) -> dict[str, tuple[float, float]]:
         """Those that the data do not have by now."""
-        own = self.revisions.added
-        known = set(self.derivation.inputs.names) if own else set()
-        return {name: figures for name, figures in own.items() if name not in known}
+        entered = self.revisions.added
+        known = set(self.derivation.inputs.names) if entered else set()
+        return {name: figures for name, figures in entered.items() if name not in known}
 
     @cached_property
     def removed(self) -> tuple[str, ...]:
@@ -89,8 +89,8 @@ class RevisedInputs:
         if history is None:
             return self.revisions.period
         if settings.frequency == "none" or (settings.frequency == "auto" and history.dates is None):
-            own = history.frequency if settings.interval == "given" else settings.interval
-            return own or self.revisions.period
+            interval = history.frequency if settings.interval == "given" else settings.interval
+            return interval or self.revisions.period
         return "annual"
 
     @property
@@ -150,7 +150,7 @@ class RevisedInputs:
 
     @cached_property
     def covariance(self) -> CheckedRisk:
-        base, own = self.derivation.inputs.covariance, self.revisions
+        base, revisions = self.derivation.inputs.covariance, self.revisions
         is_typed = (self.volatilities != self.data_volatilities) | (self._places == NEW)
         if not (self.entries or is_typed.any()):
             return base.among(self._places).scaled(self.scale)
@@ -158,7 +158,9 @@ class RevisedInputs:
             typed = {i: float(self.volatilities[i]) for i in np.flatnonzero(is_typed).tolist()}
             scaled = placed(base, self._places).scaled(self.scale)
             return with_volatilities(scaled, typed, self.names)
-        return revised(base, self._places, self.volatilities, self.entries, self.names, own.repair)
+        return revised(
+            base, self._places, self.volatilities, self.entries, self.names, revisions.repair
+        )
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -189,7 +191,7 @@ class RevisedInputs:
         if not typed:
             return values
         pairs = zip(self.names, values.tolist(), strict=True)
-        return np.array([typed[name] * scale if name in typed else own for name, own in pairs])
+        return np.array([typed[name] * scale if name in typed else value for name, value in pairs])
 
     @staticmethod
     def _with_ones(cov: CheckedRisk, places: Indices, rows: Indices, columns: Indices) -> Floats:
@@ -206,5 +208,5 @@ class RevisedInputs:
         return np.array([at.get(name, NEW) for name in self.names])
 
     def _laid_out(self, values: Floats, figure: int) -> Floats:
-        own = [figures[figure] for figures in self.added.values()]
-        return np.append(values[self._places[self._places != NEW]], own)
+        added = [figures[figure] for figures in self.added.values()]
+        return np.append(values[self._places[self._places != NEW]], added)

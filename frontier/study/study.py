@@ -141,14 +141,14 @@ class Study:
         """The expected returns before the views."""
         if self.market is None:
             return self.present_mu
-        own = self.method.forecast
-        rate = own.risk_free * self.revised.scale
-        return implied_returns(self.revised.covariance, self.market, own.risk_aversion, rate)
+        forecast = self.method.forecast
+        rate = forecast.risk_free * self.revised.scale
+        return implied_returns(self.revised.covariance, self.market, forecast.risk_aversion, rate)
 
     @property
     def views(self) -> tuple[StatedView, ...]:
-        own = self.method.forecast.views
-        return self.data.views if own is None else own
+        entered = self.method.forecast.views
+        return self.data.views if entered is None else entered
 
     @cached_property
     def subjects(self) -> ViewSubjects:
@@ -173,14 +173,14 @@ class Study:
     def _posterior(self) -> Posterior:
         if not self.has_forecast:
             return Posterior(self.present_mu, self.revised.covariance)
-        own, scale = self.method.forecast, self.revised.scale
+        forecast, scale = self.method.forecast, self.revised.scale
         views = [
             View(weights, view.value * scale, view.confidence, view.in_words(scale))
             for view, weights in zip(self.views, self.view_weights, strict=True)
             if weights is not None
         ]
         cov = self.revised.covariance
-        return posterior(self.start, cov, views, self.names, own.tau, own.update_cov)
+        return posterior(self.start, cov, views, self.names, forecast.tau, forecast.update_cov)
 
     @cached_property
     def lower(self) -> Floats:

@@ -115,5 +115,5 @@ def _is_cross_site() -> bool:
     if site := request.headers.get("Sec-Fetch-Site"):
         return site not in ("same-origin", "none")
     origin = request.headers.get("Origin")
-    own = (request.host, request.headers.get("X-Forwarded-Host"))
-    return origin is not None and origin.partition("://")[2] not in own
+    our_hosts = (request.host, request.headers.get("X-Forwarded-Host"))
+    return origin is not None and origin.partition("://")[2] not in our_hosts

@@ -16,14 +16,14 @@ class UploadRequest(Request):
         return SpooledTemporaryFile(IN_MEMORY)
 
     def _get_file_stream(self, *_: Any, **__: Any) -> IO[bytes]:
-        return cast(IO[bytes], _Part(self._spool))
+        return cast(IO[bytes], _FilePart(self._spool))
 
     def close(self) -> None:
         super().close()
         self._spool.close()
 
 
-class _Part:
+class _FilePart:
     """A stretch of the shared file. Parts are written one after another, and then read whole."""
 
     def __init__(self, spool: IO[bytes]) -> None:

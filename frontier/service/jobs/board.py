@@ -108,9 +108,9 @@ class JobBoard:
         store, found = self._store, self._store.read_as(JobHandle, "job", job)
         if found is None or "answer" in self.state(ticket := found.ticket):
             return
-        own = new_id()  # from here on the job has an answer of its own
-        self.finish(own, refusal(StoppedError(CANCELLED)))
-        store.write("job", job, dumped(JobHandle(own, 0)), RESULT_SECONDS)
+        separate = new_id()  # from here on the job has an answer of its own
+        self.finish(separate, refusal(StoppedError(CANCELLED)))
+        store.write("job", job, dumped(JobHandle(separate, 0)), RESULT_SECONDS)
         with store.backend.lock():
             store.erase("polled", digest(job))
             if not self._callers(ticket):

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from frontier.schema.tasks import Task
 from frontier.service.jobs.board import PROGRAM_PATIENCE, WAITING, JobBoard
-from frontier.service.jobs.runner import JobRunner, Outgrown, check_time
+from frontier.service.jobs.runner import JobRunner, RestartElsewhere, check_time
 from frontier.service.jobs.solving import Reporter
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.refusals import Answer, StoreError
@@ -40,12 +40,12 @@ class Jobs:
         def report(_: str, /, **state: object) -> None:
             check_time(time.monotonic() - started, self._settings.time_limit)
             if time.monotonic() - started > INLINE_SECONDS:
-                raise Outgrown
+                raise RestartElsewhere
 
         try:
             with self.runner.urgent:
                 return work(report)
-        except Outgrown:
+        except RestartElsewhere:
             return None
 
     def in_request(self, work: Callable[[Reporter], T]) -> T:

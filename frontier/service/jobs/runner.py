@@ -24,7 +24,7 @@ BEAT_SECONDS = 0.3
 LONGEST_PAUSE = 1.0
 
 
-class Outgrown(BaseException):
+class RestartElsewhere(BaseException):
     """Work must start again elsewhere. It passes through a task's own error handling."""
 
 
@@ -77,7 +77,7 @@ class JobRunner:
                     answer = self._tasks.run(task, self._reporter(ticket, task, pool, run))
                     if board.is_wanted(ticket):
                         board.finish(ticket, answer)
-            except Outgrown:
+            except RestartElsewhere:
                 board.put_back(ticket)
                 return
             for waiting in board.waiting() if run.is_long else ():
@@ -94,7 +94,7 @@ class JobRunner:
             if not run.is_long and (cpu_seconds >= SHORT_CPU_SECONDS or seconds >= SHORT_SECONDS):
                 with suppress(StoreError):  # it is asked again at the next step
                     if not self._board.go_long(ticket, task, pool):
-                        raise Outgrown
+                        raise RestartElsewhere
                     run.is_long = True
             if run.is_long and task.is_analysis:
                 run.urgency.close()

@@ -129,24 +129,24 @@ class UploadReading:
 
     def _combined(self, entry: StoredFrontier | None) -> Study:
         self.context.tick()
-        task, own_files = self._task, self._files
+        task, new_files = self._task, self._files
         earlier = self._store.read_as(UploadDocument, "upload", task.after) if task.after else None
         under = earlier.under if earlier else None
-        if not own_files:
+        if not new_files:
             if earlier is None:
                 raise NotFoundError("Uploaded files are kept for a day. Upload them again.")
             self._files = [file for file in earlier.files if file.name not in task.remove]
             self.context.options = self._options_after(earlier)
             files = [scan(source, self.context) for source in self._sources(self._files)]
-            return self._laid(files, under, joins=True)
+            return self._study_of(files, under, joins=True)
 
-        new = [scan(source, self.context) for source in self._sources(own_files)]
+        new = [scan(source, self.context) for source in self._sources(new_files)]
         under = under or (entry.blobs if entry else None)
         stands_alone = is_whole(new)
-        if entry and not stands_alone and names_any(new, self._own_names):
-            return self._laid(new, entry.blobs)  # the earlier files know nothing of those
+        if entry and not stands_alone and names_any(new, self._users_names):
+            return self._study_of(new, entry.blobs)  # the earlier files know nothing of those
         if earlier is None or (stands_alone and (not self._before or any(f.saved for f in new))):
-            return self._laid(new, None if stands_alone else under)
+            return self._study_of(new, None if stands_alone else under)
         alone = self.context
         self.context = replace(
             alone,
@@ -160,11 +160,11 @@ class UploadReading:
             study = self._with_companions(new, earlier, None if stands_alone else under)
             if study and (not (stands_alone and self._before) or is_related(self._before, study)):
                 return study
-        self.context, self._files = alone, own_files
-        return self._laid(new, None)
+        self.context, self._files = alone, new_files
+        return self._study_of(new, None)
 
     @property
-    def _own_names(self) -> set[str]:
+    def _users_names(self) -> set[str]:
         """Of the assets that the user added or renamed."""
         before = self._before
         return {*before.data.renamed.values(), *before.revised.added} if before else set()
@@ -173,21 +173,23 @@ class UploadReading:
         self, new: list[File], earlier: UploadDocument, under: dict[str, str] | None
     ) -> Study | None:
         """None if the new files have no need of any, or are the start of the next problem."""
-        own_files = self._files
+        new_files = self._files
         kept = companions(new, self._sources(earlier.files), self.context)
         if not kept and is_whole(new):
             return None
         names = {file.name for file in kept}
-        self._files = [file for file in earlier.files if file.name in names] + own_files
+        self._files = [file for file in earlier.files if file.name in names] + new_files
         try:
-            return self._laid(kept + new, under, joins=bool(earlier.under))
+            return self._study_of(kept + new, under, joins=bool(earlier.under))
         except MismatchError as error:
             # Files about other assets, after a whole problem, are the start of the next one.
             if not (error.unrelated and earlier.whole and starts_a_problem(new)):
                 raise
         return None
 
-    def _laid(self, files: list[File], under: dict[str, str] | None, joins: bool = False) -> Study:
+    def _study_of(
+        self, files: list[File], under: dict[str, str] | None, joins: bool = False
+    ) -> Study:
         """By themselves if they are a whole problem, and otherwise over the study `under`."""
         self._under, self._is_saved = None, any(file.saved for file in files)
         if under is None:

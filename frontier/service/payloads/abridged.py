@@ -67,8 +67,8 @@ def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> tuple[dict[
     crossings = {mode: [np.zeros((0, 3))] for mode in ("weights", "trades")}
     for run in runs(count, len(held)):
         weights = _weights(path, held, np.arange(float(count))[run])
-        own = slice(2 * run.start, 2 * (run.start + len(weights)) - 1)
-        tallies["short"][own], net[run] = _tally(weights < -DUST), weights.sum(axis=1)
+        places = slice(2 * run.start, 2 * (run.start + len(weights)) - 1)
+        tallies["short"][places], net[run] = _tally(weights < -DUST), weights.sum(axis=1)
         crossings["weights"].append(_crossings(weights, run.start))
         for mode, base in modes.items():
             values = weights - base
@@ -76,7 +76,7 @@ def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> tuple[dict[
             may_lead = _may_lead(values, sizes)
             is_sent[run][:-1] |= may_lead
             is_sent[run][1:] |= may_lead
-            tallies[mode][own] = _tally(sizes > DUST)
+            tallies[mode][places] = _tally(sizes > DUST)
             if mode == "trades":
                 traded[run] = sizes.sum(axis=1) / 2
                 crossings[mode].append(_crossings(values, run.start))
@@ -87,7 +87,7 @@ def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> tuple[dict[
         "columns": packed(is_sent.nonzero()[1].astype(np.int32)),
         "weights": packed(weights),
         "tallies": {name: packed(tally) for name, tally in tallies.items()},
-        "crossings": {mode: packed(np.concatenate(own)) for mode, own in crossings.items()},
+        "crossings": {mode: packed(np.concatenate(rows)) for mode, rows in crossings.items()},
         "net": packed(net),
         "traded": packed(traded),
     }, np.concatenate(crossings["weights"]).T

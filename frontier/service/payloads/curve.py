@@ -148,15 +148,15 @@ def _search(curve: Frontier) -> dict[str, Any] | None:
 
 def _forecast(study: Study) -> dict[str, Any]:
     """As the edits take it."""
-    own, scale = study.method.forecast, study.revised.scale
-    return vars(own) | {
+    forecast, scale = study.method.forecast, study.revised.scale
+    return vars(forecast) | {
         "market": PRESENT if study.market is None else study.wanted_market,
         "markets": [
             (field, title)
             for field, title in market_columns(study).items()
             if not order_field(title)
         ],
-        "risk_free": own.risk_free * scale,
+        "risk_free": forecast.risk_free * scale,
         "views": records(views(study)) if study.views else [],
     }
 

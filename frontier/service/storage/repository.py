@@ -45,7 +45,7 @@ class StoredFrontier:
 class Repository:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
-        self._recent = _Recent(int(settings.cache_mb * 1e6))
+        self._cache = _MemoryCache(int(settings.cache_mb * 1e6))
 
     def save(
         self,
@@ -64,7 +64,7 @@ class Repository:
                     blobs[key] = origin[0].blobs[key]
                 else:
                     blobs[key] = save.put(np.ascontiguousarray(array, "<f8").data)
-                    self._recent.add(blobs[key], array, array.nbytes)
+                    self._cache.add(blobs[key], array, array.nbytes)
             save.hold(blobs.values())
             blobs["record"] = save.put(codec.encode(solved))
             save.finish(dumped(WorkDocument(**blobs, reading=reading, changes=changes, saved=None)))
@@ -92,13 +92,13 @@ class Repository:
 
     def open(self, entry: StoredFrontier) -> SolvedStudy:
         def array(blob: str) -> Floats:
-            if (values := self._recent.peek(blob)) is None:
+            if (values := self._cache.peek(blob)) is None:
                 values = np.frombuffer(self._store.get_blob(blob), "<f8")
-                self._recent.add(blob, values, values.nbytes)
+                self._cache.add(blob, values, values.nbytes)
             return np.asarray(values)
 
         blobs = entry.blobs
-        found: SolvedStudy | None = self._recent.peek(_key(blobs))
+        found: SolvedStudy | None = self._cache.peek(_key(blobs))
         if found is None:
             large = {member: array(blobs[key]) for member, key in LARGE.items() if key in blobs}
             found = codec.decode(self._store.get_blob(blobs["record"]), large)
@@ -152,7 +152,7 @@ class Repository:
         elif solved.study.covariance is not solved.study.derivation.inputs.covariance:
             size += 8 * len(solved.study.names) ** 2
         needs = [blobs[key] for key in LARGE.values() if key in blobs]
-        self._recent.add(_key(blobs), solved, size, needs)
+        self._cache.add(_key(blobs), solved, size, needs)
 
 
 def _key(blobs: FrontierBlobs) -> str:
@@ -166,7 +166,7 @@ def portfolio_at(solved: SolvedStudy, place: float) -> Portfolio:
     return curve.at_place(place)
 
 
-class _Recent:
+class _MemoryCache:
     """Decoded blobs, kept within a budget of bytes. An item goes with those that it needs."""
 
     def __init__(self, budget: int) -> None:
