@@ -1,1 +1,1 @@
-"""Data, method and policy: their edits, their stored form, and examples."""
+"""Studies: a problem as an analyst keeps it, with its edits, its stored form, and examples."""

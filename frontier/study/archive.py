@@ -34,6 +34,7 @@ JSON_GROWTH = 20  # bytes of Python's objects, for a byte of their text
 
 
 def pack(header: Mapping[str, Any], arrays: Arrays) -> bytes:
+    """Write a JSON header, with the format's version, and arrays as the bytes of one .npz file."""
     text = json.dumps({"version": FORMAT_VERSION, **header}, allow_nan=False).encode()
     members: dict[str, Any] = {HEADER: np.frombuffer(text, dtype=np.uint8), **arrays}
     buffer = io.BytesIO()
@@ -42,6 +43,7 @@ def pack(header: Mapping[str, Any], arrays: Arrays) -> bytes:
 
 
 def unpack(data: bytes) -> tuple[dict[str, Any], Arrays]:
+    """Read the header and the arrays that `pack` wrote."""
     with np.load(io.BytesIO(data), allow_pickle=False) as members:
         arrays = dict(members)
     return _header(arrays.pop(HEADER)), arrays
@@ -54,6 +56,7 @@ def _header(array: np.ndarray) -> dict[str, Any]:
 
 
 def require_known_version(header: Mapping[str, Any]) -> None:
+    """Refuse stored data whose format is newer than this release knows."""
     if header["version"] > FORMAT_VERSION:
         raise InputError(
             f"This was saved in format {header['version']}, by a newer Frontier Explorer. "
@@ -62,7 +65,7 @@ def require_known_version(header: Mapping[str, Any]) -> None:
 
 
 def large_arrays(study: Study) -> dict[str, Floats]:
-    """Σ and the history, which the server keeps apart so that edits share them."""
+    """A study's Σ, exposures and history, which the server stores apart for edits to share."""
     history, risk = study.data.figures.history, encoding.stored_covariance(study)
     if isinstance(risk, Factors):
         large = {"cov": risk.covariance.rows(ALL), "exposures": risk.exposures}
@@ -86,7 +89,7 @@ def problem_file(study: Study) -> bytes:
 def read_problem_file(
     data: bytes, name: str = "The file", limits: SizeLimits | None = None
 ) -> Study:
-    """The file may have been altered since it was written, so all of it is checked again."""
+    """Read a user's problem file, and check all of it again: it may have been altered since."""
     description, arrays = _unpack_within(data, name, limits or SizeLimits.from_environment())
     stored = _decoded(description, arrays, encoding.covariance_from(description, arrays))
     check_names(stored, name)
@@ -125,13 +128,14 @@ def _unpack_within(
 
 
 def with_matrix_checked(study: Study) -> Study:
-    """Format 1 kept a rounded singular matrix as it came, and this mends it."""
+    """The study with its Σ mended, where format 1 kept a rounded singular matrix as it came."""
     covariance = _checked(study.covariance, study.names)
     figures = replace(study.data.figures, covariance=covariance)
     return study.changed(data=replace(study.data, figures=figures)) if covariance.mending else study
 
 
 def _checked(stored: CheckedRisk, names: tuple[str, ...]) -> CheckedRisk:
+    """A stored Σ, checked again. It keeps the record of what was done to it before."""
     if isinstance(stored, Factors):
         matrix = stored.covariance.rows(ALL)
         model = check_factors(stored.exposures, matrix, stored.specific, names, stored.names)
@@ -143,6 +147,7 @@ def _checked(stored: CheckedRisk, names: tuple[str, ...]) -> CheckedRisk:
 
 
 def _description(header: Mapping[str, Any]) -> StoredStudy | EarlyStudy:
+    """The study's description in a header, as the type that its format has."""
     if header["version"] < 3:
         return restored(EarlyStudy, header["study"])
     return restored(StoredStudy, header["study"])

@@ -89,6 +89,7 @@ def keep_only(study: Study, wanted: Sequence[str]) -> Study:
 
 
 def _free_names(study: Study, wanted: Iterable[str], freed: Iterable[str] = ()) -> list[str]:
+    """The `wanted` names, tidied, if no asset but the `freed` ones has them in any case."""
     others = {*study.data.figures.names, *study.names}.difference(freed)
     taken, names = {name.casefold() for name in others}, []
     for one in wanted:

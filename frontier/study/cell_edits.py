@@ -94,7 +94,7 @@ def correlations(study: Study, entries: Sequence[tuple[str, str, Any]]) -> Study
 
 
 def figure_per_data_period(study: Study, field: str, name: str, value: object) -> float:
-    """An expected return or a volatility as it is shown, for the data's own period."""
+    """Check a typed return or volatility, and convert it from the study's period to the data's."""
     if field == "mu":
         return FINITE.check(value, f'The return of "{name}"') / study.revised.scale
     if (risk := FINITE.check(value, f'The volatility of "{name}"')) < 0:
@@ -103,6 +103,7 @@ def figure_per_data_period(study: Study, field: str, name: str, value: object) -
 
 
 def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
+    """The study with these values, by asset, in one field of the asset table."""
     if field == "included":
         shut = {name for name, value in values.items() if not Switch().check(value, "included")}
         return study.with_policy(excluded=study.policy.excluded.difference(values) | shut)
@@ -135,6 +136,7 @@ def _bound(side: str, value: object) -> float:
 
 
 def _number(field: str, name: str, value: object) -> float:
+    """Check a typed number. A price and a lot may not be negative."""
     number = FINITE.check(value, "The value")
     if field == "lot" and number < 0:
         raise InputError(
@@ -146,7 +148,10 @@ def _number(field: str, name: str, value: object) -> float:
 
 
 def _with_figures(study: Study, field: str, values: Mapping[str, Any]) -> Study:
-    """None goes back to the data's figure. An added asset has only its own."""
+    """The study with expected returns or volatilities typed over.
+
+    None goes back to the data's figure, and is refused for an added asset, which has no other.
+    """
     method = study.method
     typed = dict(method.returns if field == "mu" else method.revisions.volatilities)
     added = dict(method.revisions.added)

@@ -1,4 +1,4 @@
-"""A list of assets that the user chose stays as it is when new data bring more."""
+"""Keeping the user's chosen list of assets as it is, when new data bring more."""
 
 from frontier.errors import quoted
 from frontier.notes import Note, Remedy, warning

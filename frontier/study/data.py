@@ -21,9 +21,10 @@ Columns = Mapping[str, pd.Series]
 
 @dataclass(frozen=True, eq=False)
 class AssetFigures:
-    """A history supplies whichever of `mu` and `covariance` is None. `mu` is NaN if not given.
+    """The loaded figures that μ and Σ come from.
 
-    It `is_compound` if it was headed as compound or geometric returns.
+    A history supplies whichever of `mu` and `covariance` is None. `mu` is NaN for an asset that has
+    none. It `is_compound` if it was headed as compound or geometric returns.
     """
 
     names: tuple[str, ...]
@@ -35,9 +36,10 @@ class AssetFigures:
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """`typed` cells stand over the `loaded` ones. Both may name assets that are not there now.
+    """A study's data: its figures, and the columns of its asset table.
 
-    Of the loaded columns, those not `stated` by the present files were kept from earlier ones.
+    `typed` cells stand over the `loaded` ones, and both may name assets that are not there now. Of
+    the loaded columns, those not `stated` by the present files were kept from earlier ones.
     """
 
     figures: AssetFigures
@@ -56,12 +58,15 @@ class Data:
 
     @property
     def fields(self) -> list[str]:
+        """The field of each column, loaded or typed."""
         return list({**self.loaded, **self.typed})
 
     def has(self, name: str) -> bool:
+        """Whether there is a column of this field."""
         return name in self.loaded or name in self.typed
 
     def column(self, name: str) -> pd.Series | None:
+        """A column's cells by asset, with the typed ones over the loaded. None if there is none."""
         return _overlaid(self.loaded.get(name), self.typed.get(name))
 
     @property
@@ -71,10 +76,11 @@ class Data:
         return "current_shares" in (self.typed if is_overruled else self.loaded)
 
     def titles(self, kind: str) -> list[str]:
-        """Of the groups' or the scores' columns."""
+        """The titles of the columns of one `kind`: "group" or "score"."""
         return [name.partition(":")[2] for name in self.fields if name.startswith(f"{kind}:")]
 
     def with_typed(self, name: str, cells: pd.Series) -> "Data":
+        """These data with more cells typed into one column."""
         typed = _overlaid(self.typed.get(name), cells)
         assert typed is not None
         return replace(self, typed={**self.typed, name: typed})
@@ -85,14 +91,17 @@ def without_share_counts(columns: Columns) -> dict[str, pd.Series]:
 
 
 class AssetOrder:
-    """Lays columns out in one order of names. Reindexing is too slow for hundreds of columns."""
+    """One order of assets to lay columns out in. pandas is too slow to reindex hundreds of them."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)
         self._places = {name: place for place, name in enumerate(self.names)}
 
     def spread(self, cells: pd.Series, absent: str | float | None) -> np.ndarray:
-        """Numbers if `absent` is one, and otherwise objects."""
+        """A column's cells as an array in this order, with `absent` for assets that it lacks.
+
+        The array holds floats if `absent` is one, and otherwise objects.
+        """
         kind, given_names = float if isinstance(absent, float) else object, cells.index.tolist()
         if given_names == self.names:
             return cells.to_numpy(kind)
@@ -107,7 +116,7 @@ def as_columns(
     scores: Mapping[str, Floats] | None = None,
     **others: Floats | None,
 ) -> dict[str, pd.Series]:
-    """From values in the order of `names`."""
+    """Columns by field, from values in the order of `names`. Those that are None are left out."""
     found = {
         **others,
         **{f"group:{title}": list(members) for title, members in (groups or {}).items()},
@@ -118,12 +127,14 @@ def as_columns(
 
 
 def field_in_words(name: str) -> str:
+    """How a message names a column, such as "the current weights"."""
     if ":" in name:
         return f'the column "{name.partition(":")[2]}"'
     return f"the {name} weights" if name in WEIGHTS else f"the {name}s"
 
 
 def _overlaid(below: pd.Series | None, above: pd.Series | None) -> pd.Series | None:
+    """The cells of both columns, with those `above` in place of those `below`."""
     if above is None or below is None or below.empty:
         return below if above is None else above
     cells = dict(zip(below.index.tolist(), below.tolist(), strict=True))

@@ -20,6 +20,8 @@ from frontier.study.data import AssetFigures
 
 @dataclass(frozen=True, eq=False)
 class DerivedInputs:
+    """μ and Σ before the user's revisions, with any estimate's notes and sample sizes."""
+
     names: tuple[str, ...]
     mu: Floats
     covariance: CheckedRisk
@@ -29,7 +31,11 @@ class DerivedInputs:
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
-    """μ and Σ, worked out once. Studies that differ in nothing that they come from share one."""
+    """The step from loaded figures to μ and Σ, which is taken once.
+
+    Studies with the same figures and estimation share one. `stored` is the result of an earlier
+    estimate, which is then not made again.
+    """
 
     figures: AssetFigures
     estimation: Estimation
@@ -37,6 +43,7 @@ class Derivation:
 
     @cached_property
     def inputs(self) -> DerivedInputs:
+        """μ and Σ: those that were loaded, and an estimate from the history for what was not."""
         figures = self.figures
         if self.stored:
             return self.stored
@@ -78,7 +85,7 @@ class Derivation:
 
     @cached_property
     def missing(self) -> pd.DataFrame:
-        """Where the chosen history has gaps. Only the assets that have any."""
+        """The gaps in the chosen history, as a mask with a column for each asset that has any."""
         assert self.figures.history is not None
         gaps = chosen_figures(self.figures.history, self.estimation, []).dropna(how="all").isna()
         return gaps.loc[:, gaps.any()]

@@ -101,6 +101,7 @@ def _title(study: Study, text: str) -> Study:
 
 
 def _period(study: Study, period: str | None) -> Study:
+    """State the period that the figures are for, unless a history decides it."""
     after = study.with_revisions(period=period)
     if after.revised.data_period != period:
         raise InputError('The history says what the period is. Change its "frequency" instead.')
@@ -108,12 +109,14 @@ def _period(study: Study, period: str | None) -> Study:
 
 
 def _yearly(study: Study, is_wanted: bool) -> Study:
+    """Make the figures yearly, or leave them for their period."""
     if is_wanted and study.revised.data_period is None:
         raise InputError("The period of the figures is not known. State it first.")
     return study.with_revisions(yearly=is_wanted)
 
 
 def _to_arithmetic(study: Study, is_wanted: bool) -> Study:
+    """Convert loaded compound returns to arithmetic ones, or use them as given."""
     if is_wanted and study.data.figures.mu is None:
         raise InputError("A history's means are arithmetic already. Only loaded returns convert.")
     return study.with_revisions(to_arithmetic=is_wanted)
@@ -163,6 +166,7 @@ def _remove_limit(study: Study, name: str) -> Study:
 
 
 def _method(study: Study, entries: Mapping[str, object]) -> Study:
+    """Change the settings of the estimate from the history."""
     if (history := study.data.figures.history) is None:
         raise InputError("There is no history to estimate from. Add prices or returns.")
     estimation = study.method.estimation

@@ -89,7 +89,7 @@ def dense_arrays(count: int, seed: int) -> tuple[Floats, Floats]:
 
 
 def three_securities() -> Study:
-    """From Steuer, Qi and Hirschberger, Decision Support Systems, 2011."""
+    """The example of Steuer, Qi and Hirschberger, Decision Support Systems, 2011."""
     names = ("Security 1", "Security 2", "Security 3")
     cov = np.array([[64, -10, 40], [-10, 49, 30], [40, 30, 100]]) / 1e4
     mu = np.array([0.01, 0.08, 0.10])
@@ -97,6 +97,7 @@ def three_securities() -> Study:
 
 
 def asset_classes() -> Study:
+    """Ten asset classes with illustrative figures, current weights and a benchmark."""
     names, kinds, *figures = zip(*ASSET_CLASSES, strict=True)
     mu, volatilities, current, benchmark, loadings = map(np.array, figures)
     correlations = loadings @ loadings.T
@@ -112,7 +113,7 @@ def asset_classes() -> Study:
 
 
 def simulated_history() -> Study:
-    """Monthly prices that are drawn from the figures of the asset classes."""
+    """A study of monthly prices that are drawn from the figures of the asset classes."""
     classes, months = asset_classes(), 12 * SIMULATED_YEARS
     shocks = np.random.default_rng(4).standard_normal((months, len(classes.names)))
     root = np.linalg.cholesky(classes.covariance.rows(ALL) / 12).T
@@ -125,6 +126,7 @@ def simulated_history() -> Study:
 
 
 def generated(count: int) -> Study:
+    """A study of so many securities, with a generated dense Σ and a cap on each weight."""
     mu, cov = dense_arrays(count, seed=0)
     names, sectors = _tickers(count), _sectors(count)
     title, policy = f"{count:,} generated securities", Policy(upper=WeightBound(GENERATED_CAP))
@@ -174,6 +176,7 @@ def example(
     policy: Policy,
     period: str | None = "annual",
 ) -> Study:
+    """A study that is marked as an example, with its policy as if files had given it."""
     risk = cov if isinstance(cov, Factors) else check_covariance(cov, names)
     data = Data(AssetFigures(names, mu, risk), columns, is_example=True)
     method = Method(revisions=Revisions(period=period))

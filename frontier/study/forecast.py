@@ -14,9 +14,9 @@ PRESENT = "present"  # as a start: the data's returns, and those typed over them
 
 @dataclass(frozen=True)
 class StatedView:
-    """The `subject` earns `value`, or beats `versus` by it, in one of the data's periods.
+    """A view as a user states it: the `subject` earns `value`, or beats `versus` by it.
 
-    Each is an asset, a group, or "column: group".
+    Each side is an asset, a group, or "column: group". `value` is for one of the data's periods.
     """
 
     subject: str
@@ -25,6 +25,7 @@ class StatedView:
     confidence: float = CONFIDENCE
 
     def in_words(self, scale: float) -> str:
+        """The view as a clause, with its value times `scale`."""
         claim = f"beats {self.versus} by" if self.versus else "earns"
         return f"{self.subject} {claim} {percent(self.value * scale, 4)}"
 
@@ -60,13 +61,19 @@ class ViewSubjects:
         self._exact = {name: [asset] for asset, name in enumerate(names)}
 
     def weights(self, view: StatedView) -> Floats | None:
-        """None if either side is not among the assets and groups."""
+        """The portfolio that a view is about: long its subject, and short what that beats.
+
+        None if either side is not among the assets and groups.
+        """
         long = self.portfolio(view.subject)
         short = self.portfolio(view.versus) if view.versus else np.zeros(self._count)
         return None if long is None or short is None else long - short
 
     def portfolio(self, subject: str) -> Floats | None:
-        """A group is weighted as in the market, or else equally."""
+        """The weights of an asset or a group, or None if there is none of this name.
+
+        A group is weighted as in the market, or else equally.
+        """
         if not (members := self._exact.get(subject) or self._members.get(subject.casefold())):
             return None
         weights = np.zeros(self._count)

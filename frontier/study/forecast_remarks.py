@@ -1,4 +1,4 @@
-"""What is to be said of a study's implied returns and views."""
+"""The notes about a study's implied returns and views."""
 
 from dataclasses import asdict
 
@@ -13,6 +13,7 @@ from frontier.study.study import Study
 
 
 def forecast_notes(study: Study) -> list[Note]:
+    """Say where the expected returns start from and what moves them, and warn of doubtful input."""
     forecast, scale, notes = study.method.forecast, study.revised.scale, []
     if study.market is not None and study.wanted_market:
         text = (
@@ -41,6 +42,7 @@ def forecast_notes(study: Study) -> list[Note]:
 
 
 def _views_in_percent(study: Study) -> list[Note]:
+    """Warn of views so large that a percentage may have been taken for a fraction."""
     scale, cov = study.revised.scale, study.revised.covariance
     doubted = [
         view

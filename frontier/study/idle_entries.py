@@ -12,6 +12,7 @@ from frontier.study.study import Study
 
 
 def idle_entries(study: Study) -> list[str]:
+    """Name, in words, each of the user's entries that applies to nothing in the present data."""
     policy, in_force, revisions = study.policy, study.in_force, study.method.revisions
     present = _known_assets(study)
     by_asset = {
@@ -65,6 +66,7 @@ def without_idle(study: Study) -> Study:
 
 
 def _absent_terms(study: Study, limit: Limit) -> list[str]:
+    """The assets that a limit has coefficients for, and that the study lacks."""
     terms = study.data.column(limit.field)
     if terms is None or np.count_nonzero(terms) == np.count_nonzero(study.coefficients(limit)):
         return []

@@ -29,6 +29,7 @@ HIGHEST_YIELD = 25  # a "price" below this is a rate in percent
 
 
 def index_and_rate_notes(study: Study) -> list[Note]:
+    """Warn of assets that look like a risk-free rate or an index, and offer to use them as such."""
     if (history := study.data.figures.history) is None:
         return []
     rates, indices = _rates_and_indices(study.names)
@@ -57,7 +58,10 @@ def index_and_rate_notes(study: Study) -> list[Note]:
 
 @lru_cache(maxsize=16)
 def _rates_and_indices(names: tuple[str, ...]) -> tuple[list[str], list[str]]:
-    """Where most assets are indices, they stand for asset classes."""
+    """The names that read like risk-free rates, and those that read like indices.
+
+    If most assets are indices, they stand for asset classes, and none is listed.
+    """
     words = {name: " ".join(re.sub(r"[-_.()%]", " ", name.casefold()).split()) for name in names}
     rates = [name for name in names if _RATE.search(words[name])]
     indices = [name for name in names if _INDEX.search(words[name]) and name not in rates]
@@ -69,6 +73,7 @@ def _rates_and_indices(names: tuple[str, ...]) -> tuple[list[str], list[str]]:
 
 
 def _rate(study: Study, name: str) -> float:
+    """The rate that a series stands for: a yield's last level, or else its mean return."""
     history = study.data.figures.history
     assert history is not None
     levels = history.values[:, history.names.index(name)]

@@ -1,4 +1,4 @@
-"""New data under a study: the method and the policy stay, and follow their assets by name."""
+"""Merging new data into a study: its method and policy stay, and follow their assets by name."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -29,10 +29,12 @@ LEAST_SHARE_KEPT = 0.5
 
 
 def shares_assets(one: Iterable[str], other: Iterable[str]) -> bool:
+    """Whether two lists have a name in common, whatever its case."""
     return not set(map(str.casefold, one)).isdisjoint(map(str.casefold, other))
 
 
 def is_related(before: Study, read: Study) -> bool:
+    """Whether newly `read` data are about the assets of the study `before`."""
     old, new = before.data.figures.names, read.data.figures.names
     if not (before.data.has_names or read.data.has_names):
         return len(old) == len(new)
@@ -52,10 +54,11 @@ def _is_renamed(before: Data, read: Data) -> bool:
 
 
 def with_new_data(before: Study, read: Study, same_files: bool) -> tuple[Study, list[Note]]:
-    """`read` is what the files give by themselves, under the estimation that is to hold.
+    """Merge newly read files into the study `before`, and say what became of its parts.
 
-    What they no longer state is kept, unless the `same_files` were read again or one was removed.
-    What the user entered stands over what they state.
+    `read` is the study of the files by themselves, under the estimation that is to hold. What they
+    no longer state is kept, unless the `same_files` were read again or one was removed. What the
+    user entered stands over what they state.
     """
     before = _respelt(before, read.data)
     if before.data.is_example and not read.data.is_example:
@@ -85,7 +88,7 @@ def with_new_data(before: Study, read: Study, same_files: bool) -> tuple[Study, 
 
 
 def _conversion_goes_on(before: Study, read: Study) -> bool:
-    """The conversion of compound returns goes on for others so headed, or for the very same."""
+    """Whether new returns are converted too: if headed as compound, or if they are the same."""
     old, new = before.data.figures, read.data.figures
     are_same = old.mu is not None and new.mu is not None and np.array_equal(old.mu, new.mu, True)
     goes_on = before.method.revisions.to_arithmetic and (
@@ -95,7 +98,7 @@ def _conversion_goes_on(before: Study, read: Study) -> bool:
 
 
 def _kept_returns(before: Study, read: AssetFigures) -> dict[str, float]:
-    """Expected returns that replaced a history's means also replace those of the next."""
+    """The loaded returns that replaced a history's means, to replace those of the next as well."""
     figures, revised = before.data.figures, before.revised
     if figures.history is None or figures.mu is None or read.mu is not None:
         return {}
@@ -106,6 +109,7 @@ def _kept_returns(before: Study, read: AssetFigures) -> dict[str, float]:
 
 
 def _rescaling_notes(before: Study, after: Study) -> list[Note]:
+    """Warn that new figures are made yearly, as the earlier ones were."""
     if after.data.figures is before.data.figures or after.revised.scale == 1:
         return []
     text = f"The new figures are taken as {after.revised.data_period} too, and made yearly."
@@ -113,6 +117,7 @@ def _rescaling_notes(before: Study, after: Study) -> list[Note]:
 
 
 def _overruled_view_notes(before: Study, after: Study) -> list[Note]:
+    """Warn that the user's views stand over new ones in the files."""
     if after.data.views in ((), before.data.views, after.views):
         return []
     text = "The files give other views than those you entered. Yours stand."
@@ -120,6 +125,7 @@ def _overruled_view_notes(before: Study, after: Study) -> list[Note]:
 
 
 def _departure_notes(before: Study, after: Study) -> list[Note]:
+    """Name the assets and the limits that the new files no longer have."""
     assets, limits = set(after.data.figures.names), {limit.name for limit in after.policy.limits}
     notes = []
     gone = [name for name in before.data.figures.names if name not in assets]
@@ -139,7 +145,10 @@ def _departure_notes(before: Study, after: Study) -> list[Note]:
 def _merged_data(
     before: Data, read: Data, same_files: bool, rows: set[str]
 ) -> tuple[Data, list[Note]]:
-    """`rows` are the coefficients of limits, and are not spoken of as columns."""
+    """Merge the columns of new files with the earlier and the typed ones, and say what was kept.
+
+    `rows` are the fields that hold limits' coefficients, which the notes do not call columns.
+    """
     gone = read.stated | (before.stated if same_files else set())
     kept = {field: cells for field, cells in before.loaded.items() if field not in gone}
     notes = []
@@ -177,6 +186,7 @@ def _merged_data(
 
 
 def _merged_policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy, list[Note]]:
+    """Merge the limits of new files with the user's, and say which of them stand."""
     old, given = mine.from_files or Policy(), read.from_files or Policy()
     renewed = read.stated | (mine.stated if same_files else set())
     new = replace(old, **{f: getattr(given, f) for name in renewed for f in SECTIONS[name][0]})
@@ -200,7 +210,10 @@ def _merged_policy(mine: Policy, read: Policy, same_files: bool) -> tuple[Policy
 
 
 def _entries(value: Any) -> dict[str | None, Any]:
-    """A field of a policy as the entries that can be made one by one. None is that for all."""
+    """Split a field of a policy into the entries that can be made one by one.
+
+    They are keyed by asset or by limit. The key None has the value that holds for all.
+    """
     if isinstance(value, WeightBound):
         return {None: value.every} | dict(value.by_asset)
     if isinstance(value, frozenset):
@@ -213,7 +226,10 @@ def _entries(value: Any) -> dict[str | None, Any]:
 def _merged_entries(
     like: Any, mine: dict[Any, Any], old: dict[Any, Any], new: dict[Any, Any]
 ) -> Any:
-    """`new` with the user's changes from `old` to `mine`, and whether any overrules news."""
+    """Apply the user's changes, from `old` to `mine`, to the `new` entries of one field.
+
+    Returns the field, of the same type as `like`, and whether a change overrules the new files.
+    """
     keys = list(new | mine | old)
     entered = {key for key in keys if mine.get(key) != old.get(key)}
     if None in entered:  # a bound for all replaces each asset's own
@@ -232,7 +248,7 @@ def _merged_entries(
 
 
 def _ungrouped_asset_notes(before: Study, after: Study) -> list[Note]:
-    """New assets would slip past a limit on a column that says nothing of them."""
+    """Warn of new assets that would slip past a limit on groups, since they have no group."""
     known, notes = {*before.data.figures.names, *set_aside(after), *after.policy.excluded}, []
     new = [name for name in after.data.figures.names if name not in known]
     limited = (
@@ -248,7 +264,7 @@ def _ungrouped_asset_notes(before: Study, after: Study) -> list[Note]:
 
 
 def _without_example_parts(example: Study) -> Study:
-    """Of an example's own columns and limits, only what the user's entries rest on outlives it."""
+    """An example without its columns and limits, but for those that the user's entries rest on."""
     policy, data = example.policy, example.data
     needed = {limit.field for limit in policy.limits} | set(data.typed)
     needed |= {
@@ -270,7 +286,7 @@ def _without_example_parts(example: Study) -> Study:
 
 
 def _respelt(study: Study, read: Data) -> Study:
-    """With its assets spelt as the new data spell them."""
+    """The study with its assets spelt as the new data spell them."""
     old, new = set(study.data.figures.names), set(read.figures.names)
     spellings = {name.casefold(): name for name in new - old}
     changes = {name: spellings.pop(name.casefold(), name) for name in sorted(old - new)}

@@ -10,7 +10,10 @@ from frontier.study.revisions import Revisions
 
 @dataclass(frozen=True)
 class Method:
-    """`returns` are the expected returns that were typed over, by asset, for the data's period."""
+    """How a study's data become μ and Σ: the estimate, the user's revisions, and the views.
+
+    `returns` are the expected returns that were typed over, by asset, for the data's period.
+    """
 
     estimation: Estimation = field(default_factory=Estimation)
     returns: Mapping[str, float] = field(default_factory=dict)

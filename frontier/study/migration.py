@@ -1,4 +1,4 @@
-"""Formats 1 and 2 kept μ, Σ and the limits as arrays, with no history and no method."""
+"""Reading formats 1 and 2, which kept μ, Σ and the limits as arrays, and no history."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What may be held. It names assets and groups, and knows nothing else of the data."""
+"""A study's policy: what may be held. It names assets and groups, and holds no other data."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ SECTIONS = {
 
 @dataclass(frozen=True)
 class Limit:
-    """Limits the weight in one `group` of a group column or, with no group, a score's total.
+    """A linear limit: on the weight in one `group` of a column or, with no group, on a score.
 
     With `is_factor`, the `column` is a factor's name. An `active` one counts from the benchmark.
     """
@@ -40,6 +40,7 @@ class Limit:
 
     @property
     def field(self) -> str:
+        """The field of the column that the limit applies to."""
         if self.is_factor:
             return f"factor:{self.column}"
         return f"{'score' if self.group is None else 'group'}:{self.column}"
@@ -56,11 +57,13 @@ class WeightBound:
 
     @classmethod
     def of(cls, names: Sequence[str], values: Floats) -> "WeightBound":
+        """The bounds with these values by asset, kept as one figure if all are equal."""
         if (values == values[0]).all():
             return cls(float(values[0]))
         return cls(None, dict(zip(names, values.tolist(), strict=True)))
 
     def values(self, names: Sequence[str], usual: float) -> Floats:
+        """The bound of each of these assets, which is `usual` where none is set."""
         other = usual if self.every is None else self.every
         if not self.by_asset:
             return np.full(len(names), other)
@@ -84,6 +87,7 @@ class Policy(PolicySettings):
 
     @property
     def has_entries(self) -> bool:
+        """Whether the user has entered any limit, beyond what the files gave."""
         filed, fields = (
             self.from_files or Policy(),
             (f for names, _ in SECTIONS.values() for f in names),

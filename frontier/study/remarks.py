@@ -1,4 +1,4 @@
-"""What is to be said of a study as it stands: its estimate, and the limits that do not apply."""
+"""The notes about a study as it stands: its estimate, its revisions, and idle entries."""
 
 import re
 from itertools import compress
@@ -18,6 +18,7 @@ from frontier.study.study import Study
 
 
 def remarks(study: Study) -> list[Note]:
+    """All the notes and warnings that follow from a study itself, whatever files it came from."""
     notes = list(study.derivation.inputs.notes)
     if study.data.is_example and study.data.figures.history:
         notes.insert(0, warning("This history is simulated. No market ever had these prices."))
@@ -48,7 +49,7 @@ def is_about_removed_assets(note: Note, study: Study) -> bool:
 
 
 def updated_note(note: Note, study: Study) -> Note:
-    """A note of the reading outlives its remedy, but not as a warning."""
+    """A note of the reading as it now applies: once weights are rescaled, theirs is no warning."""
     for field in WEIGHTS:
         if [{"rescale": field}] in (remedy.changes for remedy in note.remedies):
             weights = getattr(study, field)
@@ -58,11 +59,12 @@ def updated_note(note: Note, study: Study) -> Note:
 
 
 def method_choices(study: Study) -> list[Choice]:
+    """The settings of the estimate, as the page offers them. There are none without a history."""
     return study.method.estimation.choices() if study.data.figures.history else []
 
 
 def _change_to(cov: CheckedRisk, study: Study) -> str | None:
-    """What was done to Σ. A repair moved the remaining assets too, whichever it moved most."""
+    """Say what was done to Σ. If a repair moved a removed asset most, the note names no asset."""
     repair = None if isinstance(cov, Factors) else cov.repair
     if repair is None or study.revised.place_of.keys() >= set(repair.assets):
         return cov.note
@@ -86,6 +88,7 @@ def _historical_means(study: Study) -> list[Note]:
 
 
 def _compound_returns(study: Study) -> list[Note]:
+    """Say that compound returns are converted, or warn that they are not."""
     if study.revised.converts_returns:
         text = "The compound returns are converted to arithmetic ones, as if growth is lognormal."
         return [Note(text, remedies=(Remedy("Use them as given", [{"to_arithmetic": False}]),))]
@@ -101,6 +104,7 @@ def _compound_returns(study: Study) -> list[Note]:
 
 
 def _revisions(study: Study) -> list[Note]:
+    """List what the user has typed over, removed or rescaled, with remedies that undo it."""
     revised, revisions, notes = study.revised, study.method.revisions, []
 
     def say(text: str, label: str, section: str) -> None:
@@ -134,7 +138,7 @@ def _revisions(study: Study) -> list[Note]:
 
 
 def _ended_series(study: Study) -> list[Note]:
-    """An asset whose history stops early may be delisted, and the frontier would still buy it."""
+    """Warn of assets whose history stops early: they may be delisted, and could still be bought."""
     history = study.data.figures.history
     if history is None or study.method.estimation.end:
         return []
@@ -149,7 +153,7 @@ def _ended_series(study: Study) -> list[Note]:
 
 
 def _costly_exclusions(study: Study) -> list[Note]:
-    """An excluded asset stays in the estimate, and so do the dates that it costs."""
+    """Warn of excluded assets whose gaps still cost the estimate many dates."""
     estimation = study.method.estimation
     if not (study.data.figures.history and study.policy.excluded) or estimation.uses_every_date:
         return []

@@ -1,4 +1,4 @@
-"""Assets under other names, in every part of a study."""
+"""Renaming assets in every part of a study."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -16,6 +16,7 @@ Spelling = Callable[[str], str]
 
 
 def renamed(study: Study, changes: Mapping[str, str]) -> Study:
+    """The study with these assets, by their old names, under their new ones."""
     if all(old == new for old, new in changes.items()):
         return study
 
@@ -30,7 +31,7 @@ def renamed(study: Study, changes: Mapping[str, str]) -> Study:
 
 
 def with_users_names(read: Study, before: Study) -> Study:
-    """Files go on using the names that the user has changed."""
+    """A newly `read` study under the user's names, since files go on using the old ones."""
     names = read.data.figures.names
     changes = {old: new for old, new in before.data.renamed.items() if old in names}
     if read.data.figures is before.data.figures:
@@ -42,7 +43,7 @@ def with_users_names(read: Study, before: Study) -> Study:
 
 
 def translation(earlier: Study, later: Study) -> dict[str, str]:
-    """The later names of the earlier study's assets."""
+    """For each asset of the `earlier` study, its name in the `later` one."""
     first = {new: old for old, new in earlier.data.renamed.items()}
     return {
         name: later.data.renamed.get(loaded := first.get(name, name), loaded)

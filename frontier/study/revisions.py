@@ -23,6 +23,7 @@ Pair = tuple[str, str]  # in alphabetical order
 
 
 def pair_of(one: str, other: str) -> Pair:
+    """Two assets in the order in which their correlation is kept."""
     return (one, other) if one < other else (other, one)
 
 
@@ -36,11 +37,12 @@ TypedCorrelations = Annotated[
 
 @dataclass(frozen=True)
 class Revisions:
-    """Its figures are for the data's own `period`, which is None until that is stated.
+    """The user's changes to the data's assets and risks.
 
-    An `added` asset has an expected return and a volatility. With `repair`, typed correlations
-    that do not fit are moved to the nearest valid matrix. With `to_arithmetic`, the loaded returns
-    are compound ones, and are converted. Once assets are `chosen`, new data add no others.
+    Its figures are for the data's `period`, which is None until that is stated. An `added` asset
+    has an expected return and a volatility. With `repair`, typed correlations that do not fit are
+    moved to the nearest valid matrix. With `to_arithmetic`, the loaded returns are compound ones,
+    and are converted. Once assets are `chosen`, new data add no others.
     """
 
     added: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -56,25 +58,31 @@ class Revisions:
 
 @dataclass(frozen=True, eq=False)
 class RevisedInputs:
-    """Worked out once, for all studies that share the two. Only `covariance` checks anything."""
+    """The data's μ and Σ with the user's revisions applied, for the study's period.
+
+    Each figure is worked out once, for all studies that share the derivation and the revisions.
+    Only `covariance` checks anything.
+    """
 
     derivation: Derivation
     revisions: Revisions
 
     @cached_property
     def added(self) -> dict[str, tuple[float, float]]:
-        """Those that the data do not have by now."""
+        """The return and volatility of each added asset, unless new data have since brought it."""
         entered = self.revisions.added
         known = set(self.derivation.inputs.names) if entered else set()
         return {name: figures for name, figures in entered.items() if name not in known}
 
     @cached_property
     def removed(self) -> tuple[str, ...]:
+        """The data's assets that the user has removed."""
         gone = self.revisions.removed
         return tuple(name for name in self.derivation.inputs.names if name in gone) if gone else ()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The study's assets: those of the data that remain, and then the added ones."""
         given = self.derivation.inputs.names
         if not (self.removed or self.added):
             return given
@@ -84,7 +92,7 @@ class RevisedInputs:
 
     @cached_property
     def data_period(self) -> str | None:
-        """What the figures were for as they came. An estimate's settings say so themselves."""
+        """The period of the data's figures, if known. For an estimate, its settings decide."""
         history, settings = self.derivation.figures.history, self.derivation.estimation
         if history is None:
             return self.revisions.period
@@ -100,10 +108,12 @@ class RevisedInputs:
 
     @property
     def period(self) -> str | None:
+        """The period that the study's figures are for, if known."""
         return self.data_period if self.scale == 1 else "annual"
 
     @cached_property
     def data_mu(self) -> Floats:
+        """The expected returns before any is typed over."""
         mu = self._laid_out(self.derivation.inputs.mu, 0)
         if self.converts_returns:
             converted = as_arithmetic(mu, self.volatilities / math.sqrt(self.scale))
@@ -128,11 +138,13 @@ class RevisedInputs:
 
     @cached_property
     def data_volatilities(self) -> Floats:
+        """The volatilities before any is typed over."""
         given = np.sqrt(self.derivation.inputs.covariance.diagonal())
         return self._laid_out(given, 1) * math.sqrt(self.scale)
 
     @cached_property
     def volatilities(self) -> Floats:
+        """The volatilities, with the typed ones in place of the data's."""
         return self.overlaid(self.data_volatilities, self.revisions.volatilities, self.scale**0.5)
 
     @cached_property
@@ -146,10 +158,12 @@ class RevisedInputs:
 
     @cached_property
     def place_of(self) -> dict[str, int]:
+        """Each asset's index, by its name."""
         return {name: place for place, name in enumerate(self.names)}
 
     @cached_property
     def covariance(self) -> CheckedRisk:
+        """Σ with the typed volatilities and correlations. It is refused if they make it invalid."""
         base, revisions = self.derivation.inputs.covariance, self.revisions
         is_typed = (self.volatilities != self.data_volatilities) | (self._places == NEW)
         if not (self.entries or is_typed.any()):
@@ -164,22 +178,24 @@ class RevisedInputs:
 
     @property
     def factors(self) -> tuple[str, ...]:
-        """Their names, if the risks come from a factor model."""
+        """The factors' names, if the risks come from a factor model."""
         base = self.derivation.inputs.covariance
         return base.names if isinstance(base, Factors) else ()
 
     def exposures(self, factor: str) -> Floats:
+        """Each asset's exposure to one factor. That of an added asset is zero."""
         base = self.derivation.inputs.covariance
         return np.where(
             self._places == NEW, 0.0, exposures_to(factor, base, "The limit")[self._places]
         )
 
     def data_correlations(self, rows: Indices, columns: Indices) -> Floats:
+        """A block of the correlations, before any is typed over."""
         base = self.derivation.inputs.covariance
         return self._with_ones(base, self._places, rows, columns)
 
     def correlations(self, rows: Indices, columns: Indices) -> Floats:
-        """As they were typed, valid or not; after a repair, as they have become."""
+        """A block of the correlations: as typed, valid or not, or as a repair has left them."""
         if self.revisions.repair and self.entries:
             return self._with_ones(self.covariance, np.arange(len(self.names)), rows, columns)
         block = self.data_correlations(rows, columns)
@@ -188,6 +204,7 @@ class RevisedInputs:
         return block
 
     def overlaid(self, values: Floats, typed: Mapping[str, float], scale: float) -> Floats:
+        """`values` by asset, with the `typed` ones, times `scale`, in their place."""
         if not typed:
             return values
         pairs = zip(self.names, values.tolist(), strict=True)
@@ -195,12 +212,13 @@ class RevisedInputs:
 
     @staticmethod
     def _with_ones(cov: CheckedRisk, places: Indices, rows: Indices, columns: Indices) -> Floats:
+        """A block of the correlations of the assets at these `places`, with 1 on the diagonal."""
         block = correlations_of(cov, places[rows], places[columns])
         return np.where(rows[:, None] == columns, 1.0, block)
 
     @cached_property
     def _places(self) -> Indices:
-        """Where each asset stands in the data."""
+        """Each asset's index in the data, or `NEW` for an added one."""
         given = self.derivation.inputs.names
         if self.names is given:
             return np.arange(len(given))
@@ -208,5 +226,9 @@ class RevisedInputs:
         return np.array([at.get(name, NEW) for name in self.names])
 
     def _laid_out(self, values: Floats, figure: int) -> Floats:
+        """The data's `values` for the assets that remain, and then one figure of each added asset.
+
+        `figure` is 0 for its return, and 1 for its volatility.
+        """
         added = [figures[figure] for figures in self.added.values()]
         return np.append(values[self._places[self._places != NEW]], added)

@@ -10,7 +10,7 @@ from frontier.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class ShareCounts:
-    """The `counts` held, which had these `weights` at the prices `valued_at`.
+    """Holdings as `counts` of shares, which had these `weights` at the prices `valued_at`.
 
     What the weights leave of 1 was held outside the assets, as cash is. A price of 0 is unknown.
     """

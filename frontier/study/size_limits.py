@@ -17,11 +17,11 @@ FURTHER_COLUMNS = 2_000
 
 
 class TooLargeError(InputError):
-    """The input is beyond a limit."""
+    """The input is beyond a limit on its size."""
 
 
 class StudySize(NamedTuple):
-    """The counts that the memory and the time for a study grow with. None needs μ or Σ built."""
+    """The counts that a study's memory and time grow with. They are known before μ and Σ are."""
 
     assets: int = 0
     by_factors: bool = False
@@ -111,7 +111,7 @@ class SizeLimits(SizeSettings):
             raise TooLargeError(too_many_constraints(what, self.max_constraints))
 
     def check_shape(self, rows: int, columns: int, what: str) -> None:
-        """A cell takes eight bytes in memory, however few it took in the file."""
+        """Refuse a table that is too large in memory, where a cell takes eight bytes."""
         self.check_bytes(8 * rows * columns, f"{what}, with {rows:,} × {columns:,} cells,")
 
 

@@ -29,7 +29,11 @@ from frontier.study.share_counts import ShareCounts
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Each part changes without touching the others. Arrays are in the order of `names`."""
+    """A problem as an analyst keeps it: data, a method that makes μ and Σ of them, and a policy.
+
+    Each part refers to assets by name, and changes without touching the others. `problem` gives the
+    `Problem` that follows from them. Arrays are in the order of `names`.
+    """
 
     title: str
     data: Data
@@ -46,11 +50,12 @@ class Study:
         policy: Policy,
         stored: DerivedInputs | None = None,
     ) -> "Study":
+        """Build a study from its parts. `stored` is an earlier estimate, to be used as it is."""
         derivation = Derivation(data.figures, method.estimation, stored)
         return cls(title, data, method, policy, RevisedInputs(derivation, method.revisions))
 
     def changed(self, **parts: Any) -> "Study":
-        """μ and Σ are derived again only if what they come from has changed."""
+        """The study with parts replaced. μ and Σ are derived again only if their sources change."""
         after, known = replace(self, **parts), self.derivation
         if after.data.figures is not known.figures or after.method.estimation != known.estimation:
             return Study.of(after.title, after.data, after.method, after.policy)
@@ -84,10 +89,12 @@ class Study:
 
     @property
     def mu(self) -> Floats:
+        """The expected returns that are optimised: after all revisions and views."""
         return self._posterior.mu
 
     @property
     def covariance(self) -> CheckedRisk:
+        """The Σ that is optimised: after all revisions, and any widening by the views."""
         return self._posterior.covariance
 
     @property
@@ -131,6 +138,7 @@ class Study:
 
     @cached_property
     def market(self) -> Floats | None:
+        """The market's weights or values, if expected returns start from those that they imply."""
         field = self.wanted_market
         if field == "current":
             return self.current
@@ -147,6 +155,7 @@ class Study:
 
     @property
     def views(self) -> tuple[StatedView, ...]:
+        """The views in force: the user's, or else those of the files."""
         entered = self.method.forecast.views
         return self.data.views if entered is None else entered
 
@@ -156,7 +165,7 @@ class Study:
 
     @cached_property
     def view_weights(self) -> list[Floats | None]:
-        """None for a view whose assets are not there."""
+        """Each view's portfolio, or None for a view whose assets are not there."""
         return [self.subjects.weights(view) for view in self.views]
 
     @property
@@ -171,6 +180,7 @@ class Study:
 
     @cached_property
     def _posterior(self) -> Posterior:
+        """μ and Σ after Black–Litterman, or as they are if there is no market and no view."""
         if not self.has_forecast:
             return Posterior(self.present_mu, self.revised.covariance)
         forecast, scale = self.method.forecast, self.revised.scale
@@ -192,10 +202,12 @@ class Study:
 
     @cached_property
     def included(self) -> Mask:
+        """For each asset, whether it may be held."""
         return np.array([name not in self.policy.excluded for name in self.names])
 
     @cached_property
     def current(self) -> Floats | None:
+        """The weights held now, if known. Counts of shares are valued at the known prices."""
         if self.share_counts:
             return self.share_counts.weights_at(self.known_prices)
         return self._cells("current", 0.0) if self.data.has("current") else None
@@ -222,6 +234,7 @@ class Study:
 
     @cached_property
     def price(self) -> Floats | None:
+        """The prices that were loaded or typed, with 0 where there is none."""
         return self._cells("price", 0.0) if self.data.has("price") else None
 
     @cached_property
@@ -233,15 +246,18 @@ class Study:
 
     @cached_property
     def lot(self) -> Floats:
+        """The shares in each asset's lot. 0 allows any fraction."""
         return self._cells("lot", 1.0) if self.data.has("lot") else np.ones(len(self.names))
 
     @cached_property
     def groups(self) -> dict[str, tuple[str, ...]]:
+        """For each column of groups, by its title, every asset's group."""
         titles = self.data.titles("group")
         return {title: tuple(self._cells(f"group:{title}", "").tolist()) for title in titles}
 
     @cached_property
     def scores(self) -> dict[str, Floats]:
+        """For each column of scores, by its title, every asset's score."""
         return {title: self._cells(f"score:{title}", 0.0) for title in self.data.titles("score")}
 
     @cached_property
@@ -263,11 +279,13 @@ class Study:
 
     @property
     def doubts(self) -> list[str]:
+        """Warnings of current or benchmark weights that add up to neither 1 nor the budget."""
         portfolios = {"current": self.current, "benchmark": self.benchmark}
         found = [odd_total(name, held, self.policy.budget) for name, held in portfolios.items()]
         return [doubt for doubt in found if doubt]
 
     def coefficients(self, limit: Limit) -> Floats:
+        """Each asset's coefficient in a linear limit."""
         if limit.is_factor:
             is_known = limit.column in self.revised.factors
             return self.revised.exposures(limit.column) if is_known else np.zeros(len(self.names))
@@ -284,6 +302,7 @@ class Study:
                 raise MANDATES[name].without_weights()
 
     def problem(self) -> Problem:
+        """The problem that the engine solves: the study's μ and Σ under the limits in force."""
         policy, lower, upper, included = self.in_force, self.lower, self.upper, self.included
         if not included.any():
             raise InputError("Every asset is excluded. Include at least one.")
@@ -312,7 +331,7 @@ class Study:
 
     @contextmanager
     def naming_conflicts(self) -> Iterator[None]:
-        """A problem knows a limit on active weights only as bounds."""
+        """Name the limit on active weights in a conflict, since a problem has it only as bounds."""
         try:
             yield
         except InfeasibleError as error:
@@ -326,11 +345,13 @@ class Study:
 
     @cached_property
     def source(self) -> EstimationSource | None:
+        """The history and its settings, for analyses that estimate again, if there is a history."""
         if (history := self.data.figures.history) is None:
             return None
         return EstimationSource(history, self.method.estimation, self.names, self.revised.scale)
 
     def _constraint(self, limit: Limit) -> Constraint:
+        """A limit as the problem's constraint. An active one holds even if nothing is tracked."""
         name, lower, upper = limit.name, limit.lower, limit.upper
         if limit.active and self.benchmark is not None and not self.policy.track_benchmark:
             values = self.coefficients(limit)
@@ -341,6 +362,7 @@ class Study:
         return Constraint(name, subject, lower, upper, active=limit.active)
 
     def _applies(self, limit: Limit) -> bool:
+        """Whether the data have what a limit refers to: its group, score, factor or benchmark."""
         if limit.active and not self.data.has("benchmark"):
             return False
         if limit.is_factor:
@@ -353,6 +375,7 @@ class Study:
         return scores is not None and not scores.any()  # a row of zeros holds as it is written
 
     def _cells(self, field: str, absent: str | float) -> np.ndarray:
+        """A column in the order of the assets, with `absent` for those that it lacks."""
         column = self.data.column(field)
         assert column is not None
         return self._order.spread(column, absent)
