@@ -21,10 +21,11 @@ COOKIE = "frontier-known"
 
 
 class AccessGate:
-    """After a few wrong passwords, passwords are checked one at a time, with a growing pause.
+    """Admits or refuses each request, and slows down the guessing of the password.
 
-    Behind a proxy all clients look alike, so the pause is the whole process's. Right passwords
-    wait too, or a prompt answer would give them away; a browser that has been let in does not.
+    After a few wrong passwords, passwords are checked one at a time, with a growing pause. Behind a
+    proxy all clients look alike, so the pause is the whole process's. Right passwords wait too, or
+    a prompt answer would give them away; a browser that has been let in does not.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -36,6 +37,7 @@ class AccessGate:
         self._wrong, self._last_wrong, self._next_check = 0, 0.0, 0.0
 
     def refusal(self) -> Response | None:
+        """The answer that asks for the password, or None to admit. Other refusals are raised."""
         # Or another site could point its own name at this address, and read as if it were us.
         hosts = self._settings.allowed_hosts
         if not (hosts or self._password):
@@ -56,6 +58,7 @@ class AccessGate:
         return None
 
     def _admits(self) -> bool:
+        """Whether the request has the password. Its browser then gets a cookie that skips pauses."""
         given = request.authorization
         if not given:
             return False
@@ -76,6 +79,7 @@ class AccessGate:
         return True
 
     def _is_right(self, offered: bytes) -> bool:
+        """Check a password, after any pause that wrong ones have earned."""
         fingerprint = hashlib.sha256(offered).digest()
         if fingerprint in self._recent:  # a page with a stale password asks many times
             return False
@@ -94,6 +98,7 @@ class AccessGate:
                 self._waiting.release()
 
     def _count_wrong(self, fingerprint: bytes) -> None:
+        """Record a wrong password, and set the time of the next check."""
         now = time.monotonic()
         self._wrong = 1 + self._wrong * (now - self._last_wrong < FORGET_SECONDS)
         self._last_wrong = now
@@ -111,7 +116,7 @@ def loopback_names(address: str) -> tuple[str, ...]:
 
 
 def _is_cross_site() -> bool:
-    """Browsers say where a request comes from. Other clients say nothing, and are let in."""
+    """Whether a browser says that another site sent the request. Other clients say nothing."""
     if site := request.headers.get("Sec-Fetch-Site"):
         return site not in ("same-origin", "none")
     origin = request.headers.get("Origin")

@@ -52,6 +52,7 @@ YEAR = 365 * 86_400
 
 
 def create_server(wired: Services) -> Flask:
+    """Build the Flask server, with the API and the page's routes, on these services."""
     # Windows's registry may call these text/plain, which browsers refuse under "nosniff".
     for suffix, kind in MEDIA_TYPES.items():
         mimetypes.add_type(kind, suffix)
@@ -85,6 +86,7 @@ def create_server(wired: Services) -> Flask:
 
 
 def _guard(gate: AccessGate) -> Response | None:
+    """Before each request: check its access, and give an upload its larger limit on size."""
     settings = services().settings
     if request.path == "/healthz":
         return None
@@ -96,6 +98,7 @@ def _guard(gate: AccessGate) -> Response | None:
 
 
 def _refused(error: Exception) -> Response:
+    """Turn any error into a JSON refusal."""
     if isinstance(error, RequestEntityTooLarge):
         is_upload = request.endpoint == "api.create"
         limit = (
@@ -117,6 +120,7 @@ def _refused(error: Exception) -> Response:
 
 
 def _with_headers(response: Response) -> Response:
+    """Add the security and caching headers, and give the page its refusals with the status 200."""
     hashes = " ".join(current_app.config["SCRIPT_HASHES"])
     response.headers.update(HEADERS | {"Content-Security-Policy": POLICY.format(hashes=hashes)})
     if request.path.startswith(STATIC_PATHS) and response.status_code in (200, 304):
@@ -137,12 +141,13 @@ def _with_headers(response: Response) -> Response:
 
 
 def _static_key(asked: Request) -> str:
+    """The key under which a compressed answer is cached. Only a static file has one."""
     is_whole_file = asked.path.startswith(STATIC_PATHS) and "Range" not in asked.headers
     return asked.full_path if is_whole_file else ""
 
 
 class _StaticCache:
-    """Compressed static files. Every other answer has an empty key, and is never kept."""
+    """A cache of compressed static files. Any other answer has an empty key, and is never kept."""
 
     MOST = 200
 
@@ -160,7 +165,7 @@ class _StaticCache:
 
 
 def _lingering(application: WSGIApplication) -> WSGIApplication:
-    """After an early refusal, go on taking the request for a while.
+    """Wrap an app so that, after an early refusal, it takes the rest of the request for a while.
 
     Gunicorn would close on it, and a proxy or client that is still sending would lose the answer.
     """
@@ -190,7 +195,7 @@ def _lingering(application: WSGIApplication) -> WSGIApplication:
 
 
 def _under(prefix: str, application: WSGIApplication) -> WSGIApplication:
-    """Serve under a path prefix, whether or not the proxy strips it."""
+    """Wrap an app so that it serves under a path prefix, whether or not the proxy strips that."""
 
     def prefixed(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
         path = environ.get("PATH_INFO", "")

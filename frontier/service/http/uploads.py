@@ -11,6 +11,8 @@ IN_MEMORY = 500_000
 
 
 class UploadRequest(Request):
+    """A Flask request that spools all its uploaded files into one temporary file."""
+
     @cached_property
     def _spool(self) -> IO[bytes]:
         return SpooledTemporaryFile(IN_MEMORY)

@@ -1,4 +1,4 @@
-"""The long analyses of a stored frontier. Each is kept for a day, for links and the report."""
+"""Resampling and walk-forward tests of a stored frontier."""
 
 import json
 import time
@@ -20,12 +20,15 @@ from frontier.writing.resampling import resample_study, uncertainty_json
 
 
 class Analyses:
+    """Runs the long analyses, and keeps each result for a day, for links and the report."""
+
     def __init__(self, store: Store, repository: Repository, settings: Settings) -> None:
         self._store, self._repository, self._settings = store, repository, settings
 
     def kept(
         self, frontier: str, name: AnalysisName, given: Mapping[str, float]
     ) -> Document | None:
+        """The result of this analysis of a frontier, if it is still in the store."""
         found = self._store.read("trial", self.key(frontier, name, given))
         if found is None:
             return None
@@ -43,6 +46,7 @@ class Analyses:
         given: Mapping[str, float],
         tell: Callable[[str], None],
     ) -> Document:
+        """The result of an analysis: the one that is kept, or else a new one."""
         if result := self.kept(frontier, name, given):
             return result
         solved = self._repository.open(entry := self._repository.find(frontier))
@@ -79,7 +83,7 @@ class Analyses:
         given: Mapping[str, float],
         progress: Callable[[int, int], None],
     ) -> Document:
-        """The averaged frontier is saved like any other."""
+        """Resample a study, and save its averaged frontier like any other."""
         started, draws = (
             time.perf_counter(),
             resample_study(solved.study, given, progress, solved.curve),
@@ -97,4 +101,4 @@ class Analyses:
 
 
 class _TooManyError(Exception):
-    """No `InputError`, which would count as the failure of one draw."""
+    """An analysis has too many frontiers. An `InputError` would count as one draw's failure."""

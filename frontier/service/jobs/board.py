@@ -60,12 +60,17 @@ class QueuePlace:
 
 
 class JobBoard:
+    """The queue of jobs and their states, as kept in the store."""
+
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
         self.here: set[str] = set()  # tickets that this process runs, or has queued for its threads
 
     def post(self, task: Task, patience: int, same_work: str | None) -> tuple[str, str]:
-        """A new job's id, and its ticket. It joins unfinished work of the same `same_work` key."""
+        """Queue a task, and return the new job's id and its ticket.
+
+        The job joins any unfinished work that has the same `same_work` key.
+        """
         store, job, seconds = self._store, new_id(), self._settings.job_seconds
         key, is_analysis = same_work and digest(same_work), task.is_analysis
         with store.backend.lock():
@@ -86,6 +91,7 @@ class JobBoard:
         return job, ticket
 
     def require_room(self) -> None:
+        """Raise `BusyError` if the queue is full."""
         self._free_slot(dict(self._unfinished()), is_analysis=False)
 
     def polled(self, job: str) -> str | None:
@@ -117,7 +123,7 @@ class JobBoard:
                 self.finish(ticket, refusal(StoppedError(CANCELLED)))
 
     def state(self, ticket: str | None) -> Document:
-        """The work's `answer`, or else its `stage` and whatever else it shows."""
+        """The state of some work: its `answer`, or else its `stage` and whatever else it shows."""
         if ticket is None:
             return {"answer": refusal(NotFoundError(LOST))}
         store = self._store
@@ -154,7 +160,7 @@ class JobBoard:
         return True
 
     def claim(self, ticket: str, pool: str) -> Task | None:
-        """The task, if this `pool` of workers is to run it now. Nobody else then starts it."""
+        """Take a ticket's task for this `pool` of workers. None if it is not theirs to run now."""
         store = self._store
         with store.backend.lock():
             queued = store.read_as(QueuedTask, "task", ticket)
@@ -186,13 +192,16 @@ class JobBoard:
         return [one.ticket for one in slots if not self._store.read("started", one.ticket)]
 
     def beat(self, ticket: str, shown: Document) -> None:
+        """Record a sign of life for some work, with the progress that it shows."""
         self._store.write("beat", ticket, shown, SILENCE_SECONDS)
 
     def finish(self, ticket: str, answer: Answer) -> None:
+        """Record the answer of some work, which ends it."""
         self._store.write("result", ticket, {"answer": answer}, RESULT_SECONDS)
         self._store.erase("task", ticket)
 
     def _take_place(self, ticket: str, task: Task, pool: str) -> bool:
+        """Take one of the pool's places for long jobs of this kind, if one is free."""
         pools = [one["pool"] for one in self._long_jobs(ticket, task)]
         if has_place := pools.count(pool) < self._settings.workers:
             self._store.write("long", ticket, {"pool": pool}, self._settings.job_seconds)
@@ -215,7 +224,7 @@ class JobBoard:
                 yield slot, entry
 
     def _free_slot(self, taken: dict[str, QueuePlace], is_analysis: bool) -> str:
-        """Analyses leave a quarter of the places to the solves that a curve waits for."""
+        """A free place in the queue. Analyses leave a quarter of the places to solves."""
         places = self._settings.queue
         free = [slot for slot in map(str, range(places)) if slot not in taken]
         analyses = sum(one.is_analysis for one in taken.values())
@@ -229,6 +238,7 @@ class JobBoard:
         return [caller for caller in callers if self._store.read("polled", caller)]
 
     def _sign_of_life(self, ticket: str) -> Document | None:
+        """The result of some work, or else the progress that a worker lately showed, if any."""
         is_here, beat = ticket in self.here, self._store.read("beat", ticket)
         if result := self._store.read("result", ticket):
             return result

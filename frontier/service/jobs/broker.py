@@ -1,4 +1,4 @@
-"""Celery carries a job's ticket to a worker, and nothing else: the rest is in the store."""
+"""The Celery queue. It carries a job's ticket to a worker, and the rest is in the store."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,9 +17,10 @@ RECONNECT_SECONDS = 2
 
 
 class _SteadyConnection(Connection):
-    """Celery's own pauses grow to 30 s, and no setting caps them.
+    """A connection to the broker that retries at a fixed interval.
 
-    After a long outage, new jobs would be given up as lost before the worker came back.
+    Celery's pauses grow to 30 s, and no setting caps them. After a long outage, new jobs would be
+    given up as lost before the worker came back.
     """
 
     def ensure_connection(self, *args: Any, **options: Any) -> Any:
@@ -28,6 +29,7 @@ class _SteadyConnection(Connection):
 
 
 def celery_app(redis_url: str) -> Celery:
+    """The Celery app that servers send tickets to, and that workers take them from."""
     app = Celery("frontier", broker=redis_url, set_as_current=False)
     if (address := urlsplit(redis_url)).scheme == "rediss":
         # Left alone, Celery checks no certificate. It gets the options as the store reads them.
@@ -58,6 +60,7 @@ def celery_app(redis_url: str) -> Celery:
 
 
 def sender(redis_url: str) -> Callable[[str], None]:
+    """A function that offers a ticket to the workers behind this Redis."""
     app = celery_app(redis_url)
 
     def send(ticket: str) -> None:

@@ -1,4 +1,4 @@
-"""Small tasks run inside their request. Others become jobs, which the caller polls or cancels."""
+"""Where a task runs: a small one inside its request, and others as jobs that callers poll."""
 
 import threading
 import time
@@ -23,6 +23,8 @@ T = TypeVar("T")
 
 
 class Jobs:
+    """Runs tasks inside a request, or queues them as jobs and waits for their answers."""
+
     def __init__(
         self, store: Store, tasks: Tasks, settings: Settings, send: Callable[[str], None] | None
     ) -> None:
@@ -34,7 +36,7 @@ class Jobs:
         self._queueing = threading.Lock()
 
     def inline(self, work: Callable[[Reporter], T]) -> T | None:
-        """Do it in this request. None if it turns out to be long."""
+        """Do some work in this request, and return its result. None if it turns out to be long."""
         started = time.monotonic()
 
         def report(_: str, /, **state: object) -> None:
@@ -49,7 +51,7 @@ class Jobs:
             return None
 
     def in_request(self, work: Callable[[Reporter], T]) -> T:
-        """Do it in this request, however long it takes within the time limit."""
+        """Do some work in this request, however long it takes within the time limit."""
         started = time.monotonic()
         return work(
             lambda _, /, **state: check_time(time.monotonic() - started, self._settings.time_limit)
@@ -58,9 +60,10 @@ class Jobs:
     def submit(
         self, task: Task, patience: int = PROGRAM_PATIENCE, same_work: str | None = None
     ) -> str:
-        """The new job's id. It stops if it is not polled for `patience` seconds.
+        """Queue a task, and return its job's id.
 
-        Jobs with the same `same_work` key share one run.
+        The job stops if it is not polled for `patience` seconds. Jobs with the same `same_work` key
+        share one run.
         """
         job, ticket = self.board.post(task, patience, same_work)
         try:
@@ -92,10 +95,12 @@ class Jobs:
         self.runner.is_closing = True
 
     def _offer(self, ticket: str) -> None:
+        """Offer waiting work to the workers, unless that was done a moment ago."""
         if self.board.is_due_an_offer(ticket):
             self._send(ticket)
 
     def _run_here(self, ticket: str) -> None:
+        """Hand a ticket to this process's threads, unless they have it already."""
         here = self.board.here
         with self._queueing:
             if ticket in here or self.runner.is_closing:

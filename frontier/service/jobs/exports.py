@@ -1,4 +1,4 @@
-"""A frontier as a file to take away."""
+"""The exports of a frontier: its tables, its workbook, its problem file, and its pages."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ SMALL_EXPORT = 5_000_000  # weights
 
 @dataclass(frozen=True)
 class Export:
-    """`name` is the frontier's id, and `table` says which one a CSV holds."""
+    """One export of the frontier whose id is `name`. `table` says which one a CSV file holds."""
 
     name: str
     view: PageState
@@ -43,13 +43,14 @@ class Export:
             raise NotFoundError(f"There is no such export. Choose one of {', '.join(MEDIA_TYPES)}.")
 
     def stem(self, repository: Repository) -> str:
+        """The file's name, without its suffix."""
         endings = {"npz": " problem", "csv": f" {self.table}"}
         solved = repository.solved(self.name)
         is_averaged = solved.curve.is_averaged and self.suffix != "npz"
         return solved.study.title + " averaged" * is_averaged + endings.get(self.suffix, "")
 
     def analyses(self, repository: Repository) -> list[AnalysisName]:
-        """The long analyses that it shows."""
+        """The long analyses whose results the export shows."""
         solved = repository.solved(self.name)
         is_plain = not (solved.curve.is_averaged or solved.curve.problem.limits_holdings)
         if not (self.suffix in ("html", REPORT) and is_plain):
@@ -58,7 +59,10 @@ class Export:
         return [name for name in ANALYSES if self.view.display.get(name) and applies[name]]
 
     def is_small(self, repository: Repository) -> bool:
-        """The problem file is only a copy, and must be had even from a full store."""
+        """Whether the export may be made inside its request.
+
+        The problem file always is: it is only a copy, and must be had even from a full store.
+        """
         curve, dots = repository.solved(self.name).curve, self.view.dots
         rows = len(curve.segments) + (dots.count if dots else 0)
         return self.suffix in ("npz", REPORT) or rows * len(curve.problem.names) <= SMALL_EXPORT
@@ -66,6 +70,7 @@ class Export:
     def pieces(
         self, repository: Repository, analyses: Analyses, tell: Callable[[str], None]
     ) -> Iterator[bytes]:
+        """The file's bytes, piece by piece. `tell` hears of the progress, and may raise to stop."""
         solved, view = repository.solved(self.name), self.view
         if self.suffix == "npz":
             yield archive.problem_file(solved.study)
@@ -95,7 +100,10 @@ class Export:
 def report_of(
     repository: Repository, name: str, view: PageState, with_held: bool = False
 ) -> Report:
-    """`with_held` counts the held point among the pins, unless it is one."""
+    """Gather a frontier with its pins, scenarios and dots, as the exports take them.
+
+    `with_held` counts the held point among the pins, unless it is one.
+    """
     solved, pins = repository.solved(name), repository.pins(view.pins)
     if with_held and view.held:
         held = Pin("Held point", portfolio_at(solved, view.held.place), solved.study)
@@ -116,7 +124,11 @@ def report_of(
 
 
 def _report(repository: Repository, name: str, view: PageState, analyses: dict[str, Any]) -> str:
-    """The proposals are the pins; with none, the held point; or else two landmarks."""
+    """The printable report's HTML.
+
+    Its proposals are the pins; with none, the held point; or else the least risk and the best
+    ratio.
+    """
     if not (view.pins or view.held):
         curve = repository.solved(name).curve
         best = "Max Sharpe" if curve.problem.benchmark is None else "Max information ratio"
@@ -137,7 +149,7 @@ def _offline(
     analyses: dict[str, Any],
     tell: Callable[[str], None],
 ) -> str:
-    """Ids are replaced by numbers: the file must not open anything on the server."""
+    """The offline page's HTML. It has numbers for ids, so that it opens nothing on the server."""
     solved = repository.solved(name)
     if "resample" in analyses:
         del analyses["resample"]["averaged"]["id"]

@@ -25,7 +25,7 @@ LONGEST_PAUSE = 1.0
 
 
 class RestartElsewhere(BaseException):
-    """Work must start again elsewhere. It passes through a task's own error handling."""
+    """Work has proved long, and must start again. It passes through a task's error handling."""
 
 
 class UrgentWork:
@@ -44,12 +44,13 @@ class UrgentWork:
             self._changed.notify_all()
 
     def wait(self) -> None:
-        """Until there is none, but not so long that a cancel goes unseen."""
+        """Wait until no urgent work is running, but not so long that a cancel goes unseen."""
         with self._changed:
             self._changed.wait_for(lambda: not self._count, LONGEST_PAUSE)
 
 
 def check_time(seconds: float, time_limit: float) -> None:
+    """Stop work that has run for longer than the time limit."""
     if seconds > time_limit:
         raise StoppedError(
             f"The work was stopped at the time limit of {time_limit:g} s. "
@@ -58,6 +59,8 @@ def check_time(seconds: float, time_limit: float) -> None:
 
 
 class JobRunner:
+    """Runs jobs, shows their progress, and stops those that are cancelled or out of time."""
+
     def __init__(
         self, board: JobBoard, tasks: Tasks, settings: Settings, offer: Callable[[str], None]
     ) -> None:
@@ -109,7 +112,7 @@ class JobRunner:
 
     @contextmanager
     def _beating(self, ticket: str) -> Iterator["_RunState"]:
-        """While the task runs, a thread shows its progress and looks whether it is still wanted."""
+        """Run a thread beside a task, to show its progress and check that it is still wanted."""
         run, over = _RunState(), threading.Event()
 
         def beat() -> None:

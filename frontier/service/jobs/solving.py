@@ -29,18 +29,22 @@ MOST_OF_A_JOB = 0.8  # of its time limit, which would end it with no result
 
 
 class Reporter(Protocol):
+    """The callback through which a task shows its progress. It may raise, to stop the task."""
+
     def __call__(self, doing: str, /, **state: object) -> None:
         """Told what is going on, and what else a job is to show. It may raise, to stop the task."""
 
 
 class StudySolver:
+    """Solves studies for tasks, within their limits on time."""
+
     def __init__(self, repository: Repository, settings: Settings) -> None:
         self._repository, self._settings = repository, settings
 
     def solved(
         self, study: Study, notes: Iterable[Note], task: BaseTask, report: Reporter
     ) -> SolvedStudy:
-        """A task that `is_hurried` gets the first curve of a search."""
+        """Solve a study. A task that `is_hurried` gets the first curve of a search."""
         report("Estimating" if study.data.figures.history else "Solving")
         problem, started = study.problem(), time.monotonic()
         with study.naming_conflicts():
@@ -96,10 +100,13 @@ class StudySolver:
         return search.frontier()
 
     def _seconds(self, task: BaseTask) -> float:
+        """How long a task's search may take."""
         return min(task.time_limit, MOST_OF_A_JOB * self._settings.time_limit)
 
 
 def _plain(problem: Problem, report: Reporter) -> CertifiedTrace:
+    """Trace a problem's frontier without its limits on holdings, and report the share done."""
+
     def tell(steps: int) -> None:
         share = round(steps.share, 3) if isinstance(steps, Steps) else 0.0
         report("Solving", **{"share": share} if share else {})
@@ -108,11 +115,15 @@ def _plain(problem: Problem, report: Reporter) -> CertifiedTrace:
 
 
 def _found(name: str, solved: SolvedStudy) -> Document:
+    """What an answer says of a search's frontier: its id and its gap."""
     return {"id": name, "gap": finite(solved.curve.certificate.gap)}
 
 
 def _no_less_proven(curve: PiecedFrontier, earlier: Frontier) -> PiecedFrontier:
-    """It is nowhere worse than the earlier one, whose gap holds too unless the top has risen."""
+    """Give a search's new frontier the gap of the `earlier` one, where that is narrower.
+
+    It is nowhere worse than the earlier one, whose gap therefore holds unless the top has risen.
+    """
     is_higher = curve.unbounded or curve.shape.returns[0] > earlier.shape.returns[0]
     if earlier.unbounded or not is_higher:
         gap = min(curve.certificate.gap, earlier.certificate.gap)

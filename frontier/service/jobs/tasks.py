@@ -89,18 +89,19 @@ class Tasks:
         return None if isinstance(task, ReadTask | ExportTask) else json.dumps(dumped(task))
 
     def forget_files(self, task: ReadTask, are_kept: bool = False) -> None:
-        """Files that a reading has kept, to be corrected or added to, stay for a day."""
+        """Release a task's files. Those that `are_kept` by its reading stay for a day."""
         if task.arrival:
             blobs = [] if are_kept else [file.blob for file in task.files]
             with suppress(FrontierError):  # they expire by themselves
                 self._store.discard("arrival", task.arrival, blobs)
 
     def changed(self, study: Study, changes: object, report: Reporter) -> Study:
+        """The study after these changes, within the server's limits on size."""
         limits = self._settings.limits
         return apply_changes(study, changes, limits, lambda: report("Applying the changes"))
 
     def _export(self, task: ExportTask, report: Reporter) -> Answer:
-        """Through a temporary file, so that a large one is never in memory whole."""
+        """Store an export, by way of a temporary file so that it is never whole in memory."""
         wanted, name = Export(task.name, task.view, task.suffix, task.table), new_id()
         with tempfile.TemporaryFile() as file:
             for piece in wanted.pieces(self._repository, self.analyses, report):
@@ -144,6 +145,7 @@ class Tasks:
         return {"id": self._repository.save(solved, None, [])}, 201
 
     def _edit(self, task: EditTask, report: Reporter) -> Answer:
+        """Apply changes, and solve again unless they leave the problem as it is."""
         entry = self._repository.find(task.id)
         before = self._repository.open(entry)
         study = self.changed(before.editable_study(), task.changes, report)
@@ -157,6 +159,7 @@ class Tasks:
         return {"id": name}, 201
 
     def _read(self, task: ReadTask, report: Reporter) -> Answer:
+        """Read files and solve their study. A refusal comes with what was understood so far."""
         entry = self._repository.find(task.onto) if task.onto else None
         onto = self._repository.open(entry) if entry else None
         before = self.changed(onto.editable_study(), task.entries, report) if onto else None
@@ -185,6 +188,7 @@ class Tasks:
     def _with_earlier_edits(
         self, study: Study, name: str | None, context: Context, report: Reporter
     ) -> tuple[Study, list[Any]]:
+        """The study with the edits of the frontier `name`, if they fit, and those edits."""
         changes = self._repository.find(name).changes if name else []
         try:
             return self.changed(study, changes, report), changes

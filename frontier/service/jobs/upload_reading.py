@@ -1,4 +1,4 @@
-"""New files, together with those of an earlier upload that still belong, and the study so far."""
+"""Reading an upload: its files, those of an earlier one that still belong, and the study so far."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -41,9 +41,10 @@ UPLOAD_SECONDS = DAY
 
 
 class UploadReading:
-    """Files that are no whole problem are laid over the figures of a study *under* them.
+    """The reading of one upload, from its files to a study.
 
-    That is how a file is added to an example, a link or a problem file.
+    Files that are no whole problem are laid over the figures of a study *under* them. That is how a
+    file is added to an example, a link or a problem file.
     """
 
     def __init__(
@@ -64,7 +65,7 @@ class UploadReading:
         self._whole = self._is_saved = self._is_afresh = False
 
     def study(self, before: Study | None, entry: StoredFrontier | None) -> Study:
-        """With the method and the policy of the study `before`, if its assets are related."""
+        """The files' study, with the method and policy of the one `before` if that is related."""
         self._before = before
         self.context.layouts = before.data.layouts if before else {}
         self.context.arrivals = {file.name for file in self._task.files}
@@ -87,7 +88,10 @@ class UploadReading:
 
     @contextmanager
     def saving(self, solved: SolvedStudy | None, refusal: str = "") -> Iterator[Document]:
-        """What the page shows. Its `upload` id lets the next request go on from here."""
+        """Save the upload, and yield the `reading` that the answer shows.
+
+        Its `upload` id lets the next request go on from here. A failure takes the save back.
+        """
         upload, context = new_id(), self.context
         document = UploadDocument(
             files=self._files,
@@ -128,6 +132,7 @@ class UploadReading:
             }
 
     def _combined(self, entry: StoredFrontier | None) -> Study:
+        """The study of the new files, with whichever earlier files or figures they belong to."""
         self.context.tick()
         task, new_files = self._task, self._files
         earlier = self._store.read_as(UploadDocument, "upload", task.after) if task.after else None
@@ -165,14 +170,17 @@ class UploadReading:
 
     @property
     def _users_names(self) -> set[str]:
-        """Of the assets that the user added or renamed."""
+        """The names of the assets that the user added or renamed."""
         before = self._before
         return {*before.data.renamed.values(), *before.revised.added} if before else set()
 
     def _with_companions(
         self, new: list[File], earlier: UploadDocument, under: dict[str, str] | None
     ) -> Study | None:
-        """None if the new files have no need of any, or are the start of the next problem."""
+        """The study of the new files together with those of the `earlier` upload that they need.
+
+        None if they need none, or are the start of the next problem.
+        """
         new_files = self._files
         kept = companions(new, self._sources(earlier.files), self.context)
         if not kept and is_whole(new):
@@ -190,7 +198,7 @@ class UploadReading:
     def _study_of(
         self, files: list[File], under: dict[str, str] | None, joins: bool = False
     ) -> Study:
-        """By themselves if they are a whole problem, and otherwise over the study `under`."""
+        """The study of these files: alone if they are a whole problem, or over the one `under`."""
         self._under, self._is_saved = None, any(file.saved for file in files)
         if under is None:
             return combine(files, self.context, self._before)
@@ -217,7 +225,10 @@ class UploadReading:
         raise lacking
 
     def _options_after(self, earlier: UploadDocument, only_scoped: bool = False) -> dict[str, str]:
-        """Once a reading has become a study, that study has the say on the method."""
+        """The options that carry over from an `earlier` upload, under those of this one.
+
+        The settings of the estimate do not: once a reading has become a study, that study has them.
+        """
         stale = ESTIMATION if self._before and earlier.solved else ()
         kept = {key: value for key, value in earlier.options.items() if key not in stale}
         if self._before:
