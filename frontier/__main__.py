@@ -1,3 +1,5 @@
+"""`python -m frontier`, which is the `frontier` command."""
+
 import sys
 
 from frontier.cli import main

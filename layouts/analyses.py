@@ -17,6 +17,7 @@ def _fields(analysis: AnalysisName) -> list[Component]:
 
 
 def uncertainty_dialog() -> Component:
+    """The dialog with the settings of the resampling."""
     parts = [
         html.P(id="resample-notes"),
         html.Div(_fields("resample"), className="pair"),
@@ -30,6 +31,7 @@ def uncertainty_dialog() -> Component:
 
 
 def walk_forward() -> list[Component]:
+    """The switch and the settings of the walk-forward test, and the place for its charts."""
     tools = [
         button("Walk-forward test", id="walk", role="switch", **attributes(aria_checked="false")),
         *_fields("backtest"),

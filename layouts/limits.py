@@ -23,6 +23,7 @@ FIELD_IDS = {"lower": "min-weight", "upper": "max-weight"}
 
 
 def panels() -> list[Component]:
+    """The sidebar's sections, from top to bottom."""
     return [_limits(), _scenarios(), _mandate(), _dots()]
 
 

@@ -1,4 +1,4 @@
-"""What each command does. It returns the text for standard output."""
+"""What each command does. Each returns the text for standard output."""
 
 import argparse
 import json
@@ -40,7 +40,7 @@ WIDEST_TABLE = 12  # assets; beyond it a row lists its largest holdings
 
 
 def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
-    """Notes go to standard error."""
+    """Read the study that the files and flags give, with its notes, which go to standard error."""
     # A size of 0 leaves the usual limit.
     sizes = {name: SIZES[name].count(n) for name, n in given_values(given, SIZES).items() if n}
     limits = replace(SizeLimits.from_environment(), **sizes)
@@ -61,6 +61,7 @@ def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
 
 
 def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
+    """Read and solve the study. An `analysis`, in words, is refused if holdings are limited."""
     study, notes = _read(given)
     problem = study.problem()
     if analysis:
@@ -75,6 +76,7 @@ def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
 
 
 def solve_command(given: argparse.Namespace) -> str:
+    """List the frontier's corners, segments or dots."""
     report = _solved(given)
     dots = [] if given.dots is None else report.curve.dots(given.dots, given.spacing)
     report = replace(report, dots=dots)
@@ -87,6 +89,7 @@ def solve_command(given: argparse.Namespace) -> str:
 
 
 def orders_command(given: argparse.Namespace) -> str:
+    """List the trades to one portfolio."""
     report = _solved(given)
     curve, study = report.curve, report.study
     asked = [getattr(curve, name)(x) for name, x in given_values(given, POINT_FLAGS).items()]
@@ -109,7 +112,7 @@ def orders_command(given: argparse.Namespace) -> str:
 
 
 def resample_command(given: argparse.Namespace) -> str:
-    """The averaged frontier's corners or, at a position, the range of each weight."""
+    """List the averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given, "Drawing the inputs again")
     with counted_progress("Drawing") as progress:
         draws = resample_study(report.study, given_values(given, RESAMPLE), progress, report.curve)
@@ -125,7 +128,7 @@ def resample_command(given: argparse.Namespace) -> str:
 
 
 def backtest_command(given: argparse.Namespace) -> str:
-    """Figures along the frontier or, at a position, each period's return."""
+    """List a walk-forward test's figures along the frontier or, at a position, its returns."""
     report = _solved(given, "A walk-forward test")
     with counted_progress("Rebalancing") as progress:
         test = backtest_study(report.study, given_values(given, BACKTEST), progress, report.curve)
@@ -150,7 +153,7 @@ def _table(table: pd.DataFrame, given: argparse.Namespace) -> str:
 
 @contextmanager
 def _native_output_aside() -> Iterator[None]:
-    """HiGHS prints stray lines, whatever it is told, and they must not get into a table."""
+    """Discard what native code prints, since HiGHS's stray lines must not get into a table."""
     kept = os.dup(1)
     with open(os.devnull, "w") as nowhere:
         os.dup2(nowhere.fileno(), 1)
@@ -166,6 +169,7 @@ def _json(result: object) -> str:
 
 
 def store_command(given: argparse.Namespace) -> str:
+    """List what a server's store holds, after reclaiming space if that is asked for."""
     from frontier.service.settings import Settings
     from frontier.service.storage import upkeep
     from frontier.service.storage.store import Store, open_backend
@@ -188,6 +192,7 @@ def store_command(given: argparse.Namespace) -> str:
 
 
 def _text(report: Report, name: str) -> str:
+    """One of the frontier's tables for a terminal, under a line that says what is proven."""
     curve, table = report.curve, export.table(report, name)
     residual = max(curve.certificate.feasibility, curve.certificate.optimality)
     proof, count = "optimal for these inputs", len(tables.figures_of(curve.min_variance()))

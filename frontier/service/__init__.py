@@ -1,1 +1,1 @@
-"""The server side: settings, the store, jobs and the HTTP API."""
+"""The server side: settings, storage, payloads for the page, jobs, and the HTTP API."""

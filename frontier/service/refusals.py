@@ -24,19 +24,19 @@ Answer = tuple[dict[str, Any], int]
 
 
 class NotFoundError(FrontierError):
-    """Expired, deleted, or never there."""
+    """The frontier, link, upload or job has expired, was deleted, or never was."""
 
 
 class ForbiddenError(FrontierError):
-    """Not this caller's to do."""
+    """The caller may not do this."""
 
 
 class BusyError(FrontierError):
-    """Too many long solves are waiting."""
+    """Too many long jobs are waiting, or too many wrong passwords were tried."""
 
 
 class StoppedError(FrontierError):
-    """Cancelled, or out of time."""
+    """The work was cancelled, or ran out of time."""
 
 
 class StoreError(FrontierError):
@@ -62,12 +62,13 @@ KINDS: tuple[tuple[type[FrontierError], str, int], ...] = (
 
 
 def without_ids(record: logging.LogRecord) -> bool:
+    """A logging filter that blanks ids, since each is a secret."""
     record.msg, record.args = re.sub(r"[0-9a-f]{32}", "<id>", record.getMessage()), ()
     return True
 
 
 def log_seldom(text: str) -> None:
-    """For a fault that every request meets: once a minute."""
+    """Log a warning at most once a minute, for a fault that every request meets."""
     _log_once(text, int(time.monotonic() // 60))
 
 
@@ -77,6 +78,7 @@ def _log_once(text: str, _minute: int) -> None:
 
 
 def refusal(error: BaseException) -> Answer:
+    """The answer to a request that failed. An unexpected error is logged, and its text withheld."""
     for base, kind, status in KINDS:
         if isinstance(error, base):
             body: dict[str, Any] = {"error": str(error), "kind": kind}

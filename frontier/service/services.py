@@ -11,6 +11,8 @@ from frontier.service.storage.store import Store, open_backend
 
 
 class Services:
+    """The store, the repository, the tasks and the job queue of one server or worker process."""
+
     def __init__(self, settings: Settings) -> None:
         # Solves run side by side. BLAS threads that wait by spinning would starve the others.
         threadpool_limits(1, user_api="blas")

@@ -1,4 +1,4 @@
-"""Every FRONTIER_* setting. docs/deployment.md describes them."""
+"""A server's settings. `frontier/schema/server.py` declares them."""
 
 import os
 from collections.abc import Mapping
@@ -28,12 +28,12 @@ class Settings(ServerSettings):
 
     @property
     def runners(self) -> int:
-        """The threads or processes for jobs: for long solves, long analyses, and one to spare."""
+        """How many threads or processes run jobs: for long solves and analyses, and one spare."""
         return 2 * self.workers + 1
 
     @property
     def job_seconds(self) -> int:
-        """The longest that a job can wait and run, and an hour."""
+        """How long a job's state is kept: the longest that it can wait and run, and an hour."""
         return round(self.time_limit * (self.queue + 1)) + 3600
 
     @property
@@ -42,6 +42,6 @@ class Settings(ServerSettings):
 
 
 def assets_directory() -> Path:
-    """Inside the package when it is installed, and beside it in a checkout."""
+    """The page's scripts and styles: in the package if installed, and beside it in a checkout."""
     package = Path(__file__).resolve().parent.parent
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"

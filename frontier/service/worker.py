@@ -26,11 +26,12 @@ app.conf.update(
 
 @cache
 def _services() -> Services:
-    """Made after the fork, in the process that uses it."""
+    """This process's services. They are made after the fork, in the process that uses them."""
     return Services(settings)
 
 
 def work(ticket: str) -> None:
+    """Run the job of this ticket."""
     _services().jobs.runner.work(ticket, POOL)
 
 

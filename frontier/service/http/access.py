@@ -58,7 +58,7 @@ class AccessGate:
         return None
 
     def _admits(self) -> bool:
-        """Whether the request has the password. Its browser then gets a cookie that skips pauses."""
+        """Whether the request has the password. If so, its browser gets a cookie to skip pauses."""
         given = request.authorization
         if not given:
             return False

@@ -25,6 +25,7 @@ DUST = 1e-12
 
 
 def is_too_long(curve: Frontier) -> bool:
+    """Whether a frontier's weights change too often to be sent whole."""
     track = curve.path.track
     if curve.problem.limits_holdings or track.size <= MOST_CHANGES:
         return False
@@ -32,6 +33,7 @@ def is_too_long(curve: Frontier) -> bool:
 
 
 def abridged(study: Study, curve: Frontier) -> dict[str, Any]:
+    """The payload that stands for a long frontier's weights: its largest holdings and its bands."""
     path = curve.path
     bases = {"weights": None, "active": curve.problem.benchmark, "trades": study.current}
     matters = path.bottom != 0
@@ -50,6 +52,7 @@ def abridged(study: Study, curve: Frontier) -> dict[str, Any]:
 
 
 def _weights(path: Path, held: Indices, places: Floats) -> Floats:
+    """The weights of the `held` assets, with a row for each of these places."""
     moved = interpolate(path.track, places)
     if len(held) == len(path.moving):
         return moved
@@ -59,7 +62,11 @@ def _weights(path: Path, held: Indices, places: Floats) -> Floats:
 
 
 def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> tuple[dict[str, Any], Floats]:
-    """And the weights' crossings. A tally has a figure for each corner and segment in turn."""
+    """The exact weights of whatever can be among the largest, with counts and totals of the rest.
+
+    `modes` has, for each way of showing weights, the base that they are measured from. A tally has
+    a figure for each corner and segment in turn. Also returns where weights cross zero.
+    """
     count = len(path.track)
     is_sent = np.zeros((count, len(held)), dtype=bool)
     tallies = {name: np.zeros(2 * count - 1, np.int32) for name in (*modes, "short")}
@@ -94,13 +101,17 @@ def _leaders(path: Path, held: Indices, modes: dict[str, Floats]) -> tuple[dict[
 
 
 def _sent(path: Path, held: Indices, is_sent: Mask) -> Iterator[Floats]:
+    """The weights that `is_sent` marks, a run of corners at a time."""
     for run in runs(len(is_sent) + 1, len(held)):
         corners = np.arange(len(is_sent))[run.start : run.stop - 1]
         yield _weights(path, held, corners.astype(float))[is_sent[corners]]
 
 
 def _may_lead(values: Floats, sizes: Floats) -> Mask:
-    """On each segment: those that are largest at their least, and any that pass one of them."""
+    """For each segment, the assets that can be among the largest somewhere on it.
+
+    They are those that are largest at their least, and any that pass one of those.
+    """
     least = np.minimum(sizes[:-1], sizes[1:])
     least *= (values[:-1] > 0) == (values[1:] > 0)
     count = min(LEADERS, least.shape[1])
@@ -114,13 +125,14 @@ def _may_lead(values: Floats, sizes: Floats) -> Mask:
 
 
 def _crossings(values: Floats, first: int) -> Floats:
-    """A row for each that changes sign within a segment: the segment, and its two ends."""
+    """A row for each value that changes sign within a segment: the segment, and its two ends."""
     is_long, is_short = values > DUST, values < -DUST
     h, column = ((is_long[:-1] & is_short[1:]) | (is_short[:-1] & is_long[1:])).nonzero()
     return np.column_stack([first + h, values[h, column], values[h + 1, column]])
 
 
 def _tally(holds: Mask) -> Indices:
+    """How many assets `holds` is true of, at each corner and on each segment in turn."""
     counts = np.empty(2 * len(holds) - 1, np.intp)
     counts[::2] = np.count_nonzero(holds, axis=1)
     counts[1::2] = np.count_nonzero(holds[:-1] | holds[1:], axis=1)
@@ -128,7 +140,11 @@ def _tally(holds: Mask) -> Indices:
 
 
 def _bands(study: Study, curve: Frontier, held: Indices, kinks: Floats) -> dict[str, Any]:
-    """By asset, and by each column of groups: the long totals of its bands, and then the short."""
+    """The bands of the allocation map, by asset and by each column of groups.
+
+    Each has the long totals of its bands, and then the short. `kinks` are the places within
+    segments at which a weight changes sign.
+    """
     shape, path, is_open = curve.shape, curve.path, curve.unbounded
     low, top = shape.at(shape.bottom), shape.at(curve.far_place)
     risks = np.linspace(low[1] ** 0.5, top[1] ** 0.5, EVEN_PLACES)
@@ -159,7 +175,7 @@ def _bands(study: Study, curve: Frontier, held: Indices, kinks: Floats) -> dict[
 
 
 def _outline(returns: Floats, rows: Floats) -> Indices:
-    """Rows between which straight lines miss no other by over `BAND_ERROR` (Douglas–Peucker)."""
+    """The rows whose straight joins miss no other by over `BAND_ERROR` (Douglas–Peucker)."""
     kept, spans = {0, len(rows) - 1}, [(0, len(rows) - 1)]
     while spans:
         first, last = spans.pop()

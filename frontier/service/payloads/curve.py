@@ -34,6 +34,7 @@ from frontier.writing.words import per_period, proof_status
 
 
 def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, Any]:
+    """A frontier as the page takes it. With `may_abridge`, a long one's weights are cut down."""
     study, curve = solved.study, solved.curve
     model, tracking = curve.problem.model, curve.problem.benchmark is not None
     current = _portfolio(curve, study.current)
@@ -99,12 +100,13 @@ def dots_of(curve: Frontier, state: PageState) -> list[Portfolio]:
 
 
 def _changes(curve: Frontier) -> dict[str, str]:
+    """The weights at each corner, as their changes from the corner before."""
     parts = map(packed, changed_weights(curve.path))
     return dict(zip(("counts", "assets", "weights"), parts, strict=True))
 
 
 def _specific_shape(curve: Frontier) -> dict[str, str] | None:
-    """The same segments, with a factor model's specific variance alone."""
+    """The frontier's segments with a factor model's specific variance alone. None for a matrix."""
     model = curve.problem.model
     if not isinstance(risk := model.cov, Factors):
         return None
@@ -113,7 +115,7 @@ def _specific_shape(curve: Frontier) -> dict[str, str] | None:
 
 
 def _historical_means(study: Study, curve: Frontier) -> dict[str, Any] | None:
-    """Where returns are past means: words for that, and the plotted return's standard error.
+    """If returns are past means: the words for that, and the plotted return's standard error.
 
     The error is the risk times `ratio` if all assets share that, and else the risk of `shape`.
     """
@@ -133,6 +135,7 @@ def _risk_of_equal_weights(study: Study, curve: Frontier) -> float:
 
 
 def _search(curve: Frontier) -> dict[str, Any] | None:
+    """How any search for holdings stands, and the frontier without the limit on holdings."""
     if not isinstance(curve, PiecedFrontier):
         return None
     return {
@@ -147,7 +150,7 @@ def _search(curve: Frontier) -> dict[str, Any] | None:
 
 
 def _forecast(study: Study) -> dict[str, Any]:
-    """As the edits take it."""
+    """The settings of Black–Litterman and the views, in the form that their edits take."""
     forecast, scale = study.method.forecast, study.revised.scale
     return vars(forecast) | {
         "market": PRESENT if study.market is None else study.wanted_market,
@@ -162,7 +165,7 @@ def _forecast(study: Study) -> dict[str, Any]:
 
 
 def _fingerprint(study: Study) -> str:
-    """It differs where μ or Σ do, for the data's own period."""
+    """A short text that changes when μ or Σ does, but not when they are only made yearly."""
     cov, scale = study.covariance, study.revised.scale
     probe = np.cos(np.arange(len(study.names)))
     sums = [study.mu @ probe, cov.diagonal() @ probe, cov.times(probe) @ probe]
@@ -170,6 +173,7 @@ def _fingerprint(study: Study) -> str:
 
 
 def _period(study: Study) -> dict[str, Any]:
+    """What the page says of the period that the figures are for."""
     revised = study.revised
     return {
         "words": per_period(study),
@@ -181,7 +185,7 @@ def _period(study: Study) -> dict[str, Any]:
 
 
 def _limits(study: Study) -> dict[str, Any]:
-    """A bound is a number, None for no limit, or "varies"."""
+    """The values for the page's fields of limits. A bound is a number, None, or "varies"."""
     return {
         "lower": "varies" if len(set(study.lower.tolist())) > 1 else finite(study.lower[0]),
         "upper": "varies" if len(set(study.upper.tolist())) > 1 else finite(study.upper[0]),
@@ -201,6 +205,7 @@ def _shape(shape: Hyperbolas) -> dict[str, str]:
 
 
 def _portfolio(curve: Frontier, weights: Floats | None) -> dict[str, Any] | None:
+    """Some weights with their return and risk, for a mark on the plot."""
     if weights is None:
         return None
     model = curve.problem.model

@@ -15,7 +15,10 @@ MOST_ASSETS = 150
 
 
 def coverage(study: Study, search: str) -> dict[str, Any]:
-    """The shortest series come first, since they decide the common dates."""
+    """The span and growth of the assets that match a search.
+
+    The shortest series come first, since they decide the common dates.
+    """
     if (source := study.source) is None:
         raise InputError("There is no history. Add prices or returns.")
     history, settings = source.history, source.settings
@@ -55,6 +58,6 @@ def coverage(study: Study, search: str) -> dict[str, Any]:
 
 
 def _growth(values: Floats, holds_prices: bool) -> Floats:
-    """The logarithm of what 1 has become."""
+    """The logarithm of what 1 has become, at each of a series' prices or returns."""
     with np.errstate(all="ignore"):
         return np.log(values / values[:1]) if holds_prices else np.cumsum(np.log1p(values))

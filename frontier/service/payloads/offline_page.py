@@ -34,11 +34,13 @@ POLICY = (
 
 
 def explorer_files(pattern: str) -> str:
+    """The text of those of the explorer's scripts or styles that match a pattern."""
     files = sorted((assets_directory() / "explorer").glob(pattern))
     return "\n".join(file.read_text(encoding="utf-8") for file in files)
 
 
 def offline_page(title: str, data: dict[str, Any], tables: str) -> str:
+    """The page's HTML, with its `data` as JSON and the HTML of its `tables`."""
     return PAGE.format(
         policy=POLICY,
         tables=tables,

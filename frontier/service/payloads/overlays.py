@@ -9,6 +9,7 @@ from frontier.service.storage.solved_study import SolvedStudy
 
 
 def reference_marks(solved: SolvedStudy) -> list[dict[str, Any]]:
+    """The return and risk of each reference portfolio, such as equal weights."""
     model = solved.curve.problem.model
     return [
         {"name": name, "return": float(x @ model.mu), "risk": model.risk(x - model.origin)}
@@ -18,5 +19,6 @@ def reference_marks(solved: SolvedStudy) -> list[dict[str, Any]]:
 
 
 def lower_half_line(solved: SolvedStudy, tell: Callable[[str], None]) -> dict[str, list[float]]:
+    """The points of the curve's inefficient half."""
     risks, returns = lower_half(solved.curve, lambda _: tell("Tracing the lower half"))
     return {"risks": risks.tolist(), "returns": returns.tolist()}

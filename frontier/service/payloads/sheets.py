@@ -68,12 +68,14 @@ def sheet_view(
 
 
 def _is_on(place: Document, grid: Grid) -> bool:
+    """Whether a region or a fault is on this grid's sheet."""
     return (place.get("file"), place.get("sheet")) == (grid.file, grid.sheet)
 
 
 def _window(
     numbers: np.ndarray, wanted: list[float], first: int, last: int, around: int
 ) -> Indices:
+    """The rows or columns to show of a large sheet: the first, the last, and those wanted."""
     places = np.arange(len(numbers))
     if len(places) <= 2 * (first + last):
         return places
@@ -84,6 +86,7 @@ def _window(
 
 
 def _marks(options: dict[str, str], grid: Grid) -> list[dict[str, Any]]:
+    """The ranges of this grid that the user has given a role."""
     marks = []
     for key, value in options.items():
         with suppress(InputError):  # the page lists such a range, to be removed

@@ -13,7 +13,10 @@ RECLAIM = 'Run "frontier store" on the server to see and reclaim space'
 
 
 class Backend(Protocol):
-    """None and False mean that an entry is not there. Any doubt is a `StoreError`."""
+    """A store of bytes by key.
+
+    None and False mean that an entry is surely not there. Any doubt is a `StoreError`.
+    """
 
     def get(self, key: str) -> bytes | None: ...
     def put(self, key: str, value: bytes, seconds: int) -> None: ...
@@ -27,7 +30,7 @@ class Backend(Protocol):
 
 
 class PlainBytes:
-    """Takes the place of flask-caching's serializers, which pickle."""
+    """A serializer that stores bytes as they are, in place of flask-caching's, which pickle."""
 
     def dump(self, value: bytes, file: IO[bytes]) -> None:
         try:

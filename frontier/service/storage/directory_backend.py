@@ -28,14 +28,16 @@ WINDOWS_RETRIES = 40 if os.name == "nt" else 0
 
 
 class _NamedFiles(FileSystemCache):
+    """flask-caching's directory of files, with plain bytes, and each file named after its key."""
+
     serializer: Any = PlainBytes()
 
     def _get_filename(self, key: str) -> str:
-        """The key itself, and not its hash, so that entries can be listed by kind."""
+        """A key's file, named by the key and not its hash, so entries can be listed by kind."""
         return os.path.join(self._path, key)
 
     def _run_safely(self, fn: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-        """Windows refuses to replace a file in use. The original then gives up in silence."""
+        """Retry while Windows refuses a file in use, and then raise. The original is silent."""
         for _ in range(WINDOWS_RETRIES):
             with contextlib.suppress(PermissionError):
                 return fn(*args, **kwargs)
@@ -43,11 +45,13 @@ class _NamedFiles(FileSystemCache):
         return fn(*args, **kwargs)
 
     def now(self) -> int:
-        """By the clock that writes the expiry times."""
+        """The time, by the clock that writes the expiry times."""
         return self._normalize_timeout(1) - 1
 
 
 class DirectoryBackend:
+    """A `Backend` in a directory, within a `quota` of bytes."""
+
     def __init__(self, directory: Path, quota: int) -> None:
         self._entries = directory / "store"
         self._lock_path = directory / "store.lock"
@@ -117,10 +121,13 @@ class DirectoryBackend:
                         self.delete(key)
 
     def require_durable(self) -> None:
-        """A directory always is."""
+        """Do nothing: a directory always keeps what is written."""
 
     def _read(self, key: str, size: int) -> bytes | None:
-        """Not through flask-caching, which takes an entry that it cannot read for a missing one."""
+        """Read up to `size` bytes of an entry, or all for −1. None if it is missing or has expired.
+
+        flask-caching is bypassed, since it takes an entry that it cannot read for a missing one.
+        """
         with self._reaching():
             try:
                 with self._cache._run_safely(open, self._entries / key, "rb") as file:
@@ -130,7 +137,7 @@ class DirectoryBackend:
                 return None
 
     def _has_expired(self, key: str) -> bool:
-        """An entry that cannot be read is kept."""
+        """Whether an entry is due to be deleted. One that cannot be read is kept."""
         path = self._entries / key
         try:
             if key.startswith("tmp"):  # left by a write that failed
@@ -141,11 +148,13 @@ class DirectoryBackend:
             return False
 
     def _is_past(self, key: str, head: bytes) -> bool:
+        """Whether the expiry time in an entry's first bytes has passed."""
         if len(head) < 4 or key.startswith(LASTING):
             return False
         return bool(FOREVER < struct.unpack("I", head)[0] < self._cache.now())
 
     def _measure(self) -> int:
+        """The bytes that all entries take."""
         total = 0
         for entry in os.scandir(self._entries):
             with contextlib.suppress(FileNotFoundError):
@@ -154,6 +163,7 @@ class DirectoryBackend:
 
     @contextlib.contextmanager
     def _reaching(self) -> Iterator[None]:
+        """Turn the file system's errors into a `StoreError` with its remedy."""
         try:
             yield
         except OSError as error:

@@ -23,10 +23,14 @@ FULL = f"Nothing was saved: Redis is full. {RECLAIM}, or raise its maxmemory."
 
 
 class _PlainRedis(RedisCache):
+    """flask-caching's Redis cache, with plain bytes."""
+
     serializer: Any = PlainBytes()
 
 
 class RedisBackend:
+    """A `Backend` in Redis, which several servers and workers can share."""
+
     def __init__(self, url: str) -> None:
         try:
             import redis
@@ -122,6 +126,7 @@ class RedisBackend:
                     self.delete(key)
 
     def require_durable(self) -> None:
+        """Raise if Redis may evict lasting entries, and log if a restart may lose them."""
         if policy := self._eviction(self._info("memory"), "allkeys"):
             raise StoreError(
                 f"No link was made: Redis may evict it (its policy is {policy}). "
@@ -131,7 +136,7 @@ class RedisBackend:
             log_seldom("Redis has appendonly off: a restart can lose shared links.")
 
     def _adopt_times_to_live(self) -> None:
-        """Format 1 gave saved work a time to live, which exposes it to eviction."""
+        """Turn format 1's times to live into deadlines, so that saved work is not evicted."""
         from redis import ResponseError
 
         for key in self.keys(""):
@@ -147,7 +152,7 @@ class RedisBackend:
         self._has_adopted = True
 
     def _require_room(self, size: int) -> None:
-        """Redis would make room by evicting, and refuse the write only after that."""
+        """Refuse a write for which Redis would evict other entries."""
         info = self._info("memory")
         if self._eviction(info, ("allkeys", "volatile")):
             used = info["used_memory"] - info.get("mem_not_counted_for_evict", 0)
@@ -157,11 +162,12 @@ class RedisBackend:
 
     @staticmethod
     def _eviction(info: dict[str, Any], kinds: str | tuple[str, ...]) -> str | None:
+        """Redis's eviction policy, if it has a limit on memory and one of these `kinds`."""
         policy = str(info.get("maxmemory_policy", ""))
         return policy if info.get("maxmemory") and policy.startswith(kinds) else None
 
     def _info(self, section: str) -> dict[str, Any]:
-        """Empty where an ACL denies INFO, or a host has taken the command away."""
+        """A section of Redis's INFO. It is empty where an ACL or a host denies that command."""
         from redis import ResponseError
 
         with self._reaching():
@@ -176,6 +182,7 @@ class RedisBackend:
 
     @contextlib.contextmanager
     def _reaching(self) -> Iterator[None]:
+        """Turn Redis's errors into a `StoreError` with its remedy."""
         from redis import RedisError
 
         try:
@@ -185,7 +192,10 @@ class RedisBackend:
 
 
 def redis_refusal(error: Exception, part: str) -> StoreError:
-    """Logs what Redis said, which names no id, and tells what waiting will not mend."""
+    """The `StoreError` for an error of Redis, which says whether waiting will help.
+
+    What Redis said names no id, and is logged. `part` is "store" or "queue".
+    """
     from redis.exceptions import AuthenticationError, NoPermissionError, ResponseError
 
     log_seldom(f"Redis, as the {part}: {type(error).__name__}: {error}")

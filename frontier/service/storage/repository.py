@@ -33,7 +33,11 @@ LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 
 @dataclass(frozen=True)
 class StoredFrontier:
-    """`blobs` are the record and large arrays. `reading` and `changes` trace unshared work."""
+    """A saved frontier before it is opened: the blobs of its record and its large arrays.
+
+    Unshared work has the `reading` and `changes` that led to it, and `expires`. A link has its page
+    state as `view`.
+    """
 
     blobs: FrontierBlobs
     reading: Document | None = None
@@ -43,6 +47,8 @@ class StoredFrontier:
 
 
 class Repository:
+    """Saves, finds, opens and shares frontiers. Those opened lately stay in memory."""
+
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
         self._cache = _MemoryCache(int(settings.cache_mb * 1e6))
@@ -54,7 +60,10 @@ class Repository:
         changes: list[Any],
         origin: tuple[StoredFrontier, Study] | None = None,
     ) -> str:
-        """The large arrays that it shares with the study of its `origin` are not stored again."""
+        """Save a frontier as unshared work, and return its new id.
+
+        The large arrays that it shares with the study of its `origin` are not stored again.
+        """
         name, blobs = new_id(), {}
         stored = archive.large_arrays(origin[1]) if origin else {}
         with self._store.saving("frontier", name, self._settings.keep_seconds) as save:
@@ -72,7 +81,7 @@ class Repository:
         return name
 
     def find(self, name: str) -> StoredFrontier:
-        """`name` is the id of unshared work or of a link; "<link>.<k>" is a link's scenario."""
+        """Look up the id of unshared work or of a link, or "<link>.<k>" for a link's scenario."""
         if not name.startswith(LINK_MARK):
             if (work := self._store.read_as(WorkDocument, "frontier", name)) is None:
                 raise NotFoundError(
@@ -91,6 +100,8 @@ class Repository:
         return StoredFrontier(parts[part or "0"], view=None if part else view)
 
     def open(self, entry: StoredFrontier) -> SolvedStudy:
+        """Decode a saved frontier, or take it from memory."""
+
         def array(blob: str) -> Floats:
             if (values := self._cache.peek(blob)) is None:
                 values = np.frombuffer(self._store.get_blob(blob), "<f8")
@@ -106,6 +117,7 @@ class Repository:
         return found
 
     def solved(self, name: str) -> SolvedStudy:
+        """Find and open the frontier of this id."""
         return self.open(self.find(name))
 
     def pins(self, pins: Iterable[PinState]) -> list[Pin]:
@@ -129,6 +141,7 @@ class Repository:
         return link_id, key
 
     def unshare(self, link_id: str, key: str) -> None:
+        """Delete a link, given the key that came with it."""
         link = self._link(link_id)
         if not hmac.compare_digest(link.key, digest(key)):
             raise ForbiddenError(
@@ -146,6 +159,7 @@ class Repository:
         return link
 
     def _remember(self, blobs: FrontierBlobs, solved: SolvedStudy) -> None:
+        """Keep a decoded frontier in memory, at an estimate of its size."""
         size = solved.curve.path.track.nbytes + 1000 * len(solved.study.names)
         if factors := solved.study.revised.factors:
             size += 3 * 8 * len(solved.study.names) * len(factors)
@@ -160,6 +174,7 @@ def _key(blobs: FrontierBlobs) -> str:
 
 
 def portfolio_at(solved: SolvedStudy, place: float) -> Portfolio:
+    """The portfolio at a place that came from a request, which is refused if off the frontier."""
     curve = solved.curve
     if place > curve.shape.bottom or (place < 0 and not curve.unbounded) or curve.is_break(place):
         raise InputError("That point is not on this frontier. Choose it again.")
@@ -175,6 +190,7 @@ class _MemoryCache:
         self._lock = threading.Lock()
 
     def peek(self, key: str) -> Any:
+        """The item of this key, which now counts as the most recent, or None."""
         with self._lock:
             if key not in self._items:
                 return None
@@ -184,6 +200,7 @@ class _MemoryCache:
             return value
 
     def add(self, key: str, value: object, size: int, needs: Sequence[str] = ()) -> None:
+        """Keep an item if those that it `needs` are here, and drop the oldest beyond the budget."""
         with self._lock:
             if not all(need in self._items for need in needs):
                 return

@@ -33,9 +33,10 @@ INCONSISTENT = (
 
 @dataclass(frozen=True, eq=False)
 class SolvedStudy:
-    """`notes` are the reading's. `news` say what became of earlier work, until the next edit.
+    """A study with its frontier.
 
-    `version` is that of the format in which it was stored.
+    `notes` are those of the reading. `news` say what became of earlier work, and last until the
+    next edit. `version` is that of the format in which it was stored.
     """
 
     study: Study
@@ -47,6 +48,7 @@ class SolvedStudy:
 
     @property
     def all_notes(self) -> list[Note]:
+        """The news, the reading's notes that still apply, and the remarks on the study."""
         read = [
             updated_note(note, self.study)
             for note in self.notes
@@ -57,20 +59,22 @@ class SolvedStudy:
 
     @property
     def lasting_notes(self) -> list[Note]:
-        """Those that stay true when it is solved again."""
+        """The reading's notes that stay true when the study is solved again."""
         return [note for note in self.notes if note.text != INCONSISTENT]
 
     def editable_study(self) -> Study:
+        """The study to apply edits to. One from format 1 has its Σ mended first."""
         return archive.with_matrix_checked(self.study) if self.version == 1 else self.study
 
     @property
     def warnings(self) -> list[str]:
+        """The text of each warning, and the cautions about this frontier."""
         found = [note.text for note in self.all_notes if note.warning]
         return found + cautions(self.study, self.curve)
 
     @property
     def remarks(self) -> list[str]:
-        """The notes, and the cautions about this frontier."""
+        """The text of each note, and the cautions about this frontier."""
         return [*(note.text for note in self.all_notes), *cautions(self.study, self.curve)]
 
 
@@ -98,7 +102,7 @@ def changed_weights(path: Path) -> tuple[np.ndarray, np.ndarray, Floats]:
 
 
 def encode(solved: SolvedStudy) -> bytes:
-    """All but the large arrays."""
+    """A solved study's record: all of it but the large arrays."""
     curve = solved.curve
     description, arrays = encoding.encoded(solved.study)
     result = StoredResult(
@@ -121,7 +125,10 @@ def encode(solved: SolvedStudy) -> bytes:
 
 
 def decode(data: bytes, large: Mapping[str, Floats]) -> SolvedStudy:
-    """The corners are read back and not solved again, so a link shows the same in every release."""
+    """The solved study in a record, given its `large` arrays.
+
+    The corners are read back and not solved again, so a link shows the same in every release.
+    """
     header, arrays = archive.unpack(data)
     study = archive.study_from(header, {**arrays, **large})
     result = restored(StoredResult, header)
@@ -154,7 +161,7 @@ def decode(data: bytes, large: Mapping[str, Floats]) -> SolvedStudy:
 
 
 def _is_consistent(study: Study, path: Path, shape: Hyperbolas) -> bool:
-    """The certificate of format 1 did not hold the returns against their weights."""
+    """Whether the stored returns are those of the weights, which format 1 did not certify."""
     earned = path.track @ study.mu[path.moving]
     errors = (earned - earned[-1] + path.bottom @ study.mu) - shape.returns
     size = max(1.0, float(np.abs(path.track).max(initial=0.0)))

@@ -26,10 +26,11 @@ Document = dict[str, Any]
 
 
 class DamagedError(StoreError):
-    """The entry was read, and is not what was written."""
+    """An entry was read, and is not what was written."""
 
 
 def open_backend(settings: Settings) -> Backend:
+    """The backend that the settings name: Redis, or else the data directory."""
     if settings.redis_url:
         return RedisBackend(settings.redis_url)
     return DirectoryBackend(settings.data_dir, int(settings.quota_mb * 1e6))
@@ -40,17 +41,21 @@ def new_id() -> str:
 
 
 def digest(secret: str) -> str:
-    """Keys hold only this, so neither a listing of the store nor a log gives a link away."""
+    """The SHA-256 of a text. Keys hold only this of an id, so no listing or log gives one away."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 class Store:
-    """A blob lives while a document *holds* it. Nothing goes unless the store says it is unused."""
+    """JSON documents by kind and secret id, and the blobs that they *hold*.
+
+    A blob lives while a document holds it. Nothing goes unless the store says that it is unused.
+    """
 
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
 
     def write(self, kind: str, secret: str, document: Document, seconds: int) -> None:
+        """Write a document with its checksum and the format's version, to last so many seconds."""
         text = json.dumps({"version": FORMAT_VERSION, **document}, allow_nan=False)
         self.backend.put(f"{kind}-{digest(secret)}", f"{digest(text)}\n{text}".encode(), seconds)
 
@@ -63,6 +68,7 @@ class Store:
         return None if document is None else restored(form, document)
 
     def read_key(self, key: str) -> Document | None:
+        """Read the document of a raw key. A wrong checksum or a newer format is an error."""
         data = self.backend.get(key)
         if data is None:
             return None
@@ -103,7 +109,7 @@ class Store:
         return b"".join(self.blob_chunks(name))
 
     def blob_chunks(self, name: str) -> Iterator[bytes]:
-        """The last chunk comes only if the whole is sound."""
+        """A blob's chunks. The last comes only if the whole is sound."""
         keys, checksum = _chunk_keys(name), hashlib.sha256()
         for key in keys:
             chunk = self.backend.get(key) or b""
@@ -124,6 +130,7 @@ class Store:
         self._delete_unheld([key for key in keys if key.startswith("blob-")])
 
     def _delete_unheld(self, chunks: list[str]) -> None:
+        """Delete those of these chunks whose blobs no document holds and no link names."""
         held = self._held() if chunks else set()
         chunks = [key for key in chunks if blob_of(key) not in held]
         linked = self.linked_blobs() if chunks else set()
@@ -138,10 +145,11 @@ class Store:
                         break
 
     def _held(self) -> set[str]:
+        """The names of the blobs that have a hold."""
         return set(map(blob_of, self.backend.keys("hold-")))
 
     def linked_blobs(self) -> set[str]:
-        """A link's own word keeps its blobs, even if a hold has been lost."""
+        """The blobs that links name. They are kept even if a hold has been lost."""
         names: set[str] = set()
         for key in self.backend.keys("link-"):
             with suppress(DamagedError):  # its holds still stand
@@ -151,7 +159,7 @@ class Store:
 
 
 class Save:
-    """The blobs of a document that is being saved."""
+    """One document's save while it is under way, with the blobs that it holds so far."""
 
     def __init__(self, store: Store, kind: str, secret: str, seconds: int) -> None:
         self._store, self._backend = store, store.backend
@@ -159,7 +167,7 @@ class Save:
         self.blobs: set[str] = set()
 
     def put(self, data: bytes | memoryview | mmap.mmap) -> str:
-        """Returns the blob's name. Writing it again mends a copy that was damaged."""
+        """Store and hold a blob, and return its name. Writing it again mends a damaged copy."""
         with memoryview(data) as whole, whole.cast("B") as view:
             name = f"{hashlib.sha256(view).hexdigest()}.{-(-len(view) // CHUNK)}"
             self.hold([name])
@@ -178,6 +186,7 @@ class Save:
                 self._backend.put(_hold_key(name, self._kind, self._secret), b"1", seconds)
 
     def finish(self, document: Document) -> None:
+        """Write the document, and make sure that its blobs and their holds are all there."""
         self._store.write(
             self._kind, self._secret, document | {"saved": time.time()}, self._seconds
         )
@@ -188,12 +197,15 @@ class Save:
 
 
 def blob_of(key: str) -> str:
-    """Of a chunk or a hold."""
+    """The name of the blob in the key of a chunk or a hold."""
     return key.split("-")[1]
 
 
 def owners_of(key: str) -> list[str]:
-    """For a hold: the mark of its save, and its document. Format 1's recent work names neither."""
+    """The keys that keep a hold alive: the mark of its save, and its document.
+
+    There are none for other keys, nor for format 1's holds of recent work.
+    """
     holder = key.rpartition("-")[2]
     if not key.startswith("hold-") or holder in ("work", "upload"):
         return []

@@ -19,7 +19,7 @@ ORDER = [*PURPOSES.values(), RUNNING, UNUSED]
 
 
 def keep_sweeping(store: Store) -> None:
-    """Now, and from time to time for as long as the process lives."""
+    """Sweep the store in a thread: now, and from time to time for as long as the process lives."""
 
     def sweep() -> None:
         while True:
@@ -36,7 +36,7 @@ def keep_sweeping(store: Store) -> None:
 
 
 def usage(store: Store) -> pd.DataFrame:
-    """A row a purpose: its `entries` (links, frontiers, uploads, ...), and the `MB` with blobs."""
+    """A table of the store's use: by purpose, its `entries`, and their `MB` with their blobs."""
     backend = store.backend
     keys = backend.keys("")
     live = {key for key in keys if not key.startswith("tmp") and backend.has(key)}
@@ -54,6 +54,7 @@ def usage(store: Store) -> pd.DataFrame:
 
 
 def reclaim(store: Store, older_than_days: float | None = None) -> None:
+    """Sweep the store, after deleting any unshared work and uploads that are older than this."""
     if older_than_days is not None:
         latest = time.time() - older_than_days * DAY
         for key in [*store.backend.keys("frontier-"), *store.backend.keys("upload-")]:
@@ -65,6 +66,7 @@ def reclaim(store: Store, older_than_days: float | None = None) -> None:
 
 
 def _purpose(key: str, live: set[str]) -> str:
+    """What an entry is kept for. A hold counts for the document that it serves."""
     if key not in live:
         return UNUSED
     if not key.startswith("hold-"):
