@@ -9,7 +9,7 @@ BY_FILE := -q --dist loadfile --no-loadscope-reorder
 # One worker more than two cores, since the tests of servers and of the page often only wait.
 IN_PARALLEL := $(BY_FILE) -n 3
 
-.PHONY: run check test test-modules test-lowest lint bench bench-quick pin
+.PHONY: run check docs test test-modules test-lowest lint bench bench-quick pin
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
@@ -39,6 +39,10 @@ lint: .venv/.test node_modules
 	$(BIN)/mypy
 	$(NODE) npx eslint .
 	$(NODE) npx prettier --check --log-level warn "**/*.mjs"
+
+# The reference tables, from the declarations in frontier/schema/.
+docs: .venv/.run
+	$(BIN)/python scripts/reference_tables.py
 
 # It writes its figures into docs/performance.md and README.md.
 bench: .venv/.bench

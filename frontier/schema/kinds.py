@@ -190,6 +190,9 @@ class Switch(Kind):
             raise InputError(f"{subject} must be true or false, not {value!r}.")
         return value
 
+    def as_text(self, value: object) -> str:
+        return "true" if value else "false"
+
 
 class Wording(Kind):
     """Text that is not blank, such as a name or a title."""

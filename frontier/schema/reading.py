@@ -64,7 +64,8 @@ class _ReadingOptions:
     ]
     view_units: Annotated[str, Setting("`fraction` or `percent`, for a table of views.")]
     price: Annotated[
-        str, Setting("The price of one share, scoped to an asset whose count of shares has none.")
+        str,
+        Setting("The price of one share, scoped to the asset, where a count of shares has none."),
     ]
     market: Annotated[
         str,

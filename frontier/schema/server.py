@@ -66,7 +66,7 @@ class SizeSettings:
     max_bytes: Annotated[
         int,
         Setting(
-            "The most input, unpacked, and the largest export. Only `max_bytes` counts bytes.",
+            "The most input, unpacked, and the largest export: megabytes, or bytes in `load`.",
             _Megabytes(advice=ADVICE),
             outside_name="max_mb",
         ),

@@ -12,7 +12,6 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 from pydantic import BaseModel, GetCoreSchemaHandler, GetJsonSchemaHandler, TypeAdapter
 from pydantic_core import core_schema
 
-from frontier.errors import listed
 from frontier.schema.kinds import Kind, Number, NumberOrRange, OneOf, Unit
 from frontier.text import JsonObject
 
@@ -63,8 +62,8 @@ class Setting:
     @property
     def full_help(self) -> str:
         """The help, followed by any choices."""
-        words = [f"`{choice}`" for choice in self.choices]
-        return f"{self.help} One of {listed(words, len(words))}." if words else self.help
+        words = ", ".join(f"`{choice}`" for choice in self.choices)
+        return f"{self.help} One of: {words}." if words else self.help
 
     @property
     def message_subject(self) -> str:
