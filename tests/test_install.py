@@ -17,6 +17,7 @@ from packaging.utils import canonicalize_name
 from samples import as_csv, paper
 from servers import ROOT
 
+from frontier.schema.server import SERVER, SIZES, variable_of
 from frontier.service.settings import Settings
 
 DOCKERFILE = [line.split(" ", 1) for line in (ROOT / "Dockerfile").read_text().splitlines() if line]
@@ -94,9 +95,8 @@ def test_the_images_and_the_compose_files_commands(image, tmp_path, monkeypatch)
 
 
 def test_compose_passes_on_every_setting_and_an_empty_one_is_the_default():
-    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("frontier/**/*.py"))
     of_the_directory = {"FRONTIER_DATA_DIR", "FRONTIER_QUOTA_MB"}
-    settable = set(re.findall(r'"(FRONTIER_\w+)"', source)) - of_the_directory
+    settable = set(map(variable_of, (SERVER | SIZES).values())) - of_the_directory
     services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
     for name in settable - {"FRONTIER_REDIS_URL"}:
         for service in ("web", "worker"):

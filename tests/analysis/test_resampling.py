@@ -96,7 +96,7 @@ def test_nine_in_ten_portfolios_lie_in_the_band_and_none_above_the_curve():
     [
         (paper(), {}, "no history"),
         (paper(), {"periods": 1}, "whole number from 2"),
-        (paper(), {"periods": 9, "draws": 0}, "whole number from 1"),
+        (paper(), {"periods": 9, "draws": 0}, "whole number, 1 or more"),
         (
             random_problem(lower=None, upper=None),
             {"periods": 4, "draws": 5},
