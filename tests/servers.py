@@ -72,6 +72,8 @@ class Process:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+        if self.port:  # a dying child may still hold it, and pass for the next server
+            wait_until(lambda: not self._is_port_open())
 
     @property
     def log(self):
@@ -79,6 +81,9 @@ class Process:
 
     def _listens(self):
         assert self.process.poll() is None, self.log
+        return self._is_port_open()
+
+    def _is_port_open(self):
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
