@@ -6,7 +6,7 @@ What an edit does is in `frontier/study/edits.py`, as are the checks that need t
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from frontier.errors import InputError
 from frontier.schema.estimation import (
@@ -80,7 +80,7 @@ class LimitEdit(JsonModel):
     """A linear limit to add, or the changes to the one of that name. What is left out stays."""
 
     name: Annotated[str, Setting("Its name.", Wording(), subject="the limit's name")]
-    coefficients: dict[AssetName, Coefficient] | None = None
+    coefficients: Annotated[dict[AssetName, Coefficient], Field(fail_fast=True)] | None = None
     factor: Annotated[
         str, Setting("The factor whose exposure it limits.", Wording(), subject="the factor")
     ] = ""

@@ -36,6 +36,7 @@ HORIZON = Setting(
     subject="the horizon",
     default=10.0,
 )
+PlotEdge = Annotated[float, Setting("An edge of the plot.", FINITE, subject="the zoom")]
 DOT_COUNT = Setting("How many evenly spaced portfolios.", FINITE, subject="the number of dots")
 
 
@@ -136,7 +137,7 @@ class PageState(JsonModel):
         Setting("Evenly spaced portfolios to mark.", example={"count": 20, "spacing": "return"}),
     ] = None
     zoom: Annotated[
-        list[Annotated[float, Setting("An edge of the plot.", FINITE, subject="the zoom")]] | None,
+        Annotated[list[PlotEdge], Field(max_length=4)] | None,
         Setting("The edges of the plot: two risks, then two returns."),
     ] = None
     display: Annotated[

@@ -20,6 +20,10 @@ from frontier.schema.validation import JsonModel, described_as
 
 # Figures by asset, which are checked against the study's assets.
 ByAssetJson = Annotated[Any, described_as(float | list[float] | dict[str, float] | None)]
+SheetNumbers = Annotated[
+    list[Annotated[float, Setting("A row or a column.", FINITE, subject="a row or a column")]],
+    Field(fail_fast=True),
+]
 
 
 class SolveQuery(JsonModel):
@@ -124,9 +128,5 @@ class SheetRequest(JsonModel):
 
     file: str | None = None
     sheet: Annotated[float | None, Setting("The sheet's number, from 0.", FINITE)] = None
-    rows: list[Annotated[float, Setting("A row.", FINITE, subject="a row")]] = Field(
-        default_factory=list
-    )
-    columns: list[Annotated[float, Setting("A column.", FINITE, subject="a column")]] = Field(
-        default_factory=list
-    )
+    rows: SheetNumbers = Field(default_factory=list)
+    columns: SheetNumbers = Field(default_factory=list)

@@ -6,13 +6,14 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, GetCoreSchemaHandler, GetJsonSchemaHandler, TypeAdapter
-from pydantic_core import core_schema
+from pydantic_core import SchemaValidator, core_schema
 
 from frontier.schema.kinds import Kind, Number, NumberOrRange, OneOf, Unit
+from frontier.schema.validators import first_fault_validator
 from frontier.text import JsonObject
 
 # The context in which pydantic reads stored data. Their types are checked, and their ranges are
@@ -81,8 +82,12 @@ class Setting:
 
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
-        """The pydantic validator of this one field. It is built when it is first needed."""
+        """pydantic's adapter for this one field. It is built when it is first needed."""
         return TypeAdapter(self.annotation)
+
+    @cached_property
+    def validator(self) -> SchemaValidator:
+        return first_fault_validator(self.adapter)
 
     def from_text(self, text: str) -> object:
         """Turn the text of a flag, a form field or a query into the value that JSON would give."""
@@ -127,6 +132,7 @@ class Setting:
         return described | {"description": self.help}
 
 
+@cache
 def declarations(owner: type) -> dict[str, Setting]:
     """The settings that a class declares, by their names in JSON and in their order.
 

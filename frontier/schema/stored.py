@@ -5,8 +5,10 @@ from functools import cache
 from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import Field, PlainSerializer, TypeAdapter, ValidationError
+from pydantic_core import SchemaValidator
 
 from frontier.schema.setting import STORED
+from frontier.schema.validators import first_fault_validator
 from frontier.text import JsonObject
 
 Stored = TypeVar("Stored")
@@ -24,7 +26,7 @@ OMITTED_IF_NONE = Field(exclude_if=lambda value: value is None)
 def restored(form: type[Stored], stored: object) -> Stored:
     """Return the object that stored JSON describes. A fault in it is a plain `ValueError`."""
     try:
-        found: Stored = _adapter(cast(type, form)).validate_python(stored, context=STORED)
+        found: Stored = _validator(cast(type, form)).validate_python(stored, context=STORED)
     except ValidationError as error:
         fault = error.errors()[0]
         if isinstance(cause := fault.get("ctx", {}).get("error"), ValueError):
@@ -45,3 +47,8 @@ def dumped(value: object) -> JsonObject:
 @cache
 def _adapter(form: type) -> TypeAdapter[Any]:
     return TypeAdapter(form)
+
+
+@cache
+def _validator(form: type) -> SchemaValidator:
+    return first_fault_validator(_adapter(form))

@@ -3,7 +3,8 @@
 import difflib
 import json
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, TypeVar, get_args
+from itertools import islice
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic.fields import FieldInfo
@@ -24,6 +25,7 @@ EXPECTED = {
     "string": "text",
     "tuple": "a list",
 }
+MOST_SUGGESTED = 6
 
 
 class JsonModel(BaseModel):
@@ -33,7 +35,8 @@ class JsonModel(BaseModel):
     object. A missing field that has no default counts as null, so that its check names it.
     """
 
-    model_config = ConfigDict(frozen=True, defer_build=True, populate_by_name=True)
+    # Not built lazily: pydantic's deferred build is unsafe among a server's threads.
+    model_config = ConfigDict(frozen=True, populate_by_name=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -68,7 +71,7 @@ def validated(model: type[AnyModel], given: object, subject: str = "The body") -
 
 def from_texts(model: type[AnyModel], texts: Mapping[str, str]) -> AnyModel:
     """Like `validated`, for the texts of a query or a form. Others than the model's are ignored."""
-    settings = declarations(model).items()
+    settings = declarations(cast(type, model)).items()
     given = {name: setting.from_text(texts[name]) for name, setting in settings if name in texts}
     return validated(model, given)
 
@@ -78,7 +81,7 @@ def validated_value(setting: Setting, given: object) -> Any:
     if given is None and setting.default is not REQUIRED:
         return setting.default
     try:
-        return setting.adapter.validate_python(given)
+        return setting.validator.validate_python(given)
     except ValidationError as error:
         raise _refusal(error, f'"{setting.name}"', setting.example) from None
 
@@ -131,7 +134,7 @@ def nearest(unknown: Iterable[str], known: Iterable[str]) -> str:
     candidates = list(known)
     likely = {
         match: None
-        for name in unknown
+        for name in islice(unknown, MOST_SUGGESTED)
         for match in difflib.get_close_matches(name[:80].lower(), candidates, n=1)
     }
     return f"Did you mean {quoted(likely)}?" if likely else ""

@@ -186,3 +186,26 @@ def test_a_limit_is_named_only_where_it_is_declared_and_where_its_mathematics_is
         b"frontier/core/problem.py",
         b"frontier/schema/limits.py",
     ]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"add_assets": [1] * 100},
+        {"correlations": [1] * 100},
+        {"cells": dict.fromkeys(map(str, range(100)), 1)},
+        {"current_shares": dict.fromkeys(map(str, range(100)))},
+        {"limit": {"name": "L", "coefficients": dict.fromkeys(map(str, range(100)))}},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_validation_stops_at_the_first_of_many_faults(change):
+    with pytest.raises(frontier.InputError) as refusal:
+        validated_edits([change])
+    assert refusal.value.__context__.error_count() == 1
+
+
+def test_so_does_reading_what_is_stored():
+    with pytest.raises(ValueError, match="malformed") as refusal:
+        restored(Policy, {"limits": [1] * 100})
+    assert refusal.value.__context__.error_count() == 1
