@@ -44,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _serve(files: Sequence[str], host: str, port: int) -> None:
+    """Serve the app until the process is stopped, after solving any files that were named."""
     settings = Settings.from_environment()
     local_names = LOOPBACK if host in LOOPBACK else loopback_names(host)
     if local_names and not (settings.password or settings.allowed_hosts):

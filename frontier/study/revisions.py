@@ -204,7 +204,7 @@ class RevisedInputs:
         return block
 
     def overlaid(self, values: Floats, typed: Mapping[str, float], scale: float) -> Floats:
-        """`values` by asset, with the `typed` ones, times `scale`, in their place."""
+        """A copy of some `values` by asset, in which the `typed` ones, times `scale`, stand."""
         if not typed:
             return values
         pairs = zip(self.names, values.tolist(), strict=True)

@@ -28,7 +28,7 @@ class Jobs:
     def __init__(
         self, store: Store, tasks: Tasks, settings: Settings, send: Callable[[str], None] | None
     ) -> None:
-        """`send` hands a ticket to a worker elsewhere. Without it, threads of this process work."""
+        """Set up the queue. `send` hands a ticket to a worker elsewhere, or else threads work."""
         self._settings, self._send = settings, send or self._run_here
         self.board = JobBoard(store, settings)
         self.runner = JobRunner(self.board, tasks, settings, self._send)

@@ -64,7 +64,7 @@ class JobRunner:
     def __init__(
         self, board: JobBoard, tasks: Tasks, settings: Settings, offer: Callable[[str], None]
     ) -> None:
-        """`offer` hands a ticket to the workers."""
+        """Set up a runner, which hands waiting tickets back to the workers through `offer`."""
         self._board, self._tasks, self._settings, self._offer = board, tasks, settings, offer
         self.urgent, self.is_closing = UrgentWork(), False
 

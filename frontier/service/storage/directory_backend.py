@@ -65,6 +65,7 @@ class DirectoryBackend:
         return self._read(key, -1)
 
     def put(self, key: str, value: bytes, seconds: int) -> None:
+        """Write an entry within the quota. One that lasts for ever is flushed to the disk."""
         if len(value) > SMALL and self._used + len(value) > self._quota:
             with self._reaching():
                 self._used = self._measure()

@@ -92,6 +92,7 @@ class RedisBackend:
 
     @contextlib.contextmanager
     def lock(self) -> Iterator[None]:
+        """Hold the lock that all servers and workers share. It expires if its holder dies."""
         from redis import RedisError
 
         with self._reaching():
