@@ -27,7 +27,7 @@ from frontier.schema.limits import OVERRIDES
 from frontier.schema.reading import OPTIONS
 from frontier.schema.server import SIZES
 from frontier.study.edits import apply_changes
-from frontier.study.remarks import remarks
+from frontier.study.remarks import remarks, updated_note
 from frontier.study.size_limits import SizeLimits
 from frontier.study.study import Study
 from frontier.writing import export, orders, tables
@@ -53,7 +53,7 @@ def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
         total_risk = {"track_benchmark": False} if given.total_risk else {}
         forecast = given_values(given, FORECAST_FLAGS)
         study = apply_changes(study, [overrides, total_risk, {"forecast": forecast}], limits)
-        context.notes += remarks(study)
+        context.notes = [updated_note(note, study) for note in context.notes] + remarks(study)
     finally:
         for note in context.notes:
             print(f"{'warning' if note.warning else 'note'}: {note.text}", file=sys.stderr)

@@ -16,6 +16,8 @@ from frontier.study.idle_entries import idle_entries
 from frontier.study.index_and_rate_checks import index_and_rate_notes
 from frontier.study.study import Study
 
+TRACKS_BENCHMARK = "With benchmark weights, risk is the tracking error against them."
+
 
 def remarks(study: Study) -> list[Note]:
     """All the notes and warnings that follow from a study itself, whatever files it came from."""
@@ -49,7 +51,9 @@ def is_about_removed_assets(note: Note, study: Study) -> bool:
 
 
 def updated_note(note: Note, study: Study) -> Note:
-    """A note of the reading as it now applies: once weights are rescaled, theirs is no warning."""
+    """A note of the reading as it now applies, after the user's edits."""
+    if note.text == TRACKS_BENCHMARK and not study.policy.track_benchmark:
+        return Note("There are benchmark weights, but risk is the total risk, as was chosen.")
     for field in WEIGHTS:
         if [{"rescale": field}] in (remedy.changes for remedy in note.remedies):
             weights = getattr(study, field)

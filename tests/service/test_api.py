@@ -8,6 +8,7 @@ import pytest
 from samples import COV, MU, NAMES, UPPER, as_csv, paper, prices
 
 import frontier
+from frontier.cli import main
 
 HOSTILE = ["=1+1", "<b>x", "</script><!--"]
 
@@ -203,3 +204,15 @@ def test_a_name_shaped_like_rich_text_stays_text_in_a_workbook(client):
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"/api/frontiers/{made}/export.xlsx").data))
     assert book["Assets"]["A2"].value == name
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_the_notes_name_the_risk_measure_that_is_in_force(client, write, capsys):
+    table = as_csv(paper(), Benchmark=[0.2, 0.4, 0.4])
+    tracking = client.upload({"p.csv": table}).json["id"]
+    total = client.edit(tracking, {"track_benchmark": False}).json["id"]
+    reports = [client.get(f"/api/frontiers/{name}/report").text for name in (tracking, total)]
+    assert main(["solve", str(write("p.csv", table)), "--total-risk"]) == 0
+    says_tracking = [
+        "risk is the tracking error" in text for text in (*reports, capsys.readouterr().err)
+    ]
+    assert says_tracking == [True, False, False]

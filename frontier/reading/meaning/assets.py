@@ -18,6 +18,7 @@ from frontier.reading.meaning.share_counts import asked_prices
 from frontier.risk.covariance import EntryError, check_covariance
 from frontier.risk.dense import Covariance
 from frontier.study.data import WEIGHTS
+from frontier.study.remarks import TRACKS_BENCHMARK
 from frontier.study.share_counts import as_shares_of_total
 
 REPAIR = {"no": "Refuse an invalid matrix", "yes": "Repair to the nearest correlation matrix"}
@@ -237,7 +238,7 @@ class AssetSheet:
             if role in self.by_role:
                 found |= self._portfolio(self.by_role[role], found.get("price"), known_prices)
         if "benchmark" in found:
-            self.context.note("With benchmark weights, risk is the tracking error against them.")
+            self.context.note(TRACKS_BENCHMARK)
         return found
 
     def excluded(self) -> frozenset[str]:

@@ -22,6 +22,7 @@ from frontier.reading.meaning.holding_figures import (
 )
 from frontier.reading.meaning.parts import Holdings
 from frontier.reading.tables.table import SAMPLE, Table
+from frontier.study.remarks import TRACKS_BENCHMARK
 
 WIDEST = 100  # columns
 VAGUE_HEADINGS = ("value", "amount", "valor", "valeur")
@@ -123,7 +124,7 @@ def read_holdings(
         text = f"{table.name}: {others} left out, with {share} of the weight: not among the assets."
         context.note(text, True, Remedy("Scale the rest to 100%", [{"rescale": part.role}]))
     if part.role == "benchmark":
-        context.note("With benchmark weights, risk is the tracking error against them.")
+        context.note(TRACKS_BENCHMARK)
     table, is_asset = table.only_rows(places >= 0), places >= 0
     if len(blank := np.flatnonzero(lacks_its_size(table, part))):
         named = quoted(table.texts(column)[row] for row in blank)
