@@ -1,5 +1,6 @@
 """Progress bars for long commands. They show only on a terminal, and leave no trace."""
 
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -16,7 +17,11 @@ WITH_COUNT = "{desc}: {n} of {total} |{bar}| {elapsed}, about {remaining} left"
 
 
 def _bar(doing: str, layout: str) -> "tqdm[Never]":
+    # Left to ask by itself, tqdm shows nothing on a terminal that reports no size.
+    size = shutil.get_terminal_size()
     return tqdm(
+        ncols=size.columns - 1,
+        nrows=size.lines,
         desc=doing,
         total=1,
         bar_format=layout,
