@@ -28,14 +28,18 @@ class InvalidEntryError(IndefiniteError):
     """A typed correlation makes Σ indefinite.
 
     `pair` names its assets, and `valid` is the range that the other correlations allow it, if there
-    is one. The `message` ends with its remedies, to which that of a repair is added.
+    is one. The message gives the `cause` and the `remedies`, and then that of a repair.
     """
 
     def __init__(
-        self, message: str, pair: Sequence[str] = (), valid: tuple[float, float] | None = None
+        self,
+        cause: str,
+        remedies: Sequence[str],
+        pair: Sequence[str] = (),
+        valid: tuple[float, float] | None = None,
     ) -> None:
-        super().__init__(f"{message}, or repair the matrix.")
-        self.without_repair = f"{message}."
+        super().__init__(f"{cause} {', '.join(remedies)}, or repair the matrix.")
+        self.without_repair = f"{cause} {', or '.join(remedies)}."
         self.pair, self.valid = tuple(pair), valid
 
 
@@ -163,17 +167,18 @@ def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> In
         start = f"A correlation of {entries[i, j]:g} for {quoted(pair)} does not fit the others"
         if low >= high:
             return InvalidEntryError(
-                f"{start}: {cause}. The matrix is singular, so they fix it at {valid[0]:.3f}. "
-                "Remove assets that you do not need",
+                f"{start}: {cause}. The matrix is singular, so they fix it at {valid[0]:.3f}.",
+                ["Remove assets that you do not need"],
                 pair,
             )
         return InvalidEntryError(
-            f"{start}: {cause}. They allow {low + 0.0:g} to {high + 0.0:g}. "
-            "Type a value in that range, change others too",
+            f"{start}: {cause}. They allow {low + 0.0:g} to {high + 0.0:g}.",
+            ["Type a value in that range", "change others too"],
             pair,
             (low, high),
         )
     return InvalidEntryError(
         f"The correlations that you typed do not fit the others: {cause}, and no change to one "
-        "of the latest mends that. Change several"
+        "of the latest mends that.",
+        ["Change several"],
     )
