@@ -6,9 +6,10 @@ formats/ (bytes → grids), tables/ (grids → tables), meaning/ (tables → a s
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,7 @@ from frontier.schema.limits import MANDATES, OVERRIDES
 from frontier.schema.reading import OPTIONS
 from frontier.schema.server import SIZES
 from frontier.schema.setting import with_parameters
+from frontier.schema.validation import refuse_unknown
 from frontier.study.edits import apply_changes
 from frontier.study.remarks import remarks
 from frontier.study.size_limits import SizeLimits, StudySize, check_names
@@ -76,6 +78,8 @@ def load(*files: PathOrFile | pd.DataFrame | pd.Series, **options: object) -> Pr
     >>> problem.names, problem.mu.tolist(), problem.upper.tolist()
     (('Bonds', 'Stocks'), [0.04, 0.1], [0.7, 0.7])
     """
+    given = [key.partition("@")[0] for key in options]
+    refuse_unknown(given, OPTIONS | OVERRIDES | SIZES, "option", "help(frontier.load)")
     sizes = {name: size.count(options.pop(name)) for name, size in SIZES.items() if name in options}
     limits = replace(SizeLimits.from_environment(), **sizes)
     overrides = {name: options.pop(name) for name in OVERRIDES if name in options}
@@ -105,8 +109,8 @@ def option_texts(options: Mapping[str, object]) -> dict[str, str]:
             texts |= option_texts({f"{key}@{scope}": inner for scope, inner in value.items()})
         elif isinstance(value, bool):
             texts[key] = "yes" if value else "no"
-        elif isinstance(value, list | tuple):
-            texts[key] = ",".join(map(str, value))
+        elif pd.api.types.is_list_like(value):
+            texts[key] = ",".join(map(str, cast(Iterable[object], value)))
         elif value is not None:
             texts[key] = str(value)
     return texts

@@ -8,7 +8,6 @@ from frontier.errors import InputError
 from frontier.notes import Choice, Note, QuestionError, Remedy, chosen
 from frontier.schema.limits import OVERRIDES
 from frontier.schema.reading import OPTIONS
-from frontier.schema.server import SIZES
 from frontier.schema.validation import refuse_unknown
 from frontier.study.size_limits import SizeLimits
 
@@ -38,7 +37,7 @@ class Context:
 
     def __post_init__(self) -> None:
         given = [key.partition("@")[0] for key in self.options]
-        refuse_unknown(given, OPTIONS, "option", "docs/input.md", [*OVERRIDES, *SIZES])
+        refuse_unknown(given, OPTIONS, "option", "docs/input.md", OVERRIDES)
 
     def note(self, text: str, warning: bool = False, *remedies: Remedy) -> None:
         if (note := Note(text, warning, remedies)) not in self.notes:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cache
+from types import NoneType
 from typing import Annotated, Any, Literal
 
 from frontier.schema.kinds import POSITIVE, Number, Unit
@@ -106,7 +107,8 @@ class _BacktestSettings:
                 unit=Unit.SMALL_SHARE,
                 least=0,
                 below=0.5,
-                advice="Give a fraction of the trades, such as 0.001.",
+                advice="Give 0% to under 50%; 0.1% is 10 bp, or the fraction 0.001.",
+                refuses_in_percent=True,
             ),
             label="Cost",
             subject="the cost",
@@ -116,7 +118,13 @@ class _BacktestSettings:
         float,
         Setting(
             "The rate that cash earns.",
-            Number(unit=Unit.SHARE, above=-1, below=1, advice="Give a fraction, such as 0.03."),
+            Number(
+                unit=Unit.SHARE,
+                above=-1,
+                below=1,
+                advice="Give a rate between −100% and 100%; 3% is the fraction 0.03.",
+                refuses_in_percent=True,
+            ),
             subject="the risk-free rate",
         ),
     ] = 0.0
@@ -158,7 +166,7 @@ ANALYSES: Mapping[AnalysisName, dict[str, Setting]] = {"resample": RESAMPLE, "ba
 @cache
 def settings_type(name: AnalysisName) -> Any:
     """The type of the JSON object that holds an analysis's settings, for a JSON Schema."""
-    return entries_type(f"{name.title()}Settings", ANALYSES[name])
+    return entries_type(f"{name.title()}Settings", ANALYSES[name], NoneType)
 
 
 def analysis_settings(name: AnalysisName, given: object) -> dict[str, float]:

@@ -87,7 +87,7 @@ class JobAnswer(AnswerModel):
 
     job: str
     stage: str
-    share: float | None = Field(None, description="How much is done, from 0 to 1.")
+    share: float | None = Field(None, description="How much of a solve is done, from 0 to 1.")
     found: FoundAnswer | None = None
 
 
@@ -322,7 +322,7 @@ class RunAnswer(AnswerModel):
     risk: float
     compound: float
     worst_drawdown: float
-    mean_turnover: float
+    mean_turnover: float = Field(description="The one-way turnover in one of those periods.")
     promised: float | None = Field(None, description="The mean of what each window expected.")
     growth: list[float] = Field(description="At each of the `dates`.")
     drawdown: list[float] = Field(description="At each of the `dates`.")
@@ -358,7 +358,7 @@ class RefusalAnswer(AnswerModel):
     """Why a request was refused, and the remedy."""
 
     error: str
-    kind: str
+    kind: str = Field(description="Such as `input` or `infeasible`; docs/api.md lists them.")
     conflict: list[str] | None = Field(None, description="Limits that cannot hold together.")
     pair: list[str] | None = Field(None, description="The assets of an invalid correlation.")
     valid: list[float] | None = Field(None, description="The range of that correlation.")

@@ -4,9 +4,10 @@ What an edit does is in `frontier/study/edits.py`, as are the checks that need t
 """
 
 from collections.abc import Mapping
+from types import NoneType
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import BeforeValidator, PlainValidator
 
 from frontier.errors import InputError
 from frontier.schema.estimation import (
@@ -34,18 +35,32 @@ from frontier.text import JsonObject
 AssetName = Annotated[str, BeforeValidator(str)]
 # Its check depends on the column that it is for.
 CellValue = Annotated[Any, described_as(float | bool | str | None)]
-Coefficient = Annotated[float, Setting("A coefficient.", FINITE, subject="a coefficient")]
+ASSET_FIELDS = (
+    *("mu", "volatility", "lower", "upper", "current", "benchmark", "price", "lot"),
+    *("included", "group:<column>", "score:<column>"),
+)
+_FIELD_LIST = ", ".join(f"`{field}`" for field in ASSET_FIELDS)
 RESETS = (
     *("lower", "upper", "excluded", "limits", "mu", "views"),
     *("volatility", "correlations", "removed", "idle"),
 )
 
 
+def _checked_by_asset(given: object) -> object:
+    """Check the numbers of a JSON object, so that a refusal names the asset."""
+    if not isinstance(given, Mapping):
+        return given
+    return {name: FINITE.check(value, f'The number for "{name}"') for name, value in given.items()}
+
+
+NumbersByAsset = Annotated[dict[str, float], BeforeValidator(_checked_by_asset)]
+
+
 class SameValueEdit(JsonModel):
     """One value for one column of several assets."""
 
     names: list[AssetName]
-    field: Annotated[str, Setting("The column.", Wording(), subject="the field")]
+    field: Annotated[str, Setting(f"One of: {_FIELD_LIST}.", Wording(), subject="the field")]
     value: CellValue = None
 
 
@@ -80,7 +95,7 @@ class LimitEdit(JsonModel):
     """A linear limit to add, or the changes to the one of that name. What is left out stays."""
 
     name: Annotated[str, Setting("Its name.", Wording(), subject="the limit's name")]
-    coefficients: Annotated[dict[AssetName, Coefficient], Field(fail_fast=True)] | None = None
+    coefficients: NumbersByAsset | None = None
     factor: Annotated[
         str, Setting("The factor whose exposure it limits.", Wording(), subject="the factor")
     ] = ""
@@ -122,11 +137,12 @@ class _Edits:
     cells: Annotated[
         dict[str, dict[AssetName, CellValue]],
         Setting(
-            "Sets values by field and asset.", example={"current": {"Gold": 0.4, "Bonds": 0.6}}
+            f"Sets values by field and asset. The fields are {_FIELD_LIST}.",
+            example={"current": {"Gold": 0.4, "Bonds": 0.6}},
         ),
     ]
     current_shares: Annotated[
-        dict[AssetName, Annotated[float, Setting("A count.", FINITE, subject="a count")]],
+        NumbersByAsset,
         Setting(
             "Gives the whole current portfolio as counts of shares, at the known prices.",
             example={"Gold": 120, "Bonds": 300},
@@ -183,7 +199,7 @@ class _Edits:
         Mapping[str, Any],
         PlainValidator(
             lambda given: known_entries(ESTIMATION, given, "method"),
-            json_schema_input_type=entries_type("MethodEdit", ESTIMATION),
+            json_schema_input_type=entries_type("MethodEdit", ESTIMATION, str | float | None),
         ),
         Setting(
             "Changes how the history is estimated; `null` is a setting's default.",
@@ -194,7 +210,7 @@ class _Edits:
         Mapping[str, Any],
         PlainValidator(
             lambda given: validated_entries(FORECAST, given, "forecast"),
-            json_schema_input_type=entries_type("ForecastEdit", FORECAST),
+            json_schema_input_type=entries_type("ForecastEdit", FORECAST, NoneType),
         ),
         Setting(
             "Changes the settings of Black–Litterman; `null` is a setting's default.",

@@ -73,8 +73,7 @@ class Number(Kind):
     refuses_in_percent: bool = False
 
     def check(self, value: object, subject: str) -> float:
-        is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-        if not is_real or not (value == self.unlimited or abs(value) < LARGEST_NUMBER):  # type: ignore[arg-type]
+        if not _is_moderate(value) and not (isinstance(value, float) and value == self.unlimited):
             raise InputError(f"{subject} must be a finite number, not {value!r}.")
         return self.from_argument(value, subject)
 
@@ -100,7 +99,9 @@ class Number(Kind):
             return float(text)
         except ValueError:
             advice = "Give a number, such as 0.05 or 5%." if is_share else self._usual_advice()
-            raise InputError(f'{subject} is "{text[:80]}". {self.advice or advice}') from None
+            raise InputError(
+                f'{subject} is "{text[:80]}", which is not a plain number. {self.advice or advice}'
+            ) from None
 
     def json_schema(self) -> JsonObject:
         ends = {
@@ -125,6 +126,13 @@ class Number(Kind):
 FINITE = Number()
 POSITIVE = Number(above=0)
 SHARE = Number(unit=Unit.SHARE)
+
+
+def _is_moderate(value: object) -> bool:
+    """Whether a value is a real number, and no switch, that is below `LARGEST_NUMBER` in size."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return False
+    return abs(value if isinstance(value, int) else float(value)) < LARGEST_NUMBER
 
 
 def one_number(value: object, subject: str) -> float:
@@ -198,7 +206,9 @@ class Wording(Kind):
     """Text that is not blank, such as a name or a title."""
 
     def check(self, value: object, subject: str) -> str:
-        if not isinstance(value, str) or not value.strip():
+        if value is not None and not isinstance(value, str):
+            raise InputError(f"{subject} must be text, not {value!r}.")
+        if value is None or not value.strip():
             raise InputError(f"{subject} is empty. Give some text.")
         return value
 

@@ -7,9 +7,9 @@ fields that are declared here pass.
 import json
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from frontier.errors import InputError
 from frontier.schema.analyses import ANALYSES, AnalysisName, analysis_settings, settings_type
@@ -137,7 +137,7 @@ class PageState(JsonModel):
         Setting("Evenly spaced portfolios to mark.", example={"count": 20, "spacing": "return"}),
     ] = None
     zoom: Annotated[
-        Annotated[list[PlotEdge], Field(max_length=4)] | None,
+        Annotated[list[PlotEdge], Field(min_length=4, max_length=4)] | None,
         Setting("The edges of the plot: two risks, then two returns."),
     ] = None
     display: Annotated[
@@ -148,12 +148,6 @@ class PageState(JsonModel):
             example={"resample": True},
         ),
     ] = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _with_four_edges(self) -> Self:
-        if self.zoom is not None and len(self.zoom) != 4:
-            raise InputError("The zoom is four numbers: two risks, then two returns.")
-        return self
 
     @property
     def frontier_ids(self) -> list[str]:

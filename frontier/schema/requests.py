@@ -100,7 +100,7 @@ class ViewRequest(JsonModel):
 
 
 class OrdersRequest(JsonModel):
-    """Prices and lots in place of the study's, and a pin in place of the query's point."""
+    """What replaces the study's `prices` (all of them) and `lots`, and the query's point."""
 
     prices: ByAssetJson = None
     lots: ByAssetJson = None

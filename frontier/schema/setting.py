@@ -12,7 +12,7 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 from pydantic import BaseModel, GetCoreSchemaHandler, GetJsonSchemaHandler, TypeAdapter
 from pydantic_core import SchemaValidator, core_schema
 
-from frontier.schema.kinds import Kind, Number, NumberOrRange, OneOf, Unit
+from frontier.schema.kinds import Kind, Number, NumberOrRange, OneOf, Switch, Unit
 from frontier.schema.validators import first_fault_validator
 from frontier.text import JsonObject
 
@@ -53,6 +53,11 @@ class Setting:
     def choices(self) -> dict[str, str]:
         """The label of each word that the setting takes. Empty unless it takes one of a few."""
         return self.kind.choices if isinstance(self.kind, OneOf) else {}
+
+    @property
+    def null_is_default(self) -> bool:
+        """Whether an edit's null sets the default. A switch must be told true or false."""
+        return self.default is not REQUIRED and not isinstance(self.kind, Switch)
 
     @property
     def field_label(self) -> str:
@@ -128,6 +133,9 @@ class Setting:
         else:
             described |= self.kind.json_schema()
         described |= {"title": self.label} if self.label else {}
+        described |= (
+            {"default": self.default} if isinstance(self.default, int | float | str) else {}
+        )
         described |= {} if self.example is None else {"examples": [self.example]}
         return described | {"description": self.help}
 

@@ -2,16 +2,25 @@
 
 import difflib
 import json
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import islice
-from typing import Any, TypeVar, cast, get_args
+from types import NoneType
+from typing import Annotated, Any, TypeVar, cast, get_args
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+    with_config,
+)
 from pydantic.fields import FieldInfo
 from typing_extensions import TypedDict
 
 from frontier.errors import FrontierError, InputError, quoted
-from frontier.schema.setting import REQUIRED, Setting, declarations
+from frontier.schema.setting import Setting, declarations
 
 # What a value should have been, by the type of pydantic's error.
 EXPECTED = {
@@ -26,13 +35,18 @@ EXPECTED = {
     "tuple": "a list",
 }
 MOST_SUGGESTED = 6
+# How alike two names must be, from 0 to 1, for one to be suggested for the other.
+LEAST_LIKENESS = 0.75
+# What the page and the tables call the bounds.
+OTHER_NAMES = {"min": "lower", "max": "upper", "min_weight": "lower", "max_weight": "upper"}
 
 
 class JsonModel(BaseModel):
-    """The base of every JSON object that a caller sends. Unknown keys are ignored.
+    """The base of every JSON object that a caller sends.
 
-    A null stands for the field's default, as does anything empty where that is an empty list or
-    object. A missing field that has no default counts as null, so that its check names it.
+    An unknown key is ignored, unless it looks like a misspelling of one that was left out. A null
+    stands for the field's default, as does anything empty where that is an empty list or object.
+    A missing field that has no default counts as null, so that its check names it.
     """
 
     # Not built lazily: pydantic's deferred build is unsafe among a server's threads.
@@ -43,8 +57,12 @@ class JsonModel(BaseModel):
     def _with_nulls_settled(cls, given: object) -> object:
         if not isinstance(given, Mapping):
             return given
-        settled = dict(given)
-        for name, field in cls.model_fields.items():
+        settled, fields = dict(given), cls.model_fields
+        declared = {*fields, *(field.alias for field in fields.values())}
+        for key in islice((key for key in given if key not in declared), MOST_SUGGESTED):
+            if suggestion := nearest([key], fields.keys() - given.keys()):
+                raise InputError(f'Unknown key "{key[:80]}". {suggestion}')
+        for name, field in fields.items():
             if field.is_required():
                 settled.setdefault(name, None)
             elif _stands_for_default(settled.get(name), field):
@@ -77,8 +95,8 @@ def from_texts(model: type[AnyModel], texts: Mapping[str, str]) -> AnyModel:
 
 
 def validated_value(setting: Setting, given: object) -> Any:
-    """Return the value of one setting from JSON. A null is the default, where there is one."""
-    if given is None and setting.default is not REQUIRED:
+    """Return the value of one setting from JSON. See `Setting.null_is_default`."""
+    if given is None and setting.null_is_default:
         return setting.default
     try:
         return setting.validator.validate_python(given)
@@ -87,9 +105,14 @@ def validated_value(setting: Setting, given: object) -> Any:
 
 
 def validated_entries(settings: Mapping[str, Setting], given: object, name: str) -> dict[str, Any]:
-    """Return the values that a JSON object gives for some of the `settings`, in its own order."""
-    entries = known_entries(settings, given, name)
-    return {key: validated_value(settings[key], value) for key, value in entries.items()}
+    """Return the values that a JSON object gives for some of the `settings`, in its order.
+
+    A null is the setting's default.
+    """
+    return {
+        key: settings[key].default if value is None else validated_value(settings[key], value)
+        for key, value in known_entries(settings, given, name).items()
+    }
 
 
 def known_entries(settings: Collection[str], given: object, name: str) -> Mapping[str, Any]:
@@ -102,10 +125,17 @@ def known_entries(settings: Collection[str], given: object, name: str) -> Mappin
     return given
 
 
-def entries_type(title: str, settings: Mapping[str, Setting]) -> Any:
-    """The type of a JSON object with any of the `settings`, for a JSON Schema to describe."""
-    fields = {name: setting.annotation for name, setting in settings.items()}
-    return TypedDict(title, fields, total=False)  # type: ignore[operator]
+def entries_type(title: str, settings: Mapping[str, Setting], or_else: Any = None) -> Any:
+    """The type of a JSON object with any of the `settings` and no others, for a JSON Schema.
+
+    `or_else` is a type that every key also takes, such as that of null.
+    """
+    fields = {}
+    for name, setting in settings.items():
+        other = or_else or (NoneType if setting.null_is_default else None)
+        widened = Annotated[setting.annotation | other, Field(description=setting.help)]  # type: ignore[name-defined, valid-type]
+        fields[name] = setting.annotation if other is None else widened
+    return with_config(extra="forbid")(TypedDict(title, fields, total=False))  # type: ignore[operator]
 
 
 def described_as(described: Any) -> PlainValidator:
@@ -131,11 +161,12 @@ def refuse_unknown(
 
 def nearest(unknown: Iterable[str], known: Iterable[str]) -> str:
     """A question that suggests the known names most like the `unknown` ones. Empty if none is."""
-    candidates = list(known)
+    spellings = {name: name for name in known}
+    spellings |= {other: name for other, name in OTHER_NAMES.items() if name in spellings}
     likely = {
-        match: None
+        spellings[match]: None
         for name in islice(unknown, MOST_SUGGESTED)
-        for match in difflib.get_close_matches(name[:80].lower(), candidates, n=1)
+        for match in difflib.get_close_matches(name[:80].lower(), spellings, 1, LEAST_LIKENESS)
     }
     return f"Did you mean {quoted(likely)}?" if likely else ""
 
@@ -149,12 +180,16 @@ def _refusal(error: ValidationError, subject: str, example: object = None) -> Fr
     expected = EXPECTED.get(fault["type"].partition("_")[0])
     if fault["type"] == "too_long":
         expected = f"a list of at most {details['max_length']}"
+    if fault["type"] == "too_short":
+        expected = f"a list of at least {details['min_length']}"
     state = f"must be {expected}" if expected else "has not the right form"
     if path:
-        subject = f'"{path}"' if example is None else f'{subject}, at "{path}",'
+        subject = path if example is None else f"In {subject}, {path}"
     remedy = "See docs/api.md." if example is None else f"Give it as in {json.dumps(example)}."
-    return InputError(f"{subject} {state}. {remedy}")
+    return InputError(f"{subject[0].upper()}{subject[1:]} {state}. {remedy}")
 
 
-def _path(location: Iterable[int | str]) -> str:
-    return ".".join(str(step)[:80] for step in location)
+def _path(location: Sequence[int | str]) -> str:
+    """Where a fault is, in words and from the inside out: 'item 2 of "pins" of "view"'."""
+    steps = [f"item {step + 1}" if isinstance(step, int) else f'"{step[:80]}"' for step in location]
+    return " of ".join(reversed(steps))

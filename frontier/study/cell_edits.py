@@ -11,7 +11,7 @@ import pandas as pd
 from frontier.arrays import Floats
 from frontier.core import labels
 from frontier.errors import InputError, quoted
-from frontier.schema.edits import SameValueEdit
+from frontier.schema.edits import ASSET_FIELDS, SameValueEdit
 from frontier.schema.kinds import FINITE, Switch
 from frontier.schema.limits import BOUNDS
 from frontier.study.data import WEIGHTS, as_columns, without_share_counts
@@ -19,11 +19,6 @@ from frontier.study.policy import NO_BOUNDS, WeightBound
 from frontier.study.revisions import pair_of
 from frontier.study.share_counts import as_shares_of_total
 from frontier.study.study import Study
-
-FIELDS = (
-    *("mu", "volatility", "lower", "upper", *WEIGHTS, "price", "lot"),
-    *("included", "group:<column>", "score:<column>"),
-)
 
 
 def known_assets(study: Study, names: Iterable[str]) -> list[str]:
@@ -126,7 +121,7 @@ def _with_column(study: Study, field: str, values: Mapping[str, Any]) -> Study:
     elif field in (*WEIGHTS, "price", "lot") or (kind == "score" and study.data.has(field)):
         typed = {name: _number(field, name, value) for name, value in values.items()}
     else:
-        raise InputError(f'Assets have no field "{field}". Use one of {quoted(FIELDS, 12)}.')
+        raise InputError(f'Assets have no field "{field}". Use one of {quoted(ASSET_FIELDS, 12)}.')
     return study.changed(data=study.data.with_typed(field, pd.Series(typed))) if typed else study
 
 

@@ -6,6 +6,7 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from samples import as_csv, paper, prices
 from servers import ROOT
@@ -66,7 +67,8 @@ def test_no_refusal_is_in_pydantics_words():
         ({"half_life": 9, "Start": "x"}, 'Did you mean "halflife" and "start"\\?$'),
         ({"colum": {"Sector": "group"}}, 'Did you mean "column"\\?$'),
         ({"max_asset": 5}, 'Did you mean "max_assets"\\?$'),
-        ({"zzz": 1}, 'Unknown option "zzz". See docs/input.md for the options.$'),
+        ({"zzz": 1}, 'Unknown option "zzz". See help\\(frontier.load\\) for the options.$'),
+        ({"max_weight": 0.3}, 'Did you mean "upper"\\?$'),
     ],
 )
 def test_load_suggests_the_nearest_option(write, options, words):
@@ -209,3 +211,34 @@ def test_so_does_reading_what_is_stored():
     with pytest.raises(ValueError, match="malformed") as refusal:
         restored(Policy, {"limits": [1] * 100})
     assert refusal.value.__context__.error_count() == 1
+
+
+def test_another_limit_is_not_suggested_for_one_that_a_problem_lacks():
+    with pytest.raises(frontier.InputError, match=r'"max_active". See help'):
+        paper().replace(max_active=0.02)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"limit": {"name": "E", "group": "x", "Max": 0.3}}, 'key "Max". Did you mean "upper"'),
+        ({"views": [{"subject": "A", "value": 0.1, "confidense": 0.9}]}, 'mean "confidence"'),
+        ({"limit": {"name": "E", "coefficients": {"GLD": "1"}}}, 'The number for "GLD" must'),
+        ({"correlations": [["A", "B", 0.1], 3]}, 'In "correlations", item 2 must be a list'),
+        ({"track_benchmark": None}, "must be true or false"),
+        ({"title": 2027}, "must be text, not 2027"),
+    ],
+)
+def test_a_faulty_edit_is_named_and_not_passed_over(change, words):
+    with pytest.raises(frontier.InputError, match=words):
+        validated_edits([change])
+
+
+def test_a_view_can_be_sent_back_with_the_keys_that_its_answer_adds():
+    view = {"subject": "A", "value": 0.1, "start": 0.0, "resulting": 0.05}
+    assert validated_edits([{"views": [view]}])[0][1][0].value == 0.1
+
+
+def test_load_takes_numpy_and_pandas_values():
+    problem = frontier.load(prices(), upper=np.float32(0.75), drop=prices().columns[:1])
+    assert (len(problem.names), set(problem.upper)) == (2, {0.75})

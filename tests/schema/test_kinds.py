@@ -47,5 +47,8 @@ def test_an_argument_may_be_anything_that_holds_one_number():
 def test_only_a_share_may_be_written_in_percent():
     assert SHARE.from_text("-12.5%", "It") == -0.125
     assert NumberOrRange().from_text("-inf,110%", "It") == [-math.inf, 1.1]
-    with pytest.raises(InputError, match=r'It is "3%". Give a whole number from 2 to 5.'):
+    with pytest.raises(
+        InputError,
+        match=r'It is "3%", which is not a plain number. Give a whole number from 2 to 5.',
+    ):
         COUNT.from_text("3%", "It")

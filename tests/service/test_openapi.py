@@ -85,10 +85,12 @@ def test_real_requests_and_answers_of_every_route_fit_it(client):
         [{"limit": {"name": "Y", "group": "y", "upper": 0.7}, "max_turnover": 0.6}],
         [{"lower": None, "upper": None, "budget": [None, 1]}],
         [{"forecast": {"market": "current"}, "views": [{"subject": "A", "value": 0.05}]}],
-        [{"benchmark_asset": "A"}],
+        [{"benchmark_asset": "A", "budget": None, "forecast": {"tau": None}}],
         [{"upper": 1, "max_holdings": 1}],
     ]
     names = [api.ask("POST", f"{route}/edits", 201, json={"changes": one})["id"] for one in edits]
+    method = {"method": {"interval": None, "drop": "AAA", "frequency": 12}}
+    api.ask("POST", f"/api/frontiers/{history}/edits", 201, json={"changes": [method]})
     few = api.ask("POST", f"/api/frontiers/{names[-1]}/search?time_limit=5", 201)["id"]
     drawn = api.ask("POST", f"{route}/resample", 200, json={"draws": 5})
     api.ask("POST", f"/api/frontiers/{history}/backtest", 200, json={"window": 40, "every": 30})
@@ -135,8 +137,16 @@ def test_refusals_fit_it(client):
 @pytest.mark.parametrize(
     ("name", "settings", "wrong"),
     [
-        ("Change", EDITS, [{"max_gross": -1}, {"max_holdings": 2.5}, {"reset": "all"}]),
-        ("PageState", declarations(PageState), [{"horizon": 0}, {"resample": {"draws": "9"}}]),
+        (
+            "Change",
+            EDITS,
+            [{"max_gross": -1}, {"max_holdings": 2.5}, {"reset": "all"}, {"uper": 1}],
+        ),
+        (
+            "PageState",
+            declarations(PageState),
+            [{"horizon": 0}, {"zoom": [0, 1]}, {"resample": {"draws": "9"}}],
+        ),
     ],
 )
 def test_its_schemas_take_the_examples_and_refuse_what_the_server_does(

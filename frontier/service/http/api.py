@@ -143,7 +143,7 @@ def search(frontier_id: str) -> Answer:
 @api.get(f"{FRONTIER}/portfolio")
 @Operation(queries=[PointQuery], answers={200: answers.PortfolioAnswer})
 def portfolio(frontier_id: str) -> Answer:
-    """The portfolio at one point, and the limits that bind there."""
+    """The portfolio at the point that exactly one parameter gives, and its binding limits."""
     point = _asked_point(services().repository.solved(frontier_id).curve)
     details = {
         "total_risk": point.total_risk,

@@ -133,7 +133,11 @@ def _described(
         content = {"multipart/form-data": {"schema": _upload_form()}}
         described["requestBody"] = {"required": True, "content": content}
     elif operation.body and method == "POST":
-        described["requestBody"] = {"content": {JSON: {"schema": schemas.of(operation.body)}}}
+        fields = getattr(operation.body, "model_fields", {}).values()
+        described["requestBody"] = {
+            "required": any(field.is_required() for field in fields),
+            "content": {JSON: {"schema": schemas.of(operation.body)}},
+        }
     return described
 
 
