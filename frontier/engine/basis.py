@@ -180,7 +180,11 @@ class Basis:
         self._trusted_steps = CHECK_EVERY if is_stable else 0
 
     def _response(self, guess: Floats, rise: Floats, cost: Floats) -> Floats:
-        """Refine `guess` into the change of state for a `rise` of the fixed z and added `cost`."""
+        """Refine a `guess` of how the optimum's state responds to a change in its inputs.
+
+        `rise` is the change in the values of the fixed variables, and `cost` that in the linear
+        costs.
+        """
         error = math.inf
         for attempt in range(6):
             guess, errors, _, _ = self._residuals(guess, rise, cost, is_change=True)

@@ -11,9 +11,10 @@ from frontier.engine.path import CELLS_AT_ONCE, Path
 class FixedAssetCheck:
     """Checks the optimality conditions of the assets that never move along the frontier.
 
-    Only their reduced costs change. `rows` times a knot's prices gives those at the bottom's
-    weights, and the knot's move from the bottom adds the rest. `values`, `expected_return` and
-    `squared_norm` are what these assets add to every portfolio's limits, return and x'x.
+    Their weights are fixed, so only their reduced costs change. At a knot, each is `rows` times
+    that knot's prices, plus the effect of the other assets' moves from the minimum variance
+    portfolio. `values`, `expected_return` and `squared_norm` are what these assets add to every
+    portfolio's limits, return and x'x.
     """
 
     def __init__(self, model: Model, path: Path, rows: Floats) -> None:

@@ -119,9 +119,10 @@ def _require_finite(matrix: Floats, names: Sequence[str]) -> None:
 
 
 def _passes_cholesky(matrix: Floats, variances: Floats, rounding: Rounding | None) -> bool:
-    """Whether a matrix is definite by more than its rounding or, if unrounded, semidefinite.
+    """Whether a Cholesky factorisation shows that a matrix can be used as it is.
 
-    The matrix is used as working space, and restored.
+    A rounded matrix must be definite by a margin larger than its rounding errors, and any other
+    must be semidefinite. The matrix is used as working space, and restored.
     """
     riskless = variances == 0
     if matrix[riskless].any():

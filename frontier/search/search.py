@@ -113,7 +113,10 @@ class Search:
             spent["swaps"] += time.monotonic() - started
 
     def _strengthen_relaxation(self) -> None:
-        """Give the tree's relaxation its separable variances, once, if the count is limited."""
+        """Tighten the tree's lower bound with the variance that each asset has to itself.
+
+        This is done once, and helps only if the number of holdings is limited.
+        """
         legs = self.legs
         if self._is_strengthened or legs.most >= len(legs.original.mu):
             return

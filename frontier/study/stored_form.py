@@ -71,7 +71,7 @@ class StoredEstimate:
 
 @dataclass(frozen=True, kw_only=True)
 class StoredRisk:
-    """What was done to Σ and said of it, and the names of any `factors`."""
+    """The record of any repair or mending of Σ, any warning about it, and its `factors`' names."""
 
     repair: Repair | None
     mending: Mending | None = None

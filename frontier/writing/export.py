@@ -82,7 +82,7 @@ def rounded(values: Floats, digits: int = 6) -> list[float]:
 
 
 def csv_bytes(text: str) -> bytes:
-    """CSV text as UTF-8. Beyond ASCII it gets the mark, or Excel would read a legacy code page."""
+    """CSV text as UTF-8, with a byte-order mark unless it is ASCII: Excel needs that mark."""
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
