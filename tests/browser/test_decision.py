@@ -272,3 +272,13 @@ def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):
     expect(app.page.locator("#comparison .is-warning")).to_have_count(0)
     app.click("#undo")
     expect(app.page.locator("#risk-free")).to_have_value("0.25")
+
+
+def test_pasted_returns_draw_a_notice_only_if_they_are_headed_as_compound(app):
+    open_tab(app, "assets")
+    notice = app.page.get_by_text("These are headed as compound returns")
+    for heading, value, count in ("Expected return", 5, 0), ("Geom. return", 6, 1):
+        app.cell("assets-grid", "US equity", "mu").click()
+        app.paste([["Asset", heading], ["US equity", value], ["Emerging equity", 8]])
+        expect(app.cell("assets-grid", "US equity", "mu")).to_have_text(f"{value}.00")
+        expect(notice).to_have_count(count)
