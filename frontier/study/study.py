@@ -343,9 +343,13 @@ class Study:
             )
             raise InfeasibleError(text, error.conflict) from None
 
-    @cached_property
+    @property
     def source(self) -> EstimationSource | None:
-        """The history and its settings, for analyses that estimate again, if there is a history."""
+        """The history and its settings, for analyses that estimate again, if there is a history.
+
+        Each call gives a new one. It keeps copies of the history, which must not last as long as
+        a study that a server holds in memory.
+        """
         if (history := self.data.figures.history) is None:
             return None
         return EstimationSource(history, self.method.estimation, self.names, self.revised.scale)

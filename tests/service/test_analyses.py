@@ -178,3 +178,17 @@ def test_a_band_is_drawn_again_once_its_averaged_frontier_is_reclaimed(client, n
     upkeep.reclaim(client.services.store, 0)
     averaged = post(client, link, "resample", draws=5).json["averaged"]["id"]
     assert client.get(f"/api/frontiers/{averaged}").status_code == 200
+
+
+def test_a_frontier_in_memory_keeps_no_copies_of_its_history(client):
+    """The cache does not count them, and every edit would add another."""
+    name = client.post("/api/examples/history").json["id"]
+    answers = [
+        client.post(f"/page/frontiers/{name}/history", json={}),
+        post(client, name, "resample", draws=3),
+        post(client, name, "backtest", window=200, every=60),
+    ]
+    assert [answer.status_code for answer in answers] == [200, 200, 200]
+    solved = client.services.repository.solved(name)
+    for source in solved.study.source, solved.curve.problem.source:
+        assert vars(source).keys().isdisjoint(["sample", "replay"])

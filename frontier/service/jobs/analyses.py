@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
+from frontier.core.curve import Frontier
 from frontier.errors import InputError
 from frontier.notes import Note
 from frontier.schema.analyses import AnalysisName
@@ -63,9 +64,7 @@ class Analyses:
             if name == "resample":
                 result = self._resampled(entry, solved, given, progress)
             else:
-                result = backtest_json(
-                    solved.study, backtest_study(solved.study, given, progress, solved.curve)
-                )
+                result = backtest_json(solved.study, backtest_study(solved.study, given, progress))
         except _TooManyError:
             raise TooLargeError(
                 f"That is beyond the limit of {self._settings.max_draws:,} {words.lower()}s. "
@@ -84,10 +83,10 @@ class Analyses:
         progress: Callable[[int, int], None],
     ) -> Document:
         """Resample a study, and save its averaged frontier like any other."""
-        started, draws = (
-            time.perf_counter(),
-            resample_study(solved.study, given, progress, solved.curve),
-        )
+        started, kept = time.perf_counter(), solved.curve
+        # With a new problem, since that in memory would keep the returns that are drawn from.
+        exact = Frontier(solved.study.problem(), kept.path, kept.shape, kept.certificate)
+        draws = resample_study(solved.study, given, progress, exact)
         result = uncertainty_json(solved.study, draws)
         seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
         averaged = SolvedStudy(solved.study, draws.averaged, solved.notes, seconds, news=notes)
