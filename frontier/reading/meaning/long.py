@@ -58,7 +58,7 @@ def rows_of_one_asset(part: HistoryTable) -> Indices:
     return np.flatnonzero(codes == np.bincount(codes).argmax())
 
 
-def with_mean_uncertainty(
+def widened(
     part: HistoryTable, values: Floats, periods: np.ndarray, index: pd.Index, context: Context
 ) -> pd.DataFrame:
     """Spellings of a name are one asset, unless they share a date."""

@@ -71,7 +71,7 @@ def read_series(part: HistoryTable, dropped: Sequence[str], context: Context) ->
     has_percent_signs = _has_percent_signs(table, columns, values)
 
     if part.name_column is not None:
-        frame = long.with_mean_uncertainty(part, values[:, 0], periods, index, context)
+        frame = long.widened(part, values[:, 0], periods, index, context)
     else:
         if len(index) < len(periods):
             once = long.without_repeated_rows(part, periods, values, "", context)
