@@ -122,10 +122,7 @@ def _points(curve: PlottedFrontier, places: Floats) -> Floats:
 
 def _asset_points(problem: Problem) -> Floats:
     """The risk and return of holding each asset alone. With a benchmark, risk is tracking error."""
-    cov, benchmark = problem.model.cov, problem.model.origin
-    covariances = cov.times(benchmark)
-    variances = cov.diagonal() - 2 * covariances + benchmark @ covariances
-    return np.column_stack([np.sqrt(np.maximum(variances, 0.0)), problem.mu])
+    return np.column_stack([problem.model.asset_risks(), problem.mu])
 
 
 def _current_point(problem: Problem) -> Floats:
