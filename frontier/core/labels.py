@@ -13,10 +13,9 @@ from numpy.typing import ArrayLike
 
 from frontier.arrays import Floats, Indices, frozen
 from frontier.errors import InputError, listed, quoted
+from frontier.schema.kinds import LARGEST_NUMBER
 
 ByAsset = ArrayLike | Mapping[Any, float]
-# Squares and products of the data must stay within double precision.
-LARGEST = 1e100
 
 
 def labels_of(values: object, names: Sequence[str] = ()) -> list[str] | None:
@@ -132,7 +131,7 @@ def vector(
 def finite(values: object, names: Sequence[str], what: str, absent: float | None = None) -> Floats:
     """Like `vector`, but the result is read-only, and infinite or huge values are refused."""
     found = vector(values, names, what, absent=absent)
-    refuse_where(np.abs(found) > LARGEST, names, f"{what} is infinite or too large")
+    refuse_where(np.abs(found) > LARGEST_NUMBER, names, f"{what} is infinite or too large")
     return frozen(found)
 
 

@@ -27,7 +27,7 @@ from frontier.risk.covariance import check_covariance
 from frontier.risk.factors import CheckedRisk, Factors
 from frontier.risk.interface import ALL
 from frontier.risk.repair import Repair
-from frontier.schema.kinds import Budget
+from frontier.schema.kinds import LARGEST_NUMBER, Budget
 from frontier.schema.limits import MANDATES, as_budget
 from frontier.schema.validation import refuse_unknown
 
@@ -247,7 +247,7 @@ class Problem:
         elif not isinstance(cov, CheckedRisk):
             matrix = labels.square(cov, assets, "cov")
             cov = check_covariance(matrix, assets, given.get("repair", False))
-        labels.refuse_where(cov.diagonal() > labels.LARGEST, assets, "The variance is too large")
+        labels.refuse_where(cov.diagonal() > LARGEST_NUMBER, assets, "The variance is too large")
         has_benchmark = fields["benchmark"] is not None
         fields["constraints"] = tuple(
             limits.aligned(row, assets, cov, has_benchmark) for row in rows or ()

@@ -16,7 +16,7 @@ import numpy as np
 from frontier.errors import InputError, percent, quoted
 from frontier.text import JsonObject
 
-# No figure from a file or a request may be larger, so that sums of products stay finite.
+# No figure of a problem or a request may be larger: squares and products must fit in a double.
 LARGEST_NUMBER = 1e100
 
 Budget = float | tuple[float, float]

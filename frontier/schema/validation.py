@@ -79,12 +79,12 @@ def _stands_for_default(value: object, field: FieldInfo) -> bool:
 AnyModel = TypeVar("AnyModel", bound=BaseModel)
 
 
-def validated(model: type[AnyModel], given: object, subject: str = "The body") -> AnyModel:
+def validated(model: type[AnyModel], given: object) -> AnyModel:
     """Return the `model` that some JSON describes, or refuse it with an `InputError`."""
     try:
         return model.model_validate(given)
     except ValidationError as error:
-        raise _refusal(error, subject) from None
+        raise _refusal(error, "The body") from None
 
 
 def from_texts(model: type[AnyModel], texts: Mapping[str, str]) -> AnyModel:
