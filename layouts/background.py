@@ -5,6 +5,7 @@ import os
 import socket
 import threading
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def _private_settings(folder: Path) -> Settings:
     """The environment's limits on size and time, with a store in this folder."""
     kept = {name: value for name, value in os.environ.items() if name not in IGNORED_SETTINGS}
     private = {"FRONTIER_DATA_DIR": str(folder), "FRONTIER_ALLOWED_HOSTS": " ".join(LOOPBACK)}
-    return Settings.from_environment(kept | private)
+    return replace(Settings.from_environment(kept | private), is_temporary=True)
 
 
 def _guest_services(settings: Settings) -> Services:

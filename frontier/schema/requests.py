@@ -99,6 +99,15 @@ class ViewRequest(JsonModel):
     view: PageState | None = None
 
 
+class SaveRequest(JsonModel):
+    """A study as the page has it. `revision` is the one that it read, or 0 for a new study."""
+
+    frontier: str
+    view: PageState
+    pending: Changes
+    revision: int
+
+
 class OrdersRequest(JsonModel):
     """What replaces the study's `prices` (all of them) and `lots`, and the query's point."""
 

@@ -110,8 +110,17 @@ class ServerSettings:
         tuple[str, ...],
         Setting("Host names to answer to, separated by commas; see Access.", _HostNames()),
     ] = ()
+    study_days: Annotated[
+        float | None,
+        Setting(
+            "How long a study with a name, a proposal or a kept frontier lasts after its last "
+            "change. By default a year on a server with Redis or a password, and else for good.",
+            AMOUNT,
+        ),
+    ] = None
     keep_days: Annotated[
-        float, Setting("How long unshared work lasts after it is made.", AMOUNT)
+        float,
+        Setting("How long a frontier, or any other study, lasts after its last change.", AMOUNT),
     ] = 14
     quota_mb: Annotated[
         float,

@@ -31,6 +31,10 @@ class ForbiddenError(FrontierError):
     """The caller may not do this."""
 
 
+class OutdatedError(FrontierError):
+    """A study was changed or deleted elsewhere since this tab read it, so it was not saved over."""
+
+
 class BusyError(FrontierError):
     """Too many long jobs are waiting, or too many wrong passwords were tried."""
 
@@ -47,6 +51,7 @@ class StoreError(FrontierError):
 KINDS: tuple[tuple[type[FrontierError], str, int], ...] = (
     (NotFoundError, "not-found", 404),
     (ForbiddenError, "forbidden", 403),
+    (OutdatedError, "outdated", 409),
     (BusyError, "busy", 429),
     (StoppedError, "stopped", 409),
     (TimeLimitError, "stopped", 409),

@@ -7,11 +7,12 @@ from frontier.service.jobs.dispatcher import Jobs
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.settings import Settings
 from frontier.service.storage.repository import Repository
+from frontier.service.storage.saved_studies import SavedStudies
 from frontier.service.storage.store import Store, open_backend
 
 
 class Services:
-    """The store, the repository, the tasks and the job queue of one server or worker process."""
+    """The store and what is kept in it, the tasks and the job queue of a server or a worker."""
 
     def __init__(self, settings: Settings) -> None:
         # Solves run side by side. BLAS threads that wait by spinning would starve the others.
@@ -21,6 +22,7 @@ class Services:
         self.settings = settings
         self.store = Store(open_backend(settings))
         self.repository = Repository(self.store, settings)
+        self.studies = SavedStudies(self.store, self.repository, settings)
         self.tasks = Tasks(self.store, self.repository, settings)
         send = None
         if settings.redis_url:

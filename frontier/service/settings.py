@@ -11,14 +11,19 @@ from frontier.schema.server import SERVER, ServerSettings, read_environment
 from frontier.study.size_limits import SizeLimits
 
 DAY = 86_400
+TEAM_STUDY_DAYS = 365
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 @dataclass(frozen=True)
 class Settings(ServerSettings):
-    """All the settings of a server or a worker, and the figures that follow from them."""
+    """All the settings of a server or a worker, and the figures that follow from them.
+
+    A store that `is_temporary` goes with its process, whatever the terms of what is in it.
+    """
 
     limits: SizeLimits = field(default_factory=SizeLimits)
+    is_temporary: bool = False
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
@@ -39,6 +44,12 @@ class Settings(ServerSettings):
     @property
     def keep_seconds(self) -> int:
         return max(round(self.keep_days * DAY), 1)
+
+    @property
+    def study_term_days(self) -> float | None:
+        """How long a study that its user means to keep lasts. None is until it is deleted."""
+        days = self.study_days or (TEAM_STUDY_DAYS if self.redis_url or self.password else None)
+        return days and max(days, self.keep_days)
 
 
 def assets_directory() -> Path:

@@ -3,7 +3,7 @@
 from flask import Blueprint
 
 from frontier.schema.page_state import PointState
-from frontier.schema.requests import HistoryRequest, SheetRequest, TypedTable
+from frontier.schema.requests import HistoryRequest, SaveRequest, SheetRequest, TypedTable
 from frontier.schema.stored import dumped
 from frontier.schema.tasks import OverlayTask, SheetTask, TypedTableTask
 from frontier.service.http.api import SMALL_PROBLEM
@@ -16,6 +16,29 @@ from frontier.service.storage.repository import portfolio_at
 
 page = Blueprint("page", __name__)
 FRONTIER = "/page/frontiers/<frontier_id>"
+STUDY = "/page/studies/<study_id>"
+
+
+@page.get(STUDY)
+def page_study(study_id: str) -> Answer:
+    """A saved study: the id of its frontier, its page state, its entries, and how it stands."""
+    study = dumped(services().repository.saved_study(study_id))
+    del study["frontiers"]
+    return study, 200
+
+
+@page.put(STUDY)
+def page_save(study_id: str) -> Answer:
+    """Save a study under the id that the page has drawn for it."""
+    saved = services().studies.save(study_id, body_as(SaveRequest))
+    return {"revision": saved.revision, "expires": saved.expires}, 200
+
+
+@page.delete(STUDY)
+def page_delete(study_id: str) -> Answer:
+    """Delete a saved study. Whoever has its address may."""
+    services().studies.delete(study_id)
+    return {"deleted": True}, 200
 
 
 @page.post("/page/tables")

@@ -65,3 +65,24 @@ class UploadDocument:
     under: FrontierBlobs | None = None
     regions: list[JsonObject] = field(default_factory=list)
     fault: JsonObject | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedStudyDocument:
+    """A study as the page last saved it. It is the only document that is ever changed.
+
+    `frontiers` has, by id, the `frontier` that it opens on and those that its page state, `view`,
+    names. `pending` are the entries that have no frontier. `revision` counts the changes, so that
+    a save from an outdated tab is noticed. It `expires` at that time, or never.
+    """
+
+    frontier: str
+    frontiers: dict[str, WorkDocument]
+    view: JsonObject
+    pending: list[Any]
+    revision: int
+    expires: float | None
+
+    @property
+    def blobs(self) -> set[str]:
+        return {blob for work in self.frontiers.values() for blob in work.blobs.values()}

@@ -2,10 +2,11 @@
 
 import hmac
 import threading
+import time
 from collections import OrderedDict, deque
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,20 @@ from frontier.service.refusals import ForbiddenError, NotFoundError, StoreError
 from frontier.service.settings import Settings
 from frontier.service.storage import solved_study as codec
 from frontier.service.storage.backend import FOREVER
-from frontier.service.storage.documents import FrontierBlobs, LinkDocument, WorkDocument
+from frontier.service.storage.documents import (
+    FrontierBlobs,
+    LinkDocument,
+    SavedStudyDocument,
+    WorkDocument,
+)
 from frontier.service.storage.solved_study import SolvedStudy
 from frontier.service.storage.store import Document, Store, digest, new_id
 from frontier.study import archive
 from frontier.study.study import Study
 from frontier.writing.tables import Pin
 
-LINK_MARK = "s"  # starts a link's id; the others are hexadecimal
+# These start the id of a link, and of a saved study. A frontier's id is hexadecimal.
+LINK_MARK, STUDY_MARK = "s", "w"
 # Each large array's key in a document.
 LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 
@@ -35,8 +42,8 @@ LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 class StoredFrontier:
     """A saved frontier before it is opened: the blobs of its record and its large arrays.
 
-    Unshared work has the `reading` and `changes` that led to it, and `expires`. A link has its page
-    state as `view`.
+    Unshared work has the `reading` and `changes` that led to it, and `expires`. A link or a saved
+    study has its page state as `view`.
     """
 
     blobs: FrontierBlobs
@@ -81,7 +88,10 @@ class Repository:
         return name
 
     def find(self, name: str) -> StoredFrontier:
-        """Look up the id of unshared work or of a link, or "<link>.<k>" for a link's scenario."""
+        """Look up the id of a frontier, a saved study or a link, or "<link>.<k>" for its parts."""
+        if name.startswith(STUDY_MARK):
+            study = self.saved_study(name)
+            return replace(self.find(study.frontier), view=study.view)
         if not name.startswith(LINK_MARK):
             if (work := self._store.read_as(WorkDocument, "frontier", name)) is None:
                 raise NotFoundError(
@@ -98,6 +108,25 @@ class Repository:
             raise NotFoundError("This link has no such scenario. Check the address.")
         view = with_ids(link.view, lambda number: f"{link_id}.{number}" if number else link_id)
         return StoredFrontier(parts[part or "0"], view=None if part else view)
+
+    def saved_study(self, study_id: str) -> SavedStudyDocument:
+        """Read a saved study, and make sure that the ids of its frontiers work for some days.
+
+        Those ids expire like any other, so one that Undo goes back to outlives its place here.
+        """
+        if (study := self._store.read_as(SavedStudyDocument, "study", study_id)) is None:
+            raise NotFoundError(
+                "This study has expired or was deleted, or its address is wrong. "
+                "Open another of your studies, or drop the files again."
+            )
+        term = self._settings.keep_seconds
+        for name, work in study.frontiers.items():
+            stored = self._store.read_as(WorkDocument, "frontier", name)
+            if not (stored and stored.saved and stored.saved > time.time() - term / 2):
+                with self._store.saving("frontier", name, term) as save:
+                    save.hold(work.blobs.values())
+                    save.finish(dumped(work))
+        return study
 
     def open(self, entry: StoredFrontier) -> SolvedStudy:
         """Decode a saved frontier, or take it from memory."""

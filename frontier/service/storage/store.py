@@ -15,7 +15,7 @@ from frontier.service.refusals import StoreError
 from frontier.service.settings import Settings
 from frontier.service.storage.backend import FOREVER, LOCK_SECONDS, UNFINISHED_SECONDS, Backend
 from frontier.service.storage.directory_backend import DirectoryBackend
-from frontier.service.storage.documents import LinkDocument
+from frontier.service.storage.documents import LinkDocument, SavedStudyDocument
 from frontier.service.storage.redis_backend import RedisBackend
 from frontier.study.archive import FORMAT_VERSION, require_known_version
 from frontier.text import parsed_json
@@ -97,6 +97,32 @@ class Store:
         with suppress(StoreError):  # it expires by itself
             self.backend.delete(mark)
 
+    def overwrite(
+        self,
+        kind: str,
+        secret: str,
+        document: Document,
+        seconds: int,
+        blobs: set[str],
+        earlier_blobs: set[str],
+    ) -> None:
+        """Write a document in place of one that held `earlier_blobs`. The caller has the lock.
+
+        The `blobs` are stored already. Their holds last until a sweep finds the document gone, so
+        a longer term needs no new ones. A failure leaves the earlier document whole.
+        """
+        mark = f"saving-{digest(secret)}"
+        if not earlier_blobs:  # or a sweep could take the first holds for those of a deleted one
+            self.backend.put(mark, b"1", UNFINISHED_SECONDS)
+        for name in blobs - earlier_blobs:
+            if not all(map(self.backend.has, _chunk_keys(name))):
+                raise DamagedError(DAMAGED)
+            self.backend.put(_hold_key(name, kind, secret), b"1", FOREVER)
+        self.write(kind, secret, document | {"saved": time.time()}, seconds)
+        with suppress(StoreError):  # the save is done; these go with the document at the latest
+            for key in mark, *(_hold_key(name, kind, secret) for name in earlier_blobs - blobs):
+                self.backend.delete(key)
+
     def discard(self, kind: str, secret: str, blobs: Iterable[str]) -> None:
         """Delete a document, and those of its blobs that nothing else holds."""
         self.erase(kind, secret)
@@ -130,11 +156,12 @@ class Store:
         self._delete_unheld([key for key in keys if key.startswith("blob-")])
 
     def _delete_unheld(self, chunks: list[str]) -> None:
-        """Delete those of these chunks whose blobs no document holds and no link names."""
+        """Delete those of these chunks whose blobs nothing holds, and no link or study names."""
         held = self._held() if chunks else set()
         chunks = [key for key in chunks if blob_of(key) not in held]
-        linked = self.linked_blobs() if chunks else set()
-        chunks = [key for key in chunks if blob_of(key) not in linked]
+        if chunks:
+            named = self.linked_blobs() | self._named_blobs("study-", SavedStudyDocument)
+            chunks = [key for key in chunks if blob_of(key) not in named]
         while chunks:
             with self.backend.lock():
                 deadline, held = time.monotonic() + LOCK_SECONDS / 10, self._held()
@@ -150,11 +177,15 @@ class Store:
 
     def linked_blobs(self) -> set[str]:
         """The blobs that links name. They are kept even if a hold has been lost."""
+        return self._named_blobs("link-", LinkDocument)
+
+    def _named_blobs(self, prefix: str, form: type[LinkDocument | SavedStudyDocument]) -> set[str]:
+        """The blobs that all the documents of one kind name."""
         names: set[str] = set()
-        for key in self.backend.keys("link-"):
+        for key in self.backend.keys(prefix):
             with suppress(DamagedError):  # its holds still stand
-                if link := self.read_key(key):
-                    names |= restored(LinkDocument, link).blobs
+                if document := self.read_key(key):
+                    names |= restored(form, document).blobs
         return names
 
 

@@ -14,7 +14,12 @@ from frontier.writing.scratch import remove_abandoned_folders
 SWEEP_SECONDS = 600
 UNUSED, RUNNING = "unused (--reclaim frees it)", "jobs, their answers and saves"
 # A blob that several hold counts for the first of these.
-PURPOSES = {"link": "links", "frontier": "unshared work", "upload": "uploads"}
+PURPOSES = {
+    "link": "links",
+    "study": "saved studies",
+    "frontier": "unshared work",
+    "upload": "uploads",
+}
 ORDER = [*PURPOSES.values(), RUNNING, UNUSED]
 
 
