@@ -4,12 +4,13 @@ Where limits are redundant, or the frontier has a kink, many sets of multipliers
 point optimal. Easing one limit then gains the least that any of them gives it.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from frontier.arrays import Floats, Mask
+from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.model import Model
 
@@ -33,43 +34,127 @@ class LimitCosts:
     earned: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Easings:
+    """Ways to ease several limits at once, such as the maximum weight of every asset.
+
+    The arrays have an entry for each member of each of the `count` easings. Member k belongs to
+    easing `owners[k]`, and moves the limit in row `sides[k]` and column `numbers[k]` of
+    `LimitCosts` by `amounts[k]` for each unit.
+    """
+
+    count: int
+    owners: Indices
+    sides: Indices
+    numbers: Indices
+    amounts: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class EasingCosts:
+    """For each easing, how many of its members bind, and the return `earned` for a unit of it.
+
+    `is_unique` says that only one set of multipliers proves the portfolio optimal.
+    """
+
+    counts: Indices
+    earned: Floats
+    is_unique: bool
+
+
 def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitCosts:
     """The costs of the limits at the weights `x`, which `lam` and `multipliers` prove optimal."""
-    binds = _binding_sides(model, x)
-    is_binding = (binds[0] | binds[1])[: len(multipliers)]  # a slack limit has no price
-    per_multiplier = _gains_per_multiplier(model, x, is_binding)
-    from_risk = np.concatenate([np.zeros(len(multipliers)), model.cov.times(x - model.origin)])
-    duals = np.append(lam * model.mu_scale, (multipliers * model.limit_scales)[is_binding])
-    gains = per_multiplier @ duals + np.outer([2, -2], from_risk)
-
-    # Where a move is allowed both ways and passes no kink, it must gain exactly nothing.
-    is_free = ~binds.any(axis=0) & (per_multiplier[0] == -per_multiplier[1]).all(axis=1)
-    changes = _null_space(per_multiplier[0, is_free])
-    is_allowed = ~binds & ~is_free
-    slopes, of_lambda = per_multiplier @ changes, changes[0]
-    slopes[np.abs(slopes) < ZERO] = 0.0
-    # The certificate has shown that no allowed move gains more than rounding error.
-    slacks, levels = np.maximum(-gains[is_allowed], 0.0), gains[binds]
-
+    proofs = _Proofs(model, x, lam, multipliers)
+    binds, scales = proofs.binds, _scales(model)
+    levels, slopes = proofs.gains[binds], proofs.slopes[binds]
     variance, earned = np.zeros(binds.shape), np.full(binds.shape, np.nan)
-    inequalities = np.vstack([slopes[is_allowed], -of_lambda])
-    variance[binds] = _minima(levels, slopes[binds], inequalities, np.append(slacks, duals[0]))
-    if lam and np.abs(of_lambda).max(initial=0.0) < ZERO:
-        earned = variance / lam
-    elif lam:
-        # For the return gained, λ is held fixed and the objective's weight on variance varies.
-        shift = of_lambda / duals[0]
-        inequalities = np.vstack([slopes[is_allowed] + np.outer(slacks, shift), of_lambda])
-        tilted = slopes[binds] - np.outer(levels, shift)
-        earned[binds] = _minima(levels, tilted, inequalities, np.append(slacks, duals[0])) / lam
-    scales = np.append(model.limit_scales, np.ones(len(x)))
+    variance[binds] = proofs.least_variance_saved(levels, slopes)
+    if proofs.has_one_lambda:
+        earned = variance / (lam or np.nan)
+    else:
+        earned[binds] = proofs.least_return_earned(levels, slopes)
     return LimitCosts(binds, variance / scales, earned / scales)
+
+
+def easing_costs_at(
+    model: Model, x: Floats, lam: float, multipliers: Floats, easings: Easings
+) -> EasingCosts:
+    """Like `costs_at`, for limits that are eased together. With `lam` NaN it only counts."""
+    proofs = _Proofs(model, x, 0.0 if math.isnan(lam) else lam, multipliers)
+    binding = proofs.binds[easings.sides, easings.numbers]
+    owners, numbers = easings.owners[binding], easings.numbers[binding]
+    members = easings.sides[binding], numbers
+    counts, is_unique = np.bincount(owners, minlength=easings.count), not proofs.slopes.shape[2]
+    if not lam > 0:
+        return EasingCosts(counts, np.full(easings.count, np.nan), is_unique)
+    amounts = easings.amounts[binding] / _scales(model)[numbers]
+    levels = np.zeros(easings.count)
+    np.add.at(levels, owners, amounts * np.maximum(proofs.gains[members], 0))
+    if is_unique:
+        return EasingCosts(counts, levels / lam, is_unique)
+    # Of a limit whose two sides meet, only the side that presses gains anything.
+    is_two_sided = proofs.binds[0, numbers] & proofs.binds[1, numbers]
+    amounts[is_two_sided & (proofs.gains[members] < 0)] = 0.0
+    slopes = np.zeros((easings.count, proofs.slopes.shape[2]))
+    np.add.at(slopes, owners, amounts[:, None] * proofs.slopes[members])
+    earned = proofs.least_return_earned(levels, slopes)
+    # Which side presses may differ from one proof to the next, and then the sum is not linear.
+    is_doubtful = is_two_sided & proofs.slopes[members].any(axis=1) & (counts[owners] > 1)
+    earned[owners[is_doubtful]] = np.nan
+    return EasingCosts(counts, earned, is_unique)
+
+
+class _Proofs:
+    """All the sets of multipliers that prove one portfolio optimal, as changes t from a given set.
+
+    Easing a side of a limit saves the variance `gains + slopes @ t`. The arrays are laid out as
+    those of `LimitCosts`, and scaled.
+    """
+
+    def __init__(self, model: Model, x: Floats, lam: float, multipliers: Floats) -> None:
+        self.binds = binds = _binding_sides(model, x)
+        is_binding = (binds[0] | binds[1])[: len(multipliers)]  # a slack limit has no price
+        per_multiplier = _gains_per_multiplier(model, x, is_binding)
+        from_risk = np.concatenate([np.zeros(len(multipliers)), model.cov.times(x - model.origin)])
+        duals = np.append(lam * model.mu_scale, (multipliers * model.limit_scales)[is_binding])
+        self.gains = per_multiplier @ duals + np.outer([2, -2], from_risk)
+
+        # Where a move is allowed both ways and passes no kink, it must gain exactly nothing.
+        is_free = ~binds.any(axis=0) & (per_multiplier[0] == -per_multiplier[1]).all(axis=1)
+        changes = _null_space(per_multiplier[0, is_free])
+        self.slopes = per_multiplier @ changes
+        self.slopes[np.abs(self.slopes) < ZERO] = 0.0
+        self._lam, self._scaled_lambda, self._of_lambda = lam, duals[0], changes[0]
+        self.has_one_lambda = not lam or np.abs(changes[0]).max(initial=0.0) < ZERO
+        # The certificate has shown that no allowed move gains more than rounding error.
+        is_allowed = ~binds & ~is_free
+        self._moves, self._slacks = self.slopes[is_allowed], np.maximum(-self.gains[is_allowed], 0)
+
+    def least_variance_saved(self, levels: Floats, slopes: Floats) -> Floats:
+        """The least of each `levels + slopes @ t` over the proofs."""
+        inequalities = np.vstack([self._moves, -self._of_lambda])
+        return _minima(levels, slopes, inequalities, np.append(self._slacks, self._scaled_lambda))
+
+    def least_return_earned(self, levels: Floats, slopes: Floats) -> Floats:
+        """The least of each `levels + slopes @ t` per unit of that proof's λ, which is above 0."""
+        if self.has_one_lambda:
+            return self.least_variance_saved(levels, slopes) / self._lam
+        # λ is held fixed, and the objective's weight on variance varies.
+        shift = self._of_lambda / self._scaled_lambda
+        inequalities = np.vstack([self._moves + np.outer(self._slacks, shift), self._of_lambda])
+        limits = np.append(self._slacks, self._scaled_lambda)
+        return _minima(levels, slopes - np.outer(levels, shift), inequalities, limits) / self._lam
+
+
+def _scales(model: Model) -> Floats:
+    """The unit of each limit, and of each asset's bounds, in the scaled problem."""
+    return np.append(model.limit_scales, np.ones(len(model.mu)))
 
 
 def _binding_sides(model: Model, x: Floats) -> Mask:
     """Which sides bind at `x`, laid out as the arrays of `LimitCosts` are."""
     values = np.append(model.limit_values(x[None])[0], x)
-    margins = tolerances.CERTIFIED * np.append(model.limit_scales, np.ones(len(x)))
+    margins = tolerances.CERTIFIED * _scales(model)
     at_lower = values <= np.append(model.limit_lower, model.lower) + margins
     return np.array([at_lower, values >= np.append(model.limit_upper, model.upper) - margins])
 

@@ -8,11 +8,12 @@ import numpy as np
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import budget_ends, budget_in_words
 from frontier.core.curve import NO_BREAKS, Frontier
-from frontier.core.infeasible import rounded_outward
+from frontier.core.infeasible import rounded_outward, side_name
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.problem import Problem
 from frontier.engine import noise
 from frontier.engine.certified import CertifiedTrace
+from frontier.engine.conflict import Side
 from frontier.engine.progress import Progress
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import (
@@ -156,14 +157,14 @@ def _refuse_evident_conflicts(problem: Problem, holdings: HoldingLimits) -> None
         raise InfeasibleError(
             f"The bounds of {quoted(names[stuck])} allow neither zero nor the minimum position of "
             f"{percent(least)}. Widen them, or lower the minimum position.",
-            [POSITION_LIMIT],
+            [POSITION_LIMIT, *_bound_names(problem, stuck, is_upper=True)],
         )
     if (count := int(required.sum())) > most:
         raise InfeasibleError(
             f"The bounds make {count:,} assets be held ({quoted(names[required], 3)}), and at most "
             f"{most:,} may be. Allow {count:,} holdings, or set their minimum weights to 0. For a "
             "least size of what is held, use the minimum position.",
-            [HOLDINGS_LIMIT],
+            [HOLDINGS_LIMIT, *_bound_names(problem, lower > 0, is_upper=False)],
         )
     _require_budget(problem, holdings, required)
     if problem.max_turnover is not None and problem.current is not None and most < len(lower):
@@ -193,7 +194,7 @@ def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -
         raise InfeasibleError(
             f"Too few assets may have the minimum position of {percent(least)} for the weights to "
             f"{goal}. Lower it, or raise the maximum weights.",
-            [POSITION_LIMIT],
+            [POSITION_LIMIT, *_bound_names(problem, caps < low, is_upper=True)],
         )
     if (fewest := int(reaching[0])) > most:
         each = percent(rounded_outward(low / most, True))
@@ -201,7 +202,7 @@ def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -
             f"The maximum weights of {counted(most, 'holding')} come to {percent(totals[most])} at "
             f"most, so they cannot {goal}. Allow {fewest:,} holdings, or raise the maximum weight "
             f"to {each} or more.",
-            [HOLDINGS_LIMIT],
+            [HOLDINGS_LIMIT, *_bound_names(problem, caps < low, is_upper=True)],
         )
     if problem.lower.min() >= 0 and fewest * least > high + FEASIBLE:
         raise InfeasibleError(
@@ -210,6 +211,11 @@ def _require_budget(problem: Problem, holdings: HoldingLimits, required: Mask) -
             f"{percent(rounded_outward(high / fewest, False))} or less.",
             [POSITION_LIMIT],
         )
+
+
+def _bound_names(problem: Problem, assets: Mask, is_upper: bool) -> list[str]:
+    """How a conflict names one bound of each of these assets."""
+    return [side_name(problem, Side(True, i, is_upper)) for i in np.flatnonzero(assets).tolist()]
 
 
 def _least_turnovers(current: Floats, budget: float) -> Floats:

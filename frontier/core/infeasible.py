@@ -27,7 +27,7 @@ def refuse_evident_conflicts(problem: Problem) -> None:
             raise InfeasibleError(
                 f"{_capitalised(_described(problem, low))} is above {_described(problem, high)}. "
                 f"Move one of them by {_formatted(problem, low, lower[number] - upper[number])}.",
-                [_name(problem, low), _name(problem, high)],
+                [side_name(problem, low), side_name(problem, high)],
             )
     for is_upper, bounds in (True, model.upper), (False, model.lower):
         total, budget_end = float(bounds.sum()), budget_ends(problem.budget)[not is_upper]
@@ -35,7 +35,7 @@ def refuse_evident_conflicts(problem: Problem) -> None:
             sides = [Side(True, number, is_upper) for number in range(len(bounds))]
             raise InfeasibleError(
                 _budget_message(problem, bounds, budget_end, is_upper),
-                [_name(problem, side) for side in sides],
+                [side_name(problem, side) for side in sides],
             )
 
 
@@ -75,7 +75,7 @@ def explain(problem: Problem, tick: Tick) -> InfeasibleError:
     message += _capitalised(", or ".join(remedies) or "relax one of them") + "."
     if remedies and not (enough or totals):
         message += " Other limits conflict as well."
-    return InfeasibleError(message, [_name(problem, side) for side in conflict])
+    return InfeasibleError(message, [side_name(problem, side) for side in conflict])
 
 
 def _limits_the_total(problem: Problem, side: Side) -> bool:
@@ -105,9 +105,8 @@ def _remedy(problem: Problem, side: Side, value: float) -> str:
     value = rounded_outward(label.shown(value), side.is_upper) / label.factor
     move = _formatted(problem, side, abs(value - _limit(problem, side)))
     verb, bound = ("raise", "least") if side.is_upper else ("lower", "most")
-    remedy = (
-        f"{verb} {_name(problem, side)} by {move}, to at {bound} {_formatted(problem, side, value)}"
-    )
+    target = _formatted(problem, side, value)
+    remedy = f"{verb} {side_name(problem, side)} by {move}, to at {bound} {target}"
     if label.kind == "turnover":
         remedy += " (the least one-way turnover that reaches the other limits)"
     return remedy
@@ -139,7 +138,7 @@ def _formatted(problem: Problem, side: Side, value: float) -> str:
     return percent(value * label.factor) if label.is_share else f"{value:.6g}"
 
 
-def _name(problem: Problem, side: Side) -> str:
+def side_name(problem: Problem, side: Side) -> str:
     """One side of a limit as a phrase: 'the maximum weight of "Gold"'."""
     if side.is_bound:
         return f'the {_side_in_words(side.is_upper)} weight of "{problem.names[side.number]}"'
@@ -151,7 +150,7 @@ def _name(problem: Problem, side: Side) -> str:
 
 def _described(problem: Problem, side: Side) -> str:
     """The name of one side of a limit, with its value in brackets."""
-    return f"{_name(problem, side)} ({_formatted(problem, side, _limit(problem, side))})"
+    return f"{side_name(problem, side)} ({_formatted(problem, side, _limit(problem, side))})"
 
 
 def _side_in_words(is_upper: bool) -> str:

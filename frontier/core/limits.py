@@ -78,6 +78,7 @@ class LimitLabel:
 
     `factor` scales its value: turnover is half of the model's distance. `level` is the benchmark's
     value, from which an active limit is measured. A limit that `is_share` is shown in percent.
+    `mandate` is the name of the declared limit that sets it, if it is no constraint.
     """
 
     name: str
@@ -85,6 +86,7 @@ class LimitLabel:
     factor: float
     is_share: bool
     level: float = 0.0
+    mandate: str = ""
 
     def shown(self, value: Value) -> Value:
         """Convert a value of this limit from the model's terms to the user's."""

@@ -36,10 +36,11 @@ class LimitedHoldingsPortfolio(Portfolio):
     @cached_property
     def binding(self) -> pd.DataFrame:
         """The limits that bind within this set of assets. Bounds of zero are left out."""
-        table = self._binding_table(self._model_of_held_assets())
+        table = self._binding_table()
         return table[(table["kind"] != "weight") | (table["limit"] != 0)].reset_index(drop=True)
 
-    def _model_of_held_assets(self) -> Model:
+    @property
+    def local_model(self) -> Model:
         """The model with assets not held fixed at zero, and the minimum position as a bound."""
         model, x, least = self.problem.model, self.vector, self.problem.min_position or -math.inf
         lower = np.where(x > 0, np.maximum(model.lower, least), model.lower)

@@ -167,11 +167,16 @@ class Portfolio:
         >>> curve.at_return(0.05).binding[["name", "side", "limit"]].to_numpy().tolist()
         [['Bonds', 'upper', 0.6]]
         """
-        return self._binding_table(self.problem.model)
+        return self._binding_table()
 
-    def _binding_table(self, model: Model) -> pd.DataFrame:
-        """The table of `binding`, for the limits of this model."""
-        problem = self.problem
+    @property
+    def local_model(self) -> Model:
+        """The convex model that this portfolio solves: here, the whole problem's."""
+        return self.problem.model
+
+    def _binding_table(self) -> pd.DataFrame:
+        """The table of `binding`, for all the limits of the `local_model`."""
+        problem, model = self.problem, self.local_model
         costs = costs_at(model, self.vector, self.lam, self._multipliers)
         lower, upper = (
             np.append(model.limit_lower, model.lower),

@@ -45,8 +45,9 @@ class HistorySource(Protocol):
 
 
 class DistanceLimit(NamedTuple):
-    """The limit `factor` × Σ|x − `centre`| ≤ `limit` on the weights x."""
+    """The limit `factor` × Σ|x − `centre`| ≤ `limit` on the weights x, which `mandate` sets."""
 
+    mandate: str
     name: str
     centre: Floats
     factor: float
@@ -299,10 +300,14 @@ class Problem:
         """The mandates that limit the distance of the weights from some portfolio."""
         distances = []
         if self.max_turnover is not None and self.current is not None:
-            distances.append(DistanceLimit("Turnover", self.current, 0.5, self.max_turnover))
+            distances.append(
+                DistanceLimit("max_turnover", "Turnover", self.current, 0.5, self.max_turnover)
+            )
         if self.max_gross is not None:
             nothing = np.zeros(len(self.names))
-            distances.append(DistanceLimit("Gross exposure", nothing, 1.0, self.max_gross))
+            distances.append(
+                DistanceLimit("max_gross", "Gross exposure", nothing, 1.0, self.max_gross)
+            )
         return distances
 
     @cached_property
@@ -315,9 +320,10 @@ class Problem:
             )
         ]
         distances = [
-            LimitLabel(name, name.lower(), factor, True) for name, _, factor, _ in self._distances
+            LimitLabel(one.name, one.name.lower(), one.factor, True, mandate=one.mandate)
+            for one in self._distances
         ]
-        return [LimitLabel("Budget", "budget", 1.0, True), *rows, *distances]
+        return [LimitLabel("Budget", "budget", 1.0, True, mandate="budget"), *rows, *distances]
 
     def label_of(self, number: int) -> LimitLabel:
         """A limit's label by its number: first the model's limits, then each asset's bounds."""

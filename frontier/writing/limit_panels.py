@@ -68,7 +68,7 @@ def costs(pin: Pin, most: int) -> list[PanelRow]:
         rows.append(PanelRow("The limits on holdings, in all", cells))
     for limit in table.head(most).to_dict("records"):
         is_share = is_in_percent(limit["kind"], limit["name"])
-        step = 0.01 if is_share else _step(scores[limit["name"]])
+        step = 0.01 if is_share else pricing_step(scores[limit["name"]])
         sign = "≤" if limit["side"] == "upper" else "≥"
         if limit["kind"] == "constraint" and limit["name"] in fixed and not limit["multiplier"]:
             sign = "="
@@ -84,7 +84,7 @@ def costs(pin: Pin, most: int) -> list[PanelRow]:
     return rows or [PanelRow("No limit binds.", style="is-detail")]
 
 
-def _step(scores: Floats) -> float:
+def pricing_step(scores: Floats) -> float:
     """Choose the step to price a limit on a score by: about the effect of moving 1% of weight."""
     return float(10 ** (np.floor(np.log10(np.abs(scores).max())) - 2))
 
