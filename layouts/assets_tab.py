@@ -9,13 +9,13 @@ from dash.development.base_component import Component
 
 from frontier.errors import InputError
 from frontier.reading.words import order_field
+from frontier.service.http.handling import draft_study
 from frontier.study.study import Study
 from frontier.text import JsonObject
 from layouts.controls import (
     button,
     caption,
     column,
-    draft_study,
     figure_column,
     grid,
     in_percent,
@@ -75,7 +75,7 @@ def register(app: Dash) -> None:
 
 def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject]]:
     """The grid's columns and rows, with the data's figure behind each one that was typed over."""
-    study = draft_study(source)
+    study = draft_study(source["id"], source["changes"])
     columns = _columns(study)
     rows, revised = rows_of(columns), study.revised
     for field, typed, given in (

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from frontier.core.limits import is_share
 from frontier.errors import counted
+from frontier.service.http.handling import draft_study
 from frontier.study.policy import Limit
 from frontier.study.study import Study
 from frontier.text import JsonObject
@@ -13,7 +14,6 @@ from layouts.controls import (
     button,
     caption,
     column,
-    draft_study,
     figure_column,
     grid,
     in_percent,
@@ -77,7 +77,7 @@ def register(app: Dash) -> None:
 
 
 def _fill(source: JsonObject) -> list[JsonObject]:
-    study = draft_study(source)
+    study = draft_study(source["id"], source["changes"])
     return [_row(study, limit) for limit in study.policy.limits]
 
 

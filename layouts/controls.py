@@ -1,15 +1,12 @@
 """The building blocks that the panels share."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import dash_ag_grid as dag
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from frontier.service.http.handling import services
-from frontier.study.study import Study
 from frontier.text import JsonObject
 
 
@@ -123,9 +120,3 @@ def in_percent(fraction: float | None) -> float | None:
     if fraction is None or abs(fraction) == float("inf"):
         return None
     return float(f"{100 * fraction:.12g}")
-
-
-def draft_study(source: JsonObject) -> Study:
-    """The study with the user's pending edits applied, even if it then has no frontier."""
-    study = services().repository.solved(source["id"]).study
-    return services().jobs.in_request(partial(services().tasks.changed, study, source["changes"]))

@@ -4,11 +4,11 @@ import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
+from frontier.service.http.handling import draft_study
 from frontier.text import JsonObject
 from layouts.controls import (
     caption,
     column,
-    draft_study,
     figure_column,
     grid,
     text_field,
@@ -47,7 +47,7 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
     The rows are the assets that match the search. They lead the columns too, so that any pair can
     be found.
     """
-    revised, terms = draft_study(source).revised, source["terms"] or [""]
+    revised, terms = draft_study(source["id"], source["changes"]).revised, source["terms"] or [""]
     names = revised.names
     is_sought = np.array([any(term in name.lower() for term in terms) for name in names])
     rows = np.flatnonzero(is_sought)[:MOST_SHOWN]

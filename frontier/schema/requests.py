@@ -108,6 +108,18 @@ class SaveRequest(JsonModel):
     revision: int
 
 
+class DraftRequest(EditRequest):
+    """Entries that have no frontier, and the limits in `conflict` that their refusal named."""
+
+    conflict: list[str] = Field(default_factory=list)
+
+
+class CostsRequest(JsonModel):
+    """The place at which the limits' costs are wanted, or None for the whole frontier."""
+
+    place: Annotated[float | None, Setting("A place on the frontier.", FINITE)] = None
+
+
 class OrdersRequest(JsonModel):
     """What replaces the study's `prices` (all of them) and `lots`, and the query's point."""
 

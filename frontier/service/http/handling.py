@@ -14,6 +14,7 @@ from frontier.service.jobs.board import PAGE_PATIENCE, PROGRAM_PATIENCE
 from frontier.service.refusals import Answer
 from frontier.service.services import Services
 from frontier.service.storage.repository import StoredFrontier
+from frontier.study.study import Study
 from frontier.text import JsonObject, parsed_json
 
 LONG_POLL_SECONDS = 0.4
@@ -64,6 +65,12 @@ def page_state(stored: StoredFrontier) -> PageState:
     if query.dots is not None:
         changes["dots"] = {"count": query.dots, "spacing": query.spacing}
     return validated(PageState, (stored.view or {}) | changes)
+
+
+def draft_study(frontier_id: str, changes: object) -> Study:
+    """A frontier's study with the user's pending edits applied, even if it then has no frontier."""
+    study = services().repository.solved(frontier_id).study
+    return services().jobs.in_request(partial(services().tasks.changed, study, changes))
 
 
 def perform(task: Task, is_small: bool) -> Answer:

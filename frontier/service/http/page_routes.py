@@ -3,13 +3,21 @@
 from flask import Blueprint
 
 from frontier.schema.page_state import PointState
-from frontier.schema.requests import HistoryRequest, SaveRequest, SheetRequest, TypedTable
+from frontier.schema.requests import (
+    CostsRequest,
+    DraftRequest,
+    HistoryRequest,
+    SaveRequest,
+    SheetRequest,
+    TypedTable,
+)
 from frontier.schema.stored import dumped
 from frontier.schema.tasks import OverlayTask, SheetTask, TypedTableTask
 from frontier.service.http.api import SMALL_PROBLEM
-from frontier.service.http.handling import body_as, page_state, perform, services
+from frontier.service.http.handling import body_as, draft_study, page_state, perform, services
 from frontier.service.payloads.curve import curve_payload, marks
 from frontier.service.payloads.history_coverage import coverage
+from frontier.service.payloads.limit_list import cost_table, limits_payload
 from frontier.service.payloads.packing import packed
 from frontier.service.refusals import Answer
 from frontier.service.storage.repository import portfolio_at
@@ -77,6 +85,21 @@ def page_marks(frontier_id: str) -> Answer:
     repository = services().repository
     stored = repository.find(frontier_id)
     return marks(repository.open(stored).curve, page_state(stored)), 200
+
+
+@page.post(f"{FRONTIER}/limits")
+def page_limits(frontier_id: str) -> Answer:
+    """The list of limits as entries that have no frontier leave it, with their conflict marked."""
+    draft = body_as(DraftRequest)
+    study = draft_study(frontier_id, draft.changes)
+    return limits_payload(study, study.problem(), set(draft.conflict)), 200
+
+
+@page.post(f"{FRONTIER}/costs")
+def page_costs(frontier_id: str) -> Answer:
+    """Whether each limit binds, and what it costs: along the frontier, or at one place."""
+    solved, place = services().repository.solved(frontier_id), body_as(CostsRequest).place
+    return cost_table(solved, place and portfolio_at(solved, place).place), 200
 
 
 @page.post(f"{FRONTIER}/overlays/<any(references, lowerHalf):overlay>")

@@ -9,7 +9,6 @@ import numpy as np
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.core.holdings import holdings_in_words, too_many_searches
-from frontier.core.limits import is_share
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.portfolio import Portfolio
 from frontier.engine.hyperbolas import Hyperbolas
@@ -17,10 +16,10 @@ from frontier.errors import InputError
 from frontier.reading.words import COMPOUND_HEADING, order_field
 from frontier.risk.factors import Factors
 from frontier.schema.estimation import PERIODS_A_YEAR
-from frontier.schema.limits import MANDATES, budget_as_json
 from frontier.schema.page_state import SHARED_SETTINGS, PageState
 from frontier.schema.stored import dumped
 from frontier.service.payloads.abridged import abridged, is_too_long
+from frontier.service.payloads.limit_list import limits_payload
 from frontier.service.payloads.packing import packed
 from frontier.service.storage.solved_study import SHAPE_ARRAYS, SolvedStudy, changed_weights
 from frontier.study.asset_list_edits import set_aside
@@ -28,7 +27,7 @@ from frontier.study.forecast import PRESENT
 from frontier.study.forecast_edits import market_columns
 from frontier.study.remarks import method_choices
 from frontier.study.study import Study
-from frontier.writing.export import certificate_json, finite, records
+from frontier.writing.export import certificate_json, records
 from frontier.writing.tables import lasting_cautions, unproven, views
 from frontier.writing.words import per_period, proof_status
 
@@ -66,7 +65,7 @@ def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, A
         "benchmark": _portfolio(curve, curve.problem.benchmark),
         "current": current,
         "currentValue": study.current_value,
-        "limits": _limits(study),
+        "limits": limits_payload(study, curve.problem),
         "cautions": lasting_cautions(study, curve),
         "search": _search(curve),
         "certificate": certificate_json(curve),
@@ -181,22 +180,6 @@ def _period(study: Study) -> dict[str, Any]:
         "inYear": PERIODS_A_YEAR.get(revised.period or ""),
         "ofData": revised.data_period,
         "isEstimated": revised.data_period not in (None, study.method.revisions.period),
-    }
-
-
-def _limits(study: Study) -> dict[str, Any]:
-    """The values for the page's fields of limits. A bound is a number, None, or "varies"."""
-    return {
-        "lower": "varies" if len(set(study.lower.tolist())) > 1 else finite(study.lower[0]),
-        "upper": "varies" if len(set(study.upper.tolist())) > 1 else finite(study.upper[0]),
-        "short_sales": bool(study.lower.min() < 0),
-        **{name: getattr(study.policy, name) for name in MANDATES},
-        "budget": budget_as_json(study.policy.budget),
-        "track_benchmark": study.policy.track_benchmark,
-        "hasBenchmark": study.benchmark is not None,
-        "names": [limit.name for limit in study.policy.limits],
-        "scores": [(name, is_share(values)) for name, values in study.scores.items()],
-        "factors": [(f, is_share(study.revised.exposures(f))) for f in study.revised.factors],
     }
 
 
