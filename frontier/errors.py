@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+# What follows this in a message is for specialists. The page folds it away.
+DETAILS = " Details: "
+
 
 class FrontierError(Exception):
     """The base of every error that the library raises on purpose.

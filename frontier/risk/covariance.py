@@ -13,7 +13,7 @@ from scipy.linalg import issymmetric, lapack
 from threadpoolctl import ThreadpoolController
 
 from frontier.arrays import Floats, frozen
-from frontier.errors import IndefiniteError, InputError, quoted
+from frontier.errors import DETAILS, IndefiniteError, InputError, quoted
 from frontier.risk.dense import Covariance
 from frontier.risk.digits import Rounding, rounding_of
 from frontier.risk.mending import ARITHMETIC, MOST_CHANGE, Mending, Spectrum, noise_reach
@@ -28,14 +28,12 @@ THREADS_FROM = 4000  # assets, from which threads gain more than they cost
 _ONE_AT_A_TIME = threading.Lock()  # the limit on threads is the whole process's
 TILE = 128  # a tile and its mirror image fit in the processor's cache
 MOST_UNTILED = 1500  # assets, up to which reading down whole columns is quicker than tiles
-INDEFINITE = (
-    "The covariance matrix is not positive semidefinite, so some portfolios would have a "
-    "negative variance."
-)
+INDEFINITE = "The risks and correlations contradict each other, so no real assets can have them."
+NOT_SEMIDEFINITE = f"{DETAILS}the covariance matrix is not positive semidefinite."
 MAY_BE_SINGULAR = (
-    "The covariance matrix is valid, and is used as given. But it has {}, and within that rounding "
-    "it could be singular. If the figures are rounded, the least risks and the best ratio may be "
-    "noise, above all with short sales: save it with more digits."
+    "The covariance matrix is valid, and is used as given. But it has {}. If the figures are "
+    "rounded, the least risks and the best ratio may be noise, above all with short sales: save "
+    f"it with more digits.{DETAILS}within that rounding it could be singular."
 )
 OR_REPAIR = "or ask for a repair to the nearest correlation matrix."
 
@@ -262,13 +260,13 @@ def _why_stray(names: Sequence[str], rounding: Rounding | None) -> str:
         remedy = "Save it with more digits"
     return (
         f"{INDEFINITE} The variance of {quoted(names)} is zero, and some covariances with other "
-        f"assets are not. {cause}{remedy}, {OR_REPAIR}"
+        f"assets are not. {cause}{remedy}, {OR_REPAIR}{NOT_SEMIDEFINITE}"
     )
 
 
 def _why_indefinite(correlations: Floats, names: Sequence[str], spectrum: Spectrum) -> str:
     """Word the refusal of an indefinite matrix, with its likely cause."""
-    finding = f"The smallest eigenvalue of its correlations is {spectrum.values[0]:.2g}"
+    finding = f"{NOT_SEMIDEFINITE} Its correlations have {spectrum.values[0]:.2g} as an eigenvalue."
     i, j = sorted(divmod(int(np.abs(correlations).argmax()), len(names)))
     impossible = ""
     if (excess := abs(correlations[i, j]) - 1) > 1e-9:
@@ -280,13 +278,13 @@ def _why_indefinite(correlations: Floats, names: Sequence[str], spectrum: Spectr
         )
     if spectrum.is_explained:
         return (
-            f"{INDEFINITE} Rounding is the likely cause: it has {spectrum.words}. {finding}, and "
-            f"removing the noise would move a correlation by more than {MOST_CHANGE}. {impossible}"
-            f"Save it with more digits, {OR_REPAIR}"
+            f"{INDEFINITE} Rounding is the likely cause: the matrix has {spectrum.words}. "
+            f"{impossible}Save it with more digits, {OR_REPAIR}{finding} Removing the noise would "
+            f"move a correlation by more than {MOST_CHANGE}."
         )
     shares = np.abs(spectrum.vectors[:, 0])
     leading = [names[i] for i in np.argsort(-shares)[:5] if shares[i] > shares.max() / 4]
     return (
-        f"{INDEFINITE} {impossible}{finding} and the assets most involved are {quoted(leading)}. "
-        f"Check their rows, {OR_REPAIR}"
+        f"{INDEFINITE} {impossible}The assets most involved are {quoted(leading)}. "
+        f"Check their rows, {OR_REPAIR}{finding}"
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from frontier.arrays import Floats, Mask
+from frontier.errors import DETAILS
 from frontier.risk.digits import Rounding
 
 # No correlation moves further than this unless a repair is asked for.
@@ -36,11 +37,15 @@ class Mending:
 
     def __str__(self) -> str:
         rank = f" (rank {self.rank:,} of {self.assets:,})" * self.is_whole
+        doubt = " Its least risks may still be noise: save it with more digits." * (
+            not self.is_whole
+        )
         return (
-            f"Within its rounding the covariance matrix is singular{rank}, and it was mended to be "
-            f"so: it has {self.words}. No correlation moved by more than "
-            f"{self.largest_change:.2g}, and volatilities are unchanged."
-        ) + " Its least risks may still be noise: save it with more digits." * (not self.is_whole)
+            f"Some mixes of these assets have no risk, but for rounding: the matrix has "
+            f"{self.words}. That noise was taken out.{doubt}{DETAILS}within its rounding the "
+            f"covariance matrix is singular{rank}, and it was mended to be so. No correlation "
+            f"moved by more than {self.largest_change:.2g}, and volatilities are unchanged."
+        )
 
 
 def noise_reach(zeros: int) -> float:

@@ -155,7 +155,7 @@ def _whitened(rest: Floats, pair: Floats) -> Floats | None:
 
 def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> InvalidEntryError:
     """Build the error for invalid typed correlations, with a valid range for one of the latest."""
-    cause = "some portfolios would have a negative variance"
+    cause = "no real assets can have them all"
     for i, j in list(entries)[: -MOST_RANGES_TRIED - 1 : -1]:
         if (valid := valid_range(correlations, i, j)) is None:
             continue
@@ -167,7 +167,7 @@ def _refusal(correlations: Floats, entries: Entries, names: Sequence[str]) -> In
         start = f"A correlation of {entries[i, j]:g} for {quoted(pair)} does not fit the others"
         if low >= high:
             return InvalidEntryError(
-                f"{start}: {cause}. The matrix is singular, so they fix it at {valid[0]:.3f}.",
+                f"{start}: {cause}. Some assets repeat others, so they fix it at {valid[0]:.3f}.",
                 ["Remove assets that you do not need"],
                 pair,
             )

@@ -51,7 +51,7 @@ class Pin:
         held = self.held_in(study)
         if gone := sorted(set(held.index).difference(study.names)):
             raise InputError(
-                f'"{self.name}" holds {quoted(gone)}, no longer among the assets. Pin it again.'
+                f'"{self.name}" holds {quoted(gone)}, no longer among the assets. Solve it again.'
             )
         return AssetOrder(study.names).spread(held, 0.0)
 
@@ -122,8 +122,8 @@ def lasting_cautions(study: Study, curve: Frontier) -> list[str]:
         return study.doubts
     looks = "riskless" if curve.problem.benchmark is None else "free of tracking error"
     singular = (
-        f"The frontier's bottom looks {looks} only because the covariance matrix is singular: "
-        "too few periods, or assets that repeat others."
+        f"The frontier's bottom looks {looks} only because there are too few periods, or assets "
+        "that repeat others (the covariance matrix is singular)."
     )
     return [*study.doubts, singular]
 

@@ -72,7 +72,7 @@ def test_bad_input_is_named(changes, message):
 def test_an_indefinite_matrix_is_refused_with_its_eigenvalue_and_assets():
     cov = np.eye(300)
     cov[280:283, 280:283] = [[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]
-    with pytest.raises(InputError, match=r"-0\.8 .*Asset 28[123].*repair") as caught:
+    with pytest.raises(InputError, match=r"Asset 28[123].*repair.*Details: .* -0\.8 ") as caught:
         Problem(np.zeros(300), cov)
     assert str(caught.value).count('"Asset') == 3
 

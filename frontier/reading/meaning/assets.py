@@ -285,7 +285,10 @@ class AssetSheet:
         return units.hundredths(values) if in_percent else values
 
     def wants_repair(self) -> bool:
-        return self.context.choose("repair", "If not positive semidefinite", REPAIR, "no") == "yes"
+        return (
+            self.context.choose("repair", "If the correlations contradict each other", REPAIR, "no")
+            == "yes"
+        )
 
     def _volatilities(self, source: str) -> tuple[Floats, bool]:
         column = self.by_role.get("volatility") or self.by_role.get("variance")
