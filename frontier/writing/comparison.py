@@ -10,7 +10,9 @@ import pandas as pd
 from frontier.analysis.outcomes import Growth, growth_of
 from frontier.analysis.references import NO_PARITY, references
 from frontier.arrays import Floats
+from frontier.core.portfolio import Portfolio
 from frontier.core.problem import Problem
+from frontier.engine.tolerances import CERTIFIED
 from frontier.errors import InputError, counted
 from frontier.study.renaming import translation
 from frontier.study.study import Study
@@ -160,28 +162,55 @@ class ComparedPortfolio:
         if all(math.isclose(*pair, abs_tol=1e-7) for pair in zip(then, now, strict=True)):
             return self._overtaken_remark
         return (
-            f'"{self.name}" was pinned under other assumptions, which gave it a return of '
+            f'"{self.name}" was saved under other assumptions, which gave it a return of '
             f"{share(then[0])} and a risk of {share(then[1])}. Here it is judged by the present "
             "ones, and may not be efficient."
         )
 
+    @cached_property
+    def same_risk(self) -> Portfolio:
+        """The frontier's best portfolio at no more than this risk, or else its least risky."""
+        curve = self.report.curve
+        least = curve.at_place(curve.shape.bottom)
+        top = math.inf if curve.unbounded else curve.max_return().risk
+        return (
+            curve.at_risk(min(self.plotted_risk, top)) if self.plotted_risk > least.risk else least
+        )
+
+    @property
+    def shortfall(self) -> float:
+        """The return that the frontier adds at no more risk, if a proposal has fallen behind it.
+
+        An averaged portfolio is meant to lie below the frontier, and so has none.
+        """
+        is_averaged = (
+            self.report.curve.is_averaged or not self.pin or math.isnan(self.pin.portfolio.lam)
+        )
+        if is_averaged or self.breach or not self.is_in_study:
+            return 0.0
+        gain = self.same_risk.expected_return - self.expected_return
+        is_reached = self.same_risk.risk <= self.plotted_risk * (1 + CERTIFIED)
+        return gain if is_reached and gain >= LEAST_GAIN else 0.0
+
     @property
     def _overtaken_remark(self) -> str | None:
-        """A caution that a search for holdings has found a better portfolio since this pin."""
-        curve, point = self.report.curve, self.pin and self.pin.portfolio
-        if not (point and point.problem.limits_holdings and curve.problem.limits_holdings):
-            return None
-        best = curve.at_place(curve.shape.bottom)
-        if self.plotted_risk > best.risk:
-            top = math.inf if curve.unbounded else curve.max_return().risk
-            best = curve.at_risk(min(self.plotted_risk, top))
-        gain = best.expected_return - self.expected_return
-        if self.breach or best.risk > self.plotted_risk or gain < LEAST_GAIN:
+        """A caution that eased limits, or a longer search, have given a better portfolio."""
+        if not self.shortfall:
             return None
         return (
-            f"The frontier now has a portfolio that earns {basis_points(gain)} more than "
-            f'"{self.name}", at no more risk. Pin it again to take that one.'
+            f"The frontier now has a portfolio that earns {basis_points(self.shortfall)} more than "
+            f'"{self.name}", at no more risk. Solve it again to take that one.'
         )
+
+
+def proposal(pin: Pin, report: Report) -> ComparedPortfolio:
+    """A pin as the report's study judges it, or as its own does if some of its assets are gone."""
+    study, point = report.study, pin.portfolio
+    try:
+        weights = pin.weights_in(study)
+    except InputError:
+        return ComparedPortfolio(pin.name, point.vector, pin.study, point.problem, report, pin)
+    return ComparedPortfolio(pin.name, weights, study, report.curve.problem, report, pin)
 
 
 def columns(report: Report, with_equal: bool = True) -> list[ComparedPortfolio]:
@@ -191,19 +220,12 @@ def columns(report: Report, with_equal: bool = True) -> list[ComparedPortfolio]:
     """
     study, problem = report.study, report.curve.problem
 
-    def proposal(pin: Pin) -> ComparedPortfolio:
-        try:
-            return ComparedPortfolio(pin.name, pin.weights_in(study), study, problem, report, pin)
-        except InputError:
-            point = pin.portfolio
-            return ComparedPortfolio(pin.name, point.vector, pin.study, point.problem, report, pin)
-
     others = [
         ComparedPortfolio(k, x, study, problem, report)
         for k, x in references(study, with_equal).items()
     ]
     first = int(study.current is not None)
-    return [*others[:first], *map(proposal, report.pins), *others[first:]]
+    return [*others[:first], *(proposal(pin, report) for pin in report.pins), *others[first:]]
 
 
 def remarks(compared: list[ComparedPortfolio], with_breaches: bool = True) -> list[str]:

@@ -2,7 +2,7 @@
 
 from flask import Blueprint
 
-from frontier.schema.page_state import PointState
+from frontier.schema.page_state import PageState, PointState
 from frontier.schema.requests import (
     CostsRequest,
     DraftRequest,
@@ -19,8 +19,11 @@ from frontier.service.payloads.curve import curve_payload, marks
 from frontier.service.payloads.history_coverage import coverage
 from frontier.service.payloads.limit_list import cost_table, limits_payload
 from frontier.service.payloads.packing import packed
+from frontier.service.payloads.proposals import standings
 from frontier.service.refusals import Answer
 from frontier.service.storage.repository import portfolio_at
+from frontier.service.storage.solved_study import SolvedStudy
+from frontier.text import JsonObject
 
 page = Blueprint("page", __name__)
 FRONTIER = "/page/frontiers/<frontier_id>"
@@ -68,7 +71,7 @@ def page_curve(frontier_id: str) -> Answer:
     repository = services().repository
     stored = repository.find(frontier_id)
     solved, state = repository.open(stored), page_state(stored)
-    body = {"curve": curve_payload(solved, may_abridge=True), "marks": marks(solved.curve, state)}
+    body = {"curve": curve_payload(solved, may_abridge=True), "marks": _marks(solved, state)}
     return body | {"view": dumped(state), "reading": stored.reading, "expires": stored.expires}, 200
 
 
@@ -81,10 +84,10 @@ def page_weights(frontier_id: str) -> Answer:
 
 @page.post(f"{FRONTIER}/marks")
 def page_marks(frontier_id: str) -> Answer:
-    """The places of the best ratio and of the dots."""
+    """The places of the best ratio and of the dots, and how the proposals stand."""
     repository = services().repository
     stored = repository.find(frontier_id)
-    return marks(repository.open(stored).curve, page_state(stored)), 200
+    return _marks(repository.open(stored), page_state(stored)), 200
 
 
 @page.post(f"{FRONTIER}/limits")
@@ -120,3 +123,8 @@ def page_history(frontier_id: str) -> Answer:
 def page_cells(upload: str) -> Answer:
     """What the Cells tab shows."""
     return perform(SheetTask(upload=upload, wanted=body_as(SheetRequest)), is_small=True)
+
+
+def _marks(solved: SolvedStudy, state: PageState) -> JsonObject:
+    proposals = standings(services().repository, solved, state.pins)
+    return marks(solved.curve, state) | {"proposals": proposals}

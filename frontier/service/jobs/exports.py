@@ -11,6 +11,7 @@ from frontier.service.jobs.analyses import Analyses
 from frontier.service.payloads.curve import curve_payload, dots_of, marks
 from frontier.service.payloads.offline_page import explorer_files, offline_page
 from frontier.service.payloads.overlays import lower_half_line, reference_marks
+from frontier.service.payloads.proposals import standings
 from frontier.service.refusals import NotFoundError
 from frontier.service.storage.repository import Repository, portfolio_at
 from frontier.study import archive
@@ -154,9 +155,11 @@ def _offline(
     if "resample" in analyses:
         del analyses["resample"]["averaged"]["id"]
     names = list(dict.fromkeys([name, *view.frontier_ids]))
+    proposals = standings(repository, solved, view.pins)
     data: dict[str, Any] = {
         "curves": [curve_payload(repository.solved(one)) for one in names],
-        "marks": marks(solved.curve, view),
+        "marks": marks(solved.curve, view)
+        | {"proposals": [one | {"id": names.index(one["id"])} for one in proposals]},
         "view": with_ids(dumped(view), names.index),
         "overlays": {"references": reference_marks(solved), **analyses},
     }

@@ -95,9 +95,8 @@ class Repository:
         if not name.startswith(LINK_MARK):
             if (work := self._store.read_as(WorkDocument, "frontier", name)) is None:
                 raise NotFoundError(
-                    "This frontier has expired, or its address is wrong. Unshared work is kept "
-                    f"for {self._settings.keep_days:g} days; Share keeps it for good. "
-                    "Upload the files again."
+                    "This frontier has expired, or its address is wrong. Outside a study or a link "
+                    f"it is kept for {self._settings.keep_days:g} days. Upload the files again."
                 )
             expires = work.saved and work.saved + self._settings.keep_seconds
             return StoredFrontier(work.blobs, work.reading, work.changes, expires=expires)
