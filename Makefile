@@ -9,7 +9,7 @@ BY_FILE := -q --dist loadfile --no-loadscope-reorder
 # One worker more than two cores, since the tests of servers and of the page often only wait.
 IN_PARALLEL := $(BY_FILE) -n 3
 
-.PHONY: run check docs test test-modules test-lowest lint bench bench-quick pin
+.PHONY: run check docs test test-modules test-lowest lint bench bench-quick vendor pin
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
@@ -38,6 +38,7 @@ lint: .venv/.test node_modules
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(NODE) npx eslint .
+	cmp node_modules/plotly.js-basic-dist-min/plotly-basic.min.js assets/vendor/plotly-basic.min.js
 	$(NODE) npx prettier --check --log-level warn "**/*.mjs"
 
 # The reference tables, from the declarations in frontier/schema/.
@@ -51,6 +52,10 @@ bench: .venv/.bench
 
 bench-quick: .venv/.bench
 	$(BIN)/python -m benchmarks --quick $(ARGS)
+
+# The page's copy of Plotly's basic bundle, at the version in package.json. Users need no Node.js.
+vendor: node_modules
+	cp node_modules/plotly.js-basic-dist-min/plotly-basic.min.js assets/vendor/
 
 # Dependencies are declared in pyproject.toml. These three files are made from it.
 pin: .venv/.test

@@ -1,12 +1,10 @@
 """Builds the Dash app on the service's Flask server."""
 
 import re
-from importlib.resources import files
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, set_props
-from flask import Flask, Response, send_file
-from plotly import __version__ as plotly_version
+from flask import Flask
 
 from frontier.service.http.server import create_server
 from frontier.service.refusals import refusal
@@ -53,7 +51,6 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
     """
     prefix = services.settings.url_prefix
     server = create_server(services)
-    server.add_url_rule("/assets/plotly.min.js", view_func=_plotly_script)
     app: Dash = _LazyDash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -66,7 +63,6 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
         # Dash would load each module under an address of its own, and an import a second copy.
         assets_ignore=r"\.mjs$",
         external_scripts=[
-            f"{prefix}/assets/plotly.min.js?m={plotly_version}",
             {"src": f"{prefix}/assets/page/main.mjs", "type": "module"},
         ],
         prevent_initial_callbacks=True,
@@ -101,10 +97,6 @@ def app_from_environment() -> Flask:
     services = Services(Settings.from_environment())
     keep_sweeping(services.store)
     return create_app(services)
-
-
-def _plotly_script() -> Response:
-    return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), "text/javascript")
 
 
 def _show_callback_error(error: Exception) -> None:

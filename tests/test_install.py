@@ -59,7 +59,7 @@ def assert_serves(server):
     servers.wait_healthy(server)
     page = requests.get(server.url).text
     scripts = re.findall(r'src="(/assets/[^"]+)"', page)
-    assert len(scripts) == len(list((ROOT / "assets").rglob("*.js"))) + 2
+    assert len(scripts) == len(list((ROOT / "assets").rglob("*.js"))) + 1
     modules = [f"/{path.relative_to(ROOT).as_posix()}" for path in ROOT.glob("assets/**/*.mjs")]
     assert all(requests.get(server.url + script).ok for script in scripts + modules)
     name = requests.post(f"{server.url}/api/examples/three").json()["id"]

@@ -4,10 +4,9 @@ import html
 import json
 from typing import Any
 
-from plotly.offline import get_plotlyjs
-
 from frontier.service.settings import assets_directory
 
+PLOTLY = "vendor/plotly-basic.min.js"
 PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -47,6 +46,6 @@ def offline_page(title: str, data: dict[str, Any], tables: str) -> str:
         title=html.escape(title),
         styles=explorer_files("*.css"),
         data=json.dumps(data).replace("<", "\\u003c"),  # no name can close the script
-        plotly=get_plotlyjs(),
+        plotly=(assets_directory() / PLOTLY).read_text(encoding="utf-8"),
         scripts=explorer_files("*.js"),
     )
