@@ -9,7 +9,7 @@ export default [
       "assets/vendor/",
       "assets/explorer/{base,crosshair,curve,explorer,figure,framing,geometry,gestures}.js",
       "assets/explorer/{holdings,map,palette,plot,readout,summary}.js",
-      "assets/page/{base,edit-constraints,files,limits,requests,scenarios,tabs,takeaway}.js",
+      "assets/page/{edit-constraints,files,limits,requests,scenarios,tabs,takeaway}.js",
     ],
   },
   js.configs.recommended,

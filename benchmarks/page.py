@@ -26,7 +26,7 @@ LOADED = "performance.getEntries().filter(one => one.transferSize).map(one => on
 EDIT = """() => new Promise(done => {
     const started = performance.now();
     const painted = () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - started)));
-    Frontier.session.addEventListener("change", painted, { once: true });
+    testHook.session.addEventListener("change", painted, { once: true });
     document.getElementById("max-weight").dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" }));
 })"""
 # A pointer move in every frame. Script time is the event's handlers and the frame's callback.

@@ -1,8 +1,5 @@
 """Builds the Dash app on the service's Flask server."""
 
-import re
-from typing import Any
-
 from dash import ClientsideFunction, Dash, Input, set_props
 from flask import Flask
 
@@ -21,27 +18,15 @@ from layouts import (
     page,
     views_tab,
 )
+from layouts.scripts import ScriptsWithoutGrids, script_tags, serve_modules
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
-<link rel="icon" href="PREFIX/assets/favicon.svg">{%css%}</head>
+<link rel="icon" href="PREFIX/assets/favicon.svg">{%css%}
+SCRIPTS</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
-
-
-class _LazyDash(Dash):
-    """A Dash app whose page does not load the grids' script.
-
-    It only gives the script's address, and assets/page/lazy-grid.js loads it when it is needed.
-    """
-
-    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
-        grids = r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>'
-        parts["scripts"] = re.sub(
-            grids, r'<meta name="grid-script" content="\1">', parts["scripts"]
-        )
-        return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]
 
 
 def create_app(services: Services, first_id: str | None = None) -> Flask:
@@ -51,26 +36,25 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
     """
     prefix = services.settings.url_prefix
     server = create_server(services)
-    app: Dash = _LazyDash(
+    serve_modules(server)
+    app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="Frontier Explorer",
         update_title=None,
-        index_string=INDEX.replace("PREFIX", prefix),
+        index_string=INDEX.replace("PREFIX", prefix).replace("SCRIPTS", script_tags(prefix)),
         assets_folder=str(assets_directory()),
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{prefix}/",
-        # Dash would load each module under an address of its own, and an import a second copy.
-        assets_ignore=r"\.mjs$",
-        external_scripts=[
-            {"src": f"{prefix}/assets/page/main.mjs", "type": "module"},
-        ],
+        assets_ignore=r"\.m?js$",  # Dash would load each again, as a plain script
         prevent_initial_callbacks=True,
         on_error=_show_callback_error,
         shared_storage=None,
         enable_mcp=False,
         add_log_handler=False,
     )
+    app.scripts = ScriptsWithoutGrids(serve_locally=True, eager=False)  # type: ignore[no-untyped-call]
+    app.renderer = ""  # assets/bridge.mjs starts it, once the clientside code is in place
     app.layout = page.layout(services.settings, first_id)
     for tab in (
         views_tab,

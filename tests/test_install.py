@@ -58,13 +58,13 @@ def image(tmp_path_factory):
 def assert_serves(server):
     servers.wait_healthy(server)
     page = requests.get(server.url).text
-    scripts = re.findall(r'src="(/assets/[^"]+)"', page)
-    assert len(scripts) == len(list((ROOT / "assets").rglob("*.js"))) + 1
-    modules = [f"/{path.relative_to(ROOT).as_posix()}" for path in ROOT.glob("assets/**/*.mjs")]
-    assert all(requests.get(server.url + script).ok for script in scripts + modules)
+    scripts = re.findall(r'(?:src|href)="(/modules/\w+/[^"]+)"', page)
+    modules = {path.relative_to(ROOT / "assets").as_posix() for path in ROOT.glob("assets/**/*js")}
+    assert modules - {script.split("/", 3)[3] for script in scripts} == {"explorer/offline.mjs"}
+    assert all(requests.get(server.url + script).ok for script in scripts)
     name = requests.post(f"{server.url}/api/examples/three").json()["id"]
     assert (
-        "Frontier.Explorer = class"
+        '"explorer/curve.js": "data:'
         in requests.get(f"{server.url}/api/frontiers/{name}/export.html").text
     )
 

@@ -1,5 +1,5 @@
 // A field for something that the server decided, or must be told.
-import { element } from "./globals.mjs";
+import { element } from "../explorer/base.js";
 
 /** With no `options` it is free text. `answer` gets the key and the new value. */
 export function choiceField({ key, label, value, options }, answer) {

@@ -1,7 +1,8 @@
 // What was understood of the files, the controls that correct it, and those of the method.
 import { showCellsButton } from "./cells/tab.mjs";
 import { choiceField, keepingFocus } from "./choices.mjs";
-import { button, byId, counted, element } from "./globals.mjs";
+import { button, counted, element } from "../explorer/base.js";
+import { byId } from "./fields.mjs";
 
 const ESTIMATION = "start end drop interval frequency estimator means halflife split omit".split(
   " ",

@@ -1,5 +1,7 @@
 // The History tab: each asset's coverage in time, and its growth.
-import { ask, button, byId, counted, element, percent } from "./globals.mjs";
+import { button, counted, element, percent } from "../explorer/base.js";
+import { byId } from "./fields.mjs";
+import { ask } from "./requests.js";
 import { optionalTab } from "./optional-tab.mjs";
 import { shape } from "./svg.mjs";
 

@@ -1,4 +1,12 @@
 // Wires the page together, once Dash has drawn its layout.
+import { callbacks, startDash } from "../bridge.mjs";
+import { setUpConstraints } from "./edit-constraints.js";
+import { setUpFiles } from "./files.js";
+import { setUpLimits } from "./limits.js";
+import { setUpScenarios } from "./scenarios.js";
+import { status } from "./status.mjs";
+import { setUpTabs } from "./tabs.js";
+import { setUpExport, setUpShare } from "./takeaway.js";
 import { setUpAssetsTab } from "./tables/assets-tab.mjs";
 import { setUpCompareTab } from "./tables/compare-tab.mjs";
 import { setUpCorrelationsTab } from "./tables/correlations-tab.mjs";
@@ -13,7 +21,7 @@ import { setUpReport } from "./report.mjs";
 import { setUpSearch } from "./search.mjs";
 import { setUpCellsTab } from "./cells/tab.mjs";
 import { setUpDataPanel } from "./data-panel.mjs";
-import { byId, expose, plainPanels } from "./globals.mjs";
+import { byId } from "./fields.mjs";
 import { setUpHistoryTab } from "./history-tab.mjs";
 import { setUpMasthead, setUpTheme } from "./masthead.mjs";
 import { notices } from "./session/notices.mjs";
@@ -28,11 +36,17 @@ function start() {
   addEventListener("beforeunload", () => storage.flush());
   const makeStage = (handlers) => new Stage(byId("explorer"), handlers);
   const session = new Session({ server: new Server(), notices, storage, makeStage });
-  expose({ session, explorer: session.explorer });
+  window.testHook = { session, explorer: session.explorer };
   for (const setUp of [
     setUpMasthead,
     setUpDataPanel,
-    ...plainPanels,
+    setUpFiles,
+    setUpLimits,
+    setUpScenarios,
+    setUpTabs,
+    setUpConstraints,
+    setUpExport,
+    setUpShare,
     setUpCellsTab,
     setUpHistoryTab,
     setUpAssetsTab,
@@ -60,14 +74,6 @@ function start() {
   session.start(named ?? byId("page").dataset.first, location.pathname);
 }
 
-// Dash draws its components one by one, and some load late.
-function startIfDrawn() {
-  const labels = [...document.querySelectorAll("label[for]")];
-  if (!byId("page") || !labels.every((label) => label.control)) return;
-  watcher.disconnect();
-  start();
-}
-
-const watcher = new MutationObserver(startIfDrawn);
-watcher.observe(document.body, { childList: true, subtree: true });
-startIfDrawn();
+callbacks.showError = (text) => status.say(text);
+await startDash();
+start();

@@ -1,5 +1,8 @@
 // The top line: the summary, undo and redo, and the theme.
-import { button, byId, remembered, setTheme, showSummary } from "./globals.mjs";
+import { button, setTheme } from "../explorer/base.js";
+import { showSummary } from "../explorer/summary.js";
+import { byId } from "./fields.mjs";
+import { remembered } from "./takeaway.js";
 
 const THEME = "frontier-theme";
 const STALE = "Your latest entries have no frontier. This is the last good one.";

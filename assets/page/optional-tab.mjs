@@ -1,5 +1,5 @@
 // A tab that is there only where it applies, and is filled only while it is open.
-import { byId } from "./globals.mjs";
+import { byId } from "./fields.mjs";
 
 export function optionalTab(name, fill) {
   const [tab, panel] = [byId(`${name}-tab`), byId(`${name}-panel`)];

@@ -1,5 +1,6 @@
 // Fetches what the plot's switches ask for, beside the session's own work and never ahead of it.
-import { button, element, Task } from "./globals.mjs";
+import { button, element } from "../explorer/base.js";
+import { Task } from "./requests.js";
 
 const LONG_DELAY_MS = 300; // a run of edits starts one long job, and not one each
 const simple = (name, doing) => ({ doing, path: (id) => `/page/frontiers/${id}/overlays/${name}` });

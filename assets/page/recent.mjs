@@ -1,5 +1,8 @@
 // The study's name, and this browser's recent work. The server lists nothing.
-import { button, byId, counted, element, remembered, setField, LINKS_KEY } from "./globals.mjs";
+import { setField } from "../bridge.mjs";
+import { button, counted, element } from "../explorer/base.js";
+import { byId } from "./fields.mjs";
+import { LINKS_KEY, remembered } from "./takeaway.js";
 import { stored, unexpired, withWork } from "./session/works.mjs";
 
 const WORKS = "frontier-recent";

@@ -1,5 +1,7 @@
 // The report, shown as it will print.
-import { askPage, byId, element, saveFile } from "./globals.mjs";
+import { element, saveFile } from "../explorer/base.js";
+import { byId } from "./fields.mjs";
+import { askPage } from "./requests.js";
 
 const STALE = "Your latest entries have no frontier. The report is of the last good one.";
 

@@ -1,5 +1,6 @@
 // The search for holdings goes on beside the session, which takes each better curve as it comes.
-import { button, element, Task } from "./globals.mjs";
+import { button, element } from "../explorer/base.js";
+import { Task } from "./requests.js";
 
 const LEAST_SECONDS = 60;
 const LOOK_MS = 200;

@@ -39,7 +39,7 @@ def drag(app, start, end):
     app.page.mouse.down()
     app.page.mouse.move(*app.spot(*end), steps=5)
     app.page.mouse.up()
-    app.page.wait_for_function("Frontier.explorer.scene.view.zoom")
+    app.page.wait_for_function("testHook.explorer.scene.view.zoom")
     app.settle()
     assert app.ranges != before
 

@@ -15,10 +15,10 @@ from frontier.study.examples import FACTORS, factor_arrays
 SPLIT = "({...document.querySelector('#risk-split').dataset})"
 # The abridged curve on screen beside the whole one, at many places and in each mode.
 BOTH = """payload => {
-    const curves = [Frontier.session.curve, new Frontier.Curve(payload)];
+    const curves = [testHook.session.curve, new testHook.session.curve.constructor(payload)];
     const { bottom, farPlace, benchmark, current } = curves[0];
     const places = Array.from({ length: 241 }, (_, k) => farPlace + (bottom - farPlace) * k / 240);
-    const { map } = Frontier.explorer;
+    const { map } = testHook.explorer;
     const read = ({ weights }, place, mode, base) => {
         const { assets, weights: own, held, short, count, net, traded } = weights.at(place, mode, base?.weights);
         const sizes = [...own].map((weight, k) => Math.abs(weight - (base?.weights[assets[k]] ?? 0)));

@@ -97,7 +97,7 @@ def test_every_held_asset_and_mark_is_named_and_no_line_strikes_a_label(app):
     expect(app.page.locator("#frontier-graph")).to_contain_text("Equal risk")
     expect(app.page.locator("#frontier-graph .legend")).to_contain_text("Inefficient half")
     held = app.page.evaluate(
-        "Frontier.session.curve.held.map(i => Frontier.session.curve.names[i])"
+        "testHook.session.curve.held.map(i => testHook.session.curve.names[i])"
     )
     assert {*held, "Current", "Benchmark", "Equal weights", "Risk-free 3.00%"} <= labels(app)
     assert app.page.evaluate(STRUCK) == []
@@ -148,7 +148,7 @@ def test_characters_that_xml_lacks_and_a_label_cut_in_an_emoji_leave_the_images_
     app.upload({"p\x0b.json": json.dumps(content)})
     app.click("#pin")
     app.page.evaluate(
-        "Frontier.session.setItems('pins', [{ ...Frontier.session.view.pins[0], name: 'P\\x0b\\ud83d' }])"
+        "testHook.session.setItems('pins', [{ ...testHook.session.view.pins[0], name: 'P\\x0b\\ud83d' }])"
     )
     expect(app.page.locator('#compare-panel [data-table="Figures"]')).to_be_attached()
     assert "A B" in ElementTree.fromstring(app.export("svg")).itertext()

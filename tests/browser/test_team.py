@@ -25,7 +25,7 @@ LONG_EDIT = [
 def start_long_solve(app):
     app.click('[data-example="3000"]')
     expect(app.page.locator("#summary")).to_contain_text("3,000 assets")
-    app.page.evaluate("changes => { Frontier.session.edit(...changes) }", LONG_EDIT)
+    app.page.evaluate("changes => { testHook.session.edit(...changes) }", LONG_EDIT)
     expect(app.page.locator("#progress")).to_contain_text("%", timeout=30_000)
 
 

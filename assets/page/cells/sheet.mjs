@@ -1,5 +1,5 @@
 // A sheet's cells as a table, in the colours of what they were taken for, to drag over.
-import { button, element } from "../globals.mjs";
+import { button, element } from "../../explorer/base.js";
 import { between, holds, letters } from "./ranges.mjs";
 
 const EDGE_PIXELS = 24; // from which a drag scrolls the sheet

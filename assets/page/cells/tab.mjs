@@ -1,5 +1,9 @@
 // The Cells tab: the user points at a range of a sheet, and says what it is.
-import { button, byId, element, setField, setOptions, status, Task } from "../globals.mjs";
+import { setField } from "../../bridge.mjs";
+import { button, element } from "../../explorer/base.js";
+import { byId, setOptions } from "../fields.mjs";
+import { Task } from "../requests.js";
+import { status } from "../status.mjs";
 import { optionalTab } from "../optional-tab.mjs";
 import { optionsFor, parsed, written } from "./ranges.mjs";
 import { Sheet } from "./sheet.mjs";

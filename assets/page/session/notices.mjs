@@ -1,7 +1,9 @@
 // What the user is told of the session's work, with the way out beside each message.
 import { showCellsButton } from "../cells/tab.mjs";
 import { choiceField } from "../choices.mjs";
-import { button, byId, status } from "../globals.mjs";
+import { button } from "../../explorer/base.js";
+import { byId } from "../fields.mjs";
+import { status } from "../status.mjs";
 
 const PASSING = ["busy", "unavailable", "stopped"];
 

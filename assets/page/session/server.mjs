@@ -1,5 +1,7 @@
 // What the session asks of the server. One task runs at a time, and a newer one drops the older.
-import { address, ask, Curve, status, Task } from "../globals.mjs";
+import { Curve } from "../../explorer/curve.js";
+import { address, ask, Task } from "../requests.js";
+import { status } from "../status.mjs";
 import { idsIn } from "./state.mjs";
 
 const job = (doing, send) => ({ doing, send });

@@ -1,5 +1,6 @@
 // The explorer, and the curves that it may show. It moves the cursor in a copy of the view.
-import { Explorer, scene } from "../globals.mjs";
+import { Explorer } from "../../explorer/explorer.js";
+import { scene } from "../../explorer/summary.js";
 
 export class Stage {
   constructor(root, { onMove, ...actions }) {

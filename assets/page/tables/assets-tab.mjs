@@ -1,17 +1,20 @@
 // The asset table: entries in place and in bulk, and which assets there are.
 import {
-  byId,
   callbacks,
-  counted,
+  cellRenderers,
+  gridApi,
+  gridApiSoon,
+  reactElement,
   gridFunctions,
   setField,
-  setOptions,
-  status,
-} from "../globals.mjs";
+} from "../../bridge.mjs";
+import { counted } from "../../explorer/base.js";
+import { byId, setOptions } from "../fields.mjs";
+import { status } from "../status.mjs";
 import { EntryError } from "./block.mjs";
 import { enterCells, takePastedCells } from "./cell-entry.mjs";
 import { percentIn } from "./figures.mjs";
-import { enter, gridApi, gridApiSoon, onSearch, searchTerms } from "./grids.mjs";
+import { enter, onSearch, searchTerms } from "./grids.mjs";
 import { nameFinder } from "./names.mjs";
 
 const GRID = "assets-grid";
@@ -103,14 +106,6 @@ export function setUpAssetsTab(session) {
       const count = chosenNames().length;
       byId("bulk-count").textContent = `${isTicked ? `${count} ticked` : counted(count, "asset")}:`;
     },
-    includedSwitch: ({ data }) =>
-      window.React.createElement("button", {
-        role: "switch",
-        tabIndex: -1,
-        "aria-checked": data.included,
-        "aria-label": `Include ${data.name}`,
-        onClick: () => include([data.name], !data.included),
-      }),
     includeOnKey({ event, data }) {
       if (![" ", "Enter"].includes(event.key)) return false;
       event.preventDefault();
@@ -118,6 +113,14 @@ export function setUpAssetsTab(session) {
       return true;
     },
   });
+  cellRenderers.Included = ({ data }) =>
+    reactElement("button", {
+      role: "switch",
+      tabIndex: -1,
+      "aria-checked": data.included,
+      "aria-label": `Include ${data.name}`,
+      onClick: () => include([data.name], !data.included),
+    });
   callbacks.assetsEdited = (events) => {
     for (const { rowId, colId, value } of events ?? []) {
       if (colId === "name") enter(session, () => ({ rename: { [rowId]: value ?? "" } }));

@@ -1,5 +1,6 @@
 // A grid with a row an asset, whose columns are the fields of an edit.
-import { button, counted, status } from "../globals.mjs";
+import { button, counted } from "../../explorer/base.js";
+import { status } from "../status.mjs";
 import { quoted } from "./block.mjs";
 import { cellsChange, meaning } from "./figures.mjs";
 import { enter, onPaste } from "./grids.mjs";

@@ -1,5 +1,9 @@
 // The Compare tab. The server writes its tables, with every name escaped.
-import { byId, callbacks, refreshTab, status, tabSources, typedNumber } from "../globals.mjs";
+import { callbacks } from "../../bridge.mjs";
+import { typedNumber } from "../../explorer/base.js";
+import { byId } from "../fields.mjs";
+import { status } from "../status.mjs";
+import { refreshTab, tabSources } from "../tabs.js";
 
 const LONGEST_HORIZON = 100;
 

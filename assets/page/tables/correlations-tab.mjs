@@ -1,5 +1,6 @@
 // The table of correlations. A column's field is "with:" and an asset's name.
-import { callbacks, gridFunctions, refreshTab, tabSources } from "../globals.mjs";
+import { callbacks, gridFunctions } from "../../bridge.mjs";
+import { refreshTab, tabSources } from "../tabs.js";
 import { EntryError, notAmongAssets } from "./block.mjs";
 import { numberIn } from "./figures.mjs";
 import { enter, onPaste, onSearch, searchTerms } from "./grids.mjs";

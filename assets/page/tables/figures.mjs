@@ -1,5 +1,5 @@
 // Typed or pasted cells of the asset table → one change. Its cells hold percentages.
-import { typedNumber } from "../globals.mjs";
+import { typedNumber } from "../../explorer/base.js";
 import { EntryError, notAmongAssets } from "./block.mjs";
 
 const WEIGHTS = ["current", "benchmark"];

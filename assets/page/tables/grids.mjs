@@ -1,11 +1,10 @@
 // What the editable grids share: entries, pasting, the search, and the marks of typed figures.
-import { byId, gridFunctions, refreshTab, status } from "../globals.mjs";
+import { fixed } from "../../explorer/base.js";
+import { gridApi, gridFunctions } from "../../bridge.mjs";
+import { byId } from "../fields.mjs";
+import { status } from "../status.mjs";
+import { refreshTab } from "../tabs.js";
 import { blockOf, EntryError, placed } from "./block.mjs";
-
-export const gridApi = (id) => window.dash_ag_grid.getApi(id);
-
-/** For what can be done beside a grid that is still on its way. */
-export const gridApiSoon = (id) => window.dash_ag_grid.apiSoon(id);
 
 export const searchTerms = (text) =>
   text
@@ -74,6 +73,12 @@ export function onPaste(session, id, paste, meaning = null) {
 }
 
 Object.assign(gridFunctions, {
+  figure: (value, digits, signed) =>
+    typeof value === "number"
+      ? fixed(value, digits, signed).replace(/(?<!\.\d*)\B(?=(\d{3})+(?!\d))/g, ",")
+      : (value ?? ""),
+  // Tab leaves a grid of 3,000 rows; the arrow keys move within it.
+  leaveGrid: (params) => (params.editing ? params.nextCellPosition : false),
   isTyped: ({ data, colDef }) => data?.typed?.[colDef.field] !== undefined,
   typedOver: ({ data, colDef }) => {
     const given = data?.typed?.[colDef.field];

@@ -1,6 +1,8 @@
 // New: a small table to type assumptions into. A row has a name, two figures, and its correlations
 // with the rows above.
-import { byId, element, setField } from "../globals.mjs";
+import { setField } from "../../bridge.mjs";
+import { element } from "../../explorer/base.js";
+import { byId } from "../fields.mjs";
 import { blockOf, EntryError } from "./block.mjs";
 import { numberIn, percentIn } from "./figures.mjs";
 

@@ -1,15 +1,9 @@
 // The Orders tab: the trades to the held point or to a pin, for a portfolio's value.
-import {
-  byId,
-  callbacks,
-  download,
-  gridFunctions,
-  refreshTab,
-  setField,
-  setOptions,
-  status,
-  tabSources,
-} from "../globals.mjs";
+import { callbacks, gridFunctions, setField } from "../../bridge.mjs";
+import { byId, setOptions } from "../fields.mjs";
+import { download } from "../requests.js";
+import { status } from "../status.mjs";
+import { refreshTab, tabSources } from "../tabs.js";
 import { enterCells, takePastedCells } from "./cell-entry.mjs";
 import { typedSum } from "./figures.mjs";
 

@@ -1,5 +1,8 @@
 // The fields of a long analysis. A field's id is its name, a hyphen and the setting's key.
-import { asTyped, byId, setField, status, typedNumber } from "../globals.mjs";
+import { setField } from "../../bridge.mjs";
+import { asTyped, typedNumber } from "../../explorer/base.js";
+import { byId } from "../fields.mjs";
+import { status } from "../status.mjs";
 
 /** `shifts` has, for each key, the power of ten by which what is typed exceeds the setting. */
 export function bindSettings(session, name, shifts) {

@@ -1,5 +1,8 @@
 // Beside the band: its settings, and the way to the averaged frontier.
-import { button, byId, element, setField, MOST_SCENARIOS } from "../globals.mjs";
+import { setField } from "../../bridge.mjs";
+import { button, element } from "../../explorer/base.js";
+import { byId } from "../fields.mjs";
+import { MOST_SCENARIOS } from "../scenarios.js";
 import { bindSettings } from "./settings.mjs";
 
 const EXACT = "Exact frontier";

@@ -1,5 +1,7 @@
 // The Views tab's fields: the start, and a row for each view, with an empty one for the next.
-import { asTyped, button, byId, element, percent, setField, setOptions } from "../globals.mjs";
+import { setField } from "../../bridge.mjs";
+import { asTyped, button, element, percent } from "../../explorer/base.js";
+import { byId, setOptions } from "../fields.mjs";
 import { EntryError } from "../tables/block.mjs";
 import { numberIn, percentIn } from "../tables/figures.mjs";
 import { attemptEdit } from "../tables/grids.mjs";

@@ -1,6 +1,6 @@
 // Growth, drawdown and turnover of one run against its rivals. The scales are those of all runs,
 // so that the lines are seen to move with the crosshair.
-import { element, percent } from "../globals.mjs";
+import { element, percent } from "../../explorer/base.js";
 import { shape } from "../svg.mjs";
 
 const LEAST_SHOWN = 0.01; // of the first wealth, on a logarithmic scale

@@ -1,5 +1,7 @@
 // The walk-forward test in the History tab. It follows the crosshair, and asks nothing for that.
-import { byId, element, percent, setField } from "../globals.mjs";
+import { setField } from "../../bridge.mjs";
+import { element, percent } from "../../explorer/base.js";
+import { byId } from "../fields.mjs";
 import { shape } from "../svg.mjs";
 import { bindSettings } from "./settings.mjs";
 import { walkCharts } from "./walk-charts.mjs";

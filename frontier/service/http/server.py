@@ -42,7 +42,7 @@ MEDIA_TYPES = {
     ".css": "text/css",
     ".svg": "image/svg+xml",
 }
-STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
+STATIC_PATHS = ("/assets/", "/modules/", "/_dash-component-suites/")
 LARGEST_JSON = 20_000_000
 FORM_OVERHEAD = 100_000
 MOST_FILES = 10_000

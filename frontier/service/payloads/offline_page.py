@@ -4,9 +4,10 @@ import html
 import json
 from typing import Any
 
+from frontier.service.payloads.modules import PLOTLY, import_map
 from frontier.service.settings import assets_directory
 
-PLOTLY = "vendor/plotly-basic.min.js"
+ENTRY = "explorer/offline.mjs"
 PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -22,18 +23,19 @@ PAGE = """<!DOCTYPE html>
 <main><div id="explorer"></div>{tables}</main>
 <script id="frontier-data" type="application/json">{data}</script>
 <script>{plotly}</script>
-<script>{scripts}</script>
-<script>Frontier.showSaved(JSON.parse(document.getElementById("frontier-data").textContent));</script>
+<script type="importmap">{modules}</script>
+<script type="module">import "{entry}";</script>
 </body>
 </html>
 """
 POLICY = (
-    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+    "default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; "
+    "img-src data: blob:"
 )
 
 
 def explorer_files(pattern: str) -> str:
-    """The text of those of the explorer's scripts or styles that match a pattern."""
+    """The text of those of the explorer's styles that match a pattern."""
     files = sorted((assets_directory() / "explorer").glob(pattern))
     return "\n".join(file.read_text(encoding="utf-8") for file in files)
 
@@ -47,5 +49,6 @@ def offline_page(title: str, data: dict[str, Any], tables: str) -> str:
         styles=explorer_files("*.css"),
         data=json.dumps(data).replace("<", "\\u003c"),  # no name can close the script
         plotly=(assets_directory() / PLOTLY).read_text(encoding="utf-8"),
-        scripts=explorer_files("*.js"),
+        modules=json.dumps(import_map(ENTRY)),
+        entry=ENTRY,
     )
