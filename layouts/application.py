@@ -8,17 +8,9 @@ from frontier.service.refusals import refusal
 from frontier.service.services import Services
 from frontier.service.settings import Settings, assets_directory
 from frontier.service.storage.upkeep import keep_sweeping
-from layouts import (
-    assets_tab,
-    compare_tab,
-    constraints_tab,
-    correlations_tab,
-    curve_tabs,
-    orders_tab,
-    page,
-    views_tab,
-)
+from layouts import constraints_tab, page
 from layouts.scripts import ScriptsWithoutGrids, script_tags, serve_modules
+from layouts.tables import assets, comparison, corners, correlations, orders, views
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -57,13 +49,13 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
     app.renderer = ""  # assets/bridge.mjs starts it, once the clientside code is in place
     app.layout = page.layout(services.settings, first_id)
     for tab in (
-        views_tab,
-        assets_tab,
-        correlations_tab,
-        orders_tab,
+        views,
+        assets,
+        correlations,
+        orders,
         constraints_tab,
-        curve_tabs,
-        compare_tab,
+        corners,
+        comparison,
     ):
         tab.register(app)
     app.clientside_callback(

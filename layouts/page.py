@@ -4,31 +4,20 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from frontier.service.settings import Settings
-from layouts import (
-    analyses,
-    assets_tab,
-    compare_tab,
-    constraints_tab,
-    correlations_tab,
-    curve_tabs,
-    data,
-    limits,
-    masthead,
-    orders_tab,
-    source_tabs,
-    views_tab,
-)
+from layouts import constraints_tab, masthead, source_tabs
 from layouts.controls import attributes, button
+from layouts.steps import data, limits, trust
+from layouts.tables import assets, comparison, corners, correlations, orders, views
 
 TABS = {
-    "assets": ("Assets and limits", assets_tab.panel),
-    "correlations": ("Correlations", correlations_tab.panel),
-    "views": ("Views", views_tab.panel),
+    "assets": ("Assets and limits", assets.panel),
+    "correlations": ("Correlations", correlations.panel),
+    "views": ("Views", views.panel),
     "constraints": ("Constraints", constraints_tab.panel),
-    "compare": ("Compare", compare_tab.panel),
-    "orders": ("Orders", orders_tab.panel),
-    "corners": ("Corners", curve_tabs.corners_panel),
-    "segments": ("Segments", curve_tabs.segments_panel),
+    "compare": ("Compare", comparison.panel),
+    "orders": ("Orders", orders.panel),
+    "corners": ("Corners", corners.corners_panel),
+    "segments": ("Segments", corners.segments_panel),
     "history": ("History", source_tabs.history_panel),
     "cells": ("Cells", source_tabs.cells_panel),
 }
@@ -51,7 +40,7 @@ def layout(settings: Settings, first_id: str | None) -> Component:
             masthead.share_dialog(settings),
             masthead.report_dialog(),
             masthead.work_dialog(settings),
-            analyses.uncertainty_dialog(),
+            trust.uncertainty_dialog(),
             data.paste_dialog(),
             data.new_dialog(),
         ],

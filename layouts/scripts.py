@@ -13,7 +13,7 @@ from frontier.service.http.server import YEAR
 from frontier.service.payloads.modules import PLOTLY, imported_from
 from frontier.service.settings import assets_directory
 
-ENTRY = "page/main.mjs"
+ENTRY = "main.mjs"
 GRIDS, GRID_SCRIPT = "dash_ag_grid", "dash_ag_grid.min.js"
 
 

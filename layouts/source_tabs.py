@@ -5,8 +5,8 @@ from dash.development.base_component import Component
 
 from frontier.reading.meaning.kinds import KINDS
 from frontier.reading.words import COLUMN_ROLES
-from layouts import analyses
 from layouts.controls import attributes, button, caption, select, text_field
+from layouts.steps import trust
 
 ROLES = {
     "prices": "Prices",
@@ -52,4 +52,4 @@ def history_panel() -> list[Component]:
     view = html.Div(
         id="history-view", tabIndex=0, role="region", **attributes(aria_label="History")
     )
-    return [*analyses.walk_forward(), html.Div(tools, className="row"), view]
+    return [*trust.walk_forward(), html.Div(tools, className="row"), view]

@@ -33,7 +33,7 @@ ORDER = [
 ]
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
-    for pattern in ("frontier/**/*.py", "layouts/*.py", "app.py")
+    for pattern in ("frontier/**/*.py", "layouts/**/*.py", "app.py")
     for path in ROOT.glob(pattern)
 }
 # The one import from above: `explore` serves the page, and loads it only when it is called.

@@ -1,5 +1,5 @@
 // The crosshair: an overlay on the plot, since Plotly takes several frames to move anything.
-import { element, percent, setText } from "./base.js";
+import { element, percent, setText } from "../common/base.js";
 import { scenarioColour } from "./figure.js";
 
 const moveTo = (node, x, y) => (node.style.transform = `translate(${x}px, ${y}px)`);

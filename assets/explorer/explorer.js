@@ -1,7 +1,7 @@
 // The explorer: plot, map and readout around one cursor.
 // A scene is { curve, marks, scenarios, pins, view }. The explorer keeps the held point, the zoom
 // and its switches in `view`, and reports each change.
-import { button, clamp, csv, element, percent, saveFile, setText, typedPercent } from "./base.js";
+import { button, clamp, csv, element, percent, saveFile, setText, typedPercent } from "../common/base.js";
 import { Crosshair } from "./crosshair.js";
 import { assetPoints } from "./figure.js";
 import { fittedRanges } from "./framing.js";

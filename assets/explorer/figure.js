@@ -1,5 +1,5 @@
 // A scene → Plotly's traces and layout. Plotly's axes are in percent.
-import { cssColour, percent } from "./base.js";
+import { cssColour, percent } from "../common/base.js";
 import { outline } from "./geometry.js";
 import { placeLabels } from "./labels.mjs";
 import { overlayMarks, overlayNames, overlayTraces } from "./overlays.mjs";

@@ -1,5 +1,5 @@
 // The curve on the screen: its point for the pointer, steps along it, and its outline.
-import { clamp } from "./base.js";
+import { clamp } from "../common/base.js";
 
 const HALVINGS = 60;
 const FLAT_PIXELS = 0.05;

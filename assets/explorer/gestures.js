@@ -1,5 +1,5 @@
 // Pointer, touch and keyboard → the explorer's actions.
-import { clamp } from "./base.js";
+import { clamp } from "../common/base.js";
 import { glide } from "./geometry.js";
 
 const CLICK_PIXELS = 5;

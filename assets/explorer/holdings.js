@@ -1,5 +1,5 @@
 // The allocation as sorted bars. Rows are reused, because this runs in every frame of a hover.
-import { button, element, percent, setText } from "./base.js";
+import { button, element, percent, setText } from "../common/base.js";
 
 const FOLDED_ROWS = 12;
 const DUST = 1e-12;

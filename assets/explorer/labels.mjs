@@ -1,5 +1,5 @@
 // Where the plot's labels go: beside their dots and over nothing, or further off with a leader.
-import { clamp } from "./base.js";
+import { clamp } from "../common/base.js";
 
 const LINE_HEIGHT = 14;
 const GAP = 8;

@@ -1,5 +1,5 @@
 // The transition map: the allocation along the frontier as stacked areas, under the plot's risk axis.
-import { clamp, counted, cssColour, element, percent, setText } from "./base.js";
+import { clamp, counted, cssColour, element, percent, setText } from "../common/base.js";
 import { topPlace } from "./geometry.js";
 
 const MOST_BANDS = 60; // the rest share one

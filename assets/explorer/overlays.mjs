@@ -1,5 +1,5 @@
 // What the switches add to the plot, from the overlays that the curve has by now.
-import { cssColour } from "./base.js";
+import { cssColour } from "../common/base.js";
 import { trace } from "./figure.js";
 
 const SYMBOLS = { Benchmark: "x", "Equal weights": "cross", "Equal risk": "hexagon-open" };

@@ -1,5 +1,5 @@
 // One colour for each leading asset, shared by the plot, the map and the bars.
-import { cssColour } from "./base.js";
+import { cssColour } from "../common/base.js";
 
 const SERIES = 10;
 

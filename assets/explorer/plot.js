@@ -1,5 +1,5 @@
 // The Plotly plot, redrawn when the scene, the zoom or the size changes, and never by the pointer.
-import { cssColour, element } from "./base.js";
+import { cssColour, element } from "../common/base.js";
 import { assetPoints, currentPoint, figure as figureOf, legendHeight, riskFreePoint } from "./figure.js";
 import { fittedRanges, stillFits } from "./framing.js";
 import { scale as scaleOf } from "./geometry.js";

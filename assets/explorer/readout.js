@@ -1,5 +1,5 @@
 // The panel beside the plot: the point's figures, its allocation, and ways to move and keep it.
-import { button, counted, element, fixed, percent, setText } from "./base.js";
+import { button, counted, element, fixed, percent, setText } from "../common/base.js";
 import { axisNames, currentPoint, landmarks, scenarioColour } from "./figure.js";
 import { Holdings } from "./holdings.js";
 

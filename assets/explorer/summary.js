@@ -1,5 +1,5 @@
 // The line that says what is on screen, and the start of the offline page.
-import { counted, element, setTheme } from "./base.js";
+import { counted, element, setTheme } from "../common/base.js";
 import { Curve } from "./curve.js";
 import { Explorer } from "./explorer.js";
 

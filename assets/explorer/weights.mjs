@@ -1,6 +1,6 @@
 // The weights along a frontier: whole, or as frontier/service/payloads/abridged.py has cut them down.
 // `held` lists the assets that matter anywhere, and a "column" is a place in that list.
-import { clamp } from "./base.js";
+import { clamp } from "../common/base.js";
 import { unpack } from "./curve.js";
 
 const DUST = 1e-12;

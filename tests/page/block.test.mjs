@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { blockOf, notAmongAssets, placed } from "../../assets/page/tables/block.mjs";
+import { blockOf, notAmongAssets, placed } from "../../assets/tables/block.mjs";
 
 const TABLE = {
   rows: ["Gold", "Bonds", "7203"],

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { likelyName, nameFinder } from "../../assets/page/tables/names.mjs";
+import { likelyName, nameFinder } from "../../assets/tables/names.mjs";
 
 const NAMES = ["U.S. Cash", "U.S. Large Cap", "BRK-B", "Rated A", "1-3Y", "13Y", "Gold"];
 const find = nameFinder(NAMES.map((name) => [name, name]));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { between, optionsFor, parsed, written } from "../../assets/page/cells/ranges.mjs";
+import { between, optionsFor, parsed, written } from "../../assets/steps/data/ranges.mjs";
 
 test("ranges are read and written as in a spreadsheet", () => {
   const forms = {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Session } from "../../assets/page/session/session.mjs";
-import { TabStorage } from "../../assets/page/session/storage.mjs";
+import { Session } from "../../assets/session/session.mjs";
+import { TabStorage } from "../../assets/session/storage.mjs";
 
 const fakeHistory = (state = null) => ({
   state,

@@ -7,7 +7,7 @@ import {
   travelled,
   withoutItems,
   withView,
-} from "../../assets/page/session/state.mjs";
+} from "../../assets/session/state.mjs";
 
 test("no change writes to the state that it is given", () => {
   const pins = [{ id: "a" }, { id: "gone" }];

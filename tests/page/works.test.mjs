@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { stored, unexpired, withWork } from "../../assets/page/session/works.mjs";
+import { stored, unexpired, withWork } from "../../assets/session/works.mjs";
 
 test("an edit takes its work's place, and only links outlast their time", () => {
   let works = withWork([], { id: "link", expires: Infinity }, null);

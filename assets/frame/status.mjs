@@ -1,0 +1,63 @@
+// The notice area: one message at a time, and the progress of the work under way.
+import { button, element } from "../common/base.js";
+import { byId } from "../common/fields.mjs";
+
+const PROGRESS_DELAY_MS = 350; // quick work shows no bar at all
+const DETAILS = " Details: "; // as in frontier/errors.py
+
+/** A message as nodes: its plain words, and any details for specialists, folded away. */
+export function withDetailsFolded(text) {
+  const [plain, ...rest] = text.split(DETAILS);
+  const details = rest.join(" ").replace(/^./, (letter) => letter.toUpperCase());
+  const fold = details && element("details", {}, element("summary", {}, "Details"), details);
+  return [element("p", {}, plain), fold].filter(Boolean);
+}
+
+let timer = null;
+
+export const status = {
+  /** `tone` is "error", "warning" or "info". `controls` are ways out, shown under the text. */
+  say(text, tone = "error", ...controls) {
+    const close = button("Dismiss", status.clear, { class: "link" });
+    const notice = byId("message");
+    notice.className = `notice is-${tone}`;
+    notice.replaceChildren(
+      ...withDetailsFolded(text),
+      element("div", { class: "row" }, ...controls, close),
+    );
+  },
+
+  clear() {
+    byId("message").replaceChildren();
+  },
+
+  begin(text) {
+    status.progress(text);
+    byId("page").ariaBusy = "true";
+    timer ??= setTimeout(() => (byId("progress").hidden = false), PROGRESS_DELAY_MS);
+  },
+
+  /** `share` is how much is done, from 0 to 1, where that is known. */
+  progress(text, share) {
+    const bar = byId("progress-bar");
+    if (share === undefined) bar.removeAttribute("value");
+    else bar.value = share;
+    byId("progress-text").textContent =
+      share === undefined ? text : `${text} ${Math.round(100 * share)}%`;
+  },
+
+  end() {
+    clearTimeout(timer);
+    timer = null;
+    byId("progress").hidden = true;
+    byId("page").ariaBusy = "false";
+  },
+};
+
+/** Call back with the number typed, or null for nothing. Anything else is refused, and false. */
+export function withNumber(typed, parse, then, examples = "5 or 12.5") {
+  const value = parse(typed);
+  if (Number.isNaN(value)) status.say(`"${typed}" is not a number. Type one such as ${examples}.`);
+  else then(value);
+  return !Number.isNaN(value);
+}

@@ -1,0 +1,82 @@
+// The Orders tab: the trades to the held point or to a pin, for a portfolio's value.
+import { callbacks, gridFunctions, setField } from "../../bridge.mjs";
+import { byId, setOptions } from "../../common/fields.mjs";
+import { download } from "../../session/requests.js";
+import { status } from "../../frame/status.mjs";
+import { refreshTab, tabSources } from "../../frame/tabs.js";
+import { enterCells, takePastedCells } from "../../tables/cell-entry.mjs";
+import { typedSum } from "../../tables/figures.mjs";
+
+gridFunctions.shareCount = (count, isSigned) =>
+  count
+    ?.toLocaleString("en", {
+      maximumFractionDigits: 8,
+      signDisplay: isSigned ? "exceptZero" : "auto",
+    })
+    .replace("-", "−") ?? "";
+
+export function setUpOrdersTab(session) {
+  const [tab, choice, field] = ["orders-tab", "order-portfolio", "order-value"].map(byId);
+
+  const fractions = byId("order-fractions");
+  const hasFractions = () => !!session.view.display.fractionalShares;
+  /** The typed value, or else that of the shares held. */
+  const portfolioValue = () => session.view.value ?? session.curve.currentValue;
+
+  const chosen = () => {
+    const { pins, held } = session.viewToSend;
+    const point = held && { name: "Held point", id: session.id, place: held.place };
+    return pins.find(({ name }) => name === choice.value) ?? point;
+  };
+  tabSources.orders = () => ({
+    view: {
+      pins: [chosen()].filter(Boolean),
+      value: session.view.value,
+      display: { fractionalShares: hasFractions() },
+    },
+  });
+
+  session.addEventListener("orders", () => {
+    session.explorer.hold();
+    [tab.hidden, choice.value] = [false, ""];
+    tab.click();
+    if (!portfolioValue()) field.focus();
+  });
+  choice.addEventListener("change", refreshTab);
+  fractions.addEventListener("click", () => {
+    session.explorer.setDisplay("fractionalShares", !hasFractions());
+    fractions.ariaChecked = String(hasFractions());
+    refreshTab();
+  });
+  let shown = null;
+  field.addEventListener("change", () => {
+    const value = typedSum(field.value);
+    shown = undefined; // an emptied field shows the value of the shares again
+    if (value === null || value > 0) session.setView({ value });
+    else status.say(`"${field.value}" is not a value. Type an amount such as 250,000.`);
+  });
+  byId("order-csv").addEventListener("click", async () => {
+    const [pin, value] = [chosen(), portfolioValue()];
+    if (!pin || !value) return status.say("Orders need a portfolio and its value. Give both.");
+    const path = `/api/frontiers/${session.id}/orders.csv?value=${encodeURIComponent(value)}`;
+    const { error } = await download(path, { pin, ...(hasFractions() && { lots: 0 }) });
+    return error && status.say(error);
+  });
+
+  takePastedCells(session, "orders-grid");
+  callbacks.ordersEdited = (events) => {
+    for (const { rowId, colId, value } of events ?? []) enterCells(session, [rowId], colId, value);
+  };
+
+  session.addEventListener("change", () => {
+    const [{ pins }, value] = [session.viewToSend, portfolioValue()];
+    fractions.ariaChecked = String(hasFractions());
+    setOptions(choice, [["", "The held point"], ...pins.map(({ name }) => [name, name])]);
+    if (value) tab.hidden = false;
+    if (value !== shown)
+      setField("order-value", {
+        value: value?.toLocaleString("en", { maximumFractionDigits: 2 }) ?? "",
+      });
+    shown = value;
+  });
+}

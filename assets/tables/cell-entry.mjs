@@ -1,0 +1,31 @@
+// A grid with a row an asset, whose columns are the fields of an edit.
+import { button, counted } from "../common/base.js";
+import { status } from "../frame/status.mjs";
+import { quoted } from "./block.mjs";
+import { cellsChange, meaning } from "./figures.mjs";
+import { enter, onPaste } from "./grids.mjs";
+
+export const enterCells = (session, names, field, text) =>
+  enter(session, () => {
+    const cells = names.map((name) => ({ name, field, text: String(text ?? "") }));
+    return cellsChange(session.curve, { cells });
+  });
+
+/** It always says where the cells went, since they may be out of view. */
+export function takePastedCells(session, id) {
+  const paste = async (place) => {
+    const found = { said: [] };
+    const isTaken = await enter(session, () => {
+      const block = place();
+      const assets = counted(new Set(block.cells.map(({ name }) => name)).size, "asset");
+      found.said.push(`Pasted ${[...new Set(block.filled)].join(", ")} for ${assets}.`);
+      if (block.unused.length) found.said.push(`Left out: ${quoted(block.unused)}.`);
+      return cellsChange(session.curve, block, found);
+    });
+    if (!isTaken) return;
+    if ("value" in found) session.setView({ value: found.value });
+    const undo = button("Undo", () => session.undo());
+    status.say([...new Set(found.said)].join(" "), "info", undo);
+  };
+  onPaste(session, id, paste, meaning);
+}

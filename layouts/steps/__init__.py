@@ -1,0 +1,1 @@
+"""The panels of the five steps, one module a step. assets/steps/ has their scripts."""

@@ -1,0 +1,1 @@
+"""The page's grids, and the callbacks that fill them."""
