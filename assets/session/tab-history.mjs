@@ -1,0 +1,90 @@
+// The tab's history. An entry has the state at its address, so that a reload or Back restores it,
+// and the `screen` that was on show. See docs/formats.md.
+
+const VERSION = 3;
+const DELAY_MS = 150; // browsers limit how often the history may be written
+const EARLIER = "An earlier change";
+
+/** Version 1 had no number, and bare ids for steps. In 2, pending entries were no steps. */
+function migrated({ version = 1, ...kept }) {
+  if (version >= VERSION) return version === VERSION ? kept : null;
+  const { id, pending } = kept;
+  const stepOf = (step) => ({
+    label: EARLIER,
+    pending: [],
+    ...(version === 1 ? { id: step } : step),
+  });
+  const entries = [...pending];
+  const future = kept.future.toReversed().map(({ entry }, k) => {
+    if (!entry) return stepOf(kept.future.at(-1 - k));
+    entries.push(entry);
+    return { label: EARLIER, id, pending: [...entries] };
+  });
+  const entered = pending.map((_, k) => ({ label: EARLIER, id, pending: pending.slice(0, k) }));
+  const past = [...kept.past.map(stepOf), ...entered];
+  return { ...kept, past, future: future.toReversed(), isOfEarlierRelease: true };
+}
+
+export class TabHistory {
+  #history;
+  #pathOf;
+  #entry = null;
+  #timer = null;
+  /** The id in the address bar. */
+  address = null;
+
+  /** `pathOf` gives the path for an id, or for null. */
+  constructor(history, pathOf) {
+    [this.#history, this.#pathOf] = [history, pathOf];
+  }
+
+  get screen() {
+    return this.#history.state?.screen ?? {};
+  }
+
+  /** The browser is at an entry with this address. Gives what was kept there, if anything. */
+  arrive(address) {
+    clearTimeout(this.#timer);
+    [this.address, this.#entry, this.#timer] = [address, null, null];
+    const kept = this.#history.state?.frontier;
+    return kept ? migrated(kept) : null;
+  }
+
+  /** Keep a state, and how its saving stands. One with another address gets a new entry. */
+  keep({ address, id, view, pending, past, future, reading }, saving) {
+    if (address !== this.address) this.#push(this.screen, address);
+    this.#entry = {
+      version: VERSION,
+      address,
+      id,
+      view,
+      pending,
+      past,
+      future,
+      reading,
+      ...saving,
+    };
+    this.#timer ??= setTimeout(() => this.flush(), DELAY_MS);
+  }
+
+  /** Show another screen at this address, in a new entry. */
+  go(changes) {
+    this.#push({ ...this.screen, ...changes }, this.address);
+    this.flush();
+  }
+
+  flush(changes = {}) {
+    clearTimeout(this.#timer);
+    this.#timer = null;
+    if (!this.#entry) return;
+    const state = { frontier: { ...this.#entry, ...changes }, screen: this.screen };
+    this.#history.replaceState(state, "", this.#pathOf(this.address));
+  }
+
+  #push(screen, address) {
+    // A save that is under way goes on, so the entry that is left has nothing to make up for.
+    this.flush({ isSaved: true });
+    this.address = address;
+    this.#history.pushState({ screen }, "", this.#pathOf(address));
+  }
+}
