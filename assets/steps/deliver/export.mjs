@@ -1,0 +1,38 @@
+// Files to take away: the server's exports, the plot as a picture, and the crosshair's weights.
+import { saveFile } from "../../common/base.js";
+import { byId, onClick } from "../../common/fields.mjs";
+import { status } from "../../frame/status.mjs";
+import { download } from "../../session/requests.js";
+
+const PATIENCE_MS = 2000;
+const WRITING = "The file is being written. It is saved when it is ready, and you can work on.";
+
+async function save(session, format) {
+  if (format === "png" || format === "svg") {
+    return saveFile(`frontier.${format}`, await session.explorer.plot.image(format));
+  }
+  const slow = setTimeout(() => status.say(WRITING, "info"), PATIENCE_MS);
+  const path = `/api/frontiers/${session.id}/export.${format}`;
+  const { error } = await download(path, { view: session.viewToSend });
+  clearTimeout(slow);
+  if (error) return status.say(error);
+  return byId("message").textContent.includes(WRITING) && status.clear();
+}
+
+export function setUpExport(session) {
+  const choices = [...document.querySelectorAll("[data-export]")];
+  for (const choice of choices) {
+    choice.addEventListener("click", async () => {
+      choice.ariaBusy = "true";
+      await save(session, choice.dataset.export);
+      choice.ariaBusy = "false";
+    });
+  }
+  onClick("download-portfolio", () => session.explorer.downloadWeights());
+  session.addEventListener("change", () => {
+    const { dots, pins } = session.view;
+    const lacking = { "csv?table=dots": !dots, "csv?table=pins": !pins.length };
+    for (const choice of choices) choice.hidden = !!lacking[choice.dataset.export];
+    byId("deliver-stale").hidden = !session.pending.length;
+  });
+}
