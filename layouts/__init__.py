@@ -1,1 +1,1 @@
-"""The Dash page, one module a panel, and its servers. assets/page/ has the panels' scripts."""
+"""The Dash page and its servers. assets/ has the page's scripts."""

@@ -8,7 +8,7 @@ from frontier.service.refusals import refusal
 from frontier.service.services import Services
 from frontier.service.settings import Settings, assets_directory
 from frontier.service.storage.upkeep import keep_sweeping
-from layouts import constraints_tab, page
+from layouts import page
 from layouts.scripts import ScriptsWithoutGrids, script_tags, serve_modules
 from layouts.tables import assets, comparison, corners, correlations, orders, views
 
@@ -48,16 +48,15 @@ def create_app(services: Services, first_id: str | None = None) -> Flask:
     app.scripts = ScriptsWithoutGrids(serve_locally=True, eager=False)  # type: ignore[no-untyped-call]
     app.renderer = ""  # assets/bridge.mjs starts it, once the clientside code is in place
     app.layout = page.layout(services.settings, first_id)
-    for tab in (
+    for table in (
         views,
         assets,
         correlations,
         orders,
-        constraints_tab,
         corners,
         comparison,
     ):
-        tab.register(app)
+        table.register(app)
     app.clientside_callback(
         ClientsideFunction("frontier", "showError"), Input("callback-error", "data")
     )

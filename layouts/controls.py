@@ -1,6 +1,7 @@
 """The building blocks that the panels share."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import dash_ag_grid as dag
@@ -10,6 +11,16 @@ from dash.development.base_component import Component
 from frontier.text import JsonObject
 
 
+@dataclass(frozen=True)
+class Panel:
+    """One page of a step. One that `is_wide` takes room from the plot, for a table."""
+
+    name: str
+    label: str
+    content: Sequence[Component]
+    is_wide: bool = False
+
+
 def attributes(**named: object) -> JsonObject:
     """Keyword arguments for HTML attributes with hyphens: aria_label becomes aria-label."""
     return {name.replace("_", "-"): value for name, value in named.items()}
@@ -17,6 +28,19 @@ def attributes(**named: object) -> JsonObject:
 
 def button(text: Any, **props: Any) -> Component:
     return html.Button(text, type="button", **props)
+
+
+def opener(text: str, panel: str, **props: Any) -> Component:
+    """A button that opens the panel of this name."""
+    return button(text, **attributes(data_opens=panel), **props)
+
+
+def switch(text: str, id: str) -> Component:
+    return button(text, id=id, role="switch", **attributes(aria_checked="false"))
+
+
+def section(title: str, *children: Component, **props: Any) -> Component:
+    return html.Div([html.H2(title), *children], className="section", **props)
 
 
 def labelled(label: Any, control: Any, wide: bool = False, **props: Any) -> Component:
@@ -43,18 +67,18 @@ def caption(text: str, **props: Any) -> Component:
 def dialog(id: str, title: str, children: Sequence[Component]) -> Component:
     close = button("Close", className="link", **attributes(data_close=""))
     body = html.Div(
-        [html.Div([html.H2(title), close], className="links"), *children], className="stack"
+        [html.Div([html.H2(title), close], className="dialog-head"), *children], className="stack"
     )
     return html.Dialog(body, id=id, **attributes(aria_label=title))
 
 
-def grid(id: str, height: int = 280, options: JsonObject | None = None, **props: Any) -> Component:
+def grid(id: str, options: JsonObject | None = None, **props: Any) -> Component:
     """An AG Grid with the page's defaults. `options` add to its grid options."""
     leave = {"function": "leaveGrid(params)"}
     made: Component = dag.AgGrid(
         id=id,
         className="grid",
-        style={"height": height},
+        style={"height": None},  # the style sheet lets it fill its panel
         defaultColDef={"flex": 1, "minWidth": 105, "cellDataType": False, "suppressMovable": True},
         dashGridOptions={
             "rowHeight": 30,
@@ -91,7 +115,7 @@ def figure_column(
         heading,
         type="rightAligned",
         editable=editable,
-        minWidth=min(max(100, 8 * len(heading) + 28), 190),
+        minWidth=min(max(72, 7 * len(heading) + 24), 190),
         cellClass=classes,
         valueFormatter={"function": formatter},
     )

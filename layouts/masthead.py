@@ -1,105 +1,94 @@
-"""The bar at the top of the page, and the dialogs that it opens."""
+"""The bar at the top of the page, and its dialogs: the user's studies, and a new one."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from frontier.service.settings import Settings
-from layouts.controls import attributes, button, caption, dialog, text_field
-
-FILES = {
-    "html": ("Interactive page (HTML)", "One file whose crosshair works offline, to send on"),
-    "xlsx": ("Workbook (xlsx)", "A chart, corners, pins and scenarios, with the inputs and limits"),
-    "npz": ("Problem file", "Everything needed to load this frontier again"),
-    "json": ("JSON", "Corners, segments, dots and pins, for a program"),
-}
-TABLES = {"corners": "Corners", "segments": "Segments", "dots": "Dots", "pins": "Pinned"}
+from frontier.study.examples import EXAMPLES
+from frontier.text import JsonObject
+from layouts.controls import attributes, button, caption, dialog, section, select, text_field
 
 
 def masthead() -> Component:
-    theme = attributes(aria_label="Switch between light and dark")
-    actions = [
-        button("Undo", id="undo", className="quiet"),
-        button("Redo", id="redo", className="quiet"),
-        button("◐", id="theme", className="quiet", title="Light or dark", **theme),
-        button("Report", id="report"),
-        button("Export", id="export"),
-        button("Share", id="share", className="primary"),
+    """The bar, in its two forms: for working, and for presenting."""
+    working = [
+        html.H1("Frontier Explorer"),
+        button(html.Span(), id="study", className="quiet opens-menu", title="Your studies"),
+        html.Span(id="save-state", className="caption"),
+        button("New", id="new", className="quiet"),
+        button(["Undo", html.Small()], id="undo", className="quiet", disabled=True),
+        button("Redo", id="redo", className="quiet", hidden=True),
+        button("Present", id="present"),
+    ]
+    presenting = [
+        html.H1(id="presented-title"),
+        button("", id="presented-warnings", className="quiet"),
+        html.Div(id="warnings-menu", className="stack", hidden=True),
+        button("◐", className="quiet", **attributes(data_theme="", aria_label="Light or dark")),
+        button("Edit a copy", id="edit-copy"),
+        button("Exit", id="stop-presenting"),
     ]
     return html.Header(
         [
             html.A("Skip to the plot", id="skip", href="#frontier-graph"),
-            html.H1("Frontier Explorer"),
-            html.Div(id="summary"),
-            html.Div(actions, className="row"),
-        ],
-        className="masthead",
+            html.Div(working, className="masthead when-working"),
+            html.Div(presenting, className="masthead when-presenting"),
+        ]
     )
 
 
-def export_dialog() -> Component:
-    def row(choices: dict[str, str]) -> Component:
-        buttons = [button(text, **attributes(data_export=key)) for key, text in choices.items()]
-        return html.Div(buttons, className="row")
-
-    files = [
-        button(
-            [html.Strong(name), html.Span(description, className="caption")],
-            className="export-choice",
-            **attributes(data_export=suffix),
-        )
-        for suffix, (name, description) in FILES.items()
-    ]
-    tables = row({f"csv?table={table}": text for table, text in TABLES.items()})
-    pictures = row({"png": "PNG", "svg": "SVG"})
-    parts = [*files, html.H3("One table, as CSV"), tables, html.H3("The plot"), pictures]
-    stale = html.P(
-        "Your latest entries have no frontier. An export has the last good one.",
-        id="export-stale",
-        className="complaint",
+def terms(settings: Settings) -> JsonObject:
+    """How long this server keeps a study, in words, as attributes for the page's scripts."""
+    days = settings.study_term_days
+    lasting = f"for {days:g} days after its last change" if days else "until you delete it"
+    term = (
+        f"This server keeps a study with a name, a proposal or a kept frontier {lasting}, "
+        f"and any other for {settings.keep_days:g} days."
     )
-    return dialog("export-dialog", "Export", [stale, *parts])
+    if settings.is_temporary:
+        term = "Studies and links last until the Python process that serves this page ends."
+    return attributes(data_term=term, data_is_temporary="yes" * settings.is_temporary)
 
 
-def share_dialog(settings: Settings) -> Component:
-    promise = html.P(
-        "A link opens this problem with its limits, scenarios, pins and held point. "
-        "Anyone who has it can look and experiment; nothing they do changes it."
-    )
-    expiry = caption(
-        "A link lasts until you delete it. "
-        f"Unshared work expires after {settings.keep_days:g} days."
-    )
-    made_here = [html.H3("Links made in this browser"), html.Ul(id="own-links", className="items")]
-    parts = [
-        promise,
-        expiry,
-        html.Div(button("Make a link", id="make-link", className="primary")),
-        html.Div(id="share-result", role="status"),
-        html.Section(made_here, id="own-links-section"),
-    ]
-    return dialog("share-dialog", "Share", parts)
-
-
-def report_dialog() -> Component:
-    tools = [
-        button("Print, or save as PDF", id="print-report", className="primary"),
-        button("Save as HTML", id="save-report"),
-        caption("Its title is the study's name, and its proposals are the pins."),
-    ]
-    parts = [html.Div(tools, className="row"), html.P(id="report-status", role="status")]
-    return dialog("report-dialog", "Report", [*parts, html.Div(id="report-view")])
-
-
-def work_dialog(settings: Settings) -> Component:
-    """The dialog that renames the study, and lists this browser's recent work."""
+def study_dialog() -> Component:
+    """The dialog that names this study, states how long it is kept, and lists the others."""
     name = [text_field("This study's name", "study-name"), button("Rename", id="rename-study")]
     parts = [
-        html.Div(name, className="keep"),
-        html.H3("Recent work in this browser"),
-        html.Ul(id="recent-work", className="recent"),
-        caption(
-            f"The server keeps unshared work for {settings.keep_days:g} days. Share keeps it for "
-            "good. This list is in your browser alone."
+        html.Div(name, className="with-button"),
+        caption("", id="study-term"),
+        html.H3("In this browser"),
+        html.Ul(id="known-studies", className="items"),
+        html.Div(
+            button("Switch between light and dark", className="link", **attributes(data_theme=""))
         ),
     ]
-    return dialog("work-dialog", "Your work", parts)
+    return dialog("study-dialog", "Your studies", parts)
+
+
+def new_dialog() -> Component:
+    """The dialog that starts a study: on an example, or on a small table that is typed in."""
+    examples = [
+        button(label, **attributes(data_example=key)) for key, (label, _) in EXAMPLES.items()
+    ]
+    periods = {"annual": "Yearly", "quarterly": "Quarterly", "monthly": "Monthly"}
+    about = [
+        text_field("Name", "new-title", "optional"),
+        select("The figures are", "new-period", periods),
+    ]
+    actions = [
+        button("Draw the frontier", id="new-draw", className="primary"),
+        button("Add a row", id="new-row"),
+    ]
+    parts = [
+        caption("A new study has its own address. The one that is open stays as it is."),
+        section("From files", html.Div(button("Start afresh, to drop files", id="new-empty"))),
+        section("From an example", html.Div(examples, className="examples")),
+        section(
+            "From figures that you type or paste",
+            html.Div(about, className="pair"),
+            html.Div(id="new-table", className="scroller"),
+            html.P(id="new-error", className="complaint", role="alert"),
+            html.Div(actions, className="row"),
+        ),
+    ]
+    return dialog("new-dialog", "New study", parts)

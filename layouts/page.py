@@ -1,51 +1,47 @@
-"""The layout of the whole page: the masthead, the sidebar, the plot, the tabs and the dialogs."""
+"""The frame of the page: the masthead, the five steps beside the explorer, and the notices."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from frontier.service.settings import Settings
-from layouts import constraints_tab, masthead, source_tabs
-from layouts.controls import attributes, button
-from layouts.steps import data, limits, trust
-from layouts.tables import assets, comparison, corners, correlations, orders, views
-
-TABS = {
-    "assets": ("Assets and limits", assets.panel),
-    "correlations": ("Correlations", correlations.panel),
-    "views": ("Views", views.panel),
-    "constraints": ("Constraints", constraints_tab.panel),
-    "compare": ("Compare", comparison.panel),
-    "orders": ("Orders", orders.panel),
-    "corners": ("Corners", corners.corners_panel),
-    "segments": ("Segments", corners.segments_panel),
-    "history": ("History", source_tabs.history_panel),
-    "cells": ("Cells", source_tabs.cells_panel),
-}
-OPTIONAL_TABS = ("orders", "history", "cells")
+from layouts import masthead
+from layouts.controls import Panel, attributes, button, opener
+from layouts.steps import compare, data, deliver, limits, trust
+from layouts.tables import corners
 
 
 def layout(settings: Settings, first_id: str | None) -> Component:
     """The page's components. `first_id` is the frontier to open on, in place of the example."""
-    sidebar = html.Aside(
-        [data.panel(settings), *limits.panels()],
-        className="sidebar card",
-        **attributes(aria_label="Data and limits"),
+    steps = {
+        "Data": data.panels(settings),
+        "Limits": limits.panels(),
+        "Trust": trust.panels(),
+        "Compare": compare.panels(),
+        "Deliver": deliver.panels(),
+    }
+    side = html.Div(
+        [
+            html.Div(list(map(_tab, steps)), role="tablist", **attributes(aria_label="Steps")),
+            data.strip(settings),
+            *map(_step, steps, steps.values()),
+            _curve_tables(),
+        ],
+        id="steps",
+        className="card",
     )
     page = html.Div(
         [
             masthead.masthead(),
-            html.Main([sidebar, html.Div(id="explorer"), _tabs()], className="workspace"),
+            html.Main([side, html.Div(id="explorer")]),
             _notices(),
-            masthead.export_dialog(),
-            masthead.share_dialog(settings),
-            masthead.report_dialog(),
-            masthead.work_dialog(settings),
-            trust.uncertainty_dialog(),
+            masthead.study_dialog(),
+            masthead.new_dialog(),
             data.paste_dialog(),
-            data.new_dialog(),
+            deliver.report_dialog(),
         ],
         id="page",
         **attributes(data_prefix=settings.url_prefix, data_first=first_id or ""),
+        **masthead.terms(settings),
     )
     # Dash would count the clicks on everything that has an id, and draw it again for each.
     for component in [page, *page._traverse()]:
@@ -54,40 +50,64 @@ def layout(settings: Settings, first_id: str | None) -> Component:
     return page
 
 
-def _tabs() -> Component:
-    tabs, panels = [], []
-    for name, (label, panel) in TABS.items():
-        state = attributes(aria_selected="false", aria_controls=f"{name}-panel", data_tab=name)
-        tabs.append(
-            button(label, id=f"{name}-tab", role="tab", hidden=name in OPTIONAL_TABS, **state)
-        )
-        panels.append(
-            html.Div(
-                [*panel(), dcc.Store(f"{name}-source")],
-                id=f"{name}-panel",
-                role="tabpanel",
-                className="stack",
-                hidden=True,
-                **attributes(aria_labelledby=f"{name}-tab"),
-            )
-        )
-    close = button("Hide", id="close-tab", className="link", hidden=True)
-    head = html.Div([html.Div(tabs, role="tablist"), close], className="tabs-head")
-    return html.Section([head, *panels], className="tabs card")
+def _tab(step: str) -> Component:
+    state = attributes(aria_selected="false", aria_controls=f"{step.lower()}-step")
+    return button(step, id=f"{step.lower()}-tab", role="tab", **state)
+
+
+def _step(step: str, panels: list[Panel]) -> Component:
+    return html.Div(
+        [_links(panels), *map(_panel, panels)],
+        id=f"{step.lower()}-step",
+        role="tabpanel",
+        className="step",
+        hidden=True,
+        **attributes(aria_labelledby=f"{step.lower()}-tab"),
+    )
+
+
+def _curve_tables() -> Component:
+    """The tables of the curve itself. They open from the plot, in the place of a step."""
+    panels = corners.panels()
+    close = button("Close", id="close-curve", className="link")
+    return html.Section(
+        [_links(panels, close), *map(_panel, panels)],
+        className="step",
+        hidden=True,
+        **attributes(aria_label="The curve"),
+    )
+
+
+def _links(panels: list[Panel], *more: Component) -> Component:
+    """The row that chooses among a step's panels, if it has several."""
+    links = [opener(panel.label, panel.name) for panel in panels]
+    return html.Div([*links, *more], className="panel-links", hidden=len(panels) == 1)
+
+
+def _panel(panel: Panel) -> Component:
+    """A panel, with the store through which its script asks Dash to fill its grid."""
+    return html.Div(
+        [*panel.content, dcc.Store(f"{panel.name}-source")],
+        id=f"{panel.name}-panel",
+        className="panel is-wide" if panel.is_wide else "panel",
+        hidden=True,
+        **attributes(data_panel=panel.name),
+    )
 
 
 def _notices() -> Component:
-    """The progress bar of a running job, and the area for messages."""
+    """The progress of a running job, and the place for messages. They have room of their own."""
     progress = [
         html.Span(id="progress-text"),
         html.Progress(id="progress-bar", **attributes(aria_labelledby="progress-text")),
-        button("Cancel", id="cancel"),
+        button("Cancel", id="cancel", className="link"),
     ]
-    return html.Div(
+    return html.Section(
         [
-            html.Div(progress, id="progress", className="notice", hidden=True),
             html.Div(id="message", className="notice", role="alert"),
+            html.Div(progress, id="progress", className="notice", hidden=True),
             dcc.Store("callback-error"),
         ],
         className="notices",
+        **attributes(aria_label="Notices"),
     )

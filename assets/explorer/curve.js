@@ -84,11 +84,11 @@ export class Curve extends Shape {
     Object.assign(this, { title, names, openTop, farPlace, limits, certificate, seconds, notes });
     this.cautions = payload.cautions;
     this.method = payload.method;
-    const { isAveraged, forecast, period, isExample, setAside, renamed, figuresMark } = payload;
+    const { isAveraged, forecast, period, isExample, setAside, renamed } = payload;
     Object.assign(this, { isAveraged, forecast, period, isExample, setAside, renamed });
     const { compoundHeading, sharedSettings } = payload;
     Object.assign(this, { compoundHeading, sharedSettings });
-    this.figuresMark = figuresMark;
+    this.isNamed = payload.isNamed;
     // What a switch adds to the plot is kept with its curve, and so is never another's.
     this.overlays = {};
     this.groups = new Map(payload.groups);

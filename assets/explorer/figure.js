@@ -2,7 +2,7 @@
 import { cssColour, percent } from "../common/base.js";
 import { outline } from "./geometry.js";
 import { placeLabels } from "./labels.mjs";
-import { overlayMarks, overlayNames, overlayTraces } from "./overlays.mjs";
+import { overlayMarks, overlayLines, overlayNames } from "./overlays.mjs";
 
 const MOST_LABELLED = 70;
 const MOST_DRAWN = 5000;
@@ -10,7 +10,6 @@ const DOT_PIXELS = 4;
 const SIXTHS = Array.from({ length: 6 }, (_, k) => (k * Math.PI) / 3);
 const LONGEST_LABEL = 30;
 const SCENARIO_DASHES = ["dash", "dot", "dashdot", "longdash"];
-const LABEL_SIZE = 11.5;
 const KEY = { row: 20, sample: 48, letter: 6.5 }; // pixels, in Plotly's legend
 const [MARKET_LINE, THIS_FRONTIER] = ["Capital market line", "This frontier"];
 const UNLIMITED = "Any number and size of holdings";
@@ -26,7 +25,7 @@ const asText = (text) =>
 const shortened = (text, most = LONGEST_LABEL) =>
   text.length > most ? `${text.slice(0, most - 1)}…` : text;
 
-export const trace = (uid, points, style) => ({
+const trace = (uid, points, style) => ({
   uid,
   type: "scatter",
   x: points.map(({ x }) => 100 * x),
@@ -35,6 +34,9 @@ export const trace = (uid, points, style) => ({
   showlegend: false,
   ...style,
 });
+
+/** In pixels. It is larger while the page is presented. */
+export const plotTypeSize = () => parseFloat(cssColour("plot-type"));
 
 export const scenarioColour = (index) => `series-${[2, 3, 4, 6, 5][index % 5]}`;
 
@@ -116,16 +118,13 @@ function markedPoints(scene) {
     const text = `Risk-free ${percent(view.risk_free)}`;
     marked.push({ ...riskFree, text, symbol: "circle-open", size: 8, always: true });
   }
-  for (const pin of pins) {
-    const { x, y } = pin.curve.pointAt(pin.place);
-    const scale = pin.curve.isRescaled(curve) ? curve.period.scale / pin.curve.period.scale : 1;
-    const isStale = pin.curve.figuresMark !== curve.figuresMark;
+  for (const { name, point, overtaken } of pins) {
     marked.push({
-      x: x * Math.sqrt(scale),
-      y: y * scale,
-      text: isStale ? `${shortened(pin.name, 18)}, as pinned` : pin.name,
-      symbol: isStale ? "triangle-down-open" : "triangle-down",
-      size: 11,
+      ...point,
+      text: overtaken ? `${shortened(name, 18)} (overtaken)` : name,
+      symbol: overtaken ? "triangle-down-open" : "triangle-down",
+      colour: cssColour(overtaken ? "alert" : "accent"),
+      size: 12,
       always: true,
       isPin: true,
     });
@@ -217,9 +216,10 @@ export const legendHeight = (scene, width) => {
     ...scenarios.map(({ name }) => shortened(name)),
     ...(scenarios.length ? [THIS_FRONTIER] : []),
   ];
-  const widths = names.map((name) => KEY.sample + KEY.letter * name.length);
-  if (widths.reduce((a, b) => a + b, 0) < width) return names.length ? KEY.row : 0;
-  return KEY.row * Math.ceil(names.length / Math.max(Math.floor(width / Math.max(...widths)), 1));
+  const [row, letter] = [KEY.row, KEY.letter].map((size) => (size * plotTypeSize()) / 11.5);
+  const widths = names.map((name) => KEY.sample + letter * name.length);
+  if (widths.reduce((a, b) => a + b, 0) < width) return names.length ? row : 0;
+  return row * Math.ceil(names.length / Math.max(Math.floor(width / Math.max(...widths)), 1));
 };
 
 export const figure = (scene, scale, palette) => {
@@ -227,6 +227,7 @@ export const figure = (scene, scale, palette) => {
   const [ink, muted, accent, surface, rule] = ["ink", "muted", "accent", "surface", "rule"].map(
     cssColour,
   );
+  const typeSize = plotTypeSize();
   const family = getComputedStyle(document.body).fontFamily;
   const outlines = [curve, ...scenarios.map((one) => one.curve)].map((one) =>
     outline(one, scale),
@@ -247,7 +248,10 @@ export const figure = (scene, scale, palette) => {
     ...one,
     text: shortened(one.text),
   }));
-  const lines = [...overlayTraces(scene), ...guides(scene, scale, muted)];
+  const overlays = overlayLines(scene).map(([uid, points, style]) =>
+    trace(uid, points, { mode: "lines", showlegend: true, ...style }),
+  );
+  const lines = [...overlays, ...guides(scene, scale, muted)];
   const drawn = lines
     .filter(({ fill }) => !fill)
     .map(({ x, y }) => x.map((risk, k) => ({ x: risk / 100, y: y[k] / 100 })));
@@ -256,7 +260,7 @@ export const figure = (scene, scale, palette) => {
     ...wanted.map(scale.toPixels),
     ...marks.dots.map((place) => scale.toPixels(curve.pointAt(place))),
   ];
-  const labels = placeLabels(wanted, obstacles, scale, `${LABEL_SIZE}px ${family}`);
+  const labels = placeLabels(wanted, obstacles, scale, `${typeSize}px ${family}`, typeSize);
   const leaders = labels.flatMap(({ leader }) => (leader ? [...leader, { x: NaN, y: NaN }] : []));
   const onCurve = (places) => places.map((place) => curve.pointAt(place));
   const corners = view.display.corners ? [...curve.returns.keys()].slice(curve.firstCorner) : [];
@@ -292,7 +296,7 @@ export const figure = (scene, scale, palette) => {
       name: curve.isAveraged ? "Averaged" : THIS_FRONTIER,
       showlegend: scenarios.length > 0,
       opacity: marks.dots.length ? 0.25 : 1,
-      line: { color: accent, width: 2.5, simplify: false },
+      line: { color: accent, width: typeSize / 4.4, simplify: false },
     }),
     ...[curve, ...scenarios.map((one) => one.curve)].map((one, k) =>
       trace(`lone-${k}`, lonePoints(one), {
@@ -312,7 +316,7 @@ export const figure = (scene, scale, palette) => {
     trace("marks", marked, {
       mode: "markers",
       marker: {
-        color: ink,
+        color: marked.map((one) => one.colour ?? ink),
         symbol: marked.map((one) => one.symbol),
         size: marked.map((one) => one.size),
         opacity: 1,
@@ -324,15 +328,15 @@ export const figure = (scene, scale, palette) => {
       text: labels.map(({ text }) => asText(text)),
       textposition: labels.map(({ position }) => position),
       textfont: {
-        size: LABEL_SIZE,
-        color: labels.map(({ symbol }) => (symbol ? ink : muted)),
+        size: typeSize,
+        color: labels.map(({ symbol, colour }) => colour ?? (symbol ? ink : muted)),
         shadow: Array(4).fill(`0 0 3px ${surface}`).join(), // hides the lines behind it
       },
     }),
   ];
 
   const axis = (text, range, standoff) => ({
-    title: { text, standoff, font: { size: 12 } },
+    title: { text, standoff, font: { size: typeSize + 0.5 } },
     range: range.map((edge) => 100 * edge),
     autorange: false,
     automargin: false,
@@ -346,7 +350,7 @@ export const figure = (scene, scale, palette) => {
   const names = axisNames(curve);
   const titled = (active, total) => `${curve.benchmark ? active : total}, ${curve.period.words}`;
   const layout = {
-    font: { family, size: 11.5, color: muted },
+    font: { family, size: typeSize, color: muted },
     paper_bgcolor: surface,
     plot_bgcolor: surface,
     xaxis: axis(titled(names.x, "Risk (standard deviation)"), scale.ranges.slice(0, 2), 8),

@@ -14,10 +14,12 @@ function pointerIn(node, event) {
 
 /** `surface` tells the explorer whether the pointer is on the plot or on the map. */
 function followPointer(explorer, node, surface) {
-  const locate = (event) => ({ ...pointerIn(node, event), surface });
+  const locate = (event) => ({ ...pointerIn(node, event), surface, time: event.timeStamp });
   let pressed = null;
   node.addEventListener("pointermove", (event) => explorer.point(locate(event)));
-  node.addEventListener("pointerleave", () => explorer.leave());
+  node.addEventListener("pointerleave", ({ timeStamp, pointerType }) =>
+    explorer.leave({ time: timeStamp, isTouch: pointerType === "touch" }),
+  );
   node.addEventListener("pointerdown", (event) => {
     if (event.button !== 0 || !event.isPrimary) return;
     pressed = locate(event);

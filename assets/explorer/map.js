@@ -1,8 +1,9 @@
 // The transition map: the allocation along the frontier as stacked areas, under the plot's risk axis.
 import { clamp, counted, cssColour, element, percent, setText } from "../common/base.js";
+import { plotTypeSize } from "./figure.js";
+import { MOST_BANDS, notable } from "./palette.mjs";
 import { topPlace } from "./geometry.js";
 
-const MOST_BANDS = 60; // the rest share one
 const PIXELS_A_STEP = 3;
 const PAD = 6;
 const LONE_PIXELS = 6; // the width of a top that is one portfolio
@@ -42,7 +43,6 @@ export class TransitionMap {
     this.grouping.value = column;
     Object.assign(this, { curve, title: column });
     Object.assign(this, column ? groupBands(curve, palette) : assetBands(curve, palette));
-    this.#listBands();
 
     const [width, height, density] = [
       this.area.clientWidth,
@@ -53,6 +53,7 @@ export class TransitionMap {
     const pen = this.canvas.getContext("2d");
     pen.scale(density, density);
     const stacks = this.#samples(scale).map((sample) => ({ ...sample, ...this.#stack(sample.place) }));
+    this.#listBands(stacks);
     const highest = Math.max(1, ...stacks.map(({ long }) => long.at(-1)));
     const lowest = Math.min(0, ...stacks.map(({ short }) => short.at(-1)));
     const perWeight = (height - 2 * PAD) / (highest - lowest);
@@ -75,7 +76,7 @@ export class TransitionMap {
     stacks.forEach(({ x, endsGap }, k) => {
       if (endsGap && k) pen.fillRect(stacks[k - 1].x, 0, x - stacks[k - 1].x, height);
     });
-    pen.font = `11.5px ${getComputedStyle(document.body).fontFamily}`;
+    pen.font = `${plotTypeSize()}px ${getComputedStyle(document.body).fontFamily}`;
     Object.assign(pen, {
       textAlign: "right",
       textBaseline: "middle",
@@ -141,9 +142,15 @@ export class TransitionMap {
     return { long, short };
   }
 
-  #listBands() {
-    const named = this.bands.filter((band) => band.listed);
-    if (named.length < this.bands.length) named.push({ name: "Others", colour: "var(--other)" });
+  #listBands(stacks) {
+    const size = (edges, band) => Math.abs(edges[band] - (edges[band - 1] ?? 0));
+    const peaks = this.bands.slice(0, MOST_BANDS).map((_, band) =>
+      Math.max(0, ...stacks.map(({ long, short }) => size(long, band) + size(short, band))),
+    );
+    const named = notable(peaks).map((band) => this.bands[band]);
+    if (this.bands.length > MOST_BANDS || named.length < peaks.filter(Boolean).length)
+      named.push({ name: "Others", colour: "var(--other)" });
+    this.legend.classList.toggle("is-long", named.length > 14);
     this.legend.replaceChildren(
       ...named.map(({ name, colour }) =>
         element("li", { title: name }, element("i", { style: `background:${colour}` }), name),
@@ -156,12 +163,10 @@ function assetBands(curve, palette) {
   const bandOf = new Int32Array(curve.held.length).fill(MOST_BANDS);
   const bands = palette.ranking.slice(0, MOST_BANDS).map((column, band) => {
     const asset = curve.held[column];
-    const listed = palette.leads(asset);
     bandOf[column] = band;
     return {
       name: curve.names[asset],
-      colour: listed ? palette.ofAsset(asset) : palette.greys[(band + 1) % 2],
-      listed,
+      colour: palette.hasColour(asset) ? palette.ofAsset(asset) : palette.greys[(band + 1) % 2],
     };
   });
   const rest = curve.held.length - MOST_BANDS;
@@ -174,7 +179,6 @@ function groupBands(curve, { groups, members, series, greys }) {
   const bands = [...groups].map(([name, band]) => ({
     name: name || "No group",
     colour: series[band] ?? greys[band % 2],
-    listed: band < series.length,
   }));
   if (bands.length > MOST_BANDS + 1) {
     const name = counted(bands.length - MOST_BANDS, "other group");

@@ -1,19 +1,17 @@
 // What the switches add to the plot, from the overlays that the curve has by now.
 import { cssColour } from "../common/base.js";
-import { trace } from "./figure.js";
 
 const SYMBOLS = { Benchmark: "x", "Equal weights": "cross", "Equal risk": "hexagon-open" };
 
 /** An overlay, if it is switched on and has come. */
-const shown = ({ curve, view }, name) => (view.display[name] && curve.overlays[name]) || null;
-
-export const overlay = shown;
+export const overlay = ({ curve, view }, name) =>
+  (view.display[name] && curve.overlays[name]) || null;
 
 const pointsOf = (curve, { risks, returns }) =>
   risks.map((x, k) => ({ x, y: returns[k] - curve.offset }));
 
 export const overlayMarks = (scene) =>
-  (shown(scene, "references") ?? []).map((mark) => ({
+  (overlay(scene, "references") ?? []).map((mark) => ({
     x: mark.risk,
     y: mark.return - scene.curve.offset,
     text: mark.name,
@@ -23,11 +21,11 @@ export const overlayMarks = (scene) =>
   }));
 
 /** Each line as [uid, points, style], from the lowest layer up. */
-function lines(scene) {
+export function overlayLines(scene) {
   const { curve } = scene;
   const [accent, alert] = ["accent", "alert"].map(cssColour);
   const [lower, drawn, walked] = ["lowerHalf", "resample", "backtest"].map((name) =>
-    shown(scene, name),
+    overlay(scene, name),
   );
   const line = (name, color, dash) => ({
     name,
@@ -48,17 +46,12 @@ function lines(scene) {
   ].filter(Boolean);
 }
 
-export const overlayTraces = (scene) =>
-  lines(scene).map(([uid, points, style]) =>
-    trace(uid, points, { mode: "lines", showlegend: true, ...style }),
-  );
-
-export const overlayNames = (scene) => lines(scene).map(([, , { name }]) => name);
+export const overlayNames = (scene) => overlayLines(scene).map(([, , { name }]) => name);
 
 /** The points that the axes must hold. */
 export const overlayPoints = (scene) => [
   ...overlayMarks(scene),
-  ...lines(scene).flatMap(([, points]) => points),
+  ...overlayLines(scene).flatMap(([, points]) => points),
 ];
 
 /** Between the two of these evenly spaced values that a position, from 0 to 1, lies between. */
@@ -81,7 +74,7 @@ function shortfallAt(curve, { risks, low, high }, place) {
 /** What the draws and the walk-forward test say of one place. It runs in every frame. */
 export const trustAt = (scene, place) => {
   const { curve } = scene;
-  const [drawn, walked] = ["resample", "backtest"].map((name) => shown(scene, name));
+  const [drawn, walked] = ["resample", "backtest"].map((name) => overlay(scene, name));
   const position = curve.positionAt(place);
   const ranges = (name) => {
     const own = Object.hasOwn(drawn.holdings, name) && drawn.holdings[name];
@@ -90,7 +83,7 @@ export const trustAt = (scene, place) => {
     );
     return { low, high, held };
   };
-  // The nearest of the positions that were walked, as in the History tab.
+  // The nearest of the positions that were walked, as in the Trust step.
   const run = walked && Math.round(position * (walked.positions.length - 1));
   return {
     ranges: drawn && ranges,

@@ -1,11 +1,15 @@
 // The Plotly plot, redrawn when the scene, the zoom or the size changes, and never by the pointer.
 import { cssColour, element } from "../common/base.js";
-import { assetPoints, currentPoint, figure as figureOf, legendHeight, riskFreePoint } from "./figure.js";
+import { assetPoints, currentPoint, figure as figureOf, legendHeight, plotTypeSize, riskFreePoint } from "./figure.js";
 import { fittedRanges, stillFits } from "./framing.js";
 import { scale as scaleOf } from "./geometry.js";
 import { overlayPoints } from "./overlays.mjs";
 
 const MARGIN = { l: 74, r: 16, t: 10, b: 46, pad: 0, autoexpand: false };
+const marginForType = () => {
+  const grown = plotTypeSize() / 11.5;
+  return { ...MARGIN, l: MARGIN.l * grown, b: MARGIN.b * grown };
+};
 const CONFIG = {
   displayModeBar: false,
   doubleClick: false,
@@ -49,6 +53,7 @@ export class Plot {
       [one.farPlace, one.bottom].map((place) => one.pointAt(place)),
     );
     if (curve.unlimited) essential.push(curve.unlimited.pointAt(curve.unlimited.bottom));
+    essential.push(...scene.pins.map(({ point }) => point));
     if (curve.current) essential.push(currentPoint(curve));
     if (riskFreePoint(scene)) essential.push(riskFreePoint(scene));
     essential.push(...overlayPoints(scene));
@@ -79,7 +84,7 @@ export class Plot {
       const figure = figureOf(scene, scale, palette);
       return { ...figure, layout: { ...figure.layout, ...size, margin } };
     };
-    const { data, layout, hiddenAssets } = this.#figureFor({ width, height }, MARGIN);
+    const { data, layout, hiddenAssets } = this.#figureFor({ width, height }, marginForType());
     Plotly.react(this.node, data, layout, CONFIG);
     if (isFirst) {
       this.node.on("plotly_relayout", (change) => {

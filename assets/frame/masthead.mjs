@@ -1,50 +1,81 @@
-// The top line: the summary, undo and redo, and the theme.
+// The top line: the study's name, whether it is saved, Undo and Redo, and the theme.
 import { button, setTheme } from "../common/base.js";
-import { showSummary } from "../explorer/summary.js";
-import { byId } from "../common/fields.mjs";
-import { remembered } from "../steps/deliver/takeaway.js";
+import { byId, onClick } from "../common/fields.mjs";
+import { remembered } from "../common/remembered.mjs";
+import { status } from "./status.mjs";
 
 const THEME = "frontier-theme";
 const STALE = "Your latest entries have no frontier. This is the last good one.";
-const HAS_OWN_UNDO = "input:not([type=checkbox], [data-entered]), textarea";
+const HAS_OWN_UNDO =
+  "input:not([type=checkbox], [type=range], [type=file], [data-entered]), textarea";
 
 export function setUpTheme() {
   setTheme(remembered.get(THEME));
-  byId("theme").addEventListener("click", () => {
-    const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
-    remembered.set(THEME, theme);
-    setTheme(theme);
-  });
+  for (const node of document.querySelectorAll("button[data-theme]")) {
+    node.addEventListener("click", () => {
+      const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
+      remembered.set(THEME, theme);
+      setTheme(theme);
+    });
+  }
 }
 
-export function setUpMasthead(session) {
-  // A jump to an anchor would make a history entry, which has none of the tab's work.
-  byId("skip").addEventListener("click", (event) => {
-    event.preventDefault();
-    byId("frontier-graph").focus();
-  });
-  byId("undo").addEventListener("click", () => session.undo());
-  byId("redo").addEventListener("click", () => session.redo());
+function setUpUndo(session) {
+  const [undo, redo] = ["undo", "redo"].map(byId);
+  undo.addEventListener("click", () => session.undo());
+  redo.addEventListener("click", () => session.redo());
   document.addEventListener("keydown", (event) => {
     const isUndo = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z";
-    if (!isUndo || event.target.matches(HAS_OWN_UNDO)) return;
+    if (!isUndo || event.target.matches(HAS_OWN_UNDO) || !undo.checkVisibility()) return;
     event.preventDefault();
     if (event.shiftKey) session.redo();
     else session.undo();
   });
   session.addEventListener("change", () => {
+    const [last, next] = [session.state.past.at(-1), session.state.future.at(-1)];
+    undo.querySelector("small").textContent = last ? ` ${last.label}` : "";
+    Object.assign(undo, { disabled: !last, title: last ? `Undo: ${last.label}` : "" });
+    Object.assign(redo, { hidden: !next, title: next ? `Redo: ${next.label}` : "" });
+  });
+}
+
+/** Beside the name: how the saving stands or, on the first example, the way back to the last study. */
+function setUpSaveState(session, studies) {
+  const node = byId("save-state");
+  let told = null;
+  studies.addEventListener("standing", () => {
+    const { saving } = studies;
+    const state = !saving ? "none" : saving.error ? "failed" : saving.isSaved ? "saved" : "saving";
+    const last = !session.state.address && [...studies.known.all, ...studies.known.earlierWork][0];
+    const words = { none: "", failed: "Not saved", saved: "Saved", saving: "Saving…" };
+    node.dataset.state = state;
+    node.replaceChildren(
+      last
+        ? button(`Continue ${last.title}`, () => studies.open(last), { class: "link" })
+        : words[state],
+    );
+    if (saving?.error && saving.error !== told && saving.hasUnsavedWork) {
+      status.say(`Your latest changes are not saved yet. ${saving.error}`);
+    }
+    told = saving?.error;
+  });
+  addEventListener("beforeunload", (event) => {
+    if (studies.saving?.error && studies.saving.hasUnsavedWork) event.preventDefault();
+  });
+}
+
+export function setUpMasthead(session, studies) {
+  // A jump to an anchor would make a history entry, which has none of the tab's work.
+  onClick("skip", (event) => {
+    event.preventDefault();
+    byId("frontier-graph").focus();
+  });
+  setUpUndo(session);
+  setUpSaveState(session, studies);
+  session.addEventListener("change", () => {
     const { id, curve, pending } = session;
-    showSummary(byId("summary"), curve);
-    const title = byId("summary").firstChild;
-    const opener = button("", () => session.dispatchEvent(new Event("work")), {
-      id: "work",
-      title: "Rename it, or open recent work",
-    });
-    title.replaceWith(opener);
-    opener.append(title);
+    byId("study").firstChild.textContent = curve.title;
     document.title = `${curve.title} · Frontier Explorer`;
-    byId("undo").disabled = !session.canUndo;
-    byId("redo").disabled = !session.canRedo;
     byId("page").dataset.frontier = id;
     byId("page").classList.toggle("has-pending", pending.length > 0);
     session.explorer.caution([...(pending.length ? [STALE] : []), ...curve.cautions]);

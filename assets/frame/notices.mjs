@@ -1,61 +1,93 @@
 // What the user is told of the session's work, with the way out beside each message.
-import { showCellsButton } from "../steps/data/cells.mjs";
+import { button, counted } from "../common/base.js";
 import { choiceField } from "../common/choices.mjs";
-import { button } from "../common/base.js";
-import { byId } from "../common/fields.mjs";
+import { panels } from "./panels.mjs";
 import { status } from "./status.mjs";
 
 const PASSING = ["busy", "unavailable", "stopped"];
 
+export const undoButton = (session) => button("Undo", () => session.undo());
+export const showCellsButton = () =>
+  button("Show the cells", () => panels.open("cells"), { class: "link" });
+
+function failed({ error, kind }, retry) {
+  const controls = retry && PASSING.includes(kind) ? [button("Try again", retry)] : [];
+  status.say(error, "error", ...controls);
+}
+
+/** A correlation that does not fit the others. */
+function misfit({ error, pair, valid }, session) {
+  const use = (value) =>
+    button(`Use ${value}`, () => session.edit({ correlations: [[...pair, value]] }));
+  const repair = button("Repair the matrix", () => session.edit({ repair: true }), {
+    id: "repair",
+  });
+  status.say(error, "error", ...(valid ?? []).map(use), repair, undoButton(session));
+}
+
 export const notices = {
-  clear: () => status.clear(),
-
-  refuse: (text) => status.say(text),
-
+  clear: status.clear,
+  failed,
   cancelled: () => status.say("Cancelled. The frontier is as it was.", "info"),
+  expired: () =>
+    status.say("Some proposals or kept frontiers have expired, and are left out.", "warning"),
+  caughtUp: () =>
+    status.say("This study was changed in another tab, and is now up to date here.", "info"),
 
-  afresh: (text, undo) => status.say(text, "info", button("Undo", undo)),
-
-  failed({ error, kind }, retry) {
-    const controls = retry && PASSING.includes(kind) ? [button("Try again", retry)] : [];
-    status.say(error, "error", ...controls);
+  newStudy(title, session) {
+    const text = `These are other assets, so they start a new study. "${title}" stays as it was.`;
+    status.say(text, "info", undoButton(session));
   },
 
-  infeasible({ error }, undo) {
-    status.say(`${error} The last good frontier is shown.`, "error", button("Undo", undo));
+  /** `remedies` are null if the other version is gone. */
+  savedAsCopy({ error }, remedies) {
+    const controls = remedies && [
+      button("Open the other version", remedies.openOther),
+      button("Replace it with mine", remedies.replaceOther),
+    ];
+    const text = `${error} Nothing was overwritten: your version is saved as a copy, at a new address.`;
+    status.say(text, "warning", ...(controls ?? []));
   },
 
-  /** A correlation that does not fit the others. */
-  misfit({ error, pair, valid }, edit, undo) {
-    const use = (value) => button(`Use ${value}`, () => edit({ correlations: [[...pair, value]] }));
-    const repair = button("Repair the matrix", () => edit({ repair: true }), { id: "repair" });
-    status.say(error, "error", ...(valid ?? []).map(use), repair, button("Undo", undo));
+  /** Entries that gave no frontier. */
+  unsolved(failure, session, retry) {
+    if (failure.kind === "infeasible") status.say(failure.error, "error", undoButton(session));
+    else if (failure.kind === "indefinite") misfit(failure, session);
+    else failed(failure, retry);
   },
 
+  /** Files that gave no frontier. `answer` sets an option of their reading. */
   unread({ error, kind, question, reading }, answer) {
     const asked = reading?.choices.find(({ key }) => key === question?.key);
     if (asked) status.say(question.text, "info", choiceField({ ...asked, value: null }, answer));
     else if (kind === "indefinite") {
       const repair = () => answer("repair", "yes");
-      const control = button("Repair the matrix", repair, { id: "repair", class: "primary" });
-      status.say(error, "error", control);
+      status.say(
+        error,
+        "error",
+        button("Repair the matrix", repair, { id: "repair", class: "primary" }),
+      );
     } else if (kind === "infeasible" && reading?.follows) {
       status.say(`${error} Change a limit, and the new files are tried again.`);
-    } else
+    } else {
       status.say(
         error,
         kind === "incomplete" ? "info" : "error",
         ...(reading ? [showCellsButton()] : []),
       );
-  },
-
-  /** The notes say it too, but on a narrow screen they are far below the plot. */
-  warnOf(notes) {
-    const warnings = notes.filter(({ warning }) => warning).map(({ text }) => text);
-    if (warnings.length && byId("upload").offsetTop > innerHeight) {
-      status.say(warnings.join(" "), "warning");
     }
   },
 
-  expired: () => status.say("Some scenarios or pins have expired, and are left out.", "warning"),
+  /** A warning that new files bring must be seen, though the Data step is folded. */
+  warnOf(notes, earlier) {
+    const isNew = ({ text, warning }) => warning && !earlier.some((note) => note.text === text);
+    const [first, ...others] = notes.filter(isNew);
+    if (!first || panels.isOpen("files")) return;
+    const review = () => {
+      status.clear();
+      panels.open("files");
+    };
+    const text = others.length ? `Review ${counted(others.length + 1, "warning")}` : "Review";
+    status.say(first.text, "warning", button(text, review));
+  },
 };

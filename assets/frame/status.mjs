@@ -1,17 +1,9 @@
 // The notice area: one message at a time, and the progress of the work under way.
 import { button, element } from "../common/base.js";
 import { byId } from "../common/fields.mjs";
+import { messageNodes } from "../common/messages.mjs";
 
 const PROGRESS_DELAY_MS = 350; // quick work shows no bar at all
-const DETAILS = " Details: "; // as in frontier/errors.py
-
-/** A message as nodes: its plain words, and any details for specialists, folded away. */
-export function withDetailsFolded(text) {
-  const [plain, ...rest] = text.split(DETAILS);
-  const details = rest.join(" ").replace(/^./, (letter) => letter.toUpperCase());
-  const fold = details && element("details", {}, element("summary", {}, "Details"), details);
-  return [element("p", {}, plain), fold].filter(Boolean);
-}
 
 let timer = null;
 
@@ -22,7 +14,7 @@ export const status = {
     const notice = byId("message");
     notice.className = `notice is-${tone}`;
     notice.replaceChildren(
-      ...withDetailsFolded(text),
+      ...messageNodes(text),
       element("div", { class: "row" }, ...controls, close),
     );
   },

@@ -1,13 +1,17 @@
 // What the session asks of the server. One task runs at a time, and a newer one drops the older.
 import { Curve } from "../explorer/curve.js";
-import { address, ask, Task } from "./requests.js";
-import { status } from "../frame/status.mjs";
+import { ask, Task } from "./requests.js";
 import { idsIn } from "./state.mjs";
 
 const job = (doing, send) => ({ doing, send });
 
 export class Server {
   #task = null;
+
+  /** `status` shows a task's progress: it can `begin`, tell of `progress`, and `end`. */
+  constructor(status) {
+    this.status = status;
+  }
 
   existing = (id) => job("Opening", async () => ({ id }));
 
@@ -36,8 +40,8 @@ export class Server {
    */
   async run({ doing, send }, view, known) {
     this.#task?.cancel();
-    const task = (this.#task = new Task((...progress) => status.progress(...progress)));
-    status.begin(doing);
+    const task = (this.#task = new Task((...progress) => this.status.progress(...progress)));
+    this.status.begin(doing);
     const made = await send(task);
     const result = task.cancelled || made.error ? made : await fetched(made.id, view, known);
     if (task.cancelled) return null;
@@ -49,7 +53,7 @@ export class Server {
   stop() {
     this.#task?.cancel();
     this.#task = null;
-    status.end();
+    this.status.end();
   }
 
   get isBusy() {
@@ -61,12 +65,15 @@ export class Server {
 
   marks = (id, view) => ask("POST", `/page/frontiers/${id}/marks`, { view });
 
+  study = (id) => ask("GET", `/page/studies/${id}`);
+  saveStudy = (id, study) => ask("PUT", `/page/studies/${id}`, study);
+  deleteStudy = (id) => ask("DELETE", `/page/studies/${id}`);
   weights = ({ id }, place) => ask("POST", `/page/frontiers/${id}/weights`, { place });
 }
 
 const askCurve = (id, view) => ask("POST", `/page/frontiers/${id}/curve`, { view });
 
-const curveIn = ({ curve, expires }, id) => Object.assign(new Curve(curve), { expires, id });
+const curveIn = ({ curve }, id) => Object.assign(new Curve(curve), { id });
 
 async function fetched(id, wanted, known) {
   const answer = await askCurve(id, wanted);
@@ -81,5 +88,5 @@ async function fetched(id, wanted, known) {
   };
   const others = [...new Set(idsIn(view))].filter((other) => other !== id && !known.has(other));
   await Promise.all(others.map(load));
-  return { frontier: { id, marks, reading, path: address(`/f/${id}`) }, view, curves, gone };
+  return { frontier: { id, marks, reading }, view, curves, gone };
 }

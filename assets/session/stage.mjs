@@ -1,6 +1,6 @@
 // The explorer, and the curves that it may show. It moves the cursor in a copy of the view.
-import { Explorer } from "../explorer/explorer.js";
-import { scene } from "../explorer/summary.js";
+import { Explorer } from "../explorer/explorer.mjs";
+import { sceneOf } from "../explorer/scene.mjs";
 
 export class Stage {
   constructor(root, { onMove, ...actions }) {
@@ -15,6 +15,6 @@ export class Stage {
 
   /** With `continues`, the axes and the cursor's risk stay. */
   show(curve, { marks, view }, curveOf, continues) {
-    this.explorer.show(scene(curve, marks, structuredClone(view), curveOf), continues);
+    this.explorer.show(sceneOf(curve, marks, structuredClone(view), curveOf), continues);
   }
 }

@@ -1,9 +1,11 @@
 // What the page has open, and every way in which that changes. Each gives a new state.
-// The server's frontiers never change, so a step of undo is an id. Where a step started afresh, it
-// also holds the parts of the view, and the entries, that were put aside.
+//
+// A step of Undo has a `label`, and the parts of the state that its action changed, as they were
+// before. The server's frontiers never change, so an id stands for all of the data and the limits.
 
-const MOST_UNDO = 50;
+const MOST_STEPS = 50;
 
+/** What is set up around a frontier. The routes call proposals `pins`, and kept frontiers `scenarios`. */
 export const freshView = () => ({
   risk_free: 0,
   scenarios: [],
@@ -19,98 +21,67 @@ export const freshView = () => ({
 });
 
 export const emptyState = () => ({
+  /** The id in the address bar: a study's, a link's or a frontier's. Null on the first example. */
+  address: null,
+  /** The frontier on screen. */
   id: null,
-  path: null,
   view: freshView(),
   marks: null,
   /** Whether this frontier follows on from the one before, so that the cursor and axes stay. */
   continues: false,
-  /** Changes that the frontier on screen does not have yet. */
+  /** Entries that the frontier on screen does not have yet, and the limits that conflict in them. */
   pending: [],
+  conflict: [],
   past: [],
   future: [],
   /** How the last files were read, even if they gave no frontier. */
   reading: null,
 });
 
-/** What is put aside. Other assets may be in other units, or for another period. */
-export const RESETS = {
-  nothing: [],
-  cursor: ["held", "zoom"],
-  assets: ["held", "zoom", "risk_free"],
-  everything: Object.keys(freshView()),
-};
+/** The parts of the state that a step covers when it changes the frontier, or the whole study. */
+export const FRONTIER = { id: true, pending: true, reading: true };
+export const STUDY = { ...FRONTIER, address: true, view: freshView() };
 
-const only = (view, keys) => Object.fromEntries(keys.map((key) => [key, view[key]]));
+const only = (object, keys) =>
+  Object.fromEntries(Object.keys(keys).map((key) => [key, object[key]]));
 
-const stepOf = ({ id, view, pending }, keys) =>
-  keys.length ? { id, view: only(view, keys), pending } : { id };
-
-/** `frontier` is { id, path, marks, reading }. */
-export const opened = (state, frontier, reset = RESETS.nothing) => ({
-  ...state,
-  ...frontier,
-  view: { ...state.view, ...only(freshView(), reset) },
-  continues: !reset.length,
-  pending: [],
-  past: state.id ? [...state.past, stepOf(state, reset)].slice(-MOST_UNDO) : [],
-  future: [],
-});
-
-/** Files that have given no frontier yet stay at hand through an edit. */
-export const edited = (state, frontier) => ({
-  ...opened(state, state.reading?.failed ? { ...frontier, reading: state.reading } : frontier),
-  future: state.future,
-});
-
-/** A better frontier for the same problem, which is no step of undo. */
-export const sharpened = (state, { id, path, marks }) => ({
-  ...state,
-  id,
-  path,
-  marks,
-  continues: true,
-});
-
-/** An entry that has no frontier is a step of redo by itself. */
-export const withLastEntryUndone = (state) => ({
-  ...state,
-  pending: state.pending.slice(0, -1),
-  future: [...state.future, { id: state.id, entry: state.pending.at(-1) }],
-});
-
-export const withFuture = (state, future) => ({ ...state, future });
-
-/** `from` is "past" for undo, and "future" for redo. */
-export function travelled(state, frontier, from) {
-  const to = from === "past" ? "future" : "past";
-  const { view = {}, pending = [] } = state[from].at(-1);
+/** The state's present values of the parts that a step has. */
+function captured(state, { label, entry, view, display, ...parts }) {
   return {
-    ...state,
-    ...frontier,
-    view: { ...state.view, ...view },
-    continues: !Object.keys(view).length,
-    pending,
-    [from]: state[from].slice(0, -1),
-    [to]: [...state[to], stepOf(state, Object.keys(view))],
+    label,
+    ...(entry && { entry }),
+    ...only(state, parts),
+    ...(view && { view: only(state.view, view) }),
+    ...(display && { display: only(state.view.display, display) }),
   };
 }
 
-/** `kept` is what the tab had before a reload, or only the view of a link. */
-export const resumed = (state, frontier, kept) => ({ ...state, ...frontier, ...kept });
-
-export const withPending = (state, pending) => ({ ...state, pending });
-
-const ownReading = ({ reading }) => (reading?.failed ? (reading.own ?? null) : reading);
-
-/** Files that gave no frontier. The reading of the one on screen waits behind theirs. */
-export const unread = (state, { reading, kind }) =>
-  reading ? { ...state, reading: { ...reading, failed: kind, own: ownReading(state) } } : state;
-
-export const withoutFiles = (state) => ({
+/** Before an action: record the `parts` that it will change, as a step of Undo. */
+export const withStep = (state, label, parts) => ({
   ...state,
-  reading: state.reading?.failed ? ownReading(state) : null,
+  past: [...state.past, captured(state, { ...parts, label })].slice(-MOST_STEPS),
+  future: [],
 });
+
+/** Take the last step from "past" for Undo, or from "future" for Redo. */
+export function travelled(state, from) {
+  const [step, to] = [state[from].at(-1), from === "past" ? "future" : "past"];
+  const { view = {}, display } = step;
+  const switches = Object.entries({ ...state.view.display, ...display });
+  return {
+    ...state,
+    ...Object.fromEntries(Object.entries(step).filter(([key]) => key in STUDY)),
+    view: {
+      ...state.view,
+      display: Object.fromEntries(switches.filter(([, value]) => value !== undefined)),
+      ...view,
+    },
+    continues: !("held" in view),
+    conflict: [],
+    [from]: state[from].slice(0, -1),
+    [to]: [...state[to], captured(state, step)],
+  };
+}
 
 export const withView = (state, changes, marks = state.marks) => ({
   ...state,
@@ -118,11 +89,60 @@ export const withView = (state, changes, marks = state.marks) => ({
   marks,
 });
 
+/** Entries that are about to be solved, with any changes of the `view` that belong to them. */
+export const entered = (state, changes, label, view) => ({
+  ...withView(withStep(state, label, { ...FRONTIER, view, entry: changes[0] }), view),
+  pending: [...state.pending, ...changes],
+});
+
+/** Take back the entries after the first `count`, with their steps, as if they were never made. */
+export function withoutEntries(state, count) {
+  const dropped = state.pending.slice(count);
+  const steps = state.past.filter(({ entry }) => dropped.includes(entry));
+  return {
+    ...withView(state, Object.assign({}, ...steps.toReversed().map(({ view }) => view))),
+    pending: state.pending.slice(0, count),
+    conflict: [],
+    past: state.past.filter((step) => !steps.includes(step)),
+  };
+}
+
+/** `frontier` is { id, marks, reading }. With `reset`, those parts of the view start afresh. */
+export const opened = (state, frontier, reset = null) => ({
+  ...withView(state, only(freshView(), reset ?? {})),
+  ...frontier,
+  continues: !reset,
+  pending: [],
+  conflict: [],
+});
+
+/** The entries have their frontier. Files that have given none yet stay at hand. */
+export const solved = (state, frontier) =>
+  opened(state, state.reading?.failed ? { ...frontier, reading: state.reading } : frontier);
+
+const lastGoodReading = ({ reading }) => (reading?.failed ? (reading.own ?? null) : reading);
+
+/** Files that gave no frontier. The reading of the one on screen waits behind theirs. */
+export const unread = (state, { reading, kind, conflict = state.conflict }) => ({
+  ...state,
+  reading: { ...reading, failed: kind, own: lastGoodReading(state) },
+  conflict,
+});
+
+export const withoutFiles = (state) => ({
+  ...state,
+  reading: state.reading?.failed ? lastGoodReading(state) : null,
+});
+
+/** Without the kept frontiers and the proposals that are on the frontiers of these ids. */
 export function withoutItems(state, ids) {
   const others = (items) => items.filter(({ id }) => !ids.includes(id));
   const { scenarios, pins } = state.view;
   return withView(state, { scenarios: others(scenarios), pins: others(pins) });
 }
 
-/** The ids of the frontiers that scenarios and pins are on. */
+/** The ids of the kept frontiers, and of those that the proposals are on. */
 export const idsIn = ({ scenarios, pins }) => [...scenarios, ...pins].map(({ id }) => id);
+
+/** Whether the last step changed something at this address, which then needs a study to save it. */
+export const isChanged = ({ past }) => past.length > 0 && !("address" in past.at(-1));

@@ -1,5 +1,6 @@
 // A grid with a row an asset, whose columns are the fields of an edit.
-import { button, counted } from "../common/base.js";
+import { counted } from "../common/base.js";
+import { undoButton } from "../frame/notices.mjs";
 import { status } from "../frame/status.mjs";
 import { quoted } from "./block.mjs";
 import { cellsChange, meaning } from "./figures.mjs";
@@ -15,17 +16,20 @@ export const enterCells = (session, names, field, text) =>
 export function takePastedCells(session, id) {
   const paste = async (place) => {
     const found = { said: [] };
-    const isTaken = await enter(session, () => {
+    const isTaken = await enter(session, (options) => {
       const block = place();
       const assets = counted(new Set(block.cells.map(({ name }) => name)).size, "asset");
       found.said.push(`Pasted ${[...new Set(block.filled)].join(", ")} for ${assets}.`);
       if (block.unused.length) found.said.push(`Left out: ${quoted(block.unused)}.`);
-      return cellsChange(session.curve, block, found);
+      const change = cellsChange(session.curve, block, found);
+      Object.assign(options, {
+        label: "Paste",
+        view: "value" in found ? { value: found.value } : {},
+      });
+      return change;
     });
     if (!isTaken) return;
-    if ("value" in found) session.setView({ value: found.value });
-    const undo = button("Undo", () => session.undo());
-    status.say([...new Set(found.said)].join(" "), "info", undo);
+    status.say([...new Set(found.said)].join(" "), "info", undoButton(session));
   };
   onPaste(session, id, paste, meaning);
 }

@@ -3,7 +3,7 @@ import { fixed } from "../common/base.js";
 import { gridApi, gridFunctions } from "../bridge.mjs";
 import { byId } from "../common/fields.mjs";
 import { status } from "../frame/status.mjs";
-import { refreshTab } from "../frame/tabs.js";
+import { panels } from "../frame/panels.mjs";
 import { blockOf, EntryError, placed } from "./block.mjs";
 
 export const searchTerms = (text) =>
@@ -12,10 +12,14 @@ export const searchTerms = (text) =>
     .map((term) => term.trim().toLowerCase())
     .filter(Boolean);
 
-/** Send the change that `make` gives, or say why what was typed makes none. */
+/**
+ * Send the change that `make` gives, or say why what was typed makes none. `make` may fill in the
+ * options of the edit, which it is given.
+ */
 export async function attemptEdit(session, make) {
   try {
-    await session.edit(make());
+    const options = {};
+    await session.edit(make(options), options);
   } catch (error) {
     if (!(error instanceof EntryError)) throw error;
     status.say(error.message);
@@ -26,7 +30,7 @@ export async function attemptEdit(session, make) {
 export async function enter(session, make) {
   const { id } = session;
   await attemptEdit(session, make);
-  if (session.id === id) refreshTab();
+  if (session.id === id) panels.refresh();
   return session.id !== id;
 }
 

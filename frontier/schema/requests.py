@@ -139,13 +139,13 @@ class TypedTable(JsonModel):
 
 
 class HistoryRequest(JsonModel):
-    """The History tab's search among the assets."""
+    """The History panel's search among the assets."""
 
     search: Annotated[str, BeforeValidator(str)] = ""
 
 
 class SheetRequest(JsonModel):
-    """The part of an upload that the Cells tab is to show: around these rows and columns."""
+    """The part of an upload that the Cells panel is to show: around these rows and columns."""
 
     file: str | None = None
     sheet: Annotated[float | None, Setting("The sheet's number, from 0.", FINITE)] = None

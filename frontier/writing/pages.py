@@ -18,12 +18,9 @@ MOST_CORRELATED = 20
 MOST_LISTED = 200  # on a screen
 
 
-def comparison_html(compared: list[ComparedPortfolio], removable: int) -> str:
-    """Render the Compare tab. The first `removable` pins can be renamed and removed."""
-    pins = [column for column in compared if column.pin][:removable]
-    return _rendered(
-        "compare.html", compared, most_factors=MOST_LISTED, editable=pins, most_costs=6
-    )
+def comparison_html(compared: list[ComparedPortfolio]) -> str:
+    """Render the tables of the Compare step."""
+    return _rendered("compare.html", compared, most_factors=MOST_LISTED, most_costs=6)
 
 
 def offline_html(report: Report) -> str:
@@ -84,7 +81,6 @@ def _rendered(
         "study": report.study,
         "compared": compared,
         "per_table": len(compared),
-        "editable": [],
         "figures": panels.figures(compared),
         "remarks": comparison.remarks(compared),
         "outcomes": panels.outcomes(compared),

@@ -1,51 +1,62 @@
-"""The Data panel: files, examples, and what was understood."""
+"""The Data step: the files and what was understood of them, and the tables of the assumptions."""
 
 from dash import html
 from dash.development.base_component import Component
 
+from frontier.reading.meaning.kinds import KINDS
+from frontier.reading.words import COLUMN_ROLES
+from frontier.schema.page_state import RISK_FREE
 from frontier.service.settings import Settings
-from frontier.study.examples import EXAMPLES
-from layouts.controls import attributes, button, caption, dialog, select, text_field
+from layouts.controls import (
+    Panel,
+    attributes,
+    button,
+    caption,
+    dialog,
+    opener,
+    section,
+    select,
+    text_field,
+)
+from layouts.tables import assets, correlations
+
+ROLES = {
+    "prices": "Prices",
+    "returns": "Returns",
+    "dates": "Dates",
+    "names": "Names",
+    "mu": "Expected returns",
+    "volatility": "Volatilities",
+    "matrix": "A matrix",
+    **{
+        role: f"{COLUMN_ROLES[role]}s"
+        for role in ("current", "benchmark", "lower", "upper", "group")
+    },
+    **{kind: KINDS[kind] for kind in ("log-returns", "gross-returns")},
+    "ignore": "To be ignored",
+}
+UNITS = {"": "Work it out", "fraction": "0.05 is 5%", "percent": "5 is 5%"}
+MEASURES = {"total": "Total risk", "tracking": "Tracking error"}
 
 
-def panel(settings: Settings) -> Component:
-    limits = settings.limits
+def panels(settings: Settings) -> list[Panel]:
+    return [
+        Panel("files", "Files", _files(settings)),
+        Panel("assets", "Assets", assets.content(), is_wide=True),
+        Panel("correlations", "Correlations", correlations.content(), is_wide=True),
+        Panel("history", "History", _history(), is_wide=True),
+        Panel("cells", "Cells", _cells(), is_wide=True),
+    ]
+
+
+def strip(settings: Settings) -> Component:
+    """The place to drop files, and the line to which the data fold."""
     zone = html.Div(
-        [
-            html.Strong("Drop files, or choose"),
-            caption("Returns and risks, or prices"),
-            caption(f"Up to {limits.max_assets:,} assets and {limits.max_bytes / 1e6:,g} MB"),
-        ],
+        [html.Strong("Drop your files here, or choose"), caption("Returns and risks, or prices")],
         id="upload",
-        title=(
-            "CSV, Excel, JSON, Parquet, NumPy, MATLAB, zip and more. "
-            f"A factor model may have {limits.max_assets_by_factors:,} assets."
-        ),
-        **attributes(data_max_bytes=limits.max_bytes),
+        **attributes(data_max_bytes=settings.limits.max_bytes),
     )
-    xlsx, csv = (
-        html.A(text, href=f"{settings.url_prefix}/api/template.{text.lower()}", download="")
-        for text in ("xlsx", "CSV")
-    )
-    links = [
-        button("Paste cells", id="paste", className="link"),
-        html.Span(["Template: ", xlsx, " · ", csv], className="caption"),
-    ]
-    examples = [
-        button(label, **attributes(data_example=key)) for key, (label, _) in EXAMPLES.items()
-    ]
-    new = button("New", id="new", className="link", title="Type a small table, or start afresh")
-    return html.Section(
-        [
-            html.Div([html.H2("Data"), new], className="links"),
-            html.Div(id="recent-offer", className="stack", hidden=True),
-            zone,
-            html.Div(links, className="links"),
-            html.Div(id="reading", className="stack"),
-            caption("Examples"),
-            html.Div(examples, className="examples"),
-        ]
-    )
+    return html.Div([zone, opener("", "files", id="summary")], id="data-strip")
 
 
 def paste_dialog() -> Component:
@@ -60,26 +71,57 @@ def paste_dialog() -> Component:
     )
 
 
-def new_dialog() -> Component:
-    """The dialog in which a small table of assumptions is typed, to start a new study."""
-    periods = {"annual": "Yearly", "quarterly": "Quarterly", "monthly": "Monthly"}
-    about = [
-        text_field("Name", "new-title", "optional"),
-        select("The figures are", "new-period", periods),
+def _files(settings: Settings) -> list[Component]:
+    limits = settings.limits
+    templates = [
+        html.A(text, href=f"{settings.url_prefix}/api/template.{suffix}", download="")
+        for suffix, text in {"xlsx": "Excel template", "csv": "CSV template"}.items()
     ]
-    actions = [
-        button("Draw the frontier", id="new-draw", className="primary"),
-        button("Add a row", id="new-row"),
-        button("Start afresh for files instead", id="new-empty", className="link"),
+    risk = [
+        text_field(RISK_FREE.field_label, "risk-free"),
+        select("Risk is", "risk-measure", MEASURES),
     ]
-    return dialog(
-        "new-dialog",
-        "New",
-        [
-            caption("Type or paste your assumptions. Undo brings the present work back."),
-            html.Div(about, className="pair"),
-            html.Div(id="new-table", className="scroller"),
-            html.P(id="new-error", className="complaint", role="alert"),
-            html.Div(actions, className="row"),
-        ],
-    )
+    return [
+        html.Div(id="reading", className="stack"),
+        section("Risk", html.Div(risk, className="pair")),
+        section(
+            "Other ways in",
+            html.Div(
+                [button("Paste cells", id="paste", className="link"), *templates], className="links"
+            ),
+            caption(
+                "CSV, Excel, JSON, Parquet, NumPy, MATLAB, zip and more, up to "
+                f"{limits.max_bytes / 1e6:,g} MB and {limits.max_assets:,} assets. "
+                f"A factor model may have {limits.max_assets_by_factors:,}."
+            ),
+        ),
+    ]
+
+
+def _history() -> list[Component]:
+    tools = [
+        text_field("Search", "history-search", "Name", wide=True),
+        caption("", id="history-hint"),
+    ]
+    return [html.Div(tools, className="row"), _scrolling("history-view", "History")]
+
+
+def _cells() -> list[Component]:
+    tools = [
+        select("File", "cells-file", {}, wide=True),
+        select("Sheet", "cells-sheet", {}),
+        text_field("These cells", "cells-range", "drag, or B2:D61"),
+        select("are", "cells-role", ROLES),
+        select("Units", "cells-units", UNITS),
+        button("Read", id="cells-apply", className="primary"),
+    ]
+    return [
+        html.Div(tools, className="row"),
+        html.Div(id="cells-key"),
+        _scrolling("cells-sheet-view", "Cells"),
+    ]
+
+
+def _scrolling(id: str, label: str) -> Component:
+    """A region that a script fills, and that the keyboard can scroll."""
+    return html.Div(id=id, tabIndex=0, role="region", **attributes(aria_label=label))

@@ -1,80 +1,91 @@
-"""The sidebar's panels for limits, mandates, scenarios and dots."""
+"""The Limits step: the list of limits, and the menu and the form that add one.
+
+The list's rows are drawn by assets/steps/limits/, from what the menu says of each declared limit.
+"""
 
 from dash import html
 from dash.development.base_component import Component
 
 from frontier.schema.kinds import Unit
-from frontier.schema.limits import BOUNDS, OVERRIDES, PORTFOLIO_LIMITS
-from frontier.schema.page_state import RISK_FREE
-from layouts.controls import attributes, button, caption, select, text_field
+from frontier.schema.limits import OVERRIDES, PORTFOLIO_LIMITS
+from layouts.controls import Panel, attributes, button, caption, labelled, select, text_field
 
-SPACINGS = {
-    "": "No dots",
-    "return": "Return (e-constraint)",
-    "lambda": "λ (λ-parameter)",
-    "risk": "Risk",
-    "arc": "Length of the curve",
+FIELD_IDS = {"lower": "min-weight", "upper": "max-weight"}
+# The limits that apply to something that the user chooses, with a name and a hint for each.
+SUBJECTS = {
+    "asset": ("One asset", "Its own minimum or maximum."),
+    "group": ("A group", "The total weight of a sector, a region or a class."),
+    "factor": ("A factor", "The exposure to one factor of the model."),
+    "score": ("A score", "The weighted sum of a column, such as duration."),
+    "terms": ("A sum of your own", "Any assets, each with a coefficient."),
 }
 
 
-# The limits that are on the first screen. The others are folded away.
-ALWAYS_SHOWN = (*BOUNDS, "max_holdings", "min_position")
-FIELD_IDS = {"lower": "min-weight", "upper": "max-weight"}
-
-
-def panels() -> list[Component]:
-    """The sidebar's sections, from top to bottom."""
-    return [_limits(), _scenarios(), _mandate(), _dots()]
-
-
-def _limit_field(name: str) -> Component:
-    """The field of one declared limit. Its data attributes tell the script how to read it."""
-    setting = OVERRIDES[name]
-    entry = text_field(setting.field_label, FIELD_IDS.get(name, name.replace("_", "-")))
-    needs = PORTFOLIO_LIMITS[name].needs if name in PORTFOLIO_LIMITS else None
-    form = "range" if name == "budget" else "percent" if setting.unit is Unit.SHARE else "number"
-    return html.Div(entry, **attributes(data_limit=name, data_form=form, data_needs=needs))
-
-
-def _limits() -> Component:
-    short = button(
-        "Short sales", id="short-sales", role="switch", **attributes(aria_checked="false")
-    )
-    rate = text_field(RISK_FREE.field_label, "risk-free")
-    fields = html.Div([*map(_limit_field, ALWAYS_SHOWN), rate, short], className="pair")
-    return html.Section([html.H2("Limits"), fields])
-
-
-def _scenarios() -> Component:
-    name = text_field("Keep this frontier, to compare", "scenario-name", "Name")
-    keep = html.Div([name, button("Keep", id="keep-scenario")], className="keep")
-    return html.Section([html.H2("Scenarios"), keep, html.Ul(id="scenarios", className="items")])
-
-
-def _mandate() -> Component:
-    """The fold with the risk measure and the other limits, each shown once it has its weights."""
-    measure = select(
-        "Risk is", "risk-measure", {"total": "Total risk", "tracking": "Tracking error"}
-    )
-    folded = [name for name in PORTFOLIO_LIMITS if name not in ALWAYS_SHOWN]
-    folded.sort(key=lambda name: PORTFOLIO_LIMITS[name].needs != "benchmark")
-    fields = [
-        html.Div(measure, **attributes(data_needs="benchmark")),
-        *map(_limit_field, folded),
+def panels() -> list[Panel]:
+    content = [
+        html.Ul(id="limit-list", **attributes(aria_label="Limits")),
+        button("", id="all-limits", className="link", hidden=True),
+        button("+ Add a limit", id="add-a-limit"),
+        _menu(),
+        _form(),
         caption(
-            "Turnover needs current weights, and tracking error a benchmark. "
-            "Add them to your file, or under Assets and limits.",
-            id="mandate-hint",
+            "A limit binds where the crosshair's mix presses against it. Its cost is the return "
+            "that easing it would add there, at the same risk. 1 bp is 0.01%.",
+        ),
+        html.Ul(
+            id="overtaken", className="proposals", **attributes(aria_label="Overtaken proposals")
         ),
     ]
-    title = html.Summary("Benchmark, turnover, exposure")
-    return html.Details([title, html.Div(fields, className="stack")], id="mandate")
+    return [Panel("limits", "Limits", content)]
 
 
-def _dots() -> Component:
-    fields = [
-        select("Evenly spaced in", "dot-spacing", SPACINGS),
-        text_field("Number", "dot-count"),
+def _item(name: str, hint: str, **props: object) -> Component:
+    return button([name, html.Small(hint)], className="menu-item", **props)
+
+
+def _declared_item(name: str) -> Component:
+    """The menu's item for a declared limit. Its data attributes tell the script how to list it."""
+    setting = OVERRIDES[name]
+    needs = PORTFOLIO_LIMITS[name].needs if name in PORTFOLIO_LIMITS else None
+    form = "range" if name == "budget" else "percent" if setting.unit is Unit.SHARE else "number"
+    data = attributes(
+        data_limit=name,
+        data_field=FIELD_IDS.get(name, name.replace("_", "-")),
+        data_name=setting.label,
+        data_label=setting.field_label,
+        data_form=form,
+        data_needs=needs,
+    )
+    return _item(setting.label, setting.plain_help or setting.help, **data)
+
+
+def _menu() -> Component:
+    subjects = [_item(*words, **attributes(data_subject=key)) for key, words in SUBJECTS.items()]
+    short = _item("Allow short sales", "Lower the minimum weight below zero.", id="short-sales")
+    declared = html.Div([*map(_declared_item, OVERRIDES), short], className="menu-section")
+    return html.Div([*subjects, declared], id="limit-menu", hidden=True)
+
+
+def _form() -> Component:
+    """The form for a limit on an asset, a group, a factor, a score or a sum."""
+
+    def side(label: str, id: str) -> Component:
+        return text_field([label, html.Span(" %", className="unit")], id, "no limit")
+
+    terms = labelled(
+        "Coefficients. While none is above 1, Min and Max are in percent.",
+        html.Textarea(id="limit-terms", rows=2, placeholder="Gold: 1; Commodities: -0.5"),
+    )
+    actions = [
+        button("Add", id="add-limit", className="primary"),
+        button("Cancel", id="cancel-limit", className="link"),
     ]
-    title = html.Summary("Dots")
-    return html.Details([title, html.Div(fields, className="stack")], id="dots")
+    fields = [
+        select("Limit", "limit-target", {}),
+        terms,
+        html.Div([side("Min", "limit-lower"), side("Max", "limit-upper")], className="pair"),
+        select("Measured", "limit-basis", {"": "as held", "active": "against the benchmark"}),
+        text_field("Name", "limit-name", "optional"),
+        html.Div(actions, className="row"),
+    ]
+    return html.Div(fields, id="limit-form", className="stack", hidden=True)

@@ -1,10 +1,19 @@
-"""The settings of the two long analyses. Modules in assets/page/trust/ show their results."""
+"""The Trust step: the band of uncertainty, the views, and the walk-forward test."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from frontier.schema.analyses import ANALYSES, AnalysisName
-from layouts.controls import attributes, button, caption, dialog, text_field
+from layouts.controls import Panel, button, caption, section, switch, text_field
+from layouts.tables import views
+
+
+def panels() -> list[Panel]:
+    return [
+        Panel("uncertainty", "Uncertainty", _uncertainty()),
+        Panel("views", "Views", views.content(), is_wide=True),
+        Panel("walk", "Walk forward", _walk_forward(), is_wide=True),
+    ]
 
 
 def _fields(analysis: AnalysisName) -> list[Component]:
@@ -16,24 +25,47 @@ def _fields(analysis: AnalysisName) -> list[Component]:
     ]
 
 
-def uncertainty_dialog() -> Component:
-    """The dialog with the settings of the resampling."""
-    parts = [
-        html.P(id="resample-notes"),
+def _uncertainty() -> list[Component]:
+    settings = [
+        html.Summary("Settings"),
         html.Div(_fields("resample"), className="pair"),
         caption(
             "With a sample size, each draw is an estimate from that many normal returns. For "
             "figures that are not yearly, give the returns in one of their own periods."
         ),
-        html.Div(button("Draw", className="primary", **attributes(data_close=""))),
     ]
-    return dialog("uncertainty-dialog", "Uncertainty", parts)
+    return [
+        section(
+            "How far can the curve be trusted?",
+            html.P(
+                "The returns and risks are estimates. Draw them again many times, to see how much "
+                "the curve and each weight would move."
+            ),
+            switch("Show the uncertainty", "band"),
+            caption("", id="resample-notes"),
+            html.Details(settings, id="uncertainty-settings"),
+        ),
+        section(
+            "A steadier mix",
+            html.P("The draws' average is more spread out, and a little less efficient on paper."),
+            html.Div(button("Open the averaged frontier", id="open-averaged")),
+            id="averaged-section",
+            hidden=True,
+        ),
+    ]
 
 
-def walk_forward() -> list[Component]:
-    """The switch and the settings of the walk-forward test, and the place for its charts."""
-    tools = [
-        button("Walk-forward test", id="walk", role="switch", **attributes(aria_checked="false")),
-        *_fields("backtest"),
+def _walk_forward() -> list[Component]:
+    return [
+        section(
+            "What would it have earned?",
+            html.P(
+                "At each date, estimate from the past alone, buy the crosshair's mix, and hold it "
+                "until the next."
+            ),
+            switch("Run the walk-forward test", "walk"),
+            caption("", id="walk-needs"),
+        ),
+        html.Div(_fields("backtest"), className="row"),
+        html.Div(id="walk-view", className="stack"),
     ]
-    return [html.Div(tools, className="row"), html.Div(id="walk-view", className="stack")]

@@ -1,4 +1,4 @@
-"""The Assets and limits tab: a table of the assets, edited in place or in bulk."""
+"""A table of the assets, edited in place or in bulk."""
 
 from contextlib import suppress
 from typing import Any
@@ -26,14 +26,16 @@ from layouts.controls import (
 )
 
 
-def panel() -> list[Component]:
-    tools = [
-        text_field("Search", "asset-search", "Names or groups, with commas", wide=True),
+def content() -> list[Component]:
+    search = text_field("Search", "asset-search", "Names or groups, with commas", wide=True)
+    choosing = [
         html.Span(id="bulk-count"),
-        button("Keep only these", id="bulk-keep"),
-        button("Include", id="bulk-include"),
-        button("Exclude", id="bulk-exclude", title="Hold them at zero"),
-        button("Remove", id="bulk-remove", title="Take them out of the study"),
+        button("Keep only these", id="bulk-keep", className="link"),
+        button("Include", id="bulk-include", className="link"),
+        button("Exclude", id="bulk-exclude", className="link", title="Hold them at zero"),
+        button("Remove", id="bulk-remove", className="link", title="Take them out of the study"),
+    ]
+    setting = [
         select("Set", "bulk-field", {}),
         text_field("to", "bulk-value"),
         button("Apply", id="bulk-apply"),
@@ -49,7 +51,7 @@ def panel() -> list[Component]:
         "assets-grid",
         options={
             "rowSelection": {"mode": "multiRow", "selectAll": "filtered"},
-            "selectionColumnDef": {"pinned": "left", "width": 44},
+            "selectionColumnDef": {"pinned": "left", "width": 36},
             "isExternalFilterPresent": {"function": "true"},
             "doesExternalFilterPass": {"function": "isSought(params)"},
         },
@@ -58,11 +60,16 @@ def panel() -> list[Component]:
         eventListeners={event: ["countChosen()"] for event in ("selectionChanged", "modelUpdated")},
     )
     hint = caption(
-        "Click a cell to edit it, or to paste a column or a block there. Figures typed over the "
-        "data's are marked; empty one to reset it. An empty minimum or maximum is no limit. "
-        "The buttons act on the ticked assets or, with none ticked, on all that the search shows."
+        "Click a cell to edit it, or to paste a block there. Empty a marked one to reset it. "
+        "Set and the links act on the ticked assets, or else on all that the search shows."
     )
-    return [html.Div(tools, className="row"), table, hint, html.Div(adding, className="row")]
+    return [
+        html.Div([search, *setting], className="row"),
+        html.Div(choosing, className="links"),
+        table,
+        hint,
+        html.Div(adding, className="row"),
+    ]
 
 
 def register(app: Dash) -> None:
@@ -103,11 +110,14 @@ def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
         "Included",
         cellRenderer="Included",
         suppressKeyboardEvent={"function": "includeOnKey(params)"},
-        minWidth=90,
-        maxWidth=90,
+        minWidth=78,
+        maxWidth=78,
     )
     return [
-        (column("name", "Asset", minWidth=190, flex=2, editable=True), list(study.names)),
+        (
+            column("name", "Asset", pinned="left", width=170, flex=0, editable=True),
+            list(study.names),
+        ),
         (included, study.included.tolist()),
         percentages("mu", "Return", study.present_mu),
         *_forecast_columns(study),

@@ -1,4 +1,4 @@
-"""The Compare tab: the current portfolio, the pins and the references, side by side."""
+"""The current portfolio, the proposals and the references, side by side."""
 
 import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
@@ -14,10 +14,10 @@ from frontier.writing.comparison import ComparedPortfolio
 from layouts.controls import column, figure_column, grid, in_percent
 
 
-def panel() -> list[Component]:
+def content() -> list[Component]:
     return [
         html.Div(id="comparison", className="comparison"),
-        grid("compare-grid", 380, {"groupHeaderHeight": 30}),
+        grid("compare-grid", {"groupHeaderHeight": 30}),
         dcc.Store("comparison-html"),
     ]
 
@@ -38,7 +38,7 @@ def _fill(source: JsonObject) -> tuple[str, list[JsonObject], list[JsonObject]]:
     """The comparison's HTML, and the columns and rows of the grid of weights."""
     view = validated(PageState, source["view"])
     shown = comparison.columns(report_of(services().repository, source["id"], view, with_held=True))
-    return pages.comparison_html(shown, len(view.pins)), _columns(shown), _rows(shown)
+    return pages.comparison_html(shown), _columns(shown), _rows(shown)
 
 
 def _columns(shown: list[ComparedPortfolio]) -> list[JsonObject]:

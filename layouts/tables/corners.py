@@ -1,8 +1,7 @@
-"""The Corners and Segments tabs."""
+"""The curve's own tables: its corners, its segments, and what is proven of it."""
 
 import numpy as np
-from dash import ClientsideFunction, Dash, Input, Output
-from dash.development.base_component import Component
+from dash import ClientsideFunction, Dash, Input, Output, html
 
 from frontier.core.curve import Frontier
 from frontier.core.portfolio import Portfolio
@@ -10,22 +9,29 @@ from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import tables
 from frontier.writing.export import finite
-from layouts.controls import caption, column, figure_column, grid, in_percent
+from layouts.controls import Panel, caption, column, figure_column, grid, in_percent
 
 MOST_WEIGHT_COLUMNS = 60
 
 
-def corners_panel() -> list[Component]:
-    hint = caption(
-        "At a corner the set of limits that bind changes. Click one to hold it. "
-        f"Above {MOST_WEIGHT_COLUMNS} holdings, the weights are in the export."
-    )
-    return [grid("corners-grid", getRowId="params.data.place"), hint]
-
-
-def segments_panel() -> list[Component]:
-    hint = caption("On a segment, risk = √(a0 + a1 μ + a2 μ²), with the return μ as a fraction.")
-    return [grid("segments-grid"), hint]
+def panels() -> list[Panel]:
+    corners = [
+        caption(
+            "At a corner an asset enters or leaves, or a limit starts or stops binding. Click one "
+            f"to hold it. Above {MOST_WEIGHT_COLUMNS} holdings, the weights are in the export."
+        ),
+        grid("corners-grid", getRowId="params.data.place"),
+        caption("", id="segment"),
+    ]
+    segments = [
+        caption("On a segment, risk = √(a0 + a1 μ + a2 μ²), with the return μ as a fraction."),
+        grid("segments-grid"),
+    ]
+    return [
+        Panel("corners", "Corners", corners, is_wide=True),
+        Panel("segments", "Segments", segments, is_wide=True),
+        Panel("proof", "What is proven", [html.Div(id="proof", className="stack")], is_wide=True),
+    ]
 
 
 def register(app: Dash) -> None:

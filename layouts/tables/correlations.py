@@ -1,4 +1,4 @@
-"""The Correlations tab: a coloured grid, edited in place. Only those in view leave the server."""
+"""The correlations as a coloured grid, edited in place. Only those in view leave the server."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
@@ -19,12 +19,12 @@ MOST_SHOWN = 80
 HINT = "Click a cell to edit it, or to paste a block. Yours are framed; empty one to reset it."
 
 
-def panel() -> list[Component]:
+def content() -> list[Component]:
     tools = [
         text_field("Search", "correlation-search", "Names, with commas", wide=True),
         caption(HINT, id="correlation-hint"),
     ]
-    table = grid("correlations-grid", 330, {"headerHeight": 48}, getRowId="params.data.name")
+    table = grid("correlations-grid", {"headerHeight": 48}, getRowId="params.data.name")
     return [html.Div(tools, className="row"), table]
 
 

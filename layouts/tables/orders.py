@@ -1,4 +1,4 @@
-"""The Orders tab: the trades that reach one portfolio, in money and in shares."""
+"""The trades that reach one portfolio, in money and in shares."""
 
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, html
@@ -13,7 +13,6 @@ from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import orders
 from layouts.controls import (
-    attributes,
     button,
     caption,
     column,
@@ -21,29 +20,25 @@ from layouts.controls import (
     grid,
     in_percent,
     select,
+    switch,
     text_field,
 )
 
 MOST_LISTED_IN_FULL = 60
 
 
-def panel() -> list[Component]:
+def content() -> list[Component]:
     tools = [
         select("Orders for", "order-portfolio", {}, wide=True),
         text_field("Portfolio value", "order-value", "250,000"),
-        button(
-            "Fractional shares",
-            id="order-fractions",
-            role="switch",
-            **attributes(aria_checked="false"),
-        ),
+        switch("Fractional shares", "order-fractions"),
         button("Download CSV", id="order-csv"),
         caption("Type prices and lots below, or paste a statement with its headings."),
     ]
     columns = [
-        column("name", "Asset", minWidth=170, flex=2),
+        column("name", "Asset", minWidth=150, flex=2, pinned="left", width=160),
         figure_column("price", "Price", editable=True),
-        _shares_column("lot", "Lot", editable=True) | {"minWidth": 70},
+        _shares_column("lot", "Lot", editable=True) | {"minWidth": 56},
         _shares_column("trade_shares", "Trade, shares", signed=True),
         figure_column("trade_value", "Trade, money", signed=True),
         _shares_column("current_shares", "Shares now"),
@@ -94,7 +89,7 @@ def _fill_rows(source: JsonObject, rows: dict[str, JsonObject]) -> list[Note]:
     solved = repository.solved(source["id"])
     value = solved.study.portfolio_value(view.value)
     if not view.pins:
-        return [Note("Click the frontier to hold a portfolio, or choose a pin.")]
+        return [Note("Click the frontier to hold a portfolio, or choose a proposal.")]
     study = solved.study
     weights, prices = repository.pins(view.pins)[0].weights_in(study), study.known_prices
     lots = np.zeros(len(weights)) if view.display.get("fractionalShares") else study.lot

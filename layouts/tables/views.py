@@ -1,6 +1,6 @@
-"""The Views tab: the starting expected returns, the views, and the returns that result.
+"""The starting expected returns, the views, and the returns that result.
 
-The table of views itself is drawn by assets/page/trust/views-tab.mjs.
+The table of views itself is drawn by assets/steps/trust/views.mjs.
 """
 
 from dash import Dash, Input, Output, html
@@ -11,14 +11,13 @@ from frontier.service.http.handling import services
 from frontier.text import JsonObject
 from frontier.writing import export, tables
 from layouts.controls import (
-    attributes,
-    button,
     caption,
     column,
     figure_column,
     grid,
     in_percent,
     select,
+    switch,
     text_field,
 )
 
@@ -31,17 +30,11 @@ HEADINGS = {
 }
 
 
-def panel() -> list[Component]:
-    unchecked = attributes(aria_checked="false")
+def content() -> list[Component]:
     tools = [
         select("Expected returns start from", "forecast-market", {}, wide=True),
         text_field(FORECAST["risk_aversion"].field_label, "forecast-risk_aversion"),
-        button(
-            "Add the uncertainty of returns to risk",
-            id="forecast-update_cov",
-            role="switch",
-            **unchecked,
-        ),
+        switch("Add the uncertainty of returns to risk", "forecast-update_cov"),
         text_field(FORECAST["tau"].field_label, "forecast-tau"),
     ]
     return [

@@ -12,6 +12,21 @@ TO_SCREEN = """([risks, returns]) => {
         box.left + box.width * (100 * risk - x0) / (x1 - x0),
         box.top + box.height * (y1 - 100 * returns[k]) / (y1 - y0)]);
 }"""
+IS_IDLE = """() => document.querySelector('.offline') || (
+    document.querySelector('#page[aria-busy="false"]') && !document.querySelector('[data-state="saving"]'))"""
+# What a user must click to get at an element.
+WAY_TO = """node => {
+    const [panel, menu] = [node.closest('[data-panel]'), node.closest('[popover]')];
+    const way = [];
+    if (panel && !panel.checkVisibility()) {
+        const [step, link] = [panel.parentElement, `.panel-links [data-opens="${panel.dataset.panel}"]`];
+        if (getComputedStyle(step).display === 'none') way.push(`#${step.getAttribute('aria-labelledby') ?? 'open-corners'}`);
+        if (!step.firstChild.hidden) way.push(link);
+    }
+    if (menu && !menu.matches(':popover-open'))
+        way.push(`#${[...document.querySelectorAll('button')].find(one => one.popoverTargetElement === menu).id}`);
+    return way;
+}"""
 
 
 class Driver:
@@ -32,12 +47,29 @@ class Driver:
             self.errors.append(f"another host: {url}")
 
     def settle(self):
+        """Wait until the page has its answers, and has saved its study."""
         self.page.evaluate(FRAMES)
-        self.page.wait_for_selector('#page[aria-busy="false"], .offline', timeout=90_000)
+        self.page.wait_for_function(IS_IDLE, timeout=90_000)
         self.page.evaluate(FRAMES)
 
+    def reveal(self, selector):
+        """Open the step, the panel or the menu that a control is in, and return its locator."""
+        found = self.page.locator(selector).first
+        found.wait_for(state="attached")
+        for way in found.evaluate(WAY_TO):
+            self.page.click(way)
+        return found
+
+    def open(self, panel):
+        self.reveal(f"#{panel}-panel")
+        self.settle()
+
     def click(self, selector):
-        self.page.click(selector)
+        self.reveal(selector).click()
+        self.settle()
+
+    def choose(self, selector, *value, **label):
+        self.reveal(selector).select_option(*value, **label)
         self.settle()
 
     def upload(self, files):
@@ -52,9 +84,41 @@ class Driver:
         self.settle()
 
     def enter(self, selector, text):
-        self.page.fill(selector, str(text))
-        self.page.press(selector, "Enter")
+        field = self.reveal(selector)
+        field.fill(str(text))
+        field.press("Enter")
         self.settle()
+
+    def set_limit(self, field, text):
+        """Enter a declared limit, after adding it to the list if need be."""
+        if not self.page.locator(f"#{field}").count():
+            self.click(f'#limit-menu [data-field="{field}"]')
+        self.enter(f"#{field}", text)
+
+    def add_limit(self, subject, target, **sides):
+        self.click(f'#limit-menu [data-subject="{subject}"]')
+        if subject == "terms":
+            self.page.fill("#limit-terms", target)
+        else:
+            self.page.select_option("#limit-target", label=target)
+        for side, value in sides.items():
+            self.page.fill(f"#limit-{side}", str(value))
+        self.click("#add-limit")
+
+    def limit(self, name):
+        """The row of the list of limits that has this name."""
+        return self.page.locator(f'#limit-list [data-row$=":{name}"]')
+
+    def propose(self, name=None):
+        self.page.click("#save-proposal")
+        if name:
+            self.page.fill("#proposal-name", name)
+        self.page.press("#proposal-name", "Enter")
+        self.settle()
+
+    def example(self, key):
+        self.page.click("#new")
+        self.click(f'[data-example="{key}"]')
 
     def cell(self, grid, row, column):
         return self.page.locator(f'#{grid} [row-id="{row}"] [col-id="{column}"]')
@@ -86,19 +150,15 @@ class Driver:
 
     def download(self, selector):
         with self.page.expect_download() as started:
-            self.page.click(selector)
+            self.reveal(selector).click()
         return started.value.path().read_bytes()
 
     def export(self, kind):
-        self.page.click("#export")
         return self.download(f'[data-export="{kind}"]')
 
     def share(self):
-        self.page.click("#share")
-        self.page.click("#make-link")
-        url = self.page.input_value("#share-url")
-        self.page.keyboard.press("Escape")
-        return url
+        self.click("#make-link")
+        return self.page.input_value("#share-url")
 
     def spot(self, across, down):
         """A pixel, given as shares of the plot's area."""
@@ -108,6 +168,11 @@ class Driver:
     def hover(self, x, y):
         self.page.mouse.move(x, y)
         self.page.evaluate(FRAMES)
+
+    def rest(self, x, y):
+        """Hover, and stay for long enough that the point is meant."""
+        self.hover(x, y)
+        self.page.wait_for_timeout(200)
 
     def hold(self, across, down):
         self.page.mouse.click(*self.spot(across, down))
@@ -127,6 +192,10 @@ class Driver:
     def holdings(self):
         rows = "rows => rows.map(row => [row.dataset.name, Number(row.dataset.weight)])"
         return dict(self.page.eval_on_selector_all("#holdings li", rows))
+
+    @property
+    def proposals(self):
+        return self.page.eval_on_selector_all("#proposals input", "all => all.map(x => x.value)")
 
     @property
     def message(self):

@@ -9,7 +9,8 @@ import {
   setField,
 } from "../../bridge.mjs";
 import { counted } from "../../common/base.js";
-import { byId, setOptions } from "../../common/fields.mjs";
+import { byId, onClick, setOptions } from "../../common/fields.mjs";
+import { panels } from "../../frame/panels.mjs";
 import { status } from "../../frame/status.mjs";
 import { EntryError } from "../../tables/block.mjs";
 import { enterCells, takePastedCells } from "../../tables/cell-entry.mjs";
@@ -58,8 +59,8 @@ function newAsset() {
   return { add_assets: [{ name, mu, volatility }] };
 }
 
-export function setUpAssetsTab(session) {
-  const onClick = (id, act) => byId(id).addEventListener("click", act);
+export function setUpAssets(session) {
+  panels.feedGrid("assets");
   const onEnter = (id, act) =>
     byId(id).addEventListener("keydown", ({ key }) => key === "Enter" && act());
   const include = (names, value) => session.edit({ assets: { names, field: "included", value } });

@@ -1,10 +1,10 @@
-// The Cells tab: the user points at a range of a sheet, and says what it is.
+// The cells of the files: the user points at a range of a sheet, and says what it is.
 import { setField } from "../../bridge.mjs";
 import { button, element } from "../../common/base.js";
 import { byId, setOptions } from "../../common/fields.mjs";
 import { Task } from "../../session/requests.js";
 import { status } from "../../frame/status.mjs";
-import { optionalTab } from "../../frame/optional-tab.mjs";
+import { panels } from "../../frame/panels.mjs";
 import { optionsFor, parsed, written } from "./ranges.mjs";
 import { Sheet } from "./sheet.mjs";
 
@@ -43,7 +43,7 @@ function drawKey(session, roles) {
   byId("cells-key").replaceChildren(...[...roles].map(colour), ...(marks.length ? marks : [hint]));
 }
 
-export function setUpCellsTab(session) {
+export function setUpCells(session) {
   const [file, sheetChoice, field] = ["file", "sheet", "range"].map((id) => byId(`cells-${id}`));
   let wanted = {};
   let view = null;
@@ -87,7 +87,7 @@ export function setUpCellsTab(session) {
     if (!isSameSheet || (isNews && answer.fault)) sheet.reveal(".is-fault");
   }
 
-  const tab = optionalTab("cells", () => {
+  panels.onShow("cells", () => {
     const { upload, has_fault: hasFault } = session.reading;
     if (upload !== view?.upload) load(hasFault ? {} : wanted);
   });
@@ -114,18 +114,8 @@ export function setUpCellsTab(session) {
     const isNew = seen && reading && reading.upload !== seen.upload;
     if (isNew && String(reading.files) !== String(seen.files)) wanted = {};
     seen = reading ?? {};
-    tab.update(!!reading?.files.length);
-    if (isNew && (ABOUT_CELLS.includes(reading.failed) || reading.is_doubtful)) tab.open();
+    panels.setAvailable("cells", !!reading?.files.length);
+    const needsLook = isNew && (ABOUT_CELLS.includes(reading.failed) || reading.is_doubtful);
+    if (needsLook && reading.files.length) panels.open("cells");
   });
 }
-
-/** For a message or a panel that offers the way in. */
-export const showCellsButton = () =>
-  button(
-    "Show the cells",
-    () => {
-      byId("cells-tab").click();
-      byId("cells-panel").scrollIntoView({ block: "nearest" });
-    },
-    { class: "link" },
-  );

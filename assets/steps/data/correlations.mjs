@@ -1,6 +1,6 @@
 // The table of correlations. A column's field is "with:" and an asset's name.
 import { callbacks, gridFunctions } from "../../bridge.mjs";
-import { refreshTab, tabSources } from "../../frame/tabs.js";
+import { panels } from "../../frame/panels.mjs";
 import { EntryError, notAmongAssets } from "../../tables/block.mjs";
 import { numberIn } from "../../tables/figures.mjs";
 import { enter, onPaste, onSearch, searchTerms } from "../../tables/grids.mjs";
@@ -10,14 +10,14 @@ const DEEPEST_TINT = 55; // percent; text stays legible on it in both themes
 
 const entryOf = (cell) => [cell.name, cell.field.slice("with:".length), numberIn(cell)];
 
-export function setUpCorrelationsTab(session) {
+export function setUpCorrelations(session) {
   let terms = [];
   let timer = null;
-  tabSources.correlations = () => ({ changes: session.pending, terms });
+  panels.feedGrid("correlations", () => ({ changes: session.pending, terms }));
   onSearch("correlation-search", (text) => {
     terms = searchTerms(text);
     clearTimeout(timer);
-    timer = setTimeout(refreshTab, TYPING_MS);
+    timer = setTimeout(() => panels.refresh(), TYPING_MS);
   });
 
   onPaste(session, "correlations-grid", (place) =>

@@ -57,8 +57,4 @@ export const setUpFiles = (session) => {
   document.getElementById("paste-read").addEventListener("click", () => {
     dialog.close();
     if (cells.value.trim()) sendText(cells.value);
-  });
-  for (const example of document.querySelectorAll("[data-example]")) {
-    example.addEventListener("click", () => session.openExample(example.dataset.example));
-  }
-};
+  });};

@@ -1,8 +1,8 @@
-// The History tab: each asset's coverage in time, and its growth.
+// The history: each asset's coverage in time, and its growth.
 import { button, counted, element, percent } from "../../common/base.js";
 import { byId } from "../../common/fields.mjs";
 import { ask } from "../../session/requests.js";
-import { optionalTab } from "../../frame/optional-tab.mjs";
+import { panels } from "../../frame/panels.mjs";
 import { shape } from "../../common/svg.mjs";
 
 const TYPING_MS = 200;
@@ -58,7 +58,7 @@ function table(session, { assets, span, used, drop }) {
   return element("table", {}, element("thead", {}, head), element("tbody", {}, ...assets.map(row)));
 }
 
-export function setUpHistoryTab(session) {
+export function setUpHistory(session) {
   const search = byId("history-search");
   let shown = null;
   let timer = null;
@@ -81,8 +81,10 @@ export function setUpHistoryTab(session) {
     byId("history-view").replaceChildren(error ? "" : table(session, answer));
   }
 
-  const tab = optionalTab("history", fill);
-  session.addEventListener("change", () => tab.update(session.curve.method.length > 0));
+  panels.onShow("history", fill);
+  session.addEventListener("change", () =>
+    panels.setAvailable("history", session.curve.method.length > 0),
+  );
   search.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(fill, TYPING_MS);

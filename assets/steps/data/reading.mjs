@@ -1,8 +1,8 @@
 // What was understood of the files, the controls that correct it, and those of the method.
-import { showCellsButton } from "./cells.mjs";
 import { choiceField, keepingFocus } from "../../common/choices.mjs";
 import { button, counted, element } from "../../common/base.js";
 import { byId } from "../../common/fields.mjs";
+import { messageNodes } from "../../common/messages.mjs";
 
 const ESTIMATION = "start end drop interval frequency estimator means halflife split omit".split(
   " ",
@@ -26,7 +26,7 @@ function fileList(session) {
       ? session.read({ remove: [name] })
       : session.forgetFiles();
   const item = (name) => {
-    const attributes = { class: "link", "aria-label": `Remove ${name}`, title: "Remove" };
+    const attributes = { class: "link remove", "aria-label": `Remove ${name}`, title: "Remove" };
     const label = element("span", { title: name }, name);
     return element("li", {}, label, button("×", remove(name), attributes));
   };
@@ -37,9 +37,15 @@ function fileList(session) {
 
 /** Of many notes, those that ask for a decision come first, and the plain ones are folded. */
 function noteList(session, notes, section) {
-  const remedy = (one) => button(one.label, () => session.apply(one), { class: "link" });
+  const remedy = ({ label, changes, view }) =>
+    button(label, () => session.edit(changes, { label, view: view ?? {} }), { class: "link" });
   const item = ({ text, warning, remedies = [] }) =>
-    element("li", { class: warning && "is-warning" }, text, ...remedies.map(remedy));
+    element(
+      "li",
+      { class: warning && "is-warning" },
+      ...messageNodes(text),
+      ...remedies.map(remedy),
+    );
   const list = (own) => element("ul", {}, ...own.map(item));
   if (notes.length <= MOST_NOTES_LISTED) return element("div", { id: "notes" }, list(notes));
   const offers = notes.filter(({ remedies }) => remedies?.length);
@@ -80,7 +86,24 @@ function readingField(session, choice) {
   return choiceField(choice, (key, value) => session.read({ options: { [key]: value } }));
 }
 
-export function setUpDataPanel(session) {
+/** The line to which the data fold, such as "10 assets · 2 files · 1 warning". */
+function showSummary({ curve, reading }) {
+  const { names, excluded, isExample } = curve;
+  const some = excluded.size ? `${(names.length - excluded.size).toLocaleString("en")} of ` : "";
+  const files = reading?.files.length && counted(reading.files.length, "file");
+  const source = files ? `${files}${reading.failed ? " waiting" : ""}` : isExample && "an example";
+  const count = (reading?.failed ? reading : curve).notes.filter(({ warning }) => warning).length;
+  byId("summary").replaceChildren(
+    element(
+      "span",
+      {},
+      [some + counted(names.length, "asset"), source].filter(Boolean).join(" · "),
+    ),
+    count ? element("span", { class: "has-warnings" }, ` · ${counted(count, "warning")}`) : "",
+  );
+}
+
+export function setUpReading(session) {
   const panel = byId("reading");
   const opened = new Set();
 
@@ -100,7 +123,6 @@ export function setUpDataPanel(session) {
       reading && fileList(session),
       reading?.failed && element("p", { class: "caption" }, "These files are not on the plot yet."),
       notes.length && noteList(session, notes, section),
-      reading?.files.length && showCellsButton(),
       ...periodFields(session),
       section("Correct the reading", corrections),
       section("Estimation", methodFields(session)),
@@ -112,6 +134,7 @@ export function setUpDataPanel(session) {
   // A refused entry changes nothing in the session, but must leave its field.
   panel.addEventListener("change", () => (shown = null));
   session.addEventListener("change", () => {
+    showSummary(session);
     const { reading, curve, pending } = session;
     const content = JSON.stringify([
       reading?.upload,

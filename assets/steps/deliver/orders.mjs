@@ -1,9 +1,9 @@
-// The Orders tab: the trades to the held point or to a pin, for a portfolio's value.
+// Orders: the trades to the held point or to a proposal, for a portfolio's value.
 import { callbacks, gridFunctions, setField } from "../../bridge.mjs";
 import { byId, setOptions } from "../../common/fields.mjs";
 import { download } from "../../session/requests.js";
 import { status } from "../../frame/status.mjs";
-import { refreshTab, tabSources } from "../../frame/tabs.js";
+import { panels } from "../../frame/panels.mjs";
 import { enterCells, takePastedCells } from "../../tables/cell-entry.mjs";
 import { typedSum } from "../../tables/figures.mjs";
 
@@ -15,8 +15,8 @@ gridFunctions.shareCount = (count, isSigned) =>
     })
     .replace("-", "−") ?? "";
 
-export function setUpOrdersTab(session) {
-  const [tab, choice, field] = ["orders-tab", "order-portfolio", "order-value"].map(byId);
+export function setUpOrders(session) {
+  const [choice, field] = ["order-portfolio", "order-value"].map(byId);
 
   const fractions = byId("order-fractions");
   const hasFractions = () => !!session.view.display.fractionalShares;
@@ -28,31 +28,26 @@ export function setUpOrdersTab(session) {
     const point = held && { name: "Held point", id: session.id, place: held.place };
     return pins.find(({ name }) => name === choice.value) ?? point;
   };
-  tabSources.orders = () => ({
+  panels.feedGrid("orders", () => ({
     view: {
       pins: [chosen()].filter(Boolean),
       value: session.view.value,
       display: { fractionalShares: hasFractions() },
     },
-  });
+  }));
 
-  session.addEventListener("orders", () => {
-    session.explorer.hold();
-    [tab.hidden, choice.value] = [false, ""];
-    tab.click();
-    if (!portfolioValue()) field.focus();
-  });
-  choice.addEventListener("change", refreshTab);
+  // Orders must not change as the pointer passes over the plot.
+  panels.onShow("orders", () => chosen() || session.explorer.hold());
+  choice.addEventListener("change", () => (chosen() ? panels.refresh() : session.explorer.hold()));
   fractions.addEventListener("click", () => {
-    session.explorer.setDisplay("fractionalShares", !hasFractions());
-    fractions.ariaChecked = String(hasFractions());
-    refreshTab();
+    const label = hasFractions() ? "Whole lots" : "Fractional shares";
+    session.setSwitch("fractionalShares", !hasFractions(), label);
   });
   let shown = null;
   field.addEventListener("change", () => {
     const value = typedSum(field.value);
     shown = undefined; // an emptied field shows the value of the shares again
-    if (value === null || value > 0) session.setView({ value });
+    if (value === null || value > 0) session.setView({ value }, "Enter the portfolio's value");
     else status.say(`"${field.value}" is not a value. Type an amount such as 250,000.`);
   });
   byId("order-csv").addEventListener("click", async () => {
@@ -72,7 +67,6 @@ export function setUpOrdersTab(session) {
     const [{ pins }, value] = [session.viewToSend, portfolioValue()];
     fractions.ariaChecked = String(hasFractions());
     setOptions(choice, [["", "The held point"], ...pins.map(({ name }) => [name, name])]);
-    if (value) tab.hidden = false;
     if (value !== shown)
       setField("order-value", {
         value: value?.toLocaleString("en", { maximumFractionDigits: 2 }) ?? "",

@@ -59,10 +59,11 @@ class Overlay {
   }
 
   async #fetch({ curve, settings }) {
-    const [{ doing, path, isLong }, { id, explorer }] = [KINDS[this.name], this.session];
+    const [{ doing, path, isLong }, { id }] = [KINDS[this.name], this.session];
     const stage = element("span", {}, `${doing}…`);
     const task = (this.#task = new Task((text) => (stage.textContent = `${doing}: ${text}`)));
-    const stop = button("Stop", () => explorer.setDisplay(this.name, false), { class: "link" });
+    const turnOff = () => this.session.setSwitch(this.name, false, `Stop ${doing.toLowerCase()}`);
+    const stop = button("Stop", turnOff, { class: "link" });
     const timer = setTimeout(
       () => task.cancelled || this.line.replaceChildren(stage, stop),
       isLong ? 0 : 400,
@@ -92,7 +93,5 @@ class Overlay {
 
 export function setUpOverlays(session) {
   const overlays = Object.keys(KINDS).map((name) => new Overlay(session, name));
-  for (const event of ["change", "hold"]) {
-    session.addEventListener(event, () => overlays.forEach((overlay) => overlay.update()));
-  }
+  session.addEventListener("change", () => overlays.forEach((overlay) => overlay.update()));
 }

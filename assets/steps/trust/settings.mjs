@@ -15,7 +15,10 @@ export function bindSettings(session, name, shifts) {
         return status.say(`"${input.value}" is not a number. Type one, or nothing.`);
       const entries = Object.entries({ ...session.view[name], [key]: value });
       const given = entries.filter(([, own]) => own !== null);
-      return session.setView({ [name]: Object.fromEntries(given) });
+      return session.setView(
+        { [name]: Object.fromEntries(given) },
+        `Set ${input.labels[0].firstChild.textContent}`,
+      );
     });
     session.addEventListener("change", () => {
       const text = asTyped(session.view[name]?.[key], shift);

@@ -1,7 +1,8 @@
-// The Views tab's fields: the start, and a row for each view, with an empty one for the next.
+// The fields of the views: the start, and a row for each view, with an empty one for the next.
 import { setField } from "../../bridge.mjs";
 import { asTyped, button, element, percent } from "../../common/base.js";
 import { byId, setOptions } from "../../common/fields.mjs";
+import { panels } from "../../frame/panels.mjs";
 import { EntryError } from "../../tables/block.mjs";
 import { numberIn, percentIn } from "../../tables/figures.mjs";
 import { attemptEdit } from "../../tables/grids.mjs";
@@ -29,11 +30,12 @@ function subjects({ names, groups }) {
   return [...pairs.map(spelt), ...names];
 }
 
-export function setUpViewsTab(session) {
+export function setUpViews(session) {
   const [host, market, widen] = ["views", "forecast-market", "forecast-update_cov"].map(byId);
   const [body, list] = [element("tbody"), element("datalist", { id: "view-subjects" })];
   const head = [...HEADINGS, ...RESULTS].map((text) => element("th", { scope: "col" }, text));
   host.append(element("table", {}, element("thead", {}, element("tr", {}, ...head)), body), list);
+  panels.feedGrid("views", () => ({}));
   const rows = [];
 
   const entered = () =>
@@ -130,7 +132,7 @@ export function setUpViewsTab(session) {
     for (const key of NUMBERS) setField(`forecast-${key}`, { value: String(own[key] ?? "") });
     byId("forecast-risk_aversion").closest("label").hidden = own.market === "present";
     byId("forecast-tau").closest("label").hidden = !own.update_cov;
-    byId("views-tab").dataset.count = own.views.length || "";
+    byId("trust-tab").dataset.count = own.views.length || "";
     while (rows.length <= entered().length) addRow();
     for (const { node } of rows.splice(entered().length + 1)) node.remove();
     rows.forEach((_, index) => fill(index));

@@ -1,4 +1,4 @@
-// The walk-forward test in the History tab. It follows the crosshair, and asks nothing for that.
+// The walk-forward test. It follows the crosshair, and asks nothing for that.
 import { setField } from "../../bridge.mjs";
 import { element, percent } from "../../common/base.js";
 import { byId } from "../../common/fields.mjs";
@@ -73,17 +73,20 @@ function draw(host, result, period) {
 export function setUpWalkForward(session) {
   const [toggle, host, { explorer }] = [byId("walk"), byId("walk-view"), session];
   bindSettings(session, "backtest", { window: 0, every: 0, cost: 4 });
-  toggle.addEventListener("click", () =>
-    explorer.setDisplay("backtest", !session.view.display.backtest),
-  );
-
+  toggle.addEventListener("click", () => {
+    const isOn = !session.view.display.backtest;
+    session.setSwitch("backtest", isOn, `${isOn ? "Run" : "Hide"} the walk-forward test`);
+  });
   let [drawn, showAt] = [null, null];
   const follow = () => showAt?.(explorer.scene.curve.positionAt(explorer.place));
   const update = () => {
     const { curve, view } = session;
     const result = (view.display.backtest && curve.overlays.backtest) || null;
-    toggle.ariaChecked = String(!!view.display.backtest && !curve.isAveraged);
-    toggle.disabled = curve.isAveraged;
+    const needs = !curve.method.length
+      ? "It needs a history: drop in prices or returns."
+      : curve.isAveraged && "It needs the exact frontier, and this one is averaged.";
+    toggle.ariaChecked = String(!!view.display.backtest && !needs);
+    [toggle.disabled, byId("walk-needs").textContent] = [!!needs, needs || ""];
     if (result === drawn) return;
     drawn = result;
     host.replaceChildren();

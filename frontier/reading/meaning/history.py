@@ -1,4 +1,4 @@
-"""History tables → one history, of prices or of simple returns as fractions."""
+"""History panelles → one history, of prices or of simple returns as fractions."""
 
 from collections import Counter
 from pathlib import PurePath

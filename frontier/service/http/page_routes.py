@@ -72,7 +72,7 @@ def page_curve(frontier_id: str) -> Answer:
     stored = repository.find(frontier_id)
     solved, state = repository.open(stored), page_state(stored)
     body = {"curve": curve_payload(solved, may_abridge=True), "marks": _marks(solved, state)}
-    return body | {"view": dumped(state), "reading": stored.reading, "expires": stored.expires}, 200
+    return body | {"view": dumped(state), "reading": stored.reading}, 200
 
 
 @page.post(f"{FRONTIER}/weights")
@@ -114,14 +114,14 @@ def page_overlay(frontier_id: str, overlay: str) -> Answer:
 
 @page.post(f"{FRONTIER}/history")
 def page_history(frontier_id: str) -> Answer:
-    """What the History tab shows."""
+    """What the History panel shows."""
     study = services().repository.solved(frontier_id).study
     return coverage(study, body_as(HistoryRequest).search), 200
 
 
 @page.post("/page/uploads/<upload>/cells")
 def page_cells(upload: str) -> Answer:
-    """What the Cells tab shows."""
+    """What the Cells panel shows."""
     return perform(SheetTask(upload=upload, wanted=body_as(SheetRequest)), is_small=True)
 
 

@@ -18,7 +18,7 @@ from frontier.study.study import Study
 
 MOST_CHANGES = 120_000  # of weights, over all corners, that are sent whole
 LEADERS = 12  # the rows of a folded list in assets/explorer/holdings.js
-MOST_BANDS = 60  # as in assets/explorer/map.js
+MOST_BANDS = 60  # as in assets/explorer/palette.mjs
 BAND_ERROR = 2e-4
 EVEN_PLACES = 65
 DUST = 1e-12

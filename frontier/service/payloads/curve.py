@@ -40,10 +40,10 @@ def curve_payload(solved: SolvedStudy, may_abridge: bool = False) -> dict[str, A
     is_abridged = may_abridge and is_too_long(curve)
     return {
         "title": study.title,
+        "isNamed": study.data.is_titled,
         "names": study.names,
         "setAside": set_aside(study),
         "renamed": study.data.renamed,
-        "figuresMark": _fingerprint(study),
         "isAveraged": curve.is_averaged,
         "forecast": _forecast(study),
         "isExample": study.data.is_example,
@@ -161,14 +161,6 @@ def _forecast(study: Study) -> dict[str, Any]:
         "risk_free": forecast.risk_free * scale,
         "views": records(views(study)) if study.views else [],
     }
-
-
-def _fingerprint(study: Study) -> str:
-    """A short text that changes when μ or Σ does, but not when they are only made yearly."""
-    cov, scale = study.covariance, study.revised.scale
-    probe = np.cos(np.arange(len(study.names)))
-    sums = [study.mu @ probe, cov.diagonal() @ probe, cov.times(probe) @ probe]
-    return " ".join(f"{total / scale:.9g}" for total in sums)
 
 
 def _period(study: Study) -> dict[str, Any]:

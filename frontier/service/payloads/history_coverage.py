@@ -1,4 +1,4 @@
-"""Each asset's coverage in time and its growth, for the History tab."""
+"""Each asset's coverage in time and its growth, for the History panel."""
 
 from itertools import pairwise
 from typing import Any

@@ -44,7 +44,6 @@ def limits_payload(study: Study, problem: Problem, conflict: Collection[str] = (
             | {"isInConflict": bool(conflict) and row.is_in(conflict, problem)}
             for row in listed_limits(study, problem)
         ],
-        "names": [limit.name for limit in study.policy.limits],
         "scores": [(name, is_share(values)) for name, values in study.scores.items()],
         "factors": [(f, is_share(study.revised.exposures(f))) for f in study.revised.factors],
     }
@@ -100,7 +99,8 @@ def _details(study: Study, row: ListedLimit) -> JsonObject:
         asset = study.names.index(row.name)
         return {side: finite(getattr(study, side)[asset]) for side in SIDES} | {"isShare": True}
     if row.kind == "excluded":
-        return {"target": quoted(np.array(study.names)[~study.included], 3)}
+        names = np.array(study.names)[~study.included].tolist()
+        return {"names": names, "target": quoted(names, 3)}
     return {"isIdle": row.name in study.mandates_without_weights}
 
 

@@ -19,7 +19,7 @@ PAGE = """<!DOCTYPE html>
 <style>{styles}</style>
 </head>
 <body class="offline">
-<header class="masthead"><h1>Frontier Explorer</h1><div id="summary"></div></header>
+<header class="masthead"><h1>{title}</h1></header>
 <main><div id="explorer"></div>{tables}</main>
 <script id="frontier-data" type="application/json">{data}</script>
 <script>{plotly}</script>

@@ -29,7 +29,7 @@ LONGEST_TEXT = 80
 def sheet_view(
     store: Store, limits: SizeLimits, task: SheetTask, tick: Callable[[], None]
 ) -> Document:
-    """The cells that the Cells tab shows. By default they are around the fault, if there is one."""
+    """The cells that the Cells panel shows: by default those around the fault, if there is one."""
     upload, wanted = store.read_as(UploadDocument, "upload", task.upload), task.wanted
     if upload is None or not upload.files:
         raise NotFoundError("Uploaded files are kept for a day. Upload them again.")

@@ -42,7 +42,7 @@ LARGE = {"cov": "matrix", "history": "history", "exposures": "exposures"}
 class StoredFrontier:
     """A saved frontier before it is opened: the blobs of its record and its large arrays.
 
-    Unshared work has the `reading` and `changes` that led to it, and `expires`. A link or a saved
+    Unshared work has the `reading` and `changes` that led to it. A link or a saved
     study has its page state as `view`.
     """
 
@@ -50,7 +50,6 @@ class StoredFrontier:
     reading: Document | None = None
     changes: list[Any] = field(default_factory=list)
     view: Document | None = None
-    expires: float | None = None  # a link does not
 
 
 class Repository:
@@ -98,8 +97,7 @@ class Repository:
                     "This frontier has expired, or its address is wrong. Outside a study or a link "
                     f"it is kept for {self._settings.keep_days:g} days. Upload the files again."
                 )
-            expires = work.saved and work.saved + self._settings.keep_seconds
-            return StoredFrontier(work.blobs, work.reading, work.changes, expires=expires)
+            return StoredFrontier(work.blobs, work.reading, work.changes)
         link_id, _, part = name.partition(".")
         link = self._link(link_id)
         parts = {str(number): blobs for number, blobs in enumerate(link.frontiers)}

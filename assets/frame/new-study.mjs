@@ -1,5 +1,5 @@
-// New: a small table to type assumptions into. A row has a name, two figures, and its correlations
-// with the rows above.
+// New study: an example, or a small table to type assumptions into. A row has a name, two figures,
+// and its correlations with the rows above.
 import { setField } from "../bridge.mjs";
 import { element } from "../common/base.js";
 import { byId } from "../common/fields.mjs";
@@ -31,7 +31,7 @@ function entered(rows) {
   return { assets, correlations: pairs.filter(([, , value]) => value !== null) };
 }
 
-export function setUpNewTable(session) {
+export function setUpNewStudy(session) {
   const [dialog, host, complaint] = ["new-dialog", "new-table", "new-error"].map(byId);
   let inputs = [];
   let head = null;
@@ -104,12 +104,17 @@ export function setUpNewTable(session) {
   byId("new-draw").addEventListener("click", draw);
   byId("new-empty").addEventListener("click", () => {
     dialog.close();
-    session.startAfresh();
+    session.openExample();
   });
+  for (const example of dialog.querySelectorAll("[data-example]")) {
+    example.addEventListener("click", () => {
+      dialog.close();
+      session.openExample(example.dataset.example, `Open ${example.textContent}`);
+    });
+  }
   byId("new").addEventListener("click", () => {
     if (!head) clear();
     complaint.textContent = "";
     dialog.showModal();
-    inputs[0][0].focus();
   });
 }
