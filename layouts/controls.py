@@ -115,7 +115,7 @@ def figure_column(
         heading,
         type="rightAligned",
         editable=editable,
-        minWidth=min(max(72, 7 * len(heading) + 24), 190),
+        minWidth=min(max(64, 7 * len(heading) + 18), 190),
         cellClass=classes,
         valueFormatter={"function": formatter},
     )

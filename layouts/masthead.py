@@ -14,10 +14,10 @@ def masthead() -> Component:
     working = [
         html.H1("Frontier Explorer"),
         button(html.Span(), id="study", className="quiet opens-menu", title="Your studies"),
-        html.Span(id="save-state", className="caption"),
         button("New", id="new", className="quiet"),
+        html.Span(id="save-state", className="caption"),
         button(["Undo", html.Small()], id="undo", className="quiet", disabled=True),
-        button("Redo", id="redo", className="quiet", hidden=True),
+        button("↷", id="redo", className="quiet", disabled=True, **attributes(aria_label="Redo")),
         button("Present", id="present"),
     ]
     presenting = [

@@ -1,6 +1,16 @@
 // A menu that drops from a button. The browser closes it on Escape, or on a click elsewhere.
+import { clamp } from "./base.js";
 
 const GAP = 6;
+
+/** Under the button if it fits there, and in any case within the window. */
+function place(menu, opener) {
+  const { left, right, bottom } = opener.getBoundingClientRect();
+  const { offsetWidth: width, offsetHeight: height } = menu;
+  const across = left + right > innerWidth ? right - width : left;
+  menu.style.left = `${clamp(across, GAP, innerWidth - width - GAP)}px`;
+  menu.style.top = `${clamp(bottom + GAP, GAP, innerHeight - height - GAP)}px`;
+}
 
 export function attachMenu(opener, menu) {
   menu.popover = "auto";
@@ -9,18 +19,6 @@ export function attachMenu(opener, menu) {
   opener.classList.add("opens-menu");
   opener.popoverTargetElement = menu;
   menu.addEventListener("beforetoggle", ({ newState }) => {
-    if (newState !== "open") return;
-    // It opens towards the middle of the window, where there is most room.
-    const { left, right, top, bottom } = opener.getBoundingClientRect();
-    const [isRight, isLow] = [left + right > innerWidth, top > 0.6 * innerHeight];
-    const pixels = (isUsed, length) => (isUsed ? `${Math.max(length, GAP)}px` : "auto");
-    Object.assign(menu.style, {
-      left: pixels(!isRight, left),
-      right: pixels(isRight, innerWidth - right),
-      top: pixels(!isLow, bottom + GAP),
-      bottom: pixels(isLow, innerHeight - top + GAP),
-      maxHeight: `${(isLow ? top : innerHeight - bottom) - 2 * GAP}px`,
-      maxWidth: `${(isRight ? right : innerWidth - left) - GAP}px`,
-    });
+    if (newState === "open") requestAnimationFrame(() => place(menu, opener));
   });
 }

@@ -130,7 +130,7 @@ function markedPoints(scene) {
     });
   }
   marked.push(...overlayMarks(scene));
-  return marked.toSorted((a, b) => !!a.isMinor - !!b.isMinor);
+  return marked.toSorted((a, b) => !!b.isPin - !!a.isPin || !!a.isMinor - !!b.isMinor);
 }
 
 /** Of the dots that would cover each other, one. */
@@ -354,7 +354,7 @@ export const figure = (scene, scale, palette) => {
     paper_bgcolor: surface,
     plot_bgcolor: surface,
     xaxis: axis(titled(names.x, "Risk (standard deviation)"), scale.ranges.slice(0, 2), 8),
-    yaxis: axis(titled(names.y, "Expected return"), scale.ranges.slice(2), 30),
+    yaxis: axis(titled(names.y, "Expected return"), scale.ranges.slice(2), 2.6 * typeSize),
     hovermode: false,
     dragmode: "zoom",
     showlegend: data.some((one) => one.showlegend),

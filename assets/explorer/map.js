@@ -5,7 +5,7 @@ import { MOST_BANDS, notable } from "./palette.mjs";
 import { topPlace } from "./geometry.js";
 
 const PIXELS_A_STEP = 3;
-const PAD = 6;
+const PAD = 8;
 const LONE_PIXELS = 6; // the width of a top that is one portfolio
 
 export class TransitionMap {
@@ -44,6 +44,8 @@ export class TransitionMap {
     Object.assign(this, { curve, title: column });
     Object.assign(this, column ? groupBands(curve, palette) : assetBands(curve, palette));
 
+    const stacks = this.#samples(scale).map((sample) => ({ ...sample, ...this.#stack(sample.place) }));
+    this.#listBands(stacks);
     const [width, height, density] = [
       this.area.clientWidth,
       this.area.clientHeight,
@@ -52,8 +54,6 @@ export class TransitionMap {
     Object.assign(this.canvas, { width: width * density, height: height * density });
     const pen = this.canvas.getContext("2d");
     pen.scale(density, density);
-    const stacks = this.#samples(scale).map((sample) => ({ ...sample, ...this.#stack(sample.place) }));
-    this.#listBands(stacks);
     const highest = Math.max(1, ...stacks.map(({ long }) => long.at(-1)));
     const lowest = Math.min(0, ...stacks.map(({ short }) => short.at(-1)));
     const perWeight = (height - 2 * PAD) / (highest - lowest);

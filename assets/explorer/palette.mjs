@@ -63,7 +63,7 @@ export class Palette {
     this.ranking = curve.weights.ranking();
     const [keyOf, columns] = [assetKeys(curve), this.ranking.slice(0, MOST_BANDS)];
     // The samples may miss a band's very top, so a little less counts as large here.
-    const bands = notable(peaksOf(curve, columns), 0.8 * LARGE);
+    const bands = notable(peaksOf(curve, columns), 0.9 * LARGE);
     this.leaders = new Set(bands.map((band) => curve.held[columns[band]]));
     // Earlier releases remembered the assets' numbers.
     const { palette, colours = "" } = view.display;

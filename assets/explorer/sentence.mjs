@@ -11,6 +11,9 @@ function againstToday(curve, { x, y }, { risk, earns }) {
   const [isSameReturn, isSameRisk] = [gain, added].map((change) => Math.abs(change) < SAME);
   const period = curve.period.words;
   if (isSameReturn && isSameRisk) return `This mix has the return and the ${risk} of today's`;
+  if (isSameRisk && gain > 0 && !curve.hindsight) {
+    return `At today's ${risk} you could earn ${points(gain)} ${period}`;
+  }
   if (isSameRisk) return `At today's ${risk}, this mix ${earns} ${points(gain)} ${period}`;
   const than = isSameReturn ? "as much as" : `${points(gain)} ${period} than`;
   return `This mix ${earns} ${than} today's, with ${points(added)} ${risk}`;

@@ -33,9 +33,9 @@ function setUpUndo(session) {
   });
   session.addEventListener("change", () => {
     const [last, next] = [session.state.past.at(-1), session.state.future.at(-1)];
-    undo.querySelector("small").textContent = last ? ` ${last.label}` : "";
+    undo.querySelector("small").textContent = last ? `: ${last.label}` : "";
     Object.assign(undo, { disabled: !last, title: last ? `Undo: ${last.label}` : "" });
-    Object.assign(redo, { hidden: !next, title: next ? `Redo: ${next.label}` : "" });
+    Object.assign(redo, { disabled: !next, title: next ? `Redo: ${next.label}` : "" });
   });
 }
 

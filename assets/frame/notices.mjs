@@ -34,11 +34,6 @@ export const notices = {
   caughtUp: () =>
     status.say("This study was changed in another tab, and is now up to date here.", "info"),
 
-  newStudy(title, session) {
-    const text = `These are other assets, so they start a new study. "${title}" stays as it was.`;
-    status.say(text, "info", undoButton(session));
-  },
-
   /** `remedies` are null if the other version is gone. */
   savedAsCopy({ error }, remedies) {
     const controls = remedies && [
@@ -78,16 +73,28 @@ export const notices = {
     }
   },
 
-  /** A warning that new files bring must be seen, though the Data step is folded. */
-  warnOf(notes, earlier) {
+  /**
+   * New files have their frontier. A warning that they bring must be seen, though the Data step is
+   * folded. `isNewStudy` says that they have taken the place of the `session`'s study.
+   */
+  loaded({ notes }, session, isNewStudy) {
+    const earlier = session.curve?.notes ?? [];
     const isNew = ({ text, warning }) => warning && !earlier.some((note) => note.text === text);
-    const [first, ...others] = notes.filter(isNew);
-    if (!first || panels.isOpen("files")) return;
+    const warnings = panels.isOpen("files") ? [] : notes.filter(isNew);
     const review = () => {
       status.clear();
       panels.open("files");
     };
-    const text = others.length ? `Review ${counted(others.length + 1, "warning")}` : "Review";
-    status.say(first.text, "warning", button(text, review));
+    const texts = [
+      isNewStudy &&
+        `These are other assets, so they start a new study. "${session.curve.title}" stays as it was.`,
+      warnings[0]?.text,
+    ].filter(Boolean);
+    const controls = [
+      warnings.length && button(`Review ${counted(warnings.length, "warning")}`, review),
+      isNewStudy && undoButton(session),
+    ].filter(Boolean);
+    if (texts.length)
+      status.say(texts.join(" "), warnings.length ? "warning" : "info", ...controls);
   },
 };

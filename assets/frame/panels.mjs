@@ -49,6 +49,7 @@ class Panels {
   open(name) {
     if (this.tabHistory.screen.panel !== name) this.tabHistory.go({ panel: name });
     this.showScreen();
+    byId("explorer").scrollTo(0, 0); // above a drawer there is room for the curve alone
   }
 
   /** Show the panel that the history entry names. */

@@ -50,7 +50,7 @@ export function setUpStudyDialog(session, studies) {
   function fill() {
     const [{ saving, known }, { term }] = [studies, byId("page").dataset];
     const standing = saving?.revision
-      ? `It is saved as you go, at this page's address, and ${termOf(saving)}.`
+      ? "It is saved as you go, at this page's address."
       : "It is saved from your first change on.";
     setField("study-name", { value: session.curve.title });
     byId("study-term").textContent = `${standing} ${term}`;

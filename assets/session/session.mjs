@@ -216,12 +216,11 @@ export class Session extends EventTarget {
   async #read(request, label) {
     const stepped = (parts) => (label ? change.withStep(this.#state, label, parts) : this.#state);
     const arrive = ({ frontier, curves }) => {
-      const isOther = !frontier.reading.follows && !this.isAlike(frontier.id);
-      const isWork = isStudy(this.#state.address);
-      if (isOther && request.files && isWork) this.#notices.newStudy(this.curve.title, this);
-      else this.#notices.warnOf(curves.get(frontier.id).notes, this.curve.notes);
-      if (isOther && request.files) return this.#afresh(frontier, newStudyId(), label);
-      const reset = frontier.reading.follows ? null : CURSOR;
+      const { follows } = frontier.reading;
+      const isOther = !!request.files && !follows && !this.isAlike(frontier.id);
+      this.#notices.loaded(curves.get(frontier.id), this, isOther && isStudy(this.#state.address));
+      if (isOther) return this.#afresh(frontier, newStudyId(), label);
+      const reset = follows ? null : CURSOR;
       return change.opened(stepped({ ...FRONTIER, view: reset }), frontier, reset);
     };
     const failure = await this.#open(this.#server.read(this.#state, request), this.view, arrive);

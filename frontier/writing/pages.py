@@ -20,7 +20,8 @@ MOST_LISTED = 200  # on a screen
 
 def comparison_html(compared: list[ComparedPortfolio]) -> str:
     """Render the tables of the Compare step."""
-    return _rendered("compare.html", compared, most_factors=MOST_LISTED, most_costs=6)
+    remarks = comparison.remarks(compared, with_breaches=False)  # the list of proposals has those
+    return _rendered("compare.html", compared, MOST_LISTED, most_costs=6, remarks=remarks)
 
 
 def offline_html(report: Report) -> str:

@@ -2,7 +2,7 @@
 
 from dash import html
 
-from layouts.controls import Panel, button, caption, section, text_field
+from layouts.controls import Panel, attributes, button, caption, section, text_field
 from layouts.tables import comparison
 
 
@@ -11,20 +11,21 @@ def panels() -> list[Panel]:
         text_field("Keep this frontier as", "scenario-name", "Frontier 1"),
         button("Keep", id="keep-scenario"),
     ]
-    content = [
-        section(
-            "Proposals",
-            html.Ul(id="proposals", className="proposals"),
-            caption(
-                "None yet. Choose a point on the curve, and press Save proposal.", id="no-proposals"
-            ),
-        ),
-        section(
-            "Kept frontiers",
-            html.Ul(id="scenarios", className="items"),
-            html.Div(keep, className="with-button"),
-            caption("A kept frontier stays on the plot, so that you see what a change costs."),
-        ),
+    none = "None yet. Choose a point on the curve, and press Save proposal."
+    proposals = [
+        html.Ul(id="proposals", className="proposals", **attributes(aria_label="Proposals")),
+        caption(none, id="no-proposals"),
         section("Side by side", *comparison.content()),
     ]
-    return [Panel("compare", "Compare", content, is_wide=True)]
+    kept = [
+        html.P(
+            "Keep this frontier, and then change a limit or an assumption. The kept one stays on "
+            "the plot, and the readout gives the difference at the same risk."
+        ),
+        html.Div(keep, className="with-button"),
+        html.Ul(id="scenarios", className="items", **attributes(aria_label="Kept frontiers")),
+    ]
+    return [
+        Panel("compare", "Proposals", proposals, is_wide=True),
+        Panel("kept", "Kept frontiers", kept),
+    ]

@@ -52,7 +52,7 @@ def panels(settings: Settings) -> list[Panel]:
 def strip(settings: Settings) -> Component:
     """The place to drop files, and the line to which the data fold."""
     zone = html.Div(
-        [html.Strong("Drop your files here, or choose"), caption("Returns and risks, or prices")],
+        [html.Strong("Drop files here, or choose"), caption("Returns and risks, or prices")],
         id="upload",
         **attributes(data_max_bytes=settings.limits.max_bytes),
     )

@@ -30,7 +30,7 @@ def panels() -> list[Panel]:
         _form(),
         caption(
             "A limit binds where the crosshair's mix presses against it. Its cost is the return "
-            "that easing it would add there, at the same risk. 1 bp is 0.01%.",
+            "that easing it by a percentage point would add, at the same risk. 1 bp is 0.01%.",
         ),
         html.Ul(
             id="overtaken", className="proposals", **attributes(aria_label="Overtaken proposals")
@@ -62,8 +62,11 @@ def _declared_item(name: str) -> Component:
 def _menu() -> Component:
     subjects = [_item(*words, **attributes(data_subject=key)) for key, words in SUBJECTS.items()]
     short = _item("Allow short sales", "Lower the minimum weight below zero.", id="short-sales")
-    declared = html.Div([*map(_declared_item, OVERRIDES), short], className="menu-section")
-    return html.Div([*subjects, declared], id="limit-menu", hidden=True)
+    columns = [
+        html.Div([html.H2("A minimum or a maximum for"), *subjects]),
+        html.Div([html.H2("The whole portfolio"), *map(_declared_item, OVERRIDES), short]),
+    ]
+    return html.Div(columns, id="limit-menu", hidden=True)
 
 
 def _form() -> Component:

@@ -110,12 +110,12 @@ def _columns(study: Study) -> list[tuple[JsonObject, list[Any]]]:
         "Included",
         cellRenderer="Included",
         suppressKeyboardEvent={"function": "includeOnKey(params)"},
-        minWidth=78,
-        maxWidth=78,
+        minWidth=72,
+        maxWidth=72,
     )
     return [
         (
-            column("name", "Asset", pinned="left", width=170, flex=0, editable=True),
+            column("name", "Asset", pinned="left", width=150, flex=0, editable=True),
             list(study.names),
         ),
         (included, study.included.tolist()),

@@ -51,7 +51,7 @@ def _columns(shown: list[ComparedPortfolio]) -> list[JsonObject]:
         parts = [weight, difference, risk] if index and one.pin else [weight, risk]
         return {"headerName": one.name, "children": parts}
 
-    names = column("name", "Group or asset", pinned="left", minWidth=150, width=230)
+    names = column("name", "Group or asset", pinned="left", minWidth=150, width=180, flex=0)
     return [{"headerName": "Portfolio", "children": [names]}, *map(group, range(len(shown)), shown)]
 
 

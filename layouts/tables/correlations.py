@@ -65,7 +65,7 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
                 table[i]["typed"][f"with:{names[j]}"] = float(given[0, 0])
     definitions = [
         column(
-            "name", "Asset", pinned="left", minWidth=150, width=220, flex=0, tooltipField="name"
+            "name", "Asset", pinned="left", minWidth=120, width=150, flex=0, tooltipField="name"
         ),
         *(_column(field, names[asset]) for field, asset in zip(fields, columns, strict=True)),
     ]
@@ -76,7 +76,7 @@ def _fill(source: JsonObject) -> tuple[list[JsonObject], list[JsonObject], str]:
 def _column(field: str, name: str) -> JsonObject:
     return with_typed_marks(figure_column(field, name, editable=True)) | {
         "type": None,
-        "minWidth": 88,
+        "minWidth": 76,
         "maxWidth": 130,
         "sortable": False,
         "wrapHeaderText": True,

@@ -93,6 +93,7 @@ function showSummary({ curve, reading }) {
   const files = reading?.files.length && counted(reading.files.length, "file");
   const source = files ? `${files}${reading.failed ? " waiting" : ""}` : isExample && "an example";
   const count = (reading?.failed ? reading : curve).notes.filter(({ warning }) => warning).length;
+  byId("data-strip").classList.toggle("has-own-data", !isExample);
   byId("summary").replaceChildren(
     element(
       "span",

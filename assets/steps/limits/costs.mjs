@@ -38,14 +38,22 @@ function basisPoints(fraction) {
   return size < 0.05 ? "under 0.1 bp" : `${fixed(size, size < 99.95 ? 1 : 0)} bp`;
 }
 
-/** How a row of the list stands, as { binds, text, cost }. `isOnAssets` rows count their assets. */
-export function standingOf({ step, isOnAssets }, { count, earned }) {
+/** In points. A whole point on each of hundreds of assets is far beyond where the rate holds. */
+const stepOnAssets = (assets) => (assets > 200 ? 0.01 : assets > 30 ? 0.1 : 1);
+
+/**
+ * How a row of the list stands, as { binds, text, cost }. The cost is for the row's `step`, or for a
+ * point. A row that sets a bound on many assets gives how many `assets` the study has.
+ */
+export function standingOf({ step, assets }, { count, earned }) {
   if (!count) return { binds: false, text: "Does not bind" };
-  const binds = isOnAssets ? `Binds on ${counted(count, "asset")}` : "Binds";
-  // At the least risk, easing gains return without limit at first.
+  const binds = assets ? `Binds on ${counted(count, "asset")}` : "Binds";
+  // At the least risk, easing gains return at an infinite rate.
   if (!Number.isFinite(earned)) return { binds: true, text: binds };
-  const cost = earned * (step ?? POINT);
-  const amount = cost > 1e-12 ? `${basisPoints(cost)} per ${step ?? "point"}` : "nothing alone";
+  const points = assets ? stepOnAssets(assets) : 1;
+  const cost = earned * (step ?? points * POINT);
+  const per = step ?? (points === 1 ? "point" : `${points} pt`);
+  const amount = cost > 1e-12 ? `${basisPoints(cost)} per ${per}` : "nothing alone";
   return { binds: true, text: `${binds} · costs ${amount}`, cost };
 }
 

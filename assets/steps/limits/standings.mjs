@@ -45,7 +45,8 @@ export class Standings {
           text: tables.error ?? (tables.whole ? "Click the curve to see whether it binds" : ""),
         };
       }
-      return standingOf({ step: row.step, isOnAssets }, table.at(stretch, place, row.key));
+      const assets = isOnAssets && scene.curve.names.length;
+      return standingOf({ step: row.step, assets }, table.at(stretch, place, row.key));
     };
     for (const one of this.rows()) one.standing = standing(one);
   }

@@ -8,6 +8,7 @@ import { numberIn, percentIn } from "../../tables/figures.mjs";
 import { attemptEdit } from "../../tables/grids.mjs";
 
 const HEADINGS = ["Asset or group", "Beats (optional)", "Return, or lead, %", "Confidence %"];
+const PLACEHOLDERS = ["Asset", "Beats", "Return", "50"];
 const RESULTS = ["Before the views", "Resulting", "Action"];
 const NUMBERS = ["risk_aversion", "tau"];
 
@@ -48,7 +49,7 @@ export function setUpViews(session) {
         "aria-label": `View ${index + 1}: ${text}`,
         autocomplete: "off",
         list: k < 2 && list.id,
-        placeholder: k === 3 && "50",
+        placeholder: PLACEHOLDERS[k],
       }),
     );
     const texts = () => inputs.map(({ value }) => value.trim());
