@@ -6,6 +6,7 @@ import { status } from "./status.mjs";
 
 const THEME = "frontier-theme";
 const STALE = "Your latest entries have no frontier. This is the last good one.";
+const UNSAVED = "Your latest changes are not saved yet.";
 const HAS_OWN_UNDO =
   "input:not([type=checkbox], [type=range], [type=file], [data-entered]), textarea";
 
@@ -55,8 +56,8 @@ function setUpSaveState(session, studies) {
         : words[state],
     );
     if (saving?.error && saving.error !== told && saving.hasUnsavedWork) {
-      status.say(`Your latest changes are not saved yet. ${saving.error}`);
-    }
+      status.say(`${UNSAVED} ${saving.error}`);
+    } else if (told && !saving?.error) status.withdraw(UNSAVED);
     told = saving?.error;
   });
   addEventListener("beforeunload", (event) => {

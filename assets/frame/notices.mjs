@@ -10,6 +10,13 @@ export const undoButton = (session) => button("Undo", () => session.undo());
 export const showCellsButton = () =>
   button("Show the cells", () => panels.open("cells"), { class: "link" });
 
+/** A button that settles what its message is about. */
+const answerButton = (text, act) =>
+  button(text, () => {
+    status.clear();
+    act();
+  });
+
 function failed({ error, kind }, retry) {
   const controls = retry && PASSING.includes(kind) ? [button("Try again", retry)] : [];
   status.say(error, "error", ...controls);
@@ -26,7 +33,7 @@ function misfit({ error, pair, valid }, session) {
 }
 
 export const notices = {
-  clear: status.clear,
+  clear: status.retire,
   failed,
   cancelled: () => status.say("Cancelled. The frontier is as it was.", "info"),
   expired: () =>
@@ -37,11 +44,11 @@ export const notices = {
   /** `remedies` are null if the other version is gone. */
   savedAsCopy({ error }, remedies) {
     const controls = remedies && [
-      button("Open the other version", remedies.openOther),
-      button("Replace it with mine", remedies.replaceOther),
+      answerButton("Open the other version", remedies.openOther),
+      answerButton("Replace it with mine", remedies.replaceOther),
     ];
     const text = `${error} Nothing was overwritten: your version is saved as a copy, at a new address.`;
-    status.say(text, "warning", ...(controls ?? []));
+    status.insist(text, ...(controls ?? []));
   },
 
   /** Entries that gave no frontier. */
@@ -81,17 +88,14 @@ export const notices = {
     const earlier = session.curve?.notes ?? [];
     const isNew = ({ text, warning }) => warning && !earlier.some((note) => note.text === text);
     const warnings = panels.isOpen("files") ? [] : notes.filter(isNew);
-    const review = () => {
-      status.clear();
-      panels.open("files");
-    };
+    const review = () => panels.open("files");
     const texts = [
       isNewStudy &&
         `These are other assets, so they start a new study. "${session.curve.title}" stays as it was.`,
       warnings[0]?.text,
     ].filter(Boolean);
     const controls = [
-      warnings.length && button(`Review ${counted(warnings.length, "warning")}`, review),
+      warnings.length && answerButton(`Review ${counted(warnings.length, "warning")}`, review),
       isNewStudy && undoButton(session),
     ].filter(Boolean);
     if (texts.length)

@@ -6,12 +6,14 @@ import { messageNodes } from "../common/messages.mjs";
 const PROGRESS_DELAY_MS = 350; // quick work shows no bar at all
 
 let timer = null;
+let isLasting = false;
 
 export const status = {
   /** `tone` is "error", "warning" or "info". `controls` are ways out, shown under the text. */
   say(text, tone = "error", ...controls) {
     const close = button("Dismiss", status.clear, { class: "link" });
     const notice = byId("message");
+    isLasting = false;
     notice.className = `notice is-${tone}`;
     notice.replaceChildren(
       ...messageNodes(text),
@@ -19,8 +21,25 @@ export const status = {
     );
   },
 
+  /** A warning that later work does not clear, since the user must have seen it. */
+  insist(text, ...controls) {
+    status.say(text, "warning", ...controls);
+    isLasting = true;
+  },
+
   clear() {
+    isLasting = false;
     byId("message").replaceChildren();
+  },
+
+  /** Clear a message that the work has moved on from: any, or only one of this `tone`. */
+  retire(tone = null) {
+    if (!isLasting && (!tone || byId("message").matches(`.is-${tone}`))) status.clear();
+  },
+
+  /** Clear the message if it is still this one. */
+  withdraw(text) {
+    if (byId("message").textContent.includes(text)) status.clear();
   },
 
   begin(text) {

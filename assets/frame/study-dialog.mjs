@@ -19,6 +19,7 @@ function described(study) {
   const { assets, view, changed } = study;
   const { proposals = view.pins.length, kept = view.scenarios.length } = study;
   const parts = [
+    study.isCopy && "A copy",
     counted(assets, "asset"),
     proposals && counted(proposals, "proposal"),
     kept && counted(kept, "kept frontier"),

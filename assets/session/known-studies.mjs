@@ -7,7 +7,10 @@ const MOST_UNWANTED = 20; // of those with no name, proposal or kept frontier
 
 const hasTime = ({ expires }) => !expires || expires > Date.now() / 1000;
 
-/** A study is { id, title, assets, proposals, kept, isWanted, revision, changed, expires }. */
+/**
+ * A study is { id, title, assets, proposals, kept, isWanted, revision, changed, expires }. It
+ * may say that it `isCopy` of another, or which frontier of an earlier release it was `formerly`.
+ */
 export class KnownStudies {
   /** `storage` can `get` and `set` JSON by key. It is read each time, since tabs share it. */
   constructor(storage) {
@@ -29,7 +32,8 @@ export class KnownStudies {
   /** Add a study, or update it. */
   note(study) {
     const earlier = this.all.find(({ id }) => id === study.id);
-    const changed = earlier?.revision === study.revision ? earlier.changed : Date.now() / 1000;
+    const changed =
+      earlier && earlier.revision === study.revision ? earlier.changed : Date.now() / 1000;
     const others = this.all.filter(({ id }) => id !== study.id);
     const studies = [{ ...earlier, ...study, changed }, ...others];
     const surplus = studies.filter(({ isWanted }) => !isWanted).slice(MOST_UNWANTED);

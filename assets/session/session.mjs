@@ -187,7 +187,7 @@ export class Session extends EventTarget {
 
   /** Change parts of the view that need nothing of the server, such as the proposals. */
   setView(changes, label) {
-    if (!this.pending.length) this.#notices.clear();
+    this.#clearEntryError();
     this.#show(change.withView(change.withStep(this.#state, label, { view: changes }), changes));
   }
 
@@ -207,7 +207,7 @@ export class Session extends EventTarget {
       this.#notices.failed(marks);
       return this.#show(this.#state);
     }
-    if (label && !this.pending.length) this.#notices.clear();
+    if (label) this.#clearEntryError();
     const before = label ? change.withStep(this.#state, label, { view: changes }) : this.#state;
     this.#show(change.withView(before, changes, marks));
   }
@@ -272,6 +272,11 @@ export class Session extends EventTarget {
     const failure = await this.#open(this.#server.existing(id), view, arrive);
     if (failure) this.#notices.failed(failure);
     else await this.#solveAnyEntries();
+  }
+
+  /** An entry was taken, so an error is an earlier entry's, unless something still has no frontier. */
+  #clearEntryError() {
+    if (!this.pending.length && !this.reading?.failed) this.#notices.clear("error");
   }
 
   /** The state with a frontier that has nothing to do with the work so far, at a new address. */

@@ -145,4 +145,7 @@ export function withoutItems(state, ids) {
 export const idsIn = ({ scenarios, pins }) => [...scenarios, ...pins].map(({ id }) => id);
 
 /** Whether the last step changed something at this address, which then needs a study to save it. */
-export const isChanged = ({ past }) => past.length > 0 && !("address" in past.at(-1));
+export function isChanged({ past }) {
+  const step = past.at(-1) ?? {};
+  return !("address" in step) && ["id", "view", "display"].some((part) => part in step);
+}

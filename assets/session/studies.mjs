@@ -82,6 +82,7 @@ export class Studies extends EventTarget {
       session.follow({ ...study, id: study.frontier }, "Changes from another tab"),
     );
     if (!session.pending.length) this.notices.caughtUp();
+    if (saving.revision === study.revision) await this.catchUp(); // it may have gone on meanwhile
   }
 
   #openAt(address, kept, first) {
@@ -126,8 +127,7 @@ export class Studies extends EventTarget {
   async #convert({ id, view }, state = {}) {
     const address = newStudyId();
     const failure = await this.session.resume({ ...state, id, view, address });
-    await this.#autosaveOf(address).settled;
-    if (this.#autosaveOf(address).revision) this.#note({ formerly: id });
+    await this.#noteOnceSaved(address, { formerly: id });
     return failure;
   }
 
@@ -175,6 +175,7 @@ export class Studies extends EventTarget {
       replaceOther: () => this.#replace(id, copy),
     };
     const isThere = !(await this.server.study(id)).error;
+    await this.#noteOnceSaved(copy, { isCopy: isThere });
     return this.notices.savedAsCopy(refusal, isThere ? remedies : null);
   }
 
@@ -182,7 +183,6 @@ export class Studies extends EventTarget {
   async #replace(id, copy) {
     const study = await this.server.study(id);
     if (study.error) return this.notices.failed(study);
-    this.notices.clear();
     this.#autosaveOf(id).rebase(study);
     this.session.moveTo(id);
     await this.#autosaveOf(id).settled;
@@ -195,6 +195,12 @@ export class Studies extends EventTarget {
     if (this.#isOpening) this.tabHistory.address = state.address;
     const { revision = 0, hasUnsavedWork = false } = this.saving ?? {};
     this.tabHistory.keep(state, { revision, isSaved: !hasUnsavedWork });
+    if (this.#isOpening) this.tabHistory.flush();
+  }
+
+  async #noteOnceSaved(id, more) {
+    await this.#autosaveOf(id).settled;
+    if (id === this.session.state.address && this.saving.revision) this.#note(more);
   }
 
   #note(more = {}) {

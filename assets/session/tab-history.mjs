@@ -52,7 +52,8 @@ export class TabHistory {
 
   /** Keep a state, and how its saving stands. One with another address gets a new entry. */
   keep({ address, id, view, pending, past, future, reading }, saving) {
-    if (address !== this.address) this.#push(this.screen, address);
+    const isNew = address !== this.address;
+    if (isNew) this.#push(this.screen, address);
     this.#entry = {
       version: VERSION,
       address,
@@ -64,7 +65,8 @@ export class TabHistory {
       reading,
       ...saving,
     };
-    this.#timer ??= setTimeout(() => this.flush(), DELAY_MS);
+    if (isNew) this.flush();
+    else this.#timer ??= setTimeout(() => this.flush(), DELAY_MS);
   }
 
   /** Show another screen at this address, in a new entry. */

@@ -15,8 +15,7 @@ async function save(session, format) {
   const path = `/api/frontiers/${session.id}/export.${format}`;
   const { error } = await download(path, { view: session.viewToSend });
   clearTimeout(slow);
-  if (error) return status.say(error);
-  return byId("message").textContent.includes(WRITING) && status.clear();
+  return error ? status.say(error) : status.withdraw(WRITING);
 }
 
 export function setUpExport(session) {
