@@ -109,6 +109,9 @@ class Driver:
         """The row of the list of limits that has this name."""
         return self.page.locator(f'#limit-list [data-row$=":{name}"]')
 
+    def wait_for_costs(self):
+        self.page.wait_for_selector(".limit-standing:not(:empty)")
+
     def propose(self, name=None):
         self.page.click("#save-proposal")
         if name:

@@ -32,7 +32,7 @@ def estimated(history):
 
 
 def test_a_refusal_points_at_its_cell(app):
-    expect(app.page.locator("#cells-tab")).to_be_hidden()
+    expect(app.page.locator('[data-opens="cells"]')).to_have_attribute("hidden", "")
     app.upload({"cov.csv": COV.to_csv().replace("0.0015", "<b>x", 1), "mu.csv": MU.to_csv()})
     expect(app.page.locator(".is-fault")).to_have_attribute("data-cell", "D3")
     expect(app.page.locator(".is-fault")).to_have_text("<b>x")
@@ -58,11 +58,12 @@ def test_a_worked_sheet_is_pointed_at_once_and_next_months_needs_no_click(app, v
         return workbook(Work={"A1": [["Prices to date"]], "B3": rows_of(history.join(mix))})
 
     app.upload({"May.xlsx": sheet(280)})
-    app.click("#reading >> text=Show the cells")
+    app.open("cells")
     expect(cell(app, "G5")).to_have_attribute("data-role", "prices")
     point(app, "C4", "F283", "prices")
     app.assert_on(estimated(PRICES[:280]))
     colleague = visit(app.share())
+    colleague.click("#edit-copy")
     colleague.upload({"June.xlsx": sheet(300)})
     colleague.assert_on(estimated(PRICES))
     colleague.upload({"other.csv": PRICES.assign(E=PRICES["A"] + PRICES["B"]).to_csv()})
@@ -75,14 +76,15 @@ def test_each_warning_has_its_remedy_and_the_history_tab_shows_the_gaps(app):
     frame.iloc[:200, 3] = np.nan
     frame["RF"] = 100 * 1.0001 ** np.arange(300)
     app.upload({"p.csv": frame.to_csv()})
-    app.click("#history-tab")
+    app.open("history")
     expect(app.page.locator("#history-view tbody tr").first).to_contain_text("D2024-10-08")
-    app.click("text=Adjust for 2:1")
+    app.click("#notes >> text=Adjust for 2:1")
     app.click('#notes >> text=Leave out "D": 300 dates')
     app.click("text=as the rate")
     expect(app.page.locator("#risk-free")).to_have_value("2.52")
     app.assert_on(estimated(PRICES[list("ABC")]))
     expect(app.page.locator("#notes .is-warning")).to_have_count(0)
+    app.open("history")
     app.click('[aria-label="Use D"]')
     assert app.assert_on(estimated(PRICES[200:])).risk == pytest.approx(app.point[1])
 
@@ -107,6 +109,7 @@ def test_of_many_notes_the_one_with_a_remedy_comes_first(app):
     }
     shares, market = rows_of(PRICES[list("ABC")]), rows_of(PRICES[["D"]])
     app.upload({"work.xlsx": workbook(Shares={"A1": shares}, Beta={"A1": market}, **workings)})
+    app.open("files")
     expect(app.page.locator("#notes li:visible")).to_have_count(1)
     app.click("text=How the files were read")
     expect(app.page.locator("#notes li:visible", has_text="prices of 3 assets")).to_have_count(1)

@@ -46,6 +46,7 @@ def drag(app, start, end):
 
 def test_it_follows_the_pointer_through_zoom_pan_and_resize_with_no_request(app):
     app.upload(FILES)
+    app.wait_for_costs()
     app.requests.clear()
     assert_follows(app)
     drag(app, (0.05, 0.1), (0.5, 0.7))
@@ -66,7 +67,7 @@ SWEEP = """() => {
     const box = graph.querySelector('.nsewdrag').getBoundingClientRect();
     const visit = (clientX, clientY) => {
         graph.dispatchEvent(new PointerEvent('pointermove', {clientX, clientY}));
-        graph.dispatchEvent(new PointerEvent('pointerleave'));  // draws at once
+        graph.dispatchEvent(new PointerEvent('pointerleave', {pointerType: 'touch'}));  // draws at once
         return ['risk', 'return'].map(key => Number(document.querySelector('#readout').dataset[key]));
     };
     const line = (length, at) => Array.from({length: length / 4}, (_, k) => at(4 * k));
@@ -134,7 +135,7 @@ def test_a_click_holds_and_shows_the_whole_allocation(app):
 
 
 def test_keys_and_targets(app):
-    app.click('[data-example="three"]')
+    app.example("three")
     curve = frontier.solve(paper().replace(names=[f"Security {k}" for k in (1, 2, 3)]))
     app.page.press("#frontier-graph", "Home")
     for corner in curve.corners.to_numpy()[::-1]:
@@ -145,7 +146,7 @@ def test_keys_and_targets(app):
 
     app.enter("#target-return", 7)
     assert app.point == pytest.approx((0.07, 0.05639), abs=5e-5)
-    expect(app.page.locator("#segment")).to_have_text("Segment 2 of 3 · held")
+    expect(app.page.locator("#segment")).to_contain_text("Segment 2 of 3")
     app.enter("#target-risk", "8%")
     assert app.assert_on(curve).risk == pytest.approx(0.08, abs=1e-12)
     app.enter("#target-return", 50)
@@ -166,9 +167,9 @@ def test_dots_step_and_the_map_moves_the_crosshair(app):
     assert app.to_screen([app.assert_on(CURVE).risk], [0])[0, 0] == pytest.approx(x, abs=0.01)
     expect(app.page.locator(".map-pointed")).to_contain_text("Asset")
 
-    app.click("#dots summary")
     with app.page.expect_response("**/marks"):
         app.enter("#dot-count", 7)
+    app.page.keyboard.press("Escape")
     app.settle()
     dots = np.array([dot.expected_return for dot in CURVE.dots(7)])
     for spot in SPOTS:
@@ -199,7 +200,6 @@ def test_touch_on_a_phone(visit, server):
     app = visit(server.url, {"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     app.upload(FILES)
     assert app.page.evaluate("document.documentElement.scrollWidth") == 390
-    app.page.evaluate("scrollTo(0, 0)")
     touch, ranges, seen = app.page.context.new_cdp_session(app.page), app.ranges, []
     for kind, across in ("touchStart", 0.1), ("touchMove", 0.3), ("touchMove", 0.5):
         x, y = app.spot(across, 0.3)

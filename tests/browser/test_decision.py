@@ -19,35 +19,31 @@ def pages_of(pdf):
     return len(re.findall(rb"/Type\s*/Page\b", pdf))
 
 
-def open_tab(app, name):
-    app.click(f"#{name}-tab")
+def open_grid(app, name):
+    app.open(name)
     app.page.wait_for_selector(f"#{name}-panel .ag-row")
 
 
-def test_a_pension_review(app, write):
+def test_the_committee_reviews_a_pension_fund(app, write):
     app.upload(
         {"figures.csv": FIGURES.to_csv(index=False), "correlation.csv": CORRELATIONS.to_csv()}
     )
-    app.page.select_option('[data-choice="figures"]', "annual")
-    open_tab(app, "assets")
+    app.choose('[data-choice="figures"]', "annual")
+    open_grid(app, "assets")
     app.page.focus("#asset-search")
     app.paste([[name] for name in KEPT])
     app.click("#bulk-keep")
     expect(app.page.locator("#summary")).to_contain_text("15 assets")
 
-    open_tab(app, "correlations")
+    open_grid(app, "correlations")
     app.edit_cell("correlations-grid", KEPT[1], f"with:{KEPT[0]}", 0.6)
     expect(app.cell("correlations-grid", KEPT[0], f"with:{KEPT[1]}")).to_have_class(
         re.compile("is-typed")
     )
-    app.click("#constraints-tab")
     caps = {"Equity": 0.45, "Alternative": 0.2}
     for group, cap in caps.items():
-        app.page.select_option("#limit-target", label=f"Asset Class Type: {group}")
-        app.page.fill("#limit-upper", f"{100 * cap:g}")
-        app.click("#add-limit")
-        expect(app.cell("limits-grid", group, "upper")).to_be_visible()
-    open_tab(app, "assets")
+        app.add_limit("group", f"Asset Class Type: {group}", upper=f"{100 * cap:g}")
+    open_grid(app, "assets")
     current = np.arange(1, 16) / 120
     app.cell("assets-grid", KEPT[0], "current").click()
     app.paste([[name, f"{weight:.10%}"] for name, weight in zip(KEPT, current, strict=True)][::-1])
@@ -61,17 +57,17 @@ def test_a_pension_review(app, write):
     cov = matrix * np.outer(risks, risks)
     curve = frontier.solve(frontier.Problem(mu, cov, constraints=rows))
     proposals = {"Cautious": 0.07, "Growth <b>": 0.11}
-    for index, (name, risk) in enumerate(proposals.items()):
+    for name, risk in proposals.items():
         app.enter("#target-risk", 100 * risk)
         gain = app.assert_on(curve).expected_return - current @ mu
-        expect(app.page.locator("#gain")).to_contain_text(f"{abs(gain):.2%} return")
-        app.click("#pin")
-        expect(app.page.locator("[data-rename]")).to_have_count(index + 1)
-        app.enter(f'[data-rename="{index}"]', name)
-        expect(app.page.locator(".fans")).to_contain_text(name)
+        words = f"{100 * abs(gain):.2f} points {'more' if gain > 0 else 'less'} a year"
+        expect(app.page.locator("#sentence")).to_contain_text(words)
+        app.propose(name)
+    app.open("compare")
+    expect(app.page.locator(".fans")).to_contain_text("Growth <b>")
     app.enter("#horizon", 20)
     expect(app.page.locator("#comparison")).to_contain_text("After 20 years")
-    app.click("#work")
+    app.click("#study")
     app.enter("#study-name", "Pension 2027")
 
     app.click("#report")
@@ -95,13 +91,13 @@ def test_a_pension_review(app, write):
     # A new tab offers the work, and it opens whole.
     point = app.point
     app.page.goto(app.page.url.partition("/f/")[0])
-    expect(app.page.locator("#recent-offer li")).to_contain_text("15 assets · 2 pins · expires")
-    app.click("#recent-offer >> text=Pension 2027")
+    app.click("text=Continue Pension 2027")
+    app.page.wait_for_selector("#summary >> text=15 assets", state="attached")
     assert app.point == point
     expect(app.page.locator("#compare-tab")).to_have_attribute("data-count", "2")
 
 
-def test_three_assets_from_nothing_to_orders(app):
+def test_the_student_goes_from_three_typed_assets_to_orders(app):
     app.click("#new")
     rows = [["A", 1, 8], ["B", 8, 7, -1 / 5.6], ["C", 10, 10, 0.5, 0.95]]
     for row, cells in enumerate(rows):
@@ -115,7 +111,7 @@ def test_three_assets_from_nothing_to_orders(app):
     app.enter("#target-return", 7)
     point = app.assert_on(frontier.solve(paper()))
 
-    app.click("#orders")
+    app.open("orders")
     app.enter("#order-value", "25,000")
     expect(app.page.locator("#order-summary")).to_contain_text('no price for "A", "B" and "C"')
     expect(app.cell("orders-grid", "B", "trade_value")).to_have_text(
@@ -134,7 +130,7 @@ def test_three_assets_from_nothing_to_orders(app):
 
 def test_an_invalid_correlation_stays_until_it_is_mended(app):
     app.upload({"p.csv": as_csv(paper())})
-    open_tab(app, "correlations")
+    open_grid(app, "correlations")
     app.edit_cell("correlations-grid", "A", "with:B", -0.9)
     assert "They allow -0.568 to 0.996" in app.message
     expect(app.cell("correlations-grid", "B", "with:A")).to_have_text("−0.90")
@@ -149,7 +145,7 @@ def test_an_invalid_correlation_stays_until_it_is_mended(app):
 
 def test_assets_are_added_renamed_and_removed_and_a_paste_is_one_edit(app):
     app.upload({"p.csv": as_csv(paper())})
-    open_tab(app, "assets")
+    open_grid(app, "assets")
     app.edit_cell("assets-grid", "A", "name", "B")
     assert "already" in app.message
     expect(app.cell("assets-grid", "A", "name")).to_have_text("A")
@@ -175,25 +171,25 @@ def test_assets_are_added_renamed_and_removed_and_a_paste_is_one_edit(app):
     app.assert_on(
         frontier.solve(frontier.Problem([0.08, 0.1, 0.02], cov, -1, names=["B", "C", "Cash"]))
     )
-    app.page.select_option("#bring-back", "Acme")
+    app.choose("#bring-back", "Acme")
     expect(app.page.locator("#summary")).to_contain_text("4 assets")
 
 
 def test_pasted_weights_may_be_percent_fractions_or_money(app):
     app.upload({"p.csv": as_csv(paper())})
-    open_tab(app, "assets")
+    open_grid(app, "assets")
     pastes = {"7.60%": (20, 30, 50), "4.90%": (0.5, 0.3, 0.2), "6.90%": ("3,000", "2,000", "5,000")}
     for mean, cells in pastes.items():
         app.cell("assets-grid", "A", "current").click()
         app.paste([["Holding"], *([cell] for cell in cells)])
-        expect(app.page.locator("#gain")).to_contain_text(f"which has {mean}")
+        expect(app.page.locator("#current")).to_contain_text(f"Current: {mean}")
         assert ("read as" in app.message) == (cells[0] != 20)
         expect(app.cell("assets-grid", "B", "current")).to_have_text(re.compile("[23]0.00"))
 
 
 def test_a_brokers_statement_gives_weights_prices_and_the_value(app):
     app.upload({"p.csv": as_csv(paper())})
-    open_tab(app, "assets")
+    open_grid(app, "assets")
     app.edit_cell("assets-grid", "A", "name", "Acme")
     app.cell("assets-grid", "B", "name").click()
     head = ["Symbol", "Quantity", "Last price ($)", "Gain"]
@@ -208,7 +204,7 @@ def test_a_brokers_statement_gives_weights_prices_and_the_value(app):
     )
     assert 'Left out: "Gain"' in app.message
     app.assert_on(frontier.solve(paper().replace(names=["Acme", "B", "C"])))
-    app.click("#orders")
+    app.open("orders")
     expect(app.page.locator("#order-value")).to_have_value("48,638.5")
     expect(app.cell("orders-grid", "Acme", "current_shares")).to_have_text("350")
     expect(app.page.locator("#order-summary .is-warning")).to_have_count(0)
@@ -217,7 +213,7 @@ def test_a_brokers_statement_gives_weights_prices_and_the_value(app):
     expect(app.cell("orders-grid", "Acme", "current_shares")).to_have_text("350")
 
 
-def test_from_counts_of_shares_to_the_right_orders(app):
+def test_the_adviser_goes_from_counts_of_shares_to_the_right_orders(app):
     history = prices(200, ["GE", "Coin", "Bonds"]) * [0.1, 60, 0.03]
     app.upload({"prices.csv": history.to_csv()})
     app.upload({"held.csv": "Symbol,Quantity\nGE,100\nBonds,1000\n"})
@@ -230,7 +226,7 @@ def test_from_counts_of_shares_to_the_right_orders(app):
     assert error == pytest.approx(252 * (history.pct_change() @ point.weights).sem())
     expect(app.page.locator("#hindsight")).to_contain_text("the mean of 0.79 years of history")
 
-    app.click("#orders")
+    app.open("orders")
     expect(app.page.locator("#order-value")).to_have_value(f"{value:,.2f}".rstrip("0"))
     expect(app.cell("orders-grid", "Bonds", "current_shares")).to_have_text("1,000")
     expect(app.page.locator("#order-summary")).to_contain_text('"Coin": whole lots miss')
@@ -252,22 +248,23 @@ def test_the_page_asks_for_a_price_that_counts_of_shares_lack(app):
     app.upload({"held.csv": "Symbol,Quantity\nA,100\nC,50\n"})
     assert 'no price for "C"' in app.message
     app.enter('#message [data-choice="price@C"]', 60)
-    expect(app.page.locator("#gain")).to_contain_text("which has 7.75%")
+    expect(app.page.locator("#current")).to_contain_text("Current: 7.75%")
 
 
 def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):
     app.upload({"p.csv": as_csv(paper())})
     app.enter("#risk-free", 0.25)
     app.enter("#target-return", 7)
-    app.click("#pin")
-    app.page.select_option('[data-choice="figures"]', "monthly")
+    app.propose()
+    app.choose('[data-choice="figures"]', "monthly")
     expect(app.page.locator("#frontier-graph .ytitle")).to_have_text("Expected return, a month")
     app.click("#yearly")
     yearly = frontier.solve(paper().replace(mu=12 * paper().mu, cov=12 * paper().cov))
     assert app.assert_on(yearly).expected_return == pytest.approx(0.84)
     expect(app.page.locator("#frontier-graph .ytitle")).to_have_text("Expected return, a year")
     expect(app.page.locator("#risk-free")).to_have_value("3")
-    expect(app.page.locator("#frontier-graph")).to_contain_text("Pin A")
+    expect(app.page.locator("#frontier-graph")).to_contain_text("Proposal A")
+    app.open("compare")
     expect(app.page.locator("#comparison")).to_contain_text("84.00%")
     expect(app.page.locator("#comparison .is-warning")).to_have_count(0)
     app.click("#undo")
@@ -275,7 +272,7 @@ def test_monthly_figures_are_made_yearly_with_the_rate_and_the_held_point(app):
 
 
 def test_pasted_returns_draw_a_notice_only_if_they_are_headed_as_compound(app):
-    open_tab(app, "assets")
+    open_grid(app, "assets")
     notice = app.page.get_by_text("These are headed as compound returns")
     for heading, value, count in ("Expected return", 5, 0), ("Geom. return", 6, 1):
         app.cell("assets-grid", "US equity", "mu").click()

@@ -30,16 +30,12 @@ BOTH = """payload => {
 }"""
 
 
-def test_upload_three_files_and_limit_an_exposure(app, visit):
+def test_the_equity_manager_limits_an_exposure_against_a_benchmark(app, visit):
     user, page = app, app.page
     assert not [url for url in user.requests if "dash_ag_grid" in url]
     user.upload(plain_files())
-    user.click("#constraints-tab")
-    page.select_option("#limit-target", label="Factor: Market")
-    page.fill("#limit-upper", "0.95")
-    user.click("#add-limit")
-    expect(user.cell("limits-grid", "Market", "target")).to_have_text("Exposure to Market")
-
+    user.add_limit("factor", "Market", upper=0.95)
+    expect(user.limit("Market")).to_contain_text("Exposure to Market")
     row = frontier.Constraint("Market", EXPOSURES["Market"], upper=0.95)
     curve = frontier.solve(frontier.Problem(MU, COV, constraints=[row]))
     user.hold(0.8, 0.1)
@@ -48,12 +44,25 @@ def test_upload_three_files_and_limit_an_exposure(app, visit):
     assert exposed["Market"] == pytest.approx(0.95)
     assert float(split["factors"]) ** 2 == pytest.approx(exposed @ FACTOR_COV @ exposed)
     assert float(split["specific"]) ** 2 == pytest.approx(weights**2 @ SPECIFIC**2)
-    user.click("#pin")
-    page.wait_for_selector('[data-table="Exposures"] >> text=Pin A')
-    assert user.table("Exposures")["Market"]["Pin A"] == "0.950"
+    user.propose()
+    user.open("compare")
+    page.wait_for_selector('[data-table="Exposures"] >> text=Proposal A')
+    assert user.table("Exposures")["Market"]["Proposal A"] == "0.950"
 
     reader = visit(user.share())
     assert (reader.holdings, reader.page.evaluate(SPLIT)) == (user.holdings, split)
+
+    equal = 1 / len(MU)
+    user.upload({"index.csv": pd.Series(equal, MU.index, name="Benchmark").to_csv()})
+    user.set_limit("max-active", 5)
+    user.hold(0.5, 0.3)
+    bounds = max(equal - 0.05, 0), equal + 0.05
+    active = frontier.Problem(MU, COV, *bounds, constraints=[row], benchmark=equal)
+    weights = user.assert_on(frontier.solve(active)).weights
+    count = np.isclose((weights - equal).abs(), 0.05).sum()
+    expect(user.limit("max_active")).to_contain_text(f"Binds on {count} asset")
+    expect(page.locator("#sentence")).to_contain_text("than the benchmark")
+    expect(page.locator("#overtaken")).to_contain_text("Proposal A")
 
 
 def test_a_long_frontier_is_exact_under_the_crosshair_and_whole_when_held(app):
@@ -78,6 +87,7 @@ def test_a_long_frontier_is_exact_under_the_crosshair_and_whole_when_held(app):
     model = frontier.FactorModel(exposures, factor_cov, specific)
     curve = frontier.solve(frontier.Problem(mu, model, -0.001, 0.02, names, benchmark=1 / count))
 
+    user.wait_for_costs()
     asked = len(user.requests)
     for across in np.linspace(0.08, 0.9, 6):
         user.hover(*user.spot(across, 1 - across))
@@ -93,7 +103,8 @@ def test_a_long_frontier_is_exact_under_the_crosshair_and_whole_when_held(app):
         np.testing.assert_allclose(list(ours["exact"]), list(wanted["exact"]), atol=1e-12)
         np.testing.assert_allclose(list(ours["bands"]), list(wanted["bands"]), atol=3e-4)
 
-    user.hover(*user.spot(0.3, 0.5))
+    user.open("send")
+    user.rest(*user.spot(0.3, 0.5))
     saved = pd.read_csv(io.BytesIO(user.download("#download-portfolio")), index_col=0)
     np.testing.assert_allclose(saved["weight"], curve.at_return(user.point[0]).weights, atol=1e-9)
     with page.expect_response("**/weights"):

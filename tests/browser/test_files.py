@@ -29,7 +29,7 @@ def test_a_drop_then_a_paste(app):
     app.page.evaluate(drop, COV.to_csv())
     app.settle()
     assert "expected returns are still missing" in app.message
-    app.page.click("#paste")
+    app.click("#paste")
     app.page.fill("#paste-cells", MU.to_csv(sep="\t", header=False))
     app.click("#paste-read")
     app.assert_on(CURVE)
@@ -44,8 +44,8 @@ def test_a_question_is_answered_and_a_reading_corrected_in_the_page(app):
 
     app.upload({"prices.csv": prices().to_csv()})
     expect(app.page.locator("#notes")).to_contain_text("daily prices of 3 assets")
-    app.page.click("#reading >> text=Estimation")
-    app.page.select_option('[data-choice="frequency"]', "weekly")
+    app.click("#reading >> text=Estimation")
+    app.choose('[data-choice="frequency"]', "weekly")
     app.settle()
     returns = prices().pct_change()
     app.assert_on(frontier.solve(frontier.Problem(52 * returns.mean(), 52 * returns.cov())))
@@ -59,7 +59,10 @@ def test_repair_takes_a_click_and_is_reported(app):
             "b.csv": correlations.to_csv(),
         }
     )
-    assert "is -0.5" in app.message
+    assert app.message.startswith("b.csv: The risks and correlations contradict each other")
+    assert "eigenvalue" not in app.message
+    app.click("#message summary")
+    assert "-0.5 as an eigenvalue" in app.message
     app.click("#repair")
     expect(app.page.locator("#notes")).to_contain_text("largest change is 0.17")
 
@@ -71,10 +74,12 @@ def test_names_stay_text(app):
     )
     app.enter("#scenario-name", "<em>s")
     app.enter("#target-return", 7)
-    app.click("#pin")
+    app.propose()
+    app.open("compare")
+    app.page.locator("#compare-panel .grid").scroll_into_view_if_needed()
     expect(app.page.locator("#compare-grid")).to_contain_text("Group <u>: <s>a")
     for tab in ("corners", "assets"):
-        app.click(f"#{tab}-tab")
+        app.open(tab)
         expect(app.page.locator(f"#{tab}-grid")).to_contain_text("<b>x")
     assert set(app.holdings) == set(names)
     assert {"<b>x", "<em>s"} <= set(app.page.locator("#frontier-graph text").all_text_contents())

@@ -16,8 +16,8 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit
     curve = frontier.solve(problem.replace(max_holdings=2, min_position=0.2))
     user = open_app()
     user.upload({"nine.csv": as_csv(problem)})
-    user.enter("#max-holdings", 2)
-    user.enter("#min-position", 20)
+    user.set_limit("max-holdings", 2)
+    user.set_limit("min-position", 20)
     page = user.page
     proven = "Best with at most 2 holdings of 20% or more: proven"
     expect(page.locator("#standing")).to_have_text(proven, timeout=60_000)
@@ -46,8 +46,9 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit
     assert point.expected_return == pytest.approx(high)
     cost = point.risk - plain.at_return(high).risk
     assert f"{1e4 * cost:.1f} bp of risk" in page.inner_text("#cost")
+    expect(user.limit("max_holdings")).to_contain_text(f"{1e4 * point.lost_return:.1f} bp in all")
 
-    user.click("#corners-tab")
+    user.open("corners")
     expect(user.cell("corners-grid", pieces["last_corner"][0], "piece")).to_have_text("1 ends")
     user.click('[data-switch="resample"]')
     assert "hundreds of frontiers" in page.inner_text('[data-overlay="resample"] .complaint')
@@ -55,6 +56,7 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit
     reader = visit(user.share())
     assert reader.point == user.point
     assert reader.holdings == user.holdings
+    reader.click("#edit-copy")
     assert reader.page.input_value("#max-holdings") == "2"
     assert reader.page.inner_text("#standing").endswith("proven")
 
@@ -62,7 +64,7 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit
 def test_the_curve_sharpens_until_it_is_stopped(app):
     user, page = app, app.page
     user.upload({"many.csv": as_csv(random_problem(150, seed=1))})
-    user.enter("#max-holdings", 12)
+    user.set_limit("max-holdings", 12)
     first = page.get_attribute("#page", "data-frontier")
     page.wait_for_selector(f'#page:not([data-frontier="{first}"])')
     page.click("#searching >> text=Stop")
@@ -75,5 +77,5 @@ def test_the_curve_sharpens_until_it_is_stopped(app):
     page.wait_for_selector("#searching >> text=Search longer")
     assert page.inner_text("#standing") == standing
     user.click("#undo")
-    assert page.input_value("#max-holdings") == ""
+    expect(page.locator("#max-holdings")).to_have_count(0)
     assert page.inner_text("#standing") == page.inner_text("#searching") == ""

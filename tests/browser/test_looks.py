@@ -1,15 +1,23 @@
 """What can be seen and reached: labels, axes, small screens, and axe-core's rules."""
 
+import io
 import json
 import re
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from samples import as_csv, paper, prices, random_problem
 from servers import ROOT
 
+import frontier
+
+LAPTOP = {"width": 1366, "height": 768}
+STEPS = ["Data", "Limits", "Trust", "Compare", "Deliver"]
+CONTROLS = "#page :is(a, button, input, select, textarea, summary, [tabindex]):visible"
+LEGEND = "all => all.map(item => [item.innerText, item.firstChild.style.background])"
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 # Every rule runs. Describing the thousands of elements that pass would take most of the time.
 FAULTS = """async part => (await axe.run(part ?? document, {iframes: false, preload: false, resultTypes: ['violations']})).violations.flatMap(
@@ -31,6 +39,10 @@ def labels(app):
     return set(app.page.locator("#frontier-graph .textpoint").all_text_contents())
 
 
+def panels(app):
+    return app.page.eval_on_selector_all("[data-panel]", "all => all.map(x => x.dataset.panel)")
+
+
 def faults(app, part=None):
     app.page.wait_for_function("() => !document.querySelector('[data-dash-is-loading]')")
     app.settle()
@@ -48,31 +60,31 @@ def test_axe_finds_no_fault(open_app, write, theme):
             "w.csv": "Asset,Sector,Current\nAAA,x,0.5\nNA,y,0.5\n0700,y,0\n",
         }
     )
-    for selector in ("#keep-scenario", "#pin", "#orders", "#mandate summary"):
-        app.click(selector)
+    app.click("#keep-scenario")
+    app.propose()
+    app.add_limit("group", "Sector: x", upper=1)
     app.enter("#order-value", 100_000)
-    for selector in ("#history-tab", "#walk", "[data-switch=resample]"):
+    for selector in ("#walk", "#band", "#make-link"):
         app.click(selector)
     for words in ("Band of", "Realised"):
         expect(app.page.locator("#frontier-graph")).to_contain_text(words, timeout=60_000)
-    for tab in app.page.locator("[role=tab]:visible").all():
-        tab.click()
-        if tab.get_attribute("data-tab") != "constraints":
-            app.page.wait_for_selector("[role=tabpanel]:visible :is(.ag-row, tbody tr)")
-        found += faults(app, "[role=tabpanel]:not([hidden])")
-    found += faults(app)
-    for opener in (
-        "#work",
-        "#certificate",
-        "#uncertainty-settings",
-        "#new",
-        "#export",
-        "#share",
-        "#report",
-    ):
+    for name in panels(app):
+        app.open(name)
+        if app.page.locator(f"#{name}-panel.is-wide:not(#proof-panel)").count():
+            app.page.wait_for_selector(f"#{name}-panel :is(.ag-row, tbody tr)")
+        found += faults(app, f"#{name}-panel")
+    for opener in ("#study", "#new", "#report", "#show", "#go-to", "#add-a-limit"):
         app.click(opener)
         found += faults(app, "dialog[open], :popover-open")
         app.page.keyboard.press("Escape")
+    app.click("#present")
+    found += faults(app)
+    app.click("#stop-presenting")
+    app.enter("#max-weight", 10)
+    app.click('[data-subject="terms"]')
+    expect(app.limit("upper")).to_contain_text("In conflict")
+    found += faults(app)
+    app.click("#undo")
     report = app.page.request.get(app.page.url.replace("/f/", "/api/frontiers/") + "/report")
     for content in (app.export("html"), report.body()):
         app.page.goto(write("page.html", content).as_uri())
@@ -85,8 +97,8 @@ def test_the_first_stop_skips_to_the_plot_and_the_proof_is_there_for_the_asking(
     app.page.keyboard.press("Tab")
     app.page.keyboard.press("Enter")
     expect(app.page.locator("#frontier-graph")).to_be_focused()
-    assert "e-1" not in app.page.inner_text("#summary")
-    app.click("#certificate")
+    assert "e-1" not in app.page.inner_text("#page")
+    app.open("proof")
     expect(app.page.locator("#proof")).to_contain_text("Nothing proves them", use_inner_text=True)
 
 
@@ -106,28 +118,82 @@ def test_every_held_asset_and_mark_is_named_and_no_line_strikes_a_label(app):
 def test_the_axes_close_in_after_an_exclusion_and_so_does_the_picture(app):
     app.upload({"p.csv": as_csv(paper())})
     assert app.ranges[1][0] < 1
-    app.click("#assets-tab")
+    app.open("assets")
     app.click('[aria-label="Include A"]')
     assert app.ranges[1][0] > 7
     assert "2%" not in ElementTree.fromstring(app.export("svg")).itertext()
 
 
-def test_a_small_laptop_shows_the_plot_and_five_rows(open_app):
-    app = open_app(viewport={"width": 1366, "height": 768})
-    app.click("#assets-tab")
-    expect(app.cell("assets-grid", "Corporate bonds", "name")).to_be_in_viewport(ratio=1)
-    expect(app.page.locator("#frontier-graph")).to_be_in_viewport(ratio=1)
+def test_the_first_screen_is_calm(open_app):
+    app = open_app(viewport=LAPTOP)
+    app.enter("#max-weight", 30)
+    returning = open_app(viewport=LAPTOP)
+    expect(returning.page.locator("#save-state")).to_contain_text("Continue Ten asset classes")
+    assert returning.page.locator(CONTROLS).count() <= 25
+    assert returning.page.get_by_role("tab").all_inner_texts() == STEPS
+    for part in "#upload", "#max-weight-slider", "#sentence", "#readout", "#holdings":
+        expect(returning.page.locator(part)).to_be_in_viewport(ratio=1)
+    expect(returning.page.get_by_label("Max weight %")).to_have_value("100")
+    current = frontier.load(io.BytesIO(returning.export("npz")))
+    held = np.array(current.current)
+    best = frontier.solve(current).at_risk(np.sqrt(held @ current.cov @ held))
+    gain = 100 * (best.expected_return - held @ current.mu)
+    sentence = f"At today's risk you could earn {gain:.2f} points more a year."
+    assert returning.page.inner_text("#sentence") == sentence
 
 
-def test_nothing_overflows_a_phone(open_app):
+def test_every_panel_leaves_the_plot_the_map_and_the_weights_their_height(open_app):
+    app = open_app(viewport=LAPTOP)
+    height = app.page.locator("#frontier-graph").bounding_box()["height"]
+    app.enter("#max-weight", "much")
+    for name in set(panels(app)) - {"history", "cells"}:
+        app.open(name)
+        assert app.page.locator("#frontier-graph").bounding_box()["height"] == height > 400
+        for part in "#transition-map", "#holdings li:last-child", ".map .legend li:last-child":
+            expect(app.page.locator(part)).to_be_in_viewport(ratio=1)
+        notice, steps = (app.page.locator(part).bounding_box() for part in ("#message", "#steps"))
+        assert notice["y"] >= steps["y"] + steps["height"]
+        assert notice["x"] + notice["width"] <= app.page.locator("#explorer").bounding_box()["x"]
+
+
+def test_a_phone_shows_the_curve_with_the_top_weights_and_nothing_overflows(open_app):
     app = open_app(viewport={"width": 390, "height": 844})
+    for part in "#frontier-graph", "#holdings li:nth-child(5)":
+        expect(app.page.locator(part)).to_be_in_viewport(ratio=1)
     app.upload({f"{'a very long name ' * 5}.csv": prices(names=["x" * 70, "y", "z"]).to_csv()})
-    for selector in ("#keep-scenario", "#pin", "#orders", "#mandate summary"):
-        app.click(selector)
-    for tab in app.page.locator("[role=tab]:visible").all():
-        tab.click()
+    app.click("#keep-scenario")
+    app.propose("p" * 100)
+    for name in panels(app):
+        app.open(name)
         app.page.wait_for_function("() => !document.querySelector('[data-dash-is-loading]')")
-        assert app.page.evaluate("document.documentElement.scrollWidth") == 390, tab.inner_text()
+        assert app.page.evaluate("document.documentElement.scrollWidth") == 390, name
+        expect(app.page.locator("#frontier-graph")).to_be_in_viewport(ratio=0.95)
+
+
+def test_an_asset_keeps_its_colour_and_every_large_band_is_in_the_legend(open_app):
+    def legend():
+        return dict(app.page.eval_on_selector_all(".map .legend li", LEGEND))
+
+    app, problem = open_app(viewport=LAPTOP), random_problem(40)
+    app.upload({"p.csv": as_csv(problem)})
+    before = legend()
+    first = next(iter(before))
+    app.page.evaluate("name => testHook.session.edit({remove_assets: [name]})", first)
+    app.enter("#max-weight", 8)
+    kept = [name for name in problem.names if name != first]
+    frame = pd.DataFrame(problem.cov, problem.names, problem.names).loc[kept, kept]
+    curve = frontier.solve(
+        frontier.Problem(pd.Series(problem.mu, problem.names)[kept], frame, upper=0.08)
+    )
+    large = set(curve.corners.columns[curve.corners.max() > 0.06])
+    assert len(large) > 12
+    assert large <= legend().keys()
+    assert len({legend()[name] for name in large}) == len(large)
+    expect(app.page.locator(".map .legend li").last).to_be_in_viewport(ratio=1)
+    assert all(before.get(name, colour) == colour for name, colour in legend().items())
+    for _ in range(2):
+        app.click("#undo")
+    assert legend() == before
 
 
 def test_a_crowd_of_assets_is_one_path_with_a_dot_on_each(app):
@@ -146,10 +212,11 @@ def test_characters_that_xml_lacks_and_a_label_cut_in_an_emoji_leave_the_images_
     names = ["A\x0bB", *("x" * count + "😀" * 40 for count in (1, 2))]
     content = {"names": names, "mu": list(paper().mu), "cov": paper().cov.tolist()}
     app.upload({"p\x0b.json": json.dumps(content)})
-    app.click("#pin")
+    app.propose()
     app.page.evaluate(
-        "testHook.session.setItems('pins', [{ ...testHook.session.view.pins[0], name: 'P\\x0b\\ud83d' }])"
+        "testHook.session.setView({pins: [{...testHook.session.view.pins[0], name: 'P\\x0b\\ud83d'}]}, '')"
     )
+    app.open("compare")
     expect(app.page.locator('#compare-panel [data-table="Figures"]')).to_be_attached()
     assert "A B" in ElementTree.fromstring(app.export("svg")).itertext()
     assert app.export("png").startswith(b"\x89PNG")

@@ -24,7 +24,7 @@ def estimated(history, periods=252, **limits):
 
 def choose(app, key, value):
     if not app.page.is_visible('[data-choice="start"]'):
-        app.page.click("#reading >> text=Estimation")
+        app.click("#reading >> text=Estimation")
     field = f'[data-choice="{key}"]'
     if key in ("start", "end", "drop"):
         app.enter(field, value)
@@ -41,7 +41,7 @@ def test_a_cap_stays_when_current_weights_are_added(app):
     app.enter("#max-weight", 5)
     app.upload({"current.csv": pd.Series(1 / 30, NAMES, name="Current").to_csv()})
     expect(app.page.locator("#max-weight")).to_have_value("5")
-    expect(app.page.locator("#go-same-risk")).to_be_visible()
+    expect(app.page.locator("#current")).to_be_visible()
     app.assert_on(frontier.solve(PROBLEM.replace(upper=0.05)))
 
 
@@ -49,16 +49,13 @@ def test_limits_stay_when_a_file_is_replaced_or_pasted_again_and_new_is_undone(a
     sectors = np.where(TECH, "Tech", "Other")
     app.upload({"mu.csv": MU.to_frame().assign(Sector=sectors).to_csv(), "cov.csv": COV.to_csv()})
     app.enter("#min-weight", -5)
-    app.click("#assets-tab")
+    app.open("assets")
     app.page.fill("#asset-search", "Asset 29")
     expect(app.page.locator("#bulk-count")).to_have_text("1 asset:")
     app.click("#bulk-exclude")
-    app.click("#constraints-tab")
-    app.page.select_option("#limit-target", label="Sector: Tech")
-    app.page.fill("#limit-upper", "10")
-    app.click("#add-limit")
+    app.add_limit("group", "Sector: Tech", upper=10)
     app.enter("#target-risk", 12)
-    app.click("#pin")
+    app.propose()
 
     def limited(mu, count=30):
         kept = np.arange(count) != 28
@@ -70,7 +67,7 @@ def test_limits_stay_when_a_file_is_replaced_or_pasted_again_and_new_is_undone(a
 
     app.upload({"mu.csv": (1.5 * MU).to_csv()})
     assert app.assert_on(limited(1.5 * MU)).risk == pytest.approx(0.12)
-    app.page.click("#paste")
+    app.click("#paste")
     app.page.fill("#paste-cells", COV.iloc[:20, :20].join(MU).to_csv(sep="\t"))
     app.click("#paste-read")
     expect(app.page.locator("#notes")).to_contain_text(
@@ -81,7 +78,7 @@ def test_limits_stay_when_a_file_is_replaced_or_pasted_again_and_new_is_undone(a
     for afresh in app.start_afresh, (lambda: app.upload({"p.csv": as_csv(paper())})):
         afresh()
         expect(app.page.locator("#min-weight")).to_have_value("0")
-        app.click("#message >> text=Undo")
+        app.click("#undo")
         assert app.assert_on(limited(MU, 20)).risk == pytest.approx(held)
         expect(app.page.locator("#compare-tab")).to_have_attribute("data-count", "1")
 
@@ -101,6 +98,7 @@ def test_a_link_and_a_problem_file_can_be_estimated_again(app, visit):
     app.upload({"prices.csv": PRICES.to_csv()})
     app.enter("#max-weight", 40)
     colleague = visit(app.share())
+    colleague.click("#edit-copy")
     choose(colleague, "end", "2025-03-31")
     colleague.assert_on(estimated(PRICES[:"2025-03-31"], upper=0.4))
     saved = colleague.export("npz")
@@ -108,12 +106,12 @@ def test_a_link_and_a_problem_file_can_be_estimated_again(app, visit):
     app.upload({"saved.npz": saved})
     choose(app, "frequency", "monthly")
     expect(app.page.locator("#notes .is-warning")).to_contain_text("The returns are daily")
-    app.click("text=Use monthly returns")
+    app.click("#notes >> text=Use monthly returns")
     app.assert_on(estimated(PRICES[:"2025-03-31"].resample("ME").last(), 12, upper=0.4))
 
 
 def test_a_file_is_added_to_an_example(app):
-    app.click('[data-example="three"]')
+    app.example("three")
     app.enter("#min-weight", 10)
     app.upload({"max.csv": "Asset\tMax\nSecurity 2\t50%\n"})
     names = [f"Security {number}" for number in (1, 2, 3)]

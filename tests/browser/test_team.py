@@ -23,9 +23,9 @@ LONG_EDIT = [
 
 
 def start_long_solve(app):
-    app.click('[data-example="3000"]')
+    app.example("3000")
     expect(app.page.locator("#summary")).to_contain_text("3,000 assets")
-    app.page.evaluate("changes => { testHook.session.edit(...changes) }", LONG_EDIT)
+    app.page.evaluate("changes => { testHook.session.edit(changes) }", LONG_EDIT)
     expect(app.page.locator("#progress")).to_contain_text("%", timeout=30_000)
 
 
@@ -50,10 +50,8 @@ def test_stopping_redis_loses_nothing_and_leaves_no_page_spinning(team, visit):
     team.store.kill()
     app.settle()
     assert "cannot be reached" in app.message
-    app.page.click("#share")
-    app.page.click("#make-link")
+    app.reveal("#make-link").click()
     expect(app.page.locator("#share-result")).to_contain_text("nothing was saved")
-    app.page.keyboard.press("Escape")
     assert requests.get(f"{team.replicas[0].url}/healthz").status_code == 503
 
     team.store.start()
@@ -74,7 +72,7 @@ def test_behind_the_proxy_under_a_prefix_with_a_password(visit, tmp_path):
         login = {"http_credentials": {"username": "me", "password": "open"}}
         app = visit(f"{proxy.url}/tools/frontier/", **login)
         app.upload({"p.csv": as_csv(paper())})
-        app.click("#corners-tab")
+        app.open("corners")
         expect(app.page.locator("#corners-grid")).to_contain_text("67.02")
         url = app.share()
         assert visit(url, **login).point == app.point

@@ -17,6 +17,7 @@ def legend(app):
 
 
 def add_view(app, *texts):
+    app.open("views")
     fields = app.page.locator("#views tbody tr").last.locator("input")
     for column, text in enumerate(texts):
         fields.nth(column).fill(str(text))
@@ -25,10 +26,9 @@ def add_view(app, *texts):
 
 
 def few_draws(app):
-    app.click("[data-switch=resample]")
-    app.click("#uncertainty-settings")
-    app.page.fill("#resample-draws", "40")
-    app.click("#uncertainty-dialog .primary")
+    app.click("#uncertainty-settings summary")
+    app.enter("#resample-draws", 40)
+    app.click("#band")
     expect(legend(app)).to_contain_text("Band of 9 in 10", **LONG)
 
 
@@ -39,7 +39,7 @@ def test_each_view_moves_the_curve(app):
         return problem
 
     app.upload({"p.csv": as_csv(paper(), Sector=list("xyy"), **{"Market cap": [2, 5, 3]})})
-    app.click("#views-tab")
+    app.open("views")
     app.page.select_option("#forecast-market", label="Implied by Market cap")
     app.settle()
     with app.page.expect_request("**/edits"):
@@ -83,24 +83,24 @@ def test_the_band_is_never_stale_and_its_average_is_a_frontier(app, visit):
     assert "Band" not in legend(app).text_content() + app.page.inner_text("#readout")
     assert app.page.locator(".holding-range:visible").count() == 0
     app.click('[data-overlay="resample"] >> text=Stop')
-    expect(app.page.locator("[data-switch=resample]")).to_have_attribute("aria-pressed", "false")
+    expect(app.page.locator("[data-switch=resample]")).to_have_attribute("aria-checked", "false")
     app.page.unroute_all(behavior="ignoreErrors")
     app.click("[data-switch=resample]")
 
     colleague = visit(app.share())
     expect(legend(colleague)).to_contain_text("Band of 9 in 10", **LONG)
+    colleague.click("#edit-copy")
     colleague.click("#open-averaged")
     colleague.hold(0.3, 0.4)
     colleague.assert_on(frontier.resample(capped, 40).averaged)
     expect(colleague.page.locator("#cautions")).to_contain_text("not optimal")
-    colleague.click("#pin")
-    expect(colleague.page.locator("#comparison")).to_contain_text("Averaged A")
+    colleague.propose()
+    assert colleague.proposals == ["Averaged A"]
 
 
 def test_the_walk_forward_test_follows_the_crosshair_and_asks_nothing(app, visit, write):
     app.upload({"p.csv": PRICES.to_csv()})
     few_draws(app)
-    app.click("#history-tab")
     for key, text in ("window", 60), ("every", 20), ("cost", 15):
         app.enter(f"#backtest-{key}", text)
     app.click("#walk")
