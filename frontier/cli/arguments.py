@@ -92,7 +92,7 @@ def _add_store(commands: Any) -> None:
         "--older-than",
         type=_days,
         metavar="DAYS",
-        help="Also delete unshared work and uploads older than this; links stay.",
+        help="Also delete unshared work and uploads older than this; links and named studies stay.",
     )
 
 

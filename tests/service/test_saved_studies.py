@@ -8,7 +8,7 @@ import pytest
 import servers
 
 from frontier.service.settings import DAY
-from frontier.service.storage.upkeep import usage
+from frontier.service.storage.upkeep import reclaim, usage
 
 STUDY = "w" + secrets.token_hex(16)
 
@@ -159,3 +159,12 @@ def test_in_redis_a_proposal_extends_the_term(serve, tmp_path, later):
         later(300)
         client.services.store.sweep()
         assert top_weight(client, STUDY) == 1
+
+
+def test_reclaiming_room_spares_the_studies_that_are_wanted(client):
+    name, passing = client.upload().json["id"], "w" + secrets.token_hex(16)
+    save(client, name, 0, pins=[pin("A", name)])
+    save(client, name, 0, study=passing)
+    reclaim(client.services.store, older_than_days=0)
+    assert client.get(f"/api/frontiers/{passing}").status_code == 404
+    assert top_weight(client, STUDY) == 1

@@ -73,7 +73,8 @@ class SavedStudyDocument:
 
     `frontiers` has, by id, the `frontier` that it opens on and those that its page state, `view`,
     names. `pending` are the entries that have no frontier. `revision` counts the changes, so that
-    a save from an outdated tab is noticed. It `expires` at that time, or never.
+    a save from an outdated tab is noticed. It `is_wanted` if it has a name, a proposal or a kept
+    frontier, and `expires` at that time or never.
     """
 
     frontier: str
@@ -81,6 +82,7 @@ class SavedStudyDocument:
     view: JsonObject
     pending: list[Any]
     revision: int
+    is_wanted: bool
     expires: float | None
 
     @property

@@ -35,7 +35,7 @@ class SavedStudies:
         if not STUDY_ID.fullmatch(study_id):
             raise InputError("That is no id of a study. Reload the page.")
         study = self._document(study_id, given)
-        days = self._term_days(study)
+        days = self._settings.study_term_days if study.is_wanted else self._settings.keep_days
         study = replace(study, expires=days and time.time() + days * DAY)
         with self._store.backend.lock():
             earlier = self._store.read_as(SavedStudyDocument, "study", study_id)
@@ -60,12 +60,16 @@ class SavedStudies:
 
         earlier = self._store.read_as(SavedStudyDocument, "study", study_id)
         known = earlier.frontiers if earlier else {}
+        works = {
+            frontier_id(name): known.get(frontier_id(name)) or self._work(name)
+            for name in dict.fromkeys([given.frontier, *given.view.frontier_ids])
+        }
+        shown = StoredFrontier(works[frontier_id(given.frontier)].blobs)
         return SavedStudyDocument(
             frontier=frontier_id(given.frontier),
-            frontiers={
-                frontier_id(name): known.get(frontier_id(name)) or self._work(name)
-                for name in dict.fromkeys([given.frontier, *given.view.frontier_ids])
-            },
+            frontiers=works,
+            is_wanted=bool(given.view.frontier_ids)
+            or self._repository.open(shown).study.data.is_titled,
             view=with_ids(dumped(given.view), frontier_id),
             pending=given.pending,
             revision=given.revision,
@@ -75,16 +79,6 @@ class SavedStudies:
     def _work(self, name: str) -> WorkDocument:
         found = self._repository.find(name)
         return WorkDocument(**found.blobs, reading=found.reading, changes=found.changes, saved=None)
-
-    def _term_days(self, study: SavedStudyDocument) -> float | None:
-        """The days for which a study lasts, or None for good. Naming or keeping extends them."""
-        work = study.frontiers[study.frontier]
-        is_wanted = (
-            study.view["pins"]
-            or study.view["scenarios"]
-            or self._repository.open(StoredFrontier(work.blobs)).study.data.is_titled
-        )
-        return self._settings.study_term_days if is_wanted else self._settings.keep_days
 
 
 def _next_revision(earlier: SavedStudyDocument | None, study: SavedStudyDocument) -> int:

@@ -59,13 +59,19 @@ def usage(store: Store) -> pd.DataFrame:
 
 
 def reclaim(store: Store, older_than_days: float | None = None) -> None:
-    """Sweep the store, after deleting any unshared work and uploads that are older than this."""
+    """Sweep the store, after deleting any unshared work and uploads that are older than this.
+
+    A study that has a name, a proposal or a kept frontier stays.
+    """
     if older_than_days is not None:
         latest = time.time() - older_than_days * DAY
-        for key in [*store.backend.keys("frontier-"), *store.backend.keys("upload-")]:
+        for key in [
+            key for kind in ("frontier-", "study-", "upload-") for key in store.backend.keys(kind)
+        ]:
             with suppress(DamagedError):
+                document = store.read_key(key) or {}
                 # Format 1 did not record the time, and such work lasts until it expires.
-                if (store.read_key(key) or {}).get("saved", float("inf")) <= latest:
+                if document.get("saved", float("inf")) <= latest and not document.get("is_wanted"):
                     store.backend.delete(key)
     store.sweep()
 
