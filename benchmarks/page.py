@@ -63,7 +63,8 @@ def run(options):
             page.wait_for_selector("#readout[data-return]")
             loaded = page.evaluate(LOADED)
             hovered = [[f"{n:,} dense, 4% cap", *_upload_and_hover(page, files, n, frames)]]
-            rows.append(["edit to redrawn curve, with the asset table open", _edits(page, edits)])
+            rows.append(["edit to redrawn curve, in the list of limits", _edits(page, edits)])
+            page.click("#new")
             page.click('[data-example="500"]')
             page.wait_for_selector("#summary >> text=500 assets")
             rows.append(["the same at 500 assets", _edits(page, edits)])
@@ -147,11 +148,11 @@ def _upload_and_hover(page, files, count, frames):
 
 
 def _edits(page, count):
-    """Time edits of the maximum weight, with the asset table open."""
-    page.click("#assets-tab")
+    """Time edits of the maximum weight, each once the last one's costs are there."""
     times = []
     for step in range(count):
         page.wait_for_timeout(1200)
+        page.wait_for_selector(".limit-standing:not(:empty)")
         page.fill("#max-weight", f"{3.5 + step / 10:.1f}")
         times.append(page.evaluate(EDIT) / 1000)
     return f"{seconds(np.median(times))} (slowest {seconds(max(times))})"
