@@ -9,7 +9,7 @@ BY_FILE := -q --dist loadfile --no-loadscope-reorder
 # One worker more than two cores, since the tests of servers and of the page often only wait.
 IN_PARALLEL := $(BY_FILE) -n 3
 
-.PHONY: run check docs test test-modules test-lowest lint bench bench-quick vendor pin
+.PHONY: run check docs pictures test test-modules test-lowest lint bench bench-quick vendor pin
 
 run: .venv/.run
 	$(BIN)/python app.py $(ARGS)
@@ -44,6 +44,10 @@ lint: .venv/.test node_modules
 # The reference tables, from the declarations in frontier/schema/.
 docs: .venv/.run
 	$(BIN)/python scripts/reference_tables.py
+
+pictures: .venv/.test
+	scripts/system-packages $(BIN)/python
+	$(BIN)/python scripts/guide_pictures.py
 
 # It writes its figures into docs/performance.md and README.md.
 bench: .venv/.bench
