@@ -74,7 +74,7 @@ for (const dialog of document.querySelectorAll("dialog")) {
 
 function arrive() {
   const id = /\/f\/([^/]+)\/?$/.exec(location.pathname)?.[1] ?? null;
-  studies.arrive(id, byId("page").dataset.first);
+  studies.arrive(id, byId("page").dataset.first || null);
   panels.showScreen();
   showMode();
 }

@@ -6,7 +6,7 @@ import { status } from "./status.mjs";
 
 const THEME = "frontier-theme";
 const STALE = "Your latest entries have no frontier. This is the last good one.";
-const UNSAVED = "Your latest changes are not saved yet.";
+const UNSAVED = "What you see is not saved.";
 const HAS_OWN_UNDO =
   "input:not([type=checkbox], [type=range], [type=file], [data-entered]), textarea";
 
@@ -32,12 +32,13 @@ function setUpUndo(session) {
     if (event.shiftKey) session.redo();
     else session.undo();
   });
-  session.addEventListener("change", () => {
+  const show = () => {
     const [last, next] = [session.state.past.at(-1), session.state.future.at(-1)];
     undo.querySelector("small").textContent = last ? `: ${last.label}` : "";
     Object.assign(undo, { disabled: !last, title: last ? `Undo: ${last.label}` : "" });
     Object.assign(redo, { disabled: !next, title: next ? `Redo: ${next.label}` : "" });
-  });
+  };
+  for (const event of ["change", "entry"]) session.addEventListener(event, show);
 }
 
 /** Beside the name: how the saving stands or, on the first example, the way back to the last study. */
@@ -55,14 +56,12 @@ function setUpSaveState(session, studies) {
         ? button(`Continue ${last.title}`, () => studies.open(last), { class: "link" })
         : words[state],
     );
-    if (saving?.error && saving.error !== told && saving.hasUnsavedWork) {
+    if (saving?.error && saving.error !== told) {
       status.say(`${UNSAVED} ${saving.error}`);
     } else if (told && !saving?.error) status.withdraw(UNSAVED);
     told = saving?.error;
   });
-  addEventListener("beforeunload", (event) => {
-    if (studies.saving?.error && studies.saving.hasUnsavedWork) event.preventDefault();
-  });
+  addEventListener("beforeunload", (event) => studies.isAtRisk && event.preventDefault());
 }
 
 export function setUpMasthead(session, studies) {

@@ -7,7 +7,7 @@ import { status } from "./status.mjs";
 const PASSING = ["busy", "unavailable", "stopped"];
 
 export const undoButton = (session) => button("Undo", () => session.undo());
-export const showCellsButton = () =>
+const showCellsButton = () =>
   button("Show the cells", () => panels.open("cells"), { class: "link" });
 
 /** A button that settles what its message is about. */

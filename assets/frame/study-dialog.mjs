@@ -41,12 +41,18 @@ export function setUpStudyDialog(session, studies) {
       await studies.delete(study.id);
       fill();
     };
-    const title =
-      study.id === session.state.address
-        ? element("strong", {}, `${study.title} (open)`)
-        : button(study.title, open, { class: "link" });
+    const isOpen = study.id === studies.address;
+    const title = isOpen
+      ? element("strong", {}, `${study.title} (open)`)
+      : button(study.title, open, { class: "link" });
     const about = element("span", {}, title, element("small", {}, described(study)));
-    return element("li", {}, about, deleteButton(study.title, remove));
+    const forget = () => {
+      studies.known.forget(study.id);
+      fill();
+    };
+    const hint = "Take it off this list. Its address goes on working.";
+    const forgetter = !isOpen && button("Forget", forget, { class: "link", title: hint });
+    return element("li", {}, about, forgetter, deleteButton(study.title, remove));
   };
   function fill() {
     const [{ saving, known }, { term }] = [studies, byId("page").dataset];

@@ -3,8 +3,11 @@
 export const isStudy = (id) => !!id?.startsWith("w");
 export const isLink = (id) => !!id?.startsWith("s");
 
-/** The page draws a study's secret id itself, so that the address is there before the first save. */
-export function newStudyId() {
+/** 128 random bits, in hexadecimal. */
+export function randomId() {
   const bytes = [...crypto.getRandomValues(new Uint8Array(16))];
-  return `w${bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("")}`;
+  return bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }
+
+/** The page draws a study's secret id itself, so that the address is there before the first save. */
+export const newStudyId = () => `w${randomId()}`;

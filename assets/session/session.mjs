@@ -9,8 +9,13 @@ const ENTRIES_STAY = ["infeasible", "indefinite", "numerical", "busy", "stopped"
 const FIRST_EXAMPLE = "classes";
 const CURSOR = { held: true, zoom: true };
 
-/** Fires "change" when anything but the cursor has changed, and "hold" when that has. */
+/**
+ * Fires "change" when anything but the cursor has changed, "hold" when that has, and "entry" when
+ * an edit has been made that is still being solved.
+ */
 export class Session extends EventTarget {
+  /** Gives a study's latest `content` and the way to `adopt` it, or a failure. `Studies` sets it. */
+  findStudy = async () => ({});
   #state = change.emptyState();
   #curves = new Map();
   #marksRound = 0;
@@ -77,27 +82,25 @@ export class Session extends EventTarget {
 
   /**
    * Put these parts of a state in place of all work. With no `id` that is the first example, and
-   * with no `view` a link's own. Returns any failure.
+   * with no `view` a link's own. `accept` is asked at the last moment. Returns any failure.
    */
-  async resume({ id, view, ...parts }) {
+  async resume({ id, view, ...parts }, accept = () => true) {
     const job = id ? this.#server.existing(id) : this.#server.example(FIRST_EXAMPLE);
-    const arrive = (result) => ({
-      ...change.emptyState(),
-      ...result.frontier,
-      ...parts,
-      view: { ...result.view, ...view },
-    });
+    const arrive = ({ frontier, view: whole }) =>
+      accept() && { ...change.emptyState(), ...frontier, ...parts, view: { ...whole, ...view } };
     return (await this.#open(job, view, arrive)) ?? this.#solveAnyEntries();
   }
 
-  /** Take over the study as another tab has left it, in one step of Undo. The cursor stays. */
-  async follow({ id, view, pending }, label) {
-    const theirs = { ...view, held: this.view.held, zoom: this.view.zoom };
+  /** Like `resume`, for another version of this study, in one step of Undo. The cursor stays. */
+  async follow({ id, view, pending }, label, accept) {
     const arrive = ({ frontier }) => {
+      if (!accept()) return null;
+      const theirs = { ...view, held: this.view.held, zoom: this.view.zoom };
       const before = change.withStep(this.#state, label, { ...FRONTIER, view: theirs });
       return { ...change.withView(change.opened(before, frontier), theirs), pending };
     };
-    return (await this.#open(this.#server.existing(id), theirs, arrive)) ?? this.#solveAnyEntries();
+    const job = this.#server.existing(id);
+    return (await this.#open(job, view, arrive, { bringsRate: true })) ?? this.#solveAnyEntries();
   }
 
   /** The same work goes on under another id. */
@@ -140,15 +143,16 @@ export class Session extends EventTarget {
   edit(changes, { label, view = {} } = {}) {
     const [list, { future }] = [[changes].flat(), this.#state];
     this.#state = change.entered(this.#state, list, label ?? labelOf(list[0]), view);
+    this.dispatchEvent(new Event("entry"));
     return this.#solve(list.length, future);
   }
 
   undo() {
-    return (this.#travels = this.#travels.then(() => this.#travel("past")));
+    return this.#queueTravel("past");
   }
 
   redo() {
-    return (this.#travels = this.#travels.then(() => this.#travel("future")));
+    return this.#queueTravel("future");
   }
 
   /** Stop the work under way, and take back the entries that it was solving. */
@@ -167,7 +171,13 @@ export class Session extends EventTarget {
     if (this.id !== from || this.isBusy || round !== this.#marksRound) return null;
     this.#curves.set(id, result.curves.get(id));
     const address = this.#state.address === from ? id : this.#state.address;
-    this.#show({ ...this.#state, address, id, marks: result.frontier.marks });
+    this.#show({
+      ...this.#state,
+      address,
+      id,
+      marks: result.frontier.marks,
+      sharpened: { from, to: id },
+    });
     return null;
   }
 
@@ -252,26 +262,42 @@ export class Session extends EventTarget {
 
   async #solveAnyEntries() {
     if (this.pending.length) await this.#solve();
-    return null;
   }
 
+  /** Each of several quick presses counts. The next drops the solving of any entries. */
+  async #queueTravel(from) {
+    const travel = this.#travels.then(() => this.#travel(from));
+    this.#travels = travel.catch(() => {}); // the caller gets the error
+    if (await travel) await this.#solveAnyEntries();
+  }
+
+  /** Returns whether there was a step to take, and it was taken. */
   async #travel(from) {
     const step = this.#state[from].at(-1);
-    if (!step) return;
-    const arrive = ({ frontier }) => {
-      if (this.#state[from].at(-1) !== step) return this.#state; // an action came in between
+    if (!step) return false;
+    const { content, adopt, ...refusal } = isStudy(step.address)
+      ? await this.findStudy(step.address)
+      : {};
+    const target = () => {
       const state = change.travelled(this.#state, from);
-      const lacksReading = "id" in step && !("reading" in step); // as earlier releases' steps do
-      return {
-        ...state,
-        marks: frontier.marks,
-        ...(lacksReading && { reading: frontier.reading }),
-      };
+      const { held, zoom } = state.view;
+      return content ? { ...state, ...content, view: { ...content.view, held, zoom } } : state;
     };
-    const { id, view } = change.travelled(this.#state, from);
-    const failure = await this.#open(this.#server.existing(id), view, arrive);
+    const isNext = () => this.#state[from].at(-1) === step; // unless an action came in between
+    const arrive = ({ frontier: { marks, reading } }) => {
+      if (!isNext()) return null;
+      adopt?.();
+      // An earlier release's step has no reading, and a study that has moved on has another.
+      const isOwn = "id" in step && (!("reading" in step) || step.id !== target().id);
+      return { ...target(), marks, ...(isOwn && { reading }) };
+    };
+    if (!isNext()) return false;
+    const { id, view } = target();
+    const failure = refusal.error
+      ? refusal
+      : await this.#open(this.#server.existing(id), view, arrive);
     if (failure) this.#notices.failed(failure);
-    else await this.#solveAnyEntries();
+    return !failure && !isNext();
   }
 
   /** An entry was taken, so an error is an earlier entry's, unless something still has no frontier. */
@@ -285,14 +311,20 @@ export class Session extends EventTarget {
     return change.opened(before, { ...frontier, address }, STUDY.view);
   }
 
-  /** Run a job, and show the state that `arrive` makes of its result. Returns any failure. */
-  async #open(job, view, arrive) {
+  /**
+   * Run a job, and show the state that `arrive` makes of its result, if it makes one. With
+   * `bringsRate`, that state's risk-free rate is for its own period. Returns any failure.
+   */
+  async #open(job, view, arrive, { bringsRate = false } = {}) {
     const result = await this.#server.run(job, view, this.#curves);
     if (!result || result.error) return result;
     // A curve that is here already keeps its overlays.
     for (const [id, curve] of result.curves) this.#curves.set(id, this.#curves.get(id) ?? curve);
     this.#notices.clear();
-    const state = this.#inItsPeriod(change.withoutItems(arrive(result), result.gone));
+    const arrived = arrive(result);
+    if (!arrived) return null;
+    const whole = change.withoutItems(arrived, result.gone);
+    const state = bringsRate ? whole : this.#inItsPeriod(whole);
     this.#show(state, state.continues && this.isAlike(state.id));
     if (result.gone.length) this.#notices.expired();
     const marked = ({ risk_free, dots }) => JSON.stringify([risk_free, dots]);

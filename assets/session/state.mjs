@@ -27,6 +27,8 @@ export const emptyState = () => ({
   id: null,
   view: freshView(),
   marks: null,
+  /** The ids `from` and `to` which a search for holdings last went. That is no step of Undo. */
+  sharpened: null,
   /** Whether this frontier follows on from the one before, so that the cursor and axes stay. */
   continues: false,
   /** Entries that the frontier on screen does not have yet, and the limits that conflict in them. */

@@ -1,23 +1,30 @@
 // Joins the session to what outlasts it: the study on the server, the tab's history, and the list
 // in the browser. It opens an address, saves each change, and settles a clash with another tab.
-import { Autosave } from "./autosave.mjs";
+import { Autosave, workOf } from "./autosave.mjs";
 import { isLink, isStudy, newStudyId } from "./ids.mjs";
 import { idsIn } from "./state.mjs";
 
 const HOLD_DELAY_MS = 400; // a held point that glides by key must not send a request a step
-const NEW = { revision: 0 };
+
+const contentOf = ({ id, view, pending }) => ({ id, view, pending });
 
 /** Fires "standing" whenever the saving of the open study has moved on. */
 export class Studies extends EventTarget {
   #saves = new Map();
+  #listings = new Map(); // by study, what the browser's list is to say of it
   #holdTimer = null;
-  #isOpening = false;
-  #awaited = null;
+  #arrival = null; // the opening of a history entry, while that is under way
 
   constructor({ session, server, notices, tabHistory, known }) {
     super();
     Object.assign(this, { session, server, notices, tabHistory, known });
+    // Undo may lead back to a study that has moved on since, or was deleted.
+    session.findStudy = async (id) => {
+      const found = await this.#find(id);
+      return found.kind === "not-found" ? { adopt: () => this.#autosaveOf(id).rebase({}) } : found;
+    };
     session.addEventListener("change", () => this.#save());
+    session.addEventListener("entry", () => this.#keepInHistory());
     session.addEventListener("hold", () => {
       this.#keepInHistory();
       clearTimeout(this.#holdTimer);
@@ -25,30 +32,44 @@ export class Studies extends EventTarget {
     });
   }
 
+  get address() {
+    return this.session.state.address;
+  }
+
   /** The `Autosave` of the open study, or null for an example, a link or a bare frontier. */
   get saving() {
-    const { address } = this.session.state;
-    return isStudy(address) ? this.#autosaveOf(address) : null;
+    return isStudy(this.address) ? this.#autosaveOf(this.address) : null;
+  }
+
+  /** Whether closing the tab would lose work, in the open study or in one that was left. */
+  get isAtRisk() {
+    const isWaiting = (one) => one.error || one.hasQueuedWork;
+    return [...this.#saves.values()].some((one) => one.hasUnsavedWork && isWaiting(one));
   }
 
   /** Show what belongs at the history entry that the browser is at. `first` replaces the example. */
   async arrive(address, first) {
     const kept = this.tabHistory.arrive(address);
-    if (this.session.id && address === this.session.state.address) return this.#keepInHistory();
-    this.#isOpening = true;
-    const failure = await this.#openAt(address, kept, first);
-    if (failure?.kind === "not-found") {
-      this.known.forget(address);
-      await this.session.resume({});
-    }
-    this.#isOpening = false;
-    if (failure) this.notices.failed(failure, () => this.arrive(address, first));
+    this.#arrival = null;
+    if (this.session.id && address === this.address) return this.#keepInHistory();
+    const arrival = (this.#arrival = {});
+    const accept = (shown) => {
+      if (this.#arrival !== arrival) return false;
+      this.#arrival = null;
+      // An address that leads to another gives up its entry, or Back would lead there again.
+      this.tabHistory.redirect(shown);
+      return true;
+    };
+    const failure = await this.#openAt(address ?? first ?? null, kept, { address, accept });
+    if (this.#arrival !== arrival) return null;
+    if (failure?.kind === "not-found") await this.session.resume({}, () => accept(null));
+    if (this.#arrival === arrival) this.#arrival = null;
+    return failure && this.notices.failed(failure, () => this.arrive(address, first));
   }
 
   /** Go to a study of the list, or make one of an earlier release's `work` there. */
   async open(work) {
     const failure = await (isStudy(work.id) ? this.#openStudy(work.id) : this.#convert(work));
-    if (failure?.kind === "not-found") this.known.forget(work.id);
     if (failure) this.notices.failed(failure);
   }
 
@@ -56,159 +77,192 @@ export class Studies extends EventTarget {
   async editCopy() {
     const address = newStudyId();
     this.session.moveTo(address);
-    await this.#save();
-    if (!this.saving.error) await this.#openStudy(address);
+    const [saving, work] = [this.saving, workOf(this.session.state)];
+    await saving.settled;
+    const isAsItWas = () => this.address === address && workOf(this.session.state) === work;
+    if (!saving.error && !this.session.isBusy) await this.#openStudy(address, null, isAsItWas);
   }
 
   async delete(id) {
-    if (id === this.session.state.address) {
-      if (await this.session.openExample(undefined, "Delete the study")) return;
-    }
+    if (id === this.address) await this.session.openExample(undefined, "Delete the study");
+    if (id === this.address) return;
     await this.#autosaveOf(id).settled;
     const answer = isStudy(id) ? await this.server.deleteStudy(id) : {};
     if (answer.error) return this.notices.failed(answer);
-    this.#autosaveOf(id).rebase(NEW); // so that Undo saves it anew
-    return this.known.forget(id);
+    this.#autosaveOf(id).discard();
+    this.known.forget(id);
   }
 
   /** Take over what another tab has saved since, unless this one has work of its own under way. */
   async catchUp() {
-    const [{ saving, session }, { address }] = [this, this.session.state];
-    const isIdle = () => this.saving === saving && !saving.hasUnsavedWork && !session.isBusy;
-    if (!saving?.revision || !isIdle()) return;
-    const study = await this.server.study(address);
-    if (study.error || study.revision <= saving.revision || !isIdle()) return;
-    await this.#take(address, study, () =>
-      session.follow({ ...study, id: study.frontier }, "Changes from another tab"),
+    const { saving, session, address } = this;
+    const revision = saving?.revision;
+    const isAsRead = () =>
+      this.saving === saving && saving.revision === revision && saving.hasWorkOf(session.state);
+    if (!revision || saving.settled || !isAsRead()) return;
+    const found = await this.#find(address);
+    if (found.kind === "not-found") {
+      saving.error = found.error;
+      this.#onStanding(address);
+    }
+    if (found.error || found.revision === revision || session.isBusy || !isAsRead()) return;
+    await session.follow(
+      found.content,
+      "Changes from another tab",
+      () => isAsRead() && found.adopt(),
     );
+    if (saving.revision !== found.revision) return;
     if (!session.pending.length) this.notices.caughtUp();
-    if (saving.revision === study.revision) await this.catchUp(); // it may have gone on meanwhile
+    await this.catchUp(); // the other tab may have gone on meanwhile
   }
 
-  #openAt(address, kept, first) {
-    const { revision, isSaved, isOfEarlierRelease, ...state } = kept ?? {};
-    if (isStudy(address) && kept && !isSaved) {
-      this.#autosaveOf(address).rebase({ revision });
-      return this.session.resume(state);
-    }
-    if (isStudy(address)) return this.#openStudy(address, kept);
-    if (isOfEarlierRelease && idsIn(state.view).length) return this.#convert(state, state);
-    if (kept) return this.session.resume({ ...state, address });
-    // A bookmark from an earlier release names the frontier alone, and its proposals are listed.
-    const successor = !isLink(address) && this.known.all.find((one) => one.formerly === address);
-    const work = !isLink(address) && this.known.earlierWork.find(({ id }) => id === address);
-    if (successor) return this.#openStudy(successor.id);
-    return work ? this.#convert(work) : this.session.resume({ address, id: address ?? first });
-  }
-
-  /** What a history entry has `kept` of the same revision brings its steps of Undo back. */
-  async #openStudy(address, kept = null) {
-    await this.#autosaveOf(address).settled;
-    const study = await this.server.study(address);
+  /**
+   * A study's latest `content`: this tab's, if that has work to save, and else the server's.
+   * `adopt` must be called just as the content is shown, so that it is saved over that revision.
+   */
+  async #find(id) {
+    const saving = this.#autosaveOf(id);
+    await saving.settled;
+    if (saving.hasUnsavedWork) return { content: contentOf(saving.latest), adopt: () => true };
+    const study = await this.server.study(id);
+    if (study.kind === "not-found") this.known.forget(id);
     if (study.error) return study;
-    const state = { address, id: study.frontier, view: study.view, pending: study.pending };
-    if (kept?.revision === study.revision) {
-      const { past, future, reading, view } = kept;
-      Object.assign(state, { past, future, reading });
-      state.view = { ...study.view, held: view.held, zoom: view.zoom };
-    }
-    return this.#take(address, study, () => this.session.resume(state));
+    const content = { id: study.frontier, view: study.view, pending: study.pending };
+    const adopt = () => {
+      saving.rebase(study, content);
+      return true;
+    };
+    return { content, revision: study.revision, adopt };
   }
 
-  /** Let `show` put the server's `study` on screen. Only once it is there does it count as read. */
-  async #take(address, study, show) {
-    this.#awaited = { address, study };
-    const failure = await show();
-    this.#awaited = null;
-    return failure;
+  /** Open the id `named` by an address, with what its history entry has `kept`. */
+  #openAt(named, kept, { address, accept }) {
+    if (isStudy(address)) return this.#openStudy(address, kept, () => accept(address));
+    // A bookmark or a tab of an earlier release names a frontier, and has its proposals elsewhere.
+    const isBare = !!address && !isLink(address);
+    const successor = isBare && this.known.all.find(({ formerly }) => formerly === address);
+    const listed = isBare && !kept && this.known.earlierWork.find(({ id }) => id === address);
+    if (successor && !kept) return this.#openStudy(successor.id, null, () => accept(successor.id));
+    if (kept?.isOfEarlierRelease && idsIn(kept.state.view).length)
+      return this.#convert(kept.state, accept);
+    if (listed) return this.#convert({ id: listed.id, view: listed.view }, accept);
+    return this.session.resume({ id: named, ...kept?.state, address }, () => accept(address));
+  }
+
+  /** What a history entry has `kept` brings back its steps of Undo, and any work that is unsaved. */
+  async #openStudy(address, kept = null, accept = () => true) {
+    const [found, saving] = [await this.#find(address), this.#autosaveOf(address)];
+    if (kept && !kept.isSaved && !saving.latest) {
+      const goOn = () => {
+        saving.rebase(kept);
+        return true;
+      };
+      const failure = await this.session.resume(
+        { ...kept.state, address },
+        () => accept() && goOn(),
+      );
+      if (failure?.kind !== "not-found") return failure;
+    }
+    if (found.error) return found;
+    const state = { ...found.content, address };
+    if (kept && workOf(kept.state) === workOf(state)) Object.assign(state, kept.state);
+    return this.session.resume(state, () => accept() && found.adopt());
   }
 
   /** Make a study of an earlier release's work. */
-  async #convert({ id, view }, state = {}) {
+  async #convert({ id, view, pending = [], past = [], future = [], reading }, accept = () => true) {
     const address = newStudyId();
-    const failure = await this.session.resume({ ...state, id, view, address });
-    await this.#noteOnceSaved(address, { formerly: id });
+    this.#listings.set(address, { formerly: id });
+    const state = { address, id, view, pending, past, future, ...(reading && { reading }) };
+    const failure = await this.session.resume(state, () => accept(address));
+    if (failure?.kind === "not-found") this.known.forget(id);
     return failure;
   }
 
   #save() {
     clearTimeout(this.#holdTimer);
-    const { address, study } = this.#awaited ?? {};
-    if (address === this.session.state.address && study.frontier === this.session.id) {
-      this.#awaited = null;
-      this.saving.rebase(study, true);
-    }
-    const saved = this.saving?.save(this.session.state);
-    if (!this.saving) this.#onStanding();
-    return saved;
+    const { address, saving, session } = this;
+    if (!saving) return this.#onStanding(address);
+    const { title, isNamed, names } = session.curve;
+    const [proposals, kept] = [session.view.pins.length, session.view.scenarios.length];
+    const isWanted = isNamed || proposals + kept > 0;
+    const listing = { id: address, title, assets: names.length, proposals, kept, isWanted };
+    this.#listings.set(address, { ...this.#listings.get(address), ...listing });
+    return saving.save(session.state);
   }
 
   #autosaveOf(id) {
     if (!this.#saves.has(id)) {
       const put = (study) => this.server.saveStudy(id, study);
-      const onStanding = () => id === this.session.state.address && this.#onStanding();
-      const onOutdated = (refusal, state) => this.#onOutdated(id, refusal, state);
+      const onStanding = () => this.#onStanding(id);
+      const onOutdated = (refusal) => this.#onOutdated(id, refusal);
       this.#saves.set(id, new Autosave({ put, onStanding, onOutdated }));
     }
     return this.#saves.get(id);
   }
 
-  #onStanding() {
+  #onStanding(id) {
+    const { revision, expires, isSaved, error } = this.#saves.get(id) ?? {};
+    const listing = this.#listings.get(id);
+    if (revision && isSaved && !error && listing.revision !== revision) {
+      this.known.note(Object.assign(listing, { revision, expires }));
+    }
+    if (id !== this.address) return;
     this.#keepInHistory();
-    if (this.saving?.revision && this.saving.isSaved) this.#note();
     this.dispatchEvent(new Event("standing"));
   }
 
   /** Work that cannot be saved over the other tab's goes into a copy at once, so none is lost. */
-  async #onOutdated(id, refusal, state) {
+  async #onOutdated(id, refusal) {
     const [saving, copy] = [this.#autosaveOf(id), newStudyId()];
-    if (!saving.hasUnsavedWork) {
-      saving.rebase(saving, true);
-      await saving.save(state);
+    const { latest, hasUnsavedWork } = saving;
+    saving.discard();
+    if (!hasUnsavedWork) {
+      this.#onStanding(id);
       return this.catchUp();
     }
-    saving.rebase(saving);
-    if (id !== this.session.state.address) return null;
-    this.session.moveTo(copy);
+    this.#listings.set(copy, { ...this.#listings.get(id), id: copy, isCopy: true, formerly: null });
+    await this.#saveAs(copy, id, latest);
+    const isThere = !(await this.server.study(id)).error;
     const remedies = {
       openOther: () => this.open({ id }),
       replaceOther: () => this.#replace(id, copy),
     };
-    const isThere = !(await this.server.study(id)).error;
-    await this.#noteOnceSaved(copy, { isCopy: isThere });
     return this.notices.savedAsCopy(refusal, isThere ? remedies : null);
   }
 
-  /** Save the open `copy` over the study `id`, whatever that now holds. */
+  /** Save the latest work of the `copy` over the study `id`, whatever that now holds. */
   async #replace(id, copy) {
-    const study = await this.server.study(id);
-    if (study.error) return this.notices.failed(study);
-    this.#autosaveOf(id).rebase(study);
-    this.session.moveTo(id);
-    await this.#autosaveOf(id).settled;
-    return this.saving.isSaved ? this.delete(copy) : null;
+    const [mine, other] = [await this.#find(copy), await this.#find(id)];
+    if (mine.error || other.error) return this.notices.failed(mine.error ? mine : other);
+    const { content } = mine;
+    if (this.address === id)
+      await this.session.follow(content, "Replace it with mine", other.adopt);
+    else {
+      other.adopt();
+      this.#listings.set(id, { ...this.#listings.get(copy), id, isCopy: false });
+      await this.#saveAs(id, copy, content);
+    }
+    const saving = this.#autosaveOf(id);
+    await saving.settled;
+    return saving.hasWorkOf(content) ? this.delete(copy) : null;
+  }
+
+  /** Save the work of the study `from` under another id. If it is open, it goes on under that. */
+  #saveAs(id, from, work) {
+    if (this.address === from) this.session.moveTo(id);
+    else this.#autosaveOf(id).save(work);
+    return this.#autosaveOf(id).settled;
   }
 
   #keepInHistory() {
-    const { state } = this.session;
-    // An address that leads to another gives up its entry, or Back would lead there again.
-    if (this.#isOpening) this.tabHistory.address = state.address;
-    const { revision = 0, hasUnsavedWork = false } = this.saving ?? {};
-    this.tabHistory.keep(state, { revision, isSaved: !hasUnsavedWork });
-    if (this.#isOpening) this.tabHistory.flush();
-  }
-
-  async #noteOnceSaved(id, more) {
-    await this.#autosaveOf(id).settled;
-    if (id === this.session.state.address && this.saving.revision) this.#note(more);
-  }
-
-  #note(more = {}) {
-    const [{ curve, view, state }, { revision, expires }] = [this.session, this.saving];
-    const [proposals, kept] = [view.pins.length, view.scenarios.length];
-    const { title, isNamed, names } = curve;
-    const isWanted = isNamed || proposals + kept > 0;
-    const about = { title, assets: names.length, proposals, kept, isWanted };
-    this.known.note({ id: state.address, ...about, revision, expires, ...more });
+    const [{ state }, { saving }] = [this.session, this];
+    if (this.#arrival) return; // the entry is no longer this state's
+    const { revision, unanswered } = saving ?? {};
+    this.tabHistory.keep(state, {
+      revision,
+      unanswered,
+      isSaved: saving?.hasWorkOf(state) ?? true,
+    });
   }
 }

@@ -6,23 +6,21 @@ const DELAY_MS = 150; // browsers limit how often the history may be written
 const EARLIER = "An earlier change";
 
 /** Version 1 had no number, and bare ids for steps. In 2, pending entries were no steps. */
-function migrated({ version = 1, ...kept }) {
-  if (version >= VERSION) return version === VERSION ? kept : null;
-  const { id, pending } = kept;
+function migrated(version, state) {
+  const { id, pending } = state;
   const stepOf = (step) => ({
     label: EARLIER,
     pending: [],
     ...(version === 1 ? { id: step } : step),
   });
   const entries = [...pending];
-  const future = kept.future.toReversed().map(({ entry }, k) => {
-    if (!entry) return stepOf(kept.future.at(-1 - k));
-    entries.push(entry);
+  const future = state.future.toReversed().map((step) => {
+    if (!step.entry) return stepOf(step);
+    entries.push(step.entry);
     return { label: EARLIER, id, pending: [...entries] };
   });
   const entered = pending.map((_, k) => ({ label: EARLIER, id, pending: pending.slice(0, k) }));
-  const past = [...kept.past.map(stepOf), ...entered];
-  return { ...kept, past, future: future.toReversed(), isOfEarlierRelease: true };
+  return { ...state, past: [...state.past.map(stepOf), ...entered], future: future.toReversed() };
 }
 
 export class TabHistory {
@@ -30,8 +28,7 @@ export class TabHistory {
   #pathOf;
   #entry = null;
   #timer = null;
-  /** The id in the address bar. */
-  address = null;
+  #address = null; // the id in the address bar
 
   /** `pathOf` gives the path for an id, or for null. */
   constructor(history, pathOf) {
@@ -42,17 +39,34 @@ export class TabHistory {
     return this.#history.state?.screen ?? {};
   }
 
-  /** The browser is at an entry with this address. Gives what was kept there, if anything. */
+  /**
+   * The browser is at an entry with this address. Gives the `state` that was kept there, if any, and
+   * how its saving stood.
+   */
   arrive(address) {
     clearTimeout(this.#timer);
-    [this.address, this.#entry, this.#timer] = [address, null, null];
-    const kept = this.#history.state?.frontier;
-    return kept ? migrated(kept) : null;
+    [this.#address, this.#entry, this.#timer] = [address, null, null];
+    const {
+      version = 1,
+      revision,
+      unanswered,
+      isSaved,
+      ...state
+    } = this.#history.state?.frontier ?? {};
+    if (!state.id || version > VERSION) return null;
+    if (version < VERSION) return { state: migrated(version, state), isOfEarlierRelease: true };
+    return state.address === address ? { state, revision, unanswered, isSaved } : null;
+  }
+
+  /** The entry that the browser is at stands for this address from now on. */
+  redirect(address) {
+    this.#address = address;
+    this.#history.replaceState(this.#history.state, "", this.#pathOf(address));
   }
 
   /** Keep a state, and how its saving stands. One with another address gets a new entry. */
   keep({ address, id, view, pending, past, future, reading }, saving) {
-    const isNew = address !== this.address;
+    const isNew = address !== this.#address;
     if (isNew) this.#push(this.screen, address);
     this.#entry = {
       version: VERSION,
@@ -71,7 +85,7 @@ export class TabHistory {
 
   /** Show another screen at this address, in a new entry. */
   go(changes) {
-    this.#push({ ...this.screen, ...changes }, this.address);
+    this.#push({ ...this.screen, ...changes }, this.#address);
     this.flush();
   }
 
@@ -80,13 +94,13 @@ export class TabHistory {
     this.#timer = null;
     if (!this.#entry) return;
     const state = { frontier: { ...this.#entry, ...changes }, screen: this.screen };
-    this.#history.replaceState(state, "", this.#pathOf(this.address));
+    this.#history.replaceState(state, "", this.#pathOf(this.#address));
   }
 
   #push(screen, address) {
     // A save that is under way goes on, so the entry that is left has nothing to make up for.
     this.flush({ isSaved: true });
-    this.address = address;
+    this.#address = address;
     this.#history.pushState({ screen }, "", this.#pathOf(address));
   }
 }

@@ -100,12 +100,18 @@ class ViewRequest(JsonModel):
 
 
 class SaveRequest(JsonModel):
-    """A study as the page has it. `revision` is the one that it read, or 0 for a new study."""
+    """A study as the page has it, to be saved under a new `revision`.
+
+    It replaces the revision that the page `read`, which is None for a new study, or that of one of
+    the page's later saves that went `unanswered`.
+    """
 
     frontier: str
     view: PageState
     pending: Changes
-    revision: int
+    revision: str = Field(max_length=64)
+    read: str | None
+    unanswered: list[str] = Field(default_factory=list)
 
 
 class DraftRequest(EditRequest):

@@ -27,10 +27,10 @@ class Setting:
     """What there is to know of one field, as in `Annotated[float, Setting("...", POSITIVE)]`.
 
     `help` is one sentence, for `--help`, OpenAPI and the docs. `label` names the page's field, and
-    `hint` follows it in brackets. `plain_help` replaces a `help` whose figures are fractions,
-    in the page. `subject` is how a refusal names the value, and may quote earlier
-    fields of the same object, as in 'The return of "{name}"'. `example` is a value as JSON.
-    `outside_name` is for a flag or a variable that is not named after the field.
+    `hint` follows it in brackets. The page shows any `plain_help` in place of `help`. `subject` is
+    how a refusal names the value, and may quote earlier fields of the same object, as in
+    'The return of "{name}"'. `example` is a value as JSON. `outside_name` is for a flag or a
+    variable that is not named after the field.
 
     `declarations` fills in the field's `name`, `annotation` and `default`.
     """

@@ -61,10 +61,13 @@ def _declared_item(name: str) -> Component:
 
 def _menu() -> Component:
     subjects = [_item(*words, **attributes(data_subject=key)) for key, words in SUBJECTS.items()]
-    short = _item("Allow short sales", "Lower the minimum weight below zero.", id="short-sales")
+    short = [
+        _item("Allow short sales", "Lower the minimum weight below zero.", id="short-sales"),
+        _item("No short sales", "Raise every negative minimum to zero.", id="no-short-sales"),
+    ]
     columns = [
         html.Div([html.H2("A minimum or a maximum for"), *subjects]),
-        html.Div([html.H2("The whole portfolio"), *map(_declared_item, OVERRIDES), short]),
+        html.Div([html.H2("The whole portfolio"), *map(_declared_item, OVERRIDES), *short]),
     ]
     return html.Div(columns, id="limit-menu", hidden=True)
 

@@ -44,7 +44,7 @@ def test_a_bookmark_a_second_tab_and_a_restart_give_all_of_it_back(visit, tmp_pa
         assert work(other) == saved
         other.click("#study")
         expect(other.page.locator("#known-studies")).to_contain_text("kept until it is deleted")
-        other.page.dblclick("#known-studies button")
+        other.page.dblclick("#known-studies button:last-child")
         expect(other.page.locator("#known-studies")).to_have_text("No study yet.")
         other.page.keyboard.press("Escape")
         other.click("#undo")

@@ -13,8 +13,11 @@ from frontier.service.storage.upkeep import reclaim, usage
 STUDY = "w" + secrets.token_hex(16)
 
 
-def save(client, frontier, revision, study=STUDY, pending=(), **view):
-    body = {"frontier": frontier, "view": view, "pending": pending, "revision": revision}
+def save(client, frontier, read, study=STUDY, pending=(), unanswered=(), **view):
+    """The page draws its revisions at random. These count, and 0 stands for a new study."""
+    body = {"frontier": frontier, "view": view, "pending": pending, "unanswered": unanswered}
+    revision = f"{read + 1}{view.get('horizon', '')}"
+    body |= {"read": str(read) if read else None, "revision": revision}
     return client.put(f"/page/studies/{study}", json=body)
 
 
@@ -45,7 +48,7 @@ def test_a_study_with_a_proposal_outlasts_its_frontiers_and_a_restart(serve, lat
     capped = client.edit(first, {"upper": 0.6}).json["id"]
     entries = [{"upper": 0.1}]
     saved = save(client, capped, 0, pending=entries, pins=[pin("A", first)], risk_free=0.02)
-    assert saved.json == {"revision": 1, "expires": None}
+    assert saved.json == {"revision": "1", "expires": None}
 
     later(1000)
     restarted = serve()
@@ -95,13 +98,14 @@ def test_an_outdated_tab_is_refused_but_looking_and_repeating_are_not(client):
     name = client.upload().json["id"]
     save(client, name, 0)
     assert (
-        save(client, name, 1, held={"place": 1}, display={"mode": "trades"}).json["revision"] == 1
+        save(client, name, 1, held={"place": 1}, display={"mode": "trades"}).json["revision"] == "1"
     )
-    assert save(client, name, 1, pins=[pin("A", name)]).json["revision"] == 2
-    assert save(client, name, 1, pins=[pin("A", name)]).json["revision"] == 2
+    assert save(client, name, 1, pins=[pin("A", name)]).json["revision"] == "2"
+    assert save(client, name, 1, pins=[pin("A", name)]).json["revision"] == "2"
     for revision in 0, 1:
         assert save(client, name, revision, pins=[pin("B", name)]).json["kind"] == "outdated"
     assert client.get(f"/page/studies/{STUDY}").json["view"]["pins"] == [pin("A", name)]
+    assert save(client, name, 1, unanswered=["2"], pins=[pin("B", name)]).status_code == 200
     client.delete(f"/page/studies/{STUDY}")
     assert "deleted" in save(client, name, 2).json["error"]
 
@@ -146,7 +150,7 @@ def test_a_refused_save_leaves_the_study_as_it_was(client):
     save(client, name, 0)
     assert save(client, name, 1, pins=[pin("A", "0" * 32)]).status_code == 404
     assert save(client, name, 0, study="w1").status_code == 400
-    assert client.get(f"/page/studies/{STUDY}").json["revision"] == 1
+    assert client.get(f"/page/studies/{STUDY}").json["revision"] == "1"
 
 
 @pytest.mark.slow

@@ -153,7 +153,7 @@ def test_a_link_stored_in_format_1_opens_whole(serve, tmp_path):
     shutil.copytree(SAMPLES / "store", tmp_path / "data" / "store")
     client, link = serve(), (SAMPLES / "link.txt").read_text().strip()
     opened = client.post(f"/page/frontiers/{link}/curve").json
-    assert opened["curve"]["limits"]["names"] == ["Cap"]
+    assert "linear:Cap" in [row["key"] for row in opened["curve"]["limits"]["rows"]]
     assert opened["view"]["held"] == {"place": 0.5}
     assert client.get(f"/api/frontiers/{link}/export.json").json["pins"][0]["weights"] == {"C": 1.0}
     point = client.get(f"/api/frontiers/{link}.1/portfolio?return=0.07").json

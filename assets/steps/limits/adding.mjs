@@ -124,6 +124,7 @@ export function setUpAdding(session, list) {
       node.textContent = item.disabled ? LACKING[needs] : hint;
     }
     byId("short-sales").hidden = limits.short_sales;
+    byId("no-short-sales").hidden = !limits.short_sales;
   });
   menu.addEventListener("click", ({ target }) => {
     const item = target.closest("button:enabled");
@@ -131,6 +132,6 @@ export function setUpAdding(session, list) {
     menu.hidePopover();
     if (item.dataset.limit) list.offer(item.dataset.limit);
     else if (item.dataset.subject) openForm(item.dataset.subject);
-    else session.edit({ short_sales: true });
+    else session.edit({ short_sales: item.id === "short-sales" });
   });
 }

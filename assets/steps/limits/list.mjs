@@ -11,6 +11,7 @@ class LimitList {
   #rows = new Map();
   #drafts = new Set(); // the declared limits that were chosen from the menu, and have no value yet
   #showsAll = false;
+  #frontier = null;
   #round = 0;
   /** As the server last gave them, for the frontier on screen or for the entries on top of it. */
   limits = null;
@@ -37,7 +38,8 @@ class LimitList {
   async #update() {
     const [{ id, curve, pending, state }, round] = [this.session, ++this.#round];
     const isDraft = pending.length + state.conflict.length > 0;
-    if (!isDraft || !this.limits) this.#show(curve.limits);
+    if (!isDraft || id !== this.#frontier) this.#show(curve.limits);
+    this.#frontier = id;
     if (!isDraft) return;
     const draft = { changes: pending, conflict: state.conflict };
     const limits = await ask("POST", `/page/frontiers/${id}/limits`, draft);

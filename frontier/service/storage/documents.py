@@ -72,16 +72,16 @@ class SavedStudyDocument:
     """A study as the page last saved it. It is the only document that is ever changed.
 
     `frontiers` has, by id, the `frontier` that it opens on and those that its page state, `view`,
-    names. `pending` are the entries that have no frontier. `revision` counts the changes, so that
-    a save from an outdated tab is noticed. It `is_wanted` if it has a name, a proposal or a kept
-    frontier, and `expires` at that time or never.
+    names. `pending` are the entries that have no frontier. `revision` is new with each change, so
+    that a save from an outdated tab is noticed. It `is_wanted` if it has a name, a proposal or a
+    kept frontier, and `expires` at that time or never.
     """
 
     frontier: str
     frontiers: dict[str, WorkDocument]
     view: JsonObject
     pending: list[Any]
-    revision: int
+    revision: str
     is_wanted: bool
     expires: float | None
 

@@ -18,6 +18,7 @@ from frontier.service.storage.store import Store, digest
 STUDY_ID = re.compile(f"{STUDY_MARK}[0-9a-f]{{32}}")
 # The parts of a page state, and of its `display`, that only say how a study is looked at. They are
 # saved, but make no new revision, so a tab that merely looks never gets in another's way.
+# assets/session/autosave.mjs has the same list.
 WAYS_OF_LOOKING = ("held", "zoom", "mode", "mapBy", "palette", "colours")
 
 
@@ -39,7 +40,7 @@ class SavedStudies:
         study = replace(study, expires=days and time.time() + days * DAY)
         with self._store.backend.lock():
             earlier = self._store.read_as(SavedStudyDocument, "study", study_id)
-            study = replace(study, revision=_next_revision(earlier, study))
+            study = replace(study, revision=_revision(earlier, study, given))
             seconds = max(round(days * DAY), 1) if days else FOREVER
             held = earlier.blobs if earlier else set()
             self._store.overwrite("study", study_id, dumped(study), seconds, study.blobs, held)
@@ -51,7 +52,7 @@ class SavedStudies:
             self._store.erase("study", study_id)
 
     def _document(self, study_id: str, given: SaveRequest) -> SavedStudyDocument:
-        """The document for a request, with the revision that the page read and no term yet."""
+        """The document for a request, with no term yet."""
 
         def frontier_id(name: str) -> str:
             """The study outlives a link that it was copied from, so it needs other ids."""
@@ -81,14 +82,16 @@ class SavedStudies:
         return WorkDocument(**found.blobs, reading=found.reading, changes=found.changes, saved=None)
 
 
-def _next_revision(earlier: SavedStudyDocument | None, study: SavedStudyDocument) -> int:
-    """The revision that a save gets. That of `study` is the one that its page read."""
+def _revision(
+    earlier: SavedStudyDocument | None, study: SavedStudyDocument, given: SaveRequest
+) -> str:
+    """The revision that a save gets, or `OutdatedError` if the page did not know the last one."""
     if earlier and _content(earlier) == _content(study):
         return earlier.revision
-    if study.revision != (earlier.revision if earlier else 0):
+    if (earlier.revision if earlier else None) not in (given.read, *given.unanswered):
         cause = "was changed in another tab" if earlier else "was deleted, or has expired"
         raise OutdatedError(f"This study {cause}.")
-    return study.revision + 1
+    return given.revision
 
 
 def _content(study: SavedStudyDocument) -> object:

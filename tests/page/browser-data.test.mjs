@@ -1,41 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Autosave } from "../../assets/session/autosave.mjs";
 import { KnownStudies } from "../../assets/session/known-studies.mjs";
 import { TabHistory } from "../../assets/session/tab-history.mjs";
 import { started } from "./stand-ins.mjs";
-
-const stateOf = (id, view = {}) => ({ id, view, pending: [], past: [] });
-
-function autosaveOn(answer) {
-  const [sent, clashes] = [[], []];
-  const put = async (study) => answer(sent.push(study));
-  const onOutdated = (refusal, state) => clashes.push(state.id);
-  return { saving: new Autosave({ put, onStanding() {}, onOutdated }), sent, clashes };
-}
-
-test("one save is in flight, and the latest state follows it", async () => {
-  const { saving, sent } = autosaveOn((revision) => ({ revision, expires: null }));
-  await Promise.all(["a", "b", "c"].map((id) => saving.save(stateOf(id))));
-  await saving.save(stateOf("c", { zoom: [0, 1, 0, 1] }));
-  const pairs = sent.map(({ frontier, revision }) => [frontier, revision]);
-  assert.deepEqual(pairs, [
-    ["a", 0],
-    ["c", 1],
-  ]);
-  assert.deepEqual([saving.isSaved, saving.revision], [true, 2]);
-});
-
-test("a study as it was read is not saved, and a moved crosshair is no work to lose", async () => {
-  const { saving, sent, clashes } = autosaveOn(() => ({ error: "No.", kind: "outdated" }));
-  saving.rebase({ revision: 4 }, true);
-  await saving.save(stateOf("a"));
-  assert.deepEqual(sent, []);
-  await saving.save(stateOf("a", { held: { place: 1 } }));
-  assert.deepEqual([saving.isSaved, saving.hasUnsavedWork], [false, false]);
-  await saving.save(stateOf("b"));
-  assert.deepEqual([saving.hasUnsavedWork, clashes], [true, ["a", "b"]]);
-});
 
 const VIEW = {
   risk_free: 0.01,
@@ -45,7 +12,7 @@ const VIEW = {
   zoom: null,
   display: {},
 };
-const keptBy = (frontier) => new TabHistory({ state: { frontier } }).arrive("a1");
+const keptBy = (frontier) => new TabHistory({ state: { frontier } }).arrive("a1")?.state ?? null;
 
 test("a tab that the first release saved opens with its steps of Undo", async () => {
   const { session } = await started([]);
