@@ -2,6 +2,14 @@
 import { Session } from "../../assets/session/session.mjs";
 import { freshView } from "../../assets/session/state.mjs";
 
+/** `shown` gathers, for each scene, whether it continues the last. */
+export const standInStage = (shown = []) => ({
+  show(curve, { view: { held, zoom, display } }, curveOf, continues) {
+    this.cursor = { held, zoom, display };
+    shown.push(continues);
+  },
+});
+
 /** The server gives `answers` in turn, after the example "a0". An id's first letter is its asset. */
 export async function started(answers) {
   const [jobs, shown, queue] = [[], [], [{ id: "a0" }, ...answers]];
@@ -26,12 +34,7 @@ export async function started(answers) {
     },
   };
   const notices = new Proxy({}, { get: () => () => {} });
-  const stage = {
-    show(curve, { view: { held, zoom, display } }, curveOf, continues) {
-      this.cursor = { held, zoom, display };
-      shown.push(continues);
-    },
-  };
+  const stage = standInStage(shown);
   const makeStage = (handlers) => Object.assign(stage, handlers);
   const session = new Session({ server, notices, makeStage });
   await session.resume({});
