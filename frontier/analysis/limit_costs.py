@@ -1,7 +1,7 @@
 """Whether each listed limit binds along a frontier, and the return that easing it would earn.
 
 Between two knots the limits that bind stay the same, and λ is linear. So is the variance that
-easing saves, if the multipliers are unique. If they are not it is convex, and so linear wherever
+easing saves, in the usual case. In any case it is convex, and so it is linear wherever
 its middle is the mean of its ends. The return earned is that variance over λ.
 """
 
@@ -47,7 +47,7 @@ class _Sample(NamedTuple):
     counts: Indices
     earned: Floats
     lam: float
-    is_unique: bool
+    is_linear: bool
 
 
 class ListedLimitCosts:
@@ -76,7 +76,7 @@ class ListedLimitCosts:
         first, last = self._sample(start + inset), self._sample(end - inset)
         lambdas = np.array([first.lam, last.lam])
         saved = np.array([first.earned, last.earned]) * lambdas[:, None]
-        if not (first.is_unique and last.is_unique):
+        if not (first.is_linear and last.is_linear):
             _, earned, lam, _ = self._sample(middle)
             is_bent = np.abs(earned * lam - saved.mean(axis=0)) > LINEAR * saved.max(axis=0)
             if is_bent.any() and halvings:
@@ -94,7 +94,7 @@ class ListedLimitCosts:
         easings = _set_by_the_user(self._easings, point)
         costs = easing_costs_at(point.local_model, point.vector, point.lam, multipliers, easings)
         counts, earned = (one.reshape(-1, 2).max(axis=1) for one in (costs.counts, costs.earned))
-        return _Sample(counts, earned, point.lam, costs.is_unique)
+        return _Sample(counts, earned, point.lam, costs.is_linear)
 
 
 def _easings_of(rows: Sequence[ListedLimit], problem: Problem) -> Easings:
@@ -110,6 +110,9 @@ def _easings_of(rows: Sequence[ListedLimit], problem: Problem) -> Easings:
     ]
     owners, sides, numbers = map(np.concatenate, zip(*parts, strict=True))
     amounts = 1 / np.append(factors, np.ones(len(problem.names)))[numbers]
+    # Where two rows set the same bound, easing one of them does not move it.
+    bounds = 2 * numbers + sides
+    amounts[np.bincount(bounds)[bounds] > 1] = 0.0
     return Easings(2 * len(rows), owners, sides, numbers, amounts)
 
 

@@ -54,12 +54,13 @@ class Easings:
 class EasingCosts:
     """For each easing, how many of its members bind, and the return `earned` for a unit of it.
 
-    `is_unique` says that only one set of multipliers proves the portfolio optimal.
+    With `is_linear`, the variance saved is linear in the multipliers, which are unique. Otherwise
+    it is only convex along a segment.
     """
 
     counts: Indices
     earned: Floats
-    is_unique: bool
+    is_linear: bool
 
 
 def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitCosts:
@@ -85,30 +86,35 @@ def easing_costs_at(
     owners, numbers = easings.owners[binding], easings.numbers[binding]
     members = easings.sides[binding], numbers
     counts, is_unique = np.bincount(owners, minlength=easings.count), not proofs.slopes.shape[2]
+    # A move that would lose is not made, so such a member gains the positive part of its rate.
+    may_lose = proofs.may_lose[numbers]
+    is_linear = is_unique and not may_lose.any()
     if not lam > 0:
-        return EasingCosts(counts, np.full(easings.count, np.nan), is_unique)
+        return EasingCosts(counts, np.full(easings.count, np.nan), is_linear)
     amounts = easings.amounts[binding] / _scales(model)[numbers]
-    levels = np.zeros(easings.count)
-    np.add.at(levels, owners, amounts * np.maximum(proofs.gains[members], 0))
+    gains, levels = amounts * proofs.gains[members], np.zeros(easings.count)
+    np.add.at(levels, owners, np.maximum(gains, 0))
     if is_unique:
-        return EasingCosts(counts, levels / lam, is_unique)
-    # Of a limit whose two sides meet, only the side that presses gains anything.
-    is_two_sided = proofs.binds[0, numbers] & proofs.binds[1, numbers]
-    amounts[is_two_sided & (proofs.gains[members] < 0)] = 0.0
-    slopes = np.zeros((easings.count, proofs.slopes.shape[2]))
-    np.add.at(slopes, owners, amounts[:, None] * proofs.slopes[members])
+        return EasingCosts(counts, levels / lam, is_linear)
+    rates, slopes = (
+        amounts[:, None] * proofs.slopes[members],
+        np.zeros((easings.count, proofs.slopes.shape[2])),
+    )
+    np.add.at(slopes, owners, rates)
+    bent = np.unique(owners[may_lose & (levels[owners] > 0)])
+    levels[bent] = 0.0
     earned = proofs.least_return_earned(levels, slopes)
-    # Which side presses may differ from one proof to the next, and then the sum is not linear.
-    is_doubtful = is_two_sided & proofs.slopes[members].any(axis=1) & (counts[owners] > 1)
-    earned[owners[is_doubtful]] = np.nan
-    return EasingCosts(counts, earned, is_unique)
+    for owner in bent.tolist():
+        earned[owner] = proofs.least_sum_earned(gains[owners == owner], rates[owners == owner])
+    return EasingCosts(counts, earned, is_linear)
 
 
 class _Proofs:
     """All the sets of multipliers that prove one portfolio optimal, as changes t from a given set.
 
     Easing a side of a limit saves the variance `gains + slopes @ t`. The arrays are laid out as
-    those of `LimitCosts`, and scaled.
+    those of `LimitCosts`, and scaled. That may be negative for a limit that `may_lose`: one whose
+    two sides meet, or a bound at a kink of turnover or of gross exposure.
     """
 
     def __init__(self, model: Model, x: Floats, lam: float, multipliers: Floats) -> None:
@@ -120,7 +126,8 @@ class _Proofs:
         self.gains = per_multiplier @ duals + np.outer([2, -2], from_risk)
 
         # Where a move is allowed both ways and passes no kink, it must gain exactly nothing.
-        is_free = ~binds.any(axis=0) & (per_multiplier[0] == -per_multiplier[1]).all(axis=1)
+        is_smooth = (per_multiplier[0] == -per_multiplier[1]).all(axis=1)
+        is_free, self.may_lose = ~binds.any(axis=0) & is_smooth, (binds[0] & binds[1]) | ~is_smooth
         changes = _null_space(per_multiplier[0, is_free])
         self.slopes = per_multiplier @ changes
         self.slopes[np.abs(self.slopes) < ZERO] = 0.0
@@ -137,13 +144,21 @@ class _Proofs:
 
     def least_return_earned(self, levels: Floats, slopes: Floats) -> Floats:
         """The least of each `levels + slopes @ t` per unit of that proof's λ, which is above 0."""
-        if self.has_one_lambda:
-            return self.least_variance_saved(levels, slopes) / self._lam
-        # λ is held fixed, and the objective's weight on variance varies.
-        shift = self._of_lambda / self._scaled_lambda
+        return _minima(levels, *self._at_fixed_lambda(levels, slopes)) / self._lam
+
+    def least_sum_earned(self, levels: Floats, slopes: Floats) -> float:
+        """Like `least_return_earned`, for the sum of the positive parts of all of them."""
+        return _least_positive_sum(levels, *self._at_fixed_lambda(levels, slopes)) / self._lam
+
+    def _at_fixed_lambda(self, levels: Floats, slopes: Floats) -> tuple[Floats, Floats, Floats]:
+        """The slopes, and the inequalities on t, if λ stays and the weight on variance varies."""
+        shift = self._of_lambda / self._scaled_lambda * (not self.has_one_lambda)
         inequalities = np.vstack([self._moves + np.outer(self._slacks, shift), self._of_lambda])
-        limits = np.append(self._slacks, self._scaled_lambda)
-        return _minima(levels, slopes - np.outer(levels, shift), inequalities, limits) / self._lam
+        return (
+            slopes - np.outer(levels, shift),
+            inequalities,
+            np.append(self._slacks, self._scaled_lambda),
+        )
 
 
 def _scales(model: Model) -> Floats:
@@ -223,3 +238,27 @@ def _minima(levels: Floats, slopes: Floats, inequalities: Floats, slacks: Floats
         least = np.where(is_unsolved & is_settled, np.where(is_zero, 0.0, values), least)
         is_unsolved &= ~is_settled
     return np.where(is_unsolved, np.nan, least)
+
+
+def _least_positive_sum(
+    levels: Floats, slopes: Floats, inequalities: Floats, slacks: Floats
+) -> float:
+    """The minimum of Σ max(`levels + slopes @ t`, 0) under the same inequalities, or NaN."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    unit, (count, width) = float(levels.max()), slopes.shape
+    is_restrictive = np.abs(inequalities).max(axis=1, initial=0.0) > ZERO
+    rows: Any = [
+        [sparse.csr_array(slopes), -sparse.eye_array(count)],
+        [inequalities[is_restrictive], None],
+    ]
+    found = linprog(
+        np.append(np.zeros(width), np.ones(count)),
+        sparse.block_array(rows),
+        np.append(-levels, slacks[is_restrictive]) / unit,
+        bounds=[(None, None)] * width + [(0, None)] * count,
+        options=HIGHS_OPTIONS,
+    )
+    least = math.nan if found.status or found.fun is None else float(found.fun)
+    return 0.0 if least <= ZERO else unit * least

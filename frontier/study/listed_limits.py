@@ -12,6 +12,7 @@ from frontier.core.holdings import HOLDINGS_LIMIT, POSITION_LIMIT
 from frontier.core.infeasible import side_name
 from frontier.core.problem import Problem
 from frontier.engine.conflict import Side
+from frontier.engine.tolerances import CERTIFIED
 from frontier.schema.limits import PORTFOLIO_LIMITS
 from frontier.study.policy import USUAL_BOUNDS, Limit
 from frontier.study.study import Study
@@ -75,7 +76,10 @@ def listed_limits(study: Study, problem: Problem) -> list[ListedLimit]:
     """The rows for a study, whose `problem` is given, in the order in which the page shows them."""
     first, included = len(problem.limit_labels), study.included
     # A bound that the limit on active weights has tightened is that limit's.
-    is_plain = [included & (getattr(problem, side) == getattr(study, side)) for side in SIDES]
+    is_plain = [
+        included & np.isclose(getattr(problem, side), getattr(study, side), 0, CERTIFIED)
+        for side in SIDES
+    ]
     is_own = [has_own_bound(study, side) for side in SIDES]
 
     def bounds(lower: Mask, upper: Mask) -> tuple[Indices, Indices]:
@@ -91,7 +95,7 @@ def listed_limits(study: Study, problem: Problem) -> list[ListedLimit]:
         lower, upper = (alone & own & plain for own, plain in zip(is_own, is_plain, strict=True))
         rows.append(ListedLimit("asset", study.names[asset], bounds(lower, upper)))
     if not included.all():
-        rows.append(ListedLimit("excluded", "", bounds(~included, ~included)))
+        rows.append(ListedLimit("excluded", "", bounds(~included & (study.lower < 0), ~included)))
 
     number_of = {
         (label.mandate, "" if label.mandate else label.name): _numbers(number)
@@ -114,7 +118,8 @@ def _at_active_limit(study: Study) -> tuple[Mask, Mask]:
     distance = study.in_force.max_active
     benchmark = np.zeros(len(study.names)) if study.benchmark is None else study.benchmark
     distance = math.nan if distance is None else distance
-    lower, upper = benchmark - distance >= study.lower, benchmark + distance <= study.upper
+    lower = benchmark - distance >= study.lower - CERTIFIED
+    upper = benchmark + distance <= study.upper + CERTIFIED
     return lower & study.included, upper & study.included
 
 

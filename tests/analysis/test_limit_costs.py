@@ -10,8 +10,9 @@ from frontier.study.examples import EXAMPLES
 from frontier.study.listed_limits import listed_limits
 from frontier.study.size_limits import SizeLimits
 
-STEP = 2e-8
+STEP = 1e-8
 CLASSES = EXAMPLES["classes"][1]()
+HELD = dict(zip(CLASSES.names, [0.25, 0, 0, 0.25, 0.2, 0, 0.2, 0.1, 0, 0], strict=True))
 PAIR = {"Emerging equity": 1, "International equity": 1}
 
 
@@ -58,6 +59,16 @@ CASES = {
         "setting:max_active": lambda e: {"max_active": 0.17 + e},
         "setting:budget": lambda e: {"budget": [0.95 - e, 1 + e]},
     },
+    "turnover from a portfolio that lacks some assets": {
+        "setting:max_turnover": lambda e: {"cells": {"current": HELD}, "max_turnover": 0.3 + e},
+        "setting:upper": lambda e: {"upper": 0.25 + e},
+        "setting:lower": lambda e: {"lower": -e},
+        "linear:Abroad, at least": lambda e: row("Abroad, at least", PAIR, lower=0.2 - e),
+    },
+    "a cap that the limit on active weights repeats for some assets": {
+        "setting:upper": lambda e: {"upper": 0.25 + e},
+        "setting:max_active": lambda e: {"max_active": 0.25 + e},
+    },
     "few holdings": {
         "setting:upper": lambda e: {"upper": 0.4 + e, "max_holdings": 3},
     },
@@ -83,13 +94,17 @@ def test_each_cost_is_what_easing_that_row_earns(name):
             start, end = stretch.places
             point = curve.at_place(0.7 * start + 0.3 * end if end > start else start)
             is_end = point.lam == 0 or (name == "few holdings" and start == end)
-            if is_end or point.risk > eased.max_return().risk:
+            if is_end:
                 continue
             cost = ([0.7, 0.3] @ stretch.saved)[column] / ([0.7, 0.3] @ stretch.lambdas)
             if np.isnan(cost) and 0 < end - start < 0.01:  # the sliver around a bend
                 continue
-            earned = (eased.at_risk(point.risk).expected_return - point.expected_return) / STEP
-            assert cost == pytest.approx(earned, rel=1e-3, abs=1e-6), (key, stretch.places)
+            best = eased.at_risk(min(point.risk, eased.max_return().risk))
+            earned = (best.expected_return - point.expected_return) / STEP
+            if point.place < curve.shape.bottom - 1:
+                assert cost == pytest.approx(earned, rel=1e-3, abs=1e-6), (key, stretch.places)
+            else:  # near the least risk the gain is a square root, which any step understates
+                assert earned - 1e-6 <= cost <= 1.1 * earned + 1e-6, (key, stretch.places)
             assert stretch.counts[column] or not cost
             checked.append(cost)
         assert len(checked) > 5
