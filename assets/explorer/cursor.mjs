@@ -12,13 +12,15 @@ const placeOf = (curve, { axis, value }) =>
 
 /**
  * The place on `curve` that takes over from one on the curve `before`, which may be null. The
- * `anchor` is what a held point goes on aiming for, and `isRescaled` says that the axes are others.
+ * `anchor` is what the point goes on aiming for: a `held` point's own, or else the last `aim`.
+ * `isRescaled` says that the axes are others.
  */
-export function carriedOver(before, place, curve, held) {
+export function carriedOver(before, place, curve, held, aim = null) {
   if (!before) {
     return { place: within(curve, held?.place ?? openingPlace(curve)), anchor: held?.anchor };
   }
-  if (before === curve) return { place, anchor: held?.anchor };
+  const earlier = held ? held.anchor : aim;
+  if (before === curve) return { place, anchor: earlier };
   // Risk now means something else, and only the return carries over.
   if (!before.benchmark !== !curve.benchmark) {
     return { place: curve.placeOfReturn(before.returnAt(place)), isRescaled: true };
@@ -29,7 +31,7 @@ export function carriedOver(before, place, curve, held) {
   }
   if (!held && curve.current && !before.current) return { place: openingPlace(curve) };
   // The anchor outlives a frontier that cannot reach it, so Undo brings the point back.
-  const anchor = held?.anchor ?? { axis: "x", value: before.riskAt(place) };
+  const anchor = earlier ?? { axis: "x", value: before.riskAt(place) };
   return { place: placeOf(curve, anchor), anchor };
 }
 

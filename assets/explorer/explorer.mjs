@@ -20,6 +20,7 @@ import { sentenceAt } from "./sentence.mjs";
 import { ShowMenu } from "./show-menu.mjs";
 
 const NEAR_PIXELS = 8;
+const ON_CURVE_PIXELS = 24;
 const KEYS =
   "Click to hold a point. Drag to zoom, and with Shift to pan. Arrow keys glide, and with Shift go from corner to corner. Enter holds. Plus, minus and 0 zoom.";
 // These switches change what the axes must hold.
@@ -38,6 +39,8 @@ export class Explorer {
   #frame = 0;
   #drawnSize = "";
   #pointerMoved = false;
+  #shown = { place: 0, isOnCurve: false }; // in the last frame
+  #carried = null; // the place that the last scene gave, and the anchor that it was for
 
   /** The offline page gives none of the options, since it has no server and no Undo. */
   constructor(root, { onChange = () => {}, onSwitch = null, fetchWeights = null } = {}) {
@@ -52,12 +55,20 @@ export class Explorer {
   /** With `continues`, the scene follows on from the last: the axes and the cursor's risk stay. */
   show(scene, continues = false) {
     const [{ curve, view, marks }, before] = [scene, continues ? this.scene : null];
-    const { place, anchor, isRescaled } = carriedOver(before?.curve, this.place, curve, view.held);
+    const aim = before && this.#carried.place === this.place ? this.#carried.anchor : null;
+    const { place, anchor, isRescaled } = carriedOver(
+      before?.curve,
+      this.place,
+      curve,
+      view.held,
+      aim,
+    );
     this.place = curve.isBreak(place) ? Math.round(place) : place;
     if (marks.dots.length && !view.held) {
       this.place = nearestOf(marks.dots, (x) => ({ x, y: 0 }), { x: this.place, y: 0 });
     }
     view.held &&= { place: this.place, anchor };
+    this.#carried = { place: this.place, anchor };
     if (isRescaled) view.zoom = null;
     this.#resting.reset(this.place);
     this.scene = scene;
@@ -81,7 +92,7 @@ export class Explorer {
 
   /** `pointer` is { x, y, time, surface }. */
   point(pointer) {
-    this.#resting.move(pointer, this.place);
+    this.#resting.move(pointer, this.#shown);
     [this.pointer, this.#pointerMoved] = [pointer, true];
     this.#frame ||= requestAnimationFrame(() => this.#render());
   }
@@ -89,7 +100,7 @@ export class Explorer {
   /** A finger that lifts has chosen its point. A mouse that leaves may only have passed over. */
   leave({ time, isTouch }) {
     if (this.#pointerMoved) this.#render();
-    const place = this.#resting.leave(isTouch ? Infinity : time, this.place);
+    const place = this.#resting.leave(isTouch ? Infinity : time, this.#shown);
     if (!this.scene?.view.held) this.place = place;
     this.pointer = null;
     this.#render();
@@ -267,6 +278,10 @@ export class Explorer {
     this.#pointerMoved = false;
 
     const [point, [x0, x1, y0, y1]] = [curve.pointAt(this.place), scale.ranges];
+    const pixel = scale.toPixels(point);
+    const distance =
+      pointer?.surface === "plot" && Math.hypot(pixel.x - pointer.x, pixel.y - pointer.y);
+    this.#shown = { place: this.place, isOnCurve: !!pointer && distance < ON_CURVE_PIXELS };
     const state = {
       isHeld,
       others: scenarios.map((scenario) => atSameRisk(scenario.curve, point.x)),

@@ -24,7 +24,7 @@ function alone(curve, { x, y }, { risk, earns }) {
   const period = curve.period.words;
   const subject = curve.isAveraged
     ? "the averaged mix"
-    : `the best mix ${curve.search?.caution ? "found so far" : "within your limits"}`;
+    : `the best mix${curve.search?.caution ? " found so far" : ""}`;
   const amount = curve.benchmark
     ? `${points(y)} ${period} than the benchmark`
     : `${percent(y)} ${period}`;
@@ -35,8 +35,8 @@ export function sentenceAt(curve, place) {
   const words = {
     risk: curve.benchmark ? "tracking error" : "risk",
     // A history's means are no forecast, and the sentence must not make one of them.
-    earns: curve.hindsight ? "would have earned" : "is expected to earn",
+    earns: curve.hindsight ? "earned" : "is expected to earn",
   };
   const said = (curve.current ? againstToday : alone)(curve, curve.pointAt(place), words);
-  return curve.hindsight ? `${said}, in hindsight.` : `${said}.`;
+  return curve.hindsight ? `In hindsight, ${said[0].toLowerCase()}${said.slice(1)}.` : `${said}.`;
 }

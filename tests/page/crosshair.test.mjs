@@ -24,29 +24,57 @@ test("a typed target is met, or refused with the range", () => {
   });
 });
 
-test("the crosshair returns to where the pointer rested, and not to where it left", () => {
+/** Where the crosshair ends after moves of [pixel, time]. Its place is the pixel that it follows. */
+function restingPlace(moves, leavesAt) {
   const resting = new RestingPoint();
-  const sweep = (time) =>
-    [1, 2, 3].forEach((k) => resting.move({ x: 99 * k, y: 0, time: time + 16 * k }, k));
-  resting.reset(1);
-  sweep(0);
-  assert.equal(resting.leave(60, 4), 1);
-  resting.move({ x: 0, y: 0, time: 100 }, 1);
-  resting.move({ x: 2, y: 1, time: 250 }, 7);
-  resting.move({ x: 50, y: 0, time: 300 }, 7);
-  sweep(300);
-  assert.equal(resting.leave(360, 4), 7);
-  sweep(400);
-  assert.equal(resting.leave(900, 4), 4);
+  let shown = { place: -1 };
+  resting.reset(-1);
+  for (const [x, time] of moves) {
+    resting.move({ x, y: 0, time }, shown);
+    shown = { place: x, isOnCurve: x < 200 };
+  }
+  return resting.leave(leavesAt, shown);
+}
+
+test("the crosshair returns to where the pointer rested, and not to where it left", () => {
+  assert.equal(
+    restingPlace(
+      [
+        [0, 0],
+        [100, 16],
+        [300, 32],
+      ],
+      48,
+    ),
+    -1,
+  );
+  assert.equal(
+    restingPlace(
+      [
+        [0, 0],
+        [100, 16],
+        [300, 32],
+      ],
+      900,
+    ),
+    300,
+  );
+  const slowStart = [
+    [100, 0],
+    [101, 500],
+    [103, 516],
+    [108, 532],
+    [300, 548],
+  ];
+  assert.equal(restingPlace(slowStart, 564), 100);
+  assert.equal(restingPlace([...slowStart, [500, 1200]], 1216), 100);
+  assert.equal(restingPlace([...slowStart, [500, 3000]], 3016), 300);
 });
 
 test("the sentence says what the point means, and makes no forecast of a history", () => {
   const say = (more, place = 0) => sentenceAt(curveThrough(CORNERS, more), place);
   const current = portfolio([0, 1, 0]);
-  assert.equal(
-    say({}),
-    "At 20.0% risk, the best mix within your limits is expected to earn 10.00% a year.",
-  );
+  assert.equal(say({}), "At 20.0% risk, the best mix is expected to earn 10.00% a year.");
   assert.equal(
     say({ current }),
     "This mix is expected to earn 4.00 points more a year than today's, with 10.00 points more risk.",
@@ -58,7 +86,7 @@ test("the sentence says what the point means, and makes no forecast of a history
   );
   assert.match(
     say({ current, hindsight: {} }, curve.placeOfRisk(0.1)),
-    /would have earned 1.60 .* in hindsight/,
+    /^In hindsight, .* earned 1.60 points more/,
   );
   assert.match(
     say({ benchmark: current }),
