@@ -56,7 +56,7 @@ function setUpSaveState(session, studies) {
         ? button(`Continue ${last.title}`, () => studies.open(last), { class: "link" })
         : words[state],
     );
-    if (saving?.error && saving.error !== told) {
+    if (saving?.error && saving.error !== told && !session.pending.length) {
       status.say(`${UNSAVED} ${saving.error}`);
     } else if (told && !saving?.error) status.withdraw(UNSAVED);
     told = saving?.error;

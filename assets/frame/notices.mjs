@@ -6,7 +6,21 @@ import { status } from "./status.mjs";
 
 const PASSING = ["busy", "unavailable", "stopped"];
 
-export const undoButton = (session) => button("Undo", () => session.undo());
+/** Undo for the step that a notice is about. It goes once that is no longer the last. */
+export function undoButton(session) {
+  const node = button("Undo", () => session.undo());
+  // A notice may be written just before its step is made.
+  queueMicrotask(() => {
+    const [step, watch] = [session.state.past.at(-1), new AbortController()];
+    const check = () => {
+      if (session.state.past.at(-1) !== step) node.remove();
+      if (!node.isConnected) watch.abort();
+    };
+    session.addEventListener("change", check, { signal: watch.signal });
+  });
+  return node;
+}
+
 const showCellsButton = () =>
   button("Show the cells", () => panels.open("cells"), { class: "link" });
 
@@ -38,14 +52,21 @@ export const notices = {
   cancelled: () => status.say("Cancelled. The frontier is as it was.", "info"),
   expired: () =>
     status.say("Some proposals or kept frontiers have expired, and are left out.", "warning"),
-  caughtUp: () =>
-    status.say("This study was changed in another tab, and is now up to date here.", "info"),
+  caughtUp(session) {
+    const text = "This study was changed in another tab or browser, and is now up to date here.";
+    status.say(text, "info", undoButton(session));
+  },
+  swapped: () =>
+    status.say(
+      "Yours is now the study. The other version is a copy, under the study's name.",
+      "info",
+    ),
 
   /** `remedies` are null if the other version is gone. */
   savedAsCopy({ error }, remedies) {
     const controls = remedies && [
       answerButton("Open the other version", remedies.openOther),
-      answerButton("Replace it with mine", remedies.replaceOther),
+      answerButton("Make mine the study", remedies.replaceOther),
     ];
     const text = `${error} Nothing was overwritten: your version is saved as a copy, at a new address.`;
     status.insist(text, ...(controls ?? []));

@@ -42,9 +42,12 @@ export class Autosave {
   #sent = null;
   #timer = null;
 
-  /** `put` sends a study. `onStanding` hears of every change, and `onOutdated` of such a refusal. */
-  constructor({ put, onStanding, onOutdated }) {
-    Object.assign(this, { put, onStanding, onOutdated });
+  /**
+   * `put` sends a study. `onStanding` hears of every change, `onOutdated` of such a refusal, and
+   * `onBack` that a save has gone through after a failure.
+   */
+  constructor({ put, onStanding, onOutdated, onBack }) {
+    Object.assign(this, { put, onStanding, onOutdated, onBack });
   }
 
   get isSaved() {
@@ -95,6 +98,7 @@ export class Autosave {
     while (!this.isSaved && !answer.error) answer = await this.#sendLatest();
     this.settled = null;
     if (answer.kind === "outdated") return this.onOutdated(answer);
+    if (this.error && !answer.error) this.onBack();
     this.error = answer.error ?? null;
     if (answer.kind === "unavailable")
       this.#timer = setTimeout(() => this.save(this.latest), RETRY_MS);

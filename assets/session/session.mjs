@@ -88,7 +88,7 @@ export class Session extends EventTarget {
     const job = id ? this.#server.existing(id) : this.#server.example(FIRST_EXAMPLE);
     const arrive = ({ frontier, view: whole }) =>
       accept() && { ...change.emptyState(), ...frontier, ...parts, view: { ...whole, ...view } };
-    return (await this.#open(job, view, arrive)) ?? this.#solveAnyEntries();
+    return (await this.#open(job, view, arrive)) ?? this.solveAnyEntries();
   }
 
   /** Like `resume`, for another version of this study, in one step of Undo. The cursor stays. */
@@ -100,7 +100,7 @@ export class Session extends EventTarget {
       return { ...change.withView(change.opened(before, frontier), theirs), pending };
     };
     const job = this.#server.existing(id);
-    return (await this.#open(job, view, arrive, { bringsRate: true })) ?? this.#solveAnyEntries();
+    return (await this.#open(job, view, arrive, { bringsRate: true })) ?? this.solveAnyEntries();
   }
 
   /** The same work goes on under another id. */
@@ -145,6 +145,11 @@ export class Session extends EventTarget {
     this.#state = change.entered(this.#state, list, label ?? labelOf(list[0]), view);
     this.dispatchEvent(new Event("entry"));
     return this.#solve(list.length, future);
+  }
+
+  /** Try again with the entries that have no frontier yet. */
+  async solveAnyEntries() {
+    if (this.pending.length) await this.#solve();
   }
 
   undo() {
@@ -195,10 +200,18 @@ export class Session extends EventTarget {
     if (failure) this.#notices.failed(failure);
   }
 
-  /** Change parts of the view that need nothing of the server, such as the proposals. */
-  setView(changes, label) {
+  /**
+   * Change parts of the view that need nothing of the server, such as the proposals. If the last
+   * step of Undo is the one that this `amends`, it takes the new label and no other is made.
+   */
+  setView(changes, label, amends = null) {
     this.#clearEntryError();
-    this.#show(change.withView(change.withStep(this.#state, label, { view: changes }), changes));
+    const { past } = this.#state;
+    const before =
+      amends && past.at(-1) === amends
+        ? { ...this.#state, past: past.with(-1, { ...amends, label }) }
+        : change.withStep(this.#state, label, { view: changes });
+    this.#show(change.withView(before, changes));
   }
 
   /** Turn one switch of the view's `display`, such as an overlay. */
@@ -254,21 +267,17 @@ export class Session extends EventTarget {
     } else {
       const earlier = count && this.pending.length - count;
       this.#state = { ...change.withoutEntries(this.#state, earlier), future };
-      await this.#solveAnyEntries();
+      await this.solveAnyEntries();
     }
     this.#show(this.#state);
-    this.#notices.unsolved(failure, this, () => this.#solveAnyEntries());
-  }
-
-  async #solveAnyEntries() {
-    if (this.pending.length) await this.#solve();
+    this.#notices.unsolved(failure, this, () => this.solveAnyEntries());
   }
 
   /** Each of several quick presses counts. The next drops the solving of any entries. */
   async #queueTravel(from) {
     const travel = this.#travels.then(() => this.#travel(from));
     this.#travels = travel.catch(() => {}); // the caller gets the error
-    if (await travel) await this.#solveAnyEntries();
+    if (await travel) await this.solveAnyEntries();
   }
 
   /** Returns whether there was a step to take, and it was taken. */

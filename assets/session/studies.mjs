@@ -5,6 +5,7 @@ import { isLink, isStudy, newStudyId } from "./ids.mjs";
 import { idsIn } from "./state.mjs";
 
 const HOLD_DELAY_MS = 400; // a held point that glides by key must not send a request a step
+const ELSEWHERE = "Changes made elsewhere";
 
 const contentOf = ({ id, view, pending }) => ({ id, view, pending });
 
@@ -76,6 +77,7 @@ export class Studies extends EventTarget {
   /** Go on in a new study. It is opened from the server, so that it needs no link's frontiers. */
   async editCopy() {
     const address = newStudyId();
+    this.#listings.set(address, { isCopy: true });
     this.session.moveTo(address);
     const [saving, work] = [this.saving, workOf(this.session.state)];
     await saving.settled;
@@ -106,13 +108,9 @@ export class Studies extends EventTarget {
       this.#onStanding(address);
     }
     if (found.error || found.revision === revision || session.isBusy || !isAsRead()) return;
-    await session.follow(
-      found.content,
-      "Changes from another tab",
-      () => isAsRead() && found.adopt(),
-    );
+    await session.follow(found.content, ELSEWHERE, () => isAsRead() && found.adopt());
     if (saving.revision !== found.revision) return;
-    if (!session.pending.length) this.notices.caughtUp();
+    if (!session.pending.length) this.notices.caughtUp(session);
     await this.catchUp(); // the other tab may have gone on meanwhile
   }
 
@@ -165,8 +163,15 @@ export class Studies extends EventTarget {
     }
     if (found.error) return found;
     const state = { ...found.content, address };
-    if (kept && workOf(kept.state) === workOf(state)) Object.assign(state, kept.state);
-    return this.session.resume(state, () => accept() && found.adopt());
+    const isAsKept = !!kept && workOf(kept.state) === workOf(state);
+    // What this tab had before a reload stays within reach, in case it was replaced.
+    const isNews = !!kept && !isAsKept && !saving.latest;
+    if (isAsKept) Object.assign(state, kept.state);
+    if (isNews) state.past = [...kept.state.past, { label: ELSEWHERE, ...contentOf(kept.state) }];
+    const failure = await this.session.resume(state, () => accept() && found.adopt());
+    if (isNews && this.address === address && !this.session.pending.length)
+      this.notices.caughtUp(this.session);
+    return failure;
   }
 
   /** Make a study of an earlier release's work. */
@@ -196,7 +201,9 @@ export class Studies extends EventTarget {
       const put = (study) => this.server.saveStudy(id, study);
       const onStanding = () => this.#onStanding(id);
       const onOutdated = (refusal) => this.#onOutdated(id, refusal);
-      this.#saves.set(id, new Autosave({ put, onStanding, onOutdated }));
+      const onBack = () =>
+        id === this.address && !this.session.isBusy && this.session.solveAnyEntries();
+      this.#saves.set(id, new Autosave({ put, onStanding, onOutdated, onBack }));
     }
     return this.#saves.get(id);
   }
@@ -226,26 +233,29 @@ export class Studies extends EventTarget {
     const isThere = !(await this.server.study(id)).error;
     const remedies = {
       openOther: () => this.open({ id }),
-      replaceOther: () => this.#replace(id, copy),
+      replaceOther: () => this.#swap(id, copy),
     };
     return this.notices.savedAsCopy(refusal, isThere ? remedies : null);
   }
 
-  /** Save the latest work of the `copy` over the study `id`, whatever that now holds. */
-  async #replace(id, copy) {
+  /** Let the study `id` and its `copy` change places, so that the version which gives way is kept. */
+  async #swap(id, copy) {
     const [mine, other] = [await this.#find(copy), await this.#find(id)];
     if (mine.error || other.error) return this.notices.failed(mine.error ? mine : other);
-    const { content } = mine;
-    if (this.address === id)
-      await this.session.follow(content, "Replace it with mine", other.adopt);
+    if (this.address === id) await this.session.follow(mine.content, "Use my version", other.adopt);
     else {
       other.adopt();
       this.#listings.set(id, { ...this.#listings.get(copy), id, isCopy: false });
-      await this.#saveAs(id, copy, content);
+      await this.#saveAs(id, copy, mine.content);
     }
-    const saving = this.#autosaveOf(id);
-    await saving.settled;
-    return saving.hasWorkOf(content) ? this.delete(copy) : null;
+    await this.#autosaveOf(id).settled;
+    if (!this.#autosaveOf(id).hasWorkOf(mine.content)) return null;
+    mine.adopt();
+    const { pins, scenarios } = other.content.view;
+    const listing = { id: copy, isCopy: true, proposals: pins.length, kept: scenarios.length };
+    this.#listings.set(copy, { ...this.#listings.get(id), ...listing });
+    await this.#autosaveOf(copy).save(other.content);
+    return this.notices.swapped();
   }
 
   /** Save the work of the study `from` under another id. If it is open, it goes on under that. */

@@ -118,7 +118,7 @@ def test_a_second_tab_follows_and_a_clash_overwrites_nothing(app, open_app, visi
     first, second = visit(address), visit(elsewhere.page.url)
     assert (cap(first), first.proposals) == ("70", ["First"])
     assert (cap(second), second.proposals) == ("60", ["First", "Second"])
-    elsewhere.click("text=Replace it with mine")
+    elsewhere.click("text=Make mine the study")
     assert elsewhere.page.url == address
     first.page.reload()
     expect(first.page.locator("#proposals input")).to_have_count(2)
@@ -131,11 +131,18 @@ def test_a_save_that_fails_says_so_and_is_made_up_for(app, visit):
     app.propose()
     expect(app.page.locator("#save-state")).to_have_text("Not saved")
     assert "The store is away." in app.message
+    app.page.route("**/edits", lambda route: route.fulfill(json=refusal))
+    app.enter("#max-weight", 60)
     app.page.unroute_all()
+    expect(app.page.locator("#max-weight-slider")).to_have_value("60")
+    expect(app.page.locator("#cautions")).to_be_empty()
+    app.assert_on(frontier.solve(paper().replace(upper=0.6)))
+    app.page.route("**/studies/*", lambda route: route.fulfill(json=refusal), times=1)
+    app.propose()
     app.page.once("dialog", lambda dialog: dialog.accept())
     app.page.reload()
     expect(app.page.locator("#save-state")).to_have_text("Saved")
-    assert visit(app.page.url).proposals == ["Proposal A"]
+    assert visit(app.page.url).proposals == ["Proposal A", "Proposal B"]
 
 
 def test_the_point_does_not_drift_on_the_way_to_save_proposal(app):

@@ -20,13 +20,13 @@ async function clash() {
   return second.said.savedAsCopy[1];
 }
 
-test("a clash makes a copy, which replaces the other version from wherever that is asked", async () => {
+test("a clash makes a copy, which changes places with the other version from wherever that is asked", async () => {
   const { replaceOther } = await clash();
   assert.deepEqual(store.summary, ["a0 P Theirs", "a0 P Mine"]);
   await second.session.openExample("b0");
   await second.propose("Unrelated");
   await replaceOther();
-  assert.deepEqual(store.summary, ["a0 P Mine", "b0 Unrelated"]);
+  assert.deepEqual(store.summary, ["a0 P Mine", "a0 P Theirs", "b0 Unrelated"]);
 });
 
 test("the other version can be looked at, and still be replaced", async () => {
@@ -34,7 +34,13 @@ test("the other version can be looked at, and still be replaced", async () => {
   await openOther();
   assert.deepEqual(names(second), ["P", "Theirs"]);
   await replaceOther();
-  assert.deepEqual([names(second), store.summary], [["P", "Mine"], ["a0 P Mine"]]);
+  assert.deepEqual(
+    [names(second), store.summary],
+    [
+      ["P", "Mine"],
+      ["a0 P Mine", "a0 P Theirs"],
+    ],
+  );
 });
 
 test("a clash that is heard of after the study was left still makes a copy", async () => {
@@ -153,4 +159,12 @@ test("a search or a moved crosshair in an outdated tab makes no copy", async () 
     await settle();
     assert.deepEqual([store.size, names(second)], [1, names(first)]);
   }
+});
+
+test("a tab whose version gave way is told so at a reload, and Undo brings it back", async () => {
+  await (await clash()).replaceOther();
+  const reloaded = await first.reload();
+  assert.deepEqual([names(reloaded), "caughtUp" in reloaded.said], [["P", "Mine"], true]);
+  await reloaded.session.undo();
+  assert.deepEqual(names(reloaded), ["P", "Theirs"]);
 });

@@ -89,7 +89,9 @@ def _revision(
     if earlier and _content(earlier) == _content(study):
         return earlier.revision
     if (earlier.revision if earlier else None) not in (given.read, *given.unanswered):
-        cause = "was changed in another tab" if earlier else "was deleted, or has expired"
+        cause = (
+            "was changed in another tab or browser" if earlier else "was deleted, or has expired"
+        )
         raise OutdatedError(f"This study {cause}.")
     return given.revision
 
