@@ -12,12 +12,23 @@ function place(menu, opener) {
   menu.style.top = `${clamp(bottom + GAP, GAP, innerHeight - height - GAP)}px`;
 }
 
+/** The up and down arrows go from button to button. */
+function moveFocus(menu, event) {
+  const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (!move || !event.target.matches("button") || !menu.matches(":popover-open")) return;
+  const items = [...menu.querySelectorAll("button:enabled")].filter((one) => one.checkVisibility());
+  event.preventDefault();
+  items.at((items.indexOf(event.target) + move) % items.length)?.focus();
+}
+
 export function attachMenu(opener, menu) {
   menu.popover = "auto";
   menu.hidden = false;
   menu.classList.add("menu");
   opener.classList.add("opens-menu");
   opener.popoverTargetElement = menu;
+  for (const node of [opener, menu])
+    node.addEventListener("keydown", (event) => moveFocus(menu, event));
   menu.addEventListener("beforetoggle", ({ newState }) => {
     if (newState === "open") requestAnimationFrame(() => place(menu, opener));
   });

@@ -42,9 +42,13 @@ export class Allocation {
 
   show({ curve, view }, place, { palette, ranges }) {
     const [allocation, isHeld] = [curve.weights.at(place, this.mode, this.base), !!view.held];
-    const { held, short, traded, isWhole } = allocation;
-    const holdings = counted(held, "holding") + (short ? `, ${short} short` : "");
-    setText(this.count, this.mode === "trades" ? `${percent(traded, 1)} one-way` : holdings);
+    const { held, short, count, traded, isWhole } = allocation;
+    const tallies = {
+      weights: counted(held, "holding") + (short ? `, ${short} short` : ""),
+      active: `${count.toLocaleString("en")} differ`,
+      trades: `${percent(traded, 1)} one-way`,
+    };
+    setText(this.count, tallies[this.mode]);
     // A held list may have thousands of rows, and stays as it is while the pointer moves.
     const listed = `${place} ${isHeld} ${isWhole}`;
     if (listed !== this.#listed) {

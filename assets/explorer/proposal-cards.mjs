@@ -39,6 +39,7 @@ export function proposalCards({ curve, pins }, palette, hold) {
       element("span", {}, `${percent(pin.point.y)} at ${percent(pin.point.x)} ${risk}`),
       element("span", { class: "stripes" }, ...holdings.map(stripe)),
       element("small", {}, named.join(" · ")),
+      element("small", { class: "reason" }, pin.overtaken),
     );
     return element("li", {}, card);
   });

@@ -14,10 +14,6 @@ const LINES = {
     const text = `± ${percent(error)} standard error: not a forecast`;
     return [`${text}\nThis is ${curve.hindsight.words}`, { error }];
   },
-  current(curve) {
-    const now = currentPoint(curve);
-    return now && [`Current: ${percent(now.y)} at ${percent(now.x)}`];
-  },
   "risk-split"(curve, place) {
     const split = curve.specific && curve.splitAt(place);
     return (
@@ -28,10 +24,16 @@ const LINES = {
     const { total, limits } = curve;
     const parts = [
       total &&
-        `Return ${percent(curve.returnAt(place))} · total risk ${percent(total.riskAt(place))}`,
+        `In all: return ${percent(curve.returnAt(place))} · total risk ${percent(total.riskAt(place))}`,
       limits.budget !== 1 && `Net exposure ${percent(curve.netAt(place), 1)}`,
     ];
     return [parts.filter(Boolean).join(" · ")];
+  },
+  current(curve) {
+    const now = currentPoint(curve);
+    return (
+      now && [`Current: ${percent(now.y)} ${curve.benchmark ? "active, " : ""}at ${percent(now.x)}`]
+    );
   },
   cost(curve, place) {
     if (!curve.unlimited) return null;

@@ -3,6 +3,8 @@
 import { setField } from "../bridge.mjs";
 import { element } from "../common/base.js";
 import { byId } from "../common/fields.mjs";
+import { panels } from "./panels.mjs";
+import { status } from "./status.mjs";
 import { blockOf, EntryError } from "../tables/block.mjs";
 import { numberIn, percentIn } from "../tables/figures.mjs";
 
@@ -102,9 +104,11 @@ export function setUpNewStudy(session) {
     inputs.at(-1)[0].focus();
   });
   byId("new-draw").addEventListener("click", draw);
-  byId("new-empty").addEventListener("click", () => {
+  byId("new-empty").addEventListener("click", async () => {
     dialog.close();
-    session.openExample();
+    if (await session.openExample()) return;
+    panels.open("files");
+    status.say("Drop your files to begin. Until then the plot shows an example.", "info");
   });
   for (const example of dialog.querySelectorAll("[data-example]")) {
     example.addEventListener("click", () => {

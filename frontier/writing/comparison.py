@@ -199,7 +199,7 @@ class ComparedPortfolio:
             return None
         return (
             f"The frontier now has a portfolio that earns {basis_points(self.shortfall)} more than "
-            f'"{self.name}", at no more risk. Solve it again to take that one.'
+            f'"{self.name}", at no more risk.'
         )
 
 

@@ -37,7 +37,6 @@ def _export(text: object, choice: str, kind: str) -> Component:
 
 
 def _send() -> list[Component]:
-    stale = "Your latest entries have no frontier. What you deliver has the last good one."
     files = [
         _export([name, html.Small(about)], suffix, "menu-item")
         for suffix, (name, about) in FILES.items()
@@ -52,7 +51,7 @@ def _send() -> list[Component]:
         *(_export(suffix.upper(), suffix, "link") for suffix in ("png", "svg")),
     ]
     return [
-        html.P(stale, id="deliver-stale", className="complaint", hidden=True),
+        html.P(id="deliver-doubts", className="notice is-warning", hidden=True),
         section(
             "Report",
             caption("The proposals beside the current portfolio, on a few pages to print."),

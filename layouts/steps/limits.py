@@ -30,7 +30,8 @@ def panels() -> list[Panel]:
         _form(),
         caption(
             "A limit binds where the crosshair's mix presses against it. Its cost is the return "
-            "that easing it by a percentage point would add, at the same risk. 1 bp is 0.01%.",
+            "that easing it by that step would add, at the same risk. A point (pt) is 1%, and "
+            "a bp is 0.01%.",
         ),
         html.Ul(
             id="overtaken", className="proposals", **attributes(aria_label="Overtaken proposals")

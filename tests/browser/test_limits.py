@@ -52,6 +52,7 @@ def test_a_conflict_marks_its_rows_until_one_is_eased(app):
     expect(app.limit("Tech")).to_contain_text("In conflict")
     marked = app.page.eval_on_selector_all(".is-in-conflict", "all => all.map(x => x.dataset.row)")
     assert marked == ["setting:upper", "linear:Tech"]
+    expect(app.page.locator("#save-proposal")).to_be_disabled()
     app.page.locator("#max-weight-slider").fill("20")
     app.settle()
     expect(app.page.locator(".is-in-conflict")).to_have_count(0)

@@ -30,7 +30,7 @@ test("a standing gives its cost for a step that suits the limit", () => {
   assert.equal(text({ step: 0.1 }, 1, 0.004), "Binds · costs 4.0 bp per 0.1");
   assert.deepEqual(
     [text({}, 1, NaN), text({}, 1, 0), text({}, 0, 0)],
-    ["Binds", "Binds · costs nothing alone", "Does not bind"],
+    ["Binds", "Binds · easing it alone gains 0", "Does not bind"],
   );
 });
 

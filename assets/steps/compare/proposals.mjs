@@ -12,7 +12,8 @@ const SAME_RISK = 5e-5;
 
 const setProposals = (session, pins, label) => session.setView({ pins }, label);
 
-function rename(session, before, typed) {
+/** `saving` is the step of Undo that has just saved it, which then takes in the name. */
+function rename(session, before, typed, saving = null) {
   const [{ pins }, name] = [session.view, typed.trim()];
   const index = pins.findIndex((pin) => pin.name === before);
   if (name === before || index < 0) return true;
@@ -20,7 +21,9 @@ function rename(session, before, typed) {
     status.say("Give the proposal a name that no other has.");
     return false;
   }
-  setProposals(session, pins.with(index, { ...pins[index], name }), `Rename ${before}`);
+  const label =
+    saving === session.state.past.at(-1) ? `Save ${name}` : `Rename ${before} to ${name}`;
+  session.setView({ pins: pins.with(index, { ...pins[index], name }) }, label, saving);
   return true;
 }
 
@@ -30,17 +33,25 @@ function solveAgain(session, pin) {
   if (pending.length)
     return status.say("Your latest entries have no frontier. Change them, or undo.");
   // One that holds assets which are gone has only the risk that it had.
-  const risk = pin.point?.x ?? session.curveOf(pin.id).riskAt(pin.place);
+  const before = session.curveOf(pin.id);
+  const risk = pin.point?.x ?? before.riskAt(pin.place);
   const place = pin.sameRisk ?? curve.placeOfRisk(risk);
   const pins = view.pins.map((one) =>
     one.name === pin.name ? { name: pin.name, id, place } : one,
   );
   setProposals(session, pins, `Solve ${pin.name} again`);
   session.explorer.hold(place);
-  const reached = curve.riskAt(place);
-  if (Math.abs(reached - risk) < SAME_RISK) return null;
-  const text = `No portfolio on this frontier has ${percent(risk)}, so "${pin.name}" now has ${percent(reached)}.`;
-  return status.say(text, "warning", undoButton(session));
+  session.explorer.graph.focus({ preventScroll: true, focusVisible: false }); // the button is gone
+  const [reached, measure] = [curve.riskAt(place), axisNames(curve).x.toLowerCase()];
+  const totalRisk = (one, at) => percent((one.total ?? one).riskAt(at));
+  const remarks = [
+    Math.abs(reached - risk) >= SAME_RISK &&
+      `No portfolio on this frontier has a ${measure} of ${percent(risk)}, so "${pin.name}" now has ${percent(reached)}.`,
+    curve.benchmark &&
+      !before.benchmark &&
+      `Risk is now tracking error. Its total risk was ${totalRisk(before, pin.place)}, and is ${totalRisk(curve, place)}.`,
+  ].filter(Boolean);
+  return remarks.length && status.say(remarks.join(" "), "warning", undoButton(session));
 }
 
 const overtakenLine = (session, pin) =>
@@ -104,7 +115,7 @@ function setUpSaving(session) {
     field,
     element("button", { class: "primary" }, "Done"),
   );
-  let saved = null;
+  let [saved, step] = [null, null];
   const save = () => {
     const { pins } = session.view;
     if (pins.length >= LETTERS.length)
@@ -120,7 +131,7 @@ function setUpSaving(session) {
       [...pins, { name: saved, id: session.id, place: explorer.place }],
       `Save ${saved}`,
     );
-    [naming.hidden, field.value] = [false, saved];
+    [naming.hidden, field.value, step] = [false, saved, session.state.past.at(-1)];
     field.setAttribute("data-entered", ""); // until it is typed in, Ctrl+Z takes the proposal back
     return field.select();
   };
@@ -128,7 +139,7 @@ function setUpSaving(session) {
   const finish = () => {
     const name = saved;
     [saved, naming.hidden] = [null, true];
-    if (name) rename(session, name, field.value);
+    if (name) rename(session, name, field.value, step);
   };
   field.addEventListener("input", () => field.removeAttribute("data-entered"));
   naming.addEventListener(
@@ -146,6 +157,8 @@ function setUpSaving(session) {
     naming.requestSubmit();
   });
   session.addEventListener("change", () => {
+    saver.disabled = session.pending.length > 0;
+    saver.title = saver.disabled ? "Your latest entries have no frontier" : "";
     if (saved && !session.view.pins.some(({ name }) => name === saved)) finish();
   });
   explorer.actions.prepend(saver, naming);

@@ -1,5 +1,5 @@
 // Files to take away: the server's exports, the plot as a picture, and the crosshair's weights.
-import { saveFile } from "../../common/base.js";
+import { counted, saveFile } from "../../common/base.js";
 import { byId, onClick } from "../../common/fields.mjs";
 import { status } from "../../frame/status.mjs";
 import { download } from "../../session/requests.js";
@@ -18,6 +18,17 @@ async function save(session, format) {
   return error ? status.say(error) : status.withdraw(WRITING);
 }
 
+/** What the user should know before anything is sent. */
+function doubtsOf({ pending, explorer }) {
+  if (pending.length) {
+    return "Your latest entries have no frontier. A report, a link or a file has the limits from before them.";
+  }
+  const count = explorer.scene.pins.filter(({ overtaken }) => overtaken).length;
+  return count
+    ? `The limits have overtaken ${counted(count, "proposal")}. See Compare before you send this.`
+    : "";
+}
+
 export function setUpExport(session) {
   const choices = [...document.querySelectorAll("[data-export]")];
   for (const choice of choices) {
@@ -32,6 +43,7 @@ export function setUpExport(session) {
     const { dots, pins } = session.view;
     const lacking = { "csv?table=dots": !dots, "csv?table=pins": !pins.length };
     for (const choice of choices) choice.hidden = !!lacking[choice.dataset.export];
-    byId("deliver-stale").hidden = !session.pending.length;
+    const doubts = doubtsOf(session);
+    Object.assign(byId("deliver-doubts"), { textContent: doubts, hidden: !doubts });
   });
 }

@@ -38,7 +38,12 @@ export function setUpOrders(session) {
 
   // Orders must not change as the pointer passes over the plot.
   panels.onShow("orders", () => chosen() || session.explorer.hold());
-  choice.addEventListener("change", () => (chosen() ? panels.refresh() : session.explorer.hold()));
+  choice.addEventListener("change", () => {
+    // The readout goes to the same portfolio, if that is on the curve.
+    const pin = session.explorer.scene.pins.find(({ name }) => name === choice.value);
+    if (!pin?.overtaken) session.explorer.hold(pin?.sameRisk);
+    panels.refresh();
+  });
   fractions.addEventListener("click", () => {
     const label = hasFractions() ? "Whole lots" : "Fractional shares";
     session.setSwitch("fractionalShares", !hasFractions(), label);

@@ -53,8 +53,8 @@ export function standingOf({ step, assets }, { count, earned }) {
   const points = assets ? stepOnAssets(assets) : 1;
   const cost = earned * (step ?? points * POINT);
   const per = step ?? (points === 1 ? "point" : `${points} pt`);
-  const amount = cost > 1e-12 ? `${basisPoints(cost)} per ${per}` : "nothing alone";
-  return { binds: true, text: `${binds} · costs ${amount}`, cost };
+  const words = cost > 1e-12 ? `costs ${basisPoints(cost)} per ${per}` : "easing it alone gains 0";
+  return { binds: true, text: `${binds} · ${words}`, cost };
 }
 
 /** The same for a limit on holdings, whose cost is the whole gap to the frontier without them. */

@@ -55,6 +55,11 @@ class LimitList {
     }
     this.limits = limits;
     this.#draw();
+    // The notice of a conflict takes room from the list.
+    const marked = [...document.querySelectorAll(".is-in-conflict")];
+    (marked.find((node) => node.matches(":focus-within")) ?? marked.at(-1))?.scrollIntoView({
+      block: "nearest",
+    });
   }
 
   #draw() {

@@ -116,4 +116,6 @@ def _target(study: Study, limit: Limit) -> str:
         target = target.replace("+ -", "− ")
     else:
         target = f"{limit.column}: {limit.group} ({counted(len(members), 'asset')})"
+        if others := study.groups.get(limit.column, ()).count(""):
+            target += f". {counted(others, 'asset')} with no {limit.column} can be held on top"
     return target + ", against the benchmark" * limit.active

@@ -36,5 +36,6 @@ def _standing(judged: ComparedPortfolio) -> JsonObject:
     point = {"x": judged.plotted_risk, "y": judged.expected_return - float(model.origin @ model.mu)}
     overtaken = judged.breach and f"It {judged.breach}"
     if judged.shortfall:
-        overtaken = f"The frontier now earns {basis_points(judged.shortfall)} more at its risk."
+        risk = "risk" if judged.problem.benchmark is None else "tracking error"
+        overtaken = f"The frontier now earns {basis_points(judged.shortfall)} more at its {risk}."
     return {"point": point, "sameRisk": judged.same_risk.place, "overtaken": overtaken}

@@ -1,7 +1,7 @@
-"""Whether a proposal has been overtaken, as the page is told."""
+"""What the page is told of the proposals and the limits, beside the curve."""
 
 import pytest
-from samples import paper
+from samples import as_csv, paper
 
 import frontier
 
@@ -40,3 +40,10 @@ def test_a_proposal_is_judged_by_the_present_figures_or_not_at_all(client):
 
     assert standing({"cells": {"mu": {"C": 0.2}}})["point"] == pytest.approx({"x": 0.1, "y": 0.2})
     assert standing({"remove_assets": ["C"]})["point"] is None
+
+
+def test_a_group_limit_says_how_many_assets_have_no_group(client):
+    name = client.upload({"p.csv": as_csv(paper(), Sector=["Tech", "", ""])}).json["id"]
+    name = client.edit(name, {"limit": {"name": "T", "group": "Tech", "upper": 0.1}}).json["id"]
+    rows = client.post(f"/page/frontiers/{name}/curve").json["curve"]["limits"]["rows"]
+    assert "2 assets with no Sector" in rows[-1]["target"]
