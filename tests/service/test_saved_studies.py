@@ -1,8 +1,10 @@
 """Studies that the page saves as it goes: their terms, their revisions, and their ids."""
 
 import secrets
+import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import servers
@@ -172,3 +174,14 @@ def test_reclaiming_room_spares_the_studies_that_are_wanted(client):
     reclaim(client.services.store, older_than_days=0)
     assert client.get(f"/api/frontiers/{passing}").status_code == 404
     assert top_weight(client, STUDY) == 1
+
+
+def test_a_study_stored_in_format_6_opens_whole(serve, tmp_path):
+    shutil.copytree(Path(__file__).parent / "format-6" / "study", tmp_path / "data")
+    client, name = serve(), "w" + "6" * 32
+    client.services.store.sweep()
+    study = client.get(f"/page/studies/{name}").json
+    assert (study["pending"], study["view"]["risk_free"]) == ([{"upper": 0.1}], 0.01)
+    assert top_weight(client, study["view"]["scenarios"][0]["id"]) == 1
+    exported = client.get(f"/api/frontiers/{name}/export.json").json
+    assert (top_weight(client, name), exported["pins"][0]["weights"]) == (0.6, {"C": 1.0})
