@@ -74,7 +74,7 @@ def test_names_stay_text(app):
     )
     app.enter("#scenario-name", "<em>s")
     app.enter("#target-return", 7)
-    app.propose()
+    app.propose('"><u>Top')
     app.open("compare")
     app.page.locator("#compare-panel .grid").scroll_into_view_if_needed()
     expect(app.page.locator("#compare-grid")).to_contain_text("Group <u>: <s>a")

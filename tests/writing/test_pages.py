@@ -18,15 +18,13 @@ class Page(HTMLParser):
 
     def __init__(self, html):
         super().__init__()
-        self.tags, self.texts, self.values, self.tables = set(), set(), [], {}
+        self.tags, self.texts, self.tables = set(), set(), {}
         self._rows, self._in_cell = [], False
         self.feed(html)
 
     def handle_starttag(self, tag, attrs):
         self.tags.add(tag)
-        if tag == "input":
-            self.values.append(dict(attrs)["value"])
-        elif tag == "table":
+        if tag == "table":
             self._rows = self.tables.setdefault(dict(attrs).get("data-table"), [])
         elif tag == "tr":
             self._rows.append([])
@@ -49,7 +47,7 @@ class Page(HTMLParser):
 RENDERED = {
     "report": lambda report: pages.report_html(report, "", with_equal=True),
     "offline": pages.offline_html,
-    "compare": lambda report: pages.comparison_html(comparison.columns(report), removable=0),
+    "compare": lambda report: pages.comparison_html(comparison.columns(report)),
 }
 
 
@@ -62,12 +60,6 @@ def test_each_page_has_the_figures_under_names_that_stay_text(report, figures_of
     assert figures["Expected return, a year"][2] == f"{mean:.2%}"
     assert figures["Risk, a year"][2] == f"{risk:.2%}"
     assert not page.tags & {"i", "u", "b", "br", "script"}
-
-
-def test_a_pins_name_stays_inside_the_field_that_renames_it(report):
-    compared = comparison.columns(report)
-    assert Page(pages.comparison_html(compared, 2)).values == ["@Low", '"><u>Top', "10"]
-    assert Page(pages.comparison_html(compared, 1)).values == ["@Low", "10"]
 
 
 def test_the_report_has_its_title_notes_and_assumptions(report):
