@@ -52,13 +52,13 @@ class Easings:
 
 @dataclass(frozen=True, eq=False)
 class EasingCosts:
-    """For each easing, how many of its members bind, and the return `earned` for a unit of it.
+    """Whether each member of some easings `binds`, and the return `earned` for a unit of each.
 
     With `is_linear`, the variance saved is linear in the multipliers, which are unique. Otherwise
     it is only convex along a segment.
     """
 
-    counts: Indices
+    binds: Mask
     earned: Floats
     is_linear: bool
 
@@ -78,24 +78,27 @@ def costs_at(model: Model, x: Floats, lam: float, multipliers: Floats) -> LimitC
 
 
 def easing_costs_at(
-    model: Model, x: Floats, lam: float, multipliers: Floats, easings: Easings
+    model: Model, x: Floats, lam: float, multipliers: Floats, easings: Easings, is_set: Mask
 ) -> EasingCosts:
-    """Like `costs_at`, for limits that are eased together. With `lam` NaN it only counts."""
+    """Like `costs_at`, for limits that are eased together. With `lam` NaN none has a cost.
+
+    `is_set` marks the members that are limits of this `model`.
+    """
     proofs = _Proofs(model, x, 0.0 if math.isnan(lam) else lam, multipliers)
-    binding = proofs.binds[easings.sides, easings.numbers]
+    binding = proofs.binds[easings.sides, easings.numbers] & is_set
     owners, numbers = easings.owners[binding], easings.numbers[binding]
     members = easings.sides[binding], numbers
-    counts, is_unique = np.bincount(owners, minlength=easings.count), not proofs.slopes.shape[2]
+    is_unique = not proofs.slopes.shape[2]
     # A move that would lose is not made, so such a member gains the positive part of its rate.
     may_lose = proofs.may_lose[numbers]
     is_linear = is_unique and not may_lose.any()
     if not lam > 0:
-        return EasingCosts(counts, np.full(easings.count, np.nan), is_linear)
+        return EasingCosts(binding, np.full(easings.count, np.nan), is_linear)
     amounts = easings.amounts[binding] / _scales(model)[numbers]
     gains, levels = amounts * proofs.gains[members], np.zeros(easings.count)
     np.add.at(levels, owners, np.maximum(gains, 0))
     if is_unique:
-        return EasingCosts(counts, levels / lam, is_linear)
+        return EasingCosts(binding, levels / lam, is_linear)
     rates, slopes = (
         amounts[:, None] * proofs.slopes[members],
         np.zeros((easings.count, proofs.slopes.shape[2])),
@@ -106,7 +109,7 @@ def easing_costs_at(
     earned = proofs.least_return_earned(levels, slopes)
     for owner in bent.tolist():
         earned[owner] = proofs.least_sum_earned(gains[owners == owner], rates[owners == owner])
-    return EasingCosts(counts, earned, is_linear)
+    return EasingCosts(binding, earned, is_linear)
 
 
 class _Proofs:

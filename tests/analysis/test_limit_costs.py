@@ -141,3 +141,18 @@ def test_a_conflict_marks_its_rows(changes, marked):
         frontier.solve(problem)
     rows = listed_limits(study, problem)
     assert {one.key for one in rows if one.is_in(caught.value.conflict, problem)} == marked
+
+
+def test_a_frontier_with_no_top_and_an_average_have_tables_too():
+    study, curve = solved(
+        {"": lambda _: {"lower": None, "upper": None} | row("A", PAIR, upper=0.5)}
+    )
+    rows = listed_limits(study, curve.problem)
+    top = min(
+        ListedLimitCosts(curve, rows).along(), key=lambda one: (one.places[0], -one.places[1])
+    )
+    assert (curve.unbounded, top.places[0], top.counts[2]) == (True, min(curve.far_place, 0), 1)
+    averaged = frontier.resample(CLASSES.problem(), 20, periods=60).averaged
+    stretches = list(ListedLimitCosts(averaged, listed_limits(CLASSES, averaged.problem)).along())
+    assert any(one.counts.any() for one in stretches)
+    assert all(np.isnan(one.saved / one.lambdas[:, None]).all() for one in stretches)
