@@ -265,7 +265,8 @@ export const figure = (scene, scale, palette) => {
   const onCurve = (places) => places.map((place) => curve.pointAt(place));
   const corners = view.display.corners ? [...curve.returns.keys()].slice(curve.firstCorner) : [];
   const batches = Map.groupBy(
-    assets.length > MOST_DRAWN ? distinct(visible, scale, palette) : assets,
+    // Of many, those off the plot would take most of the time to draw. A pan shows them at its end.
+    assets.length > MOST_DRAWN ? distinct(visible, scale, palette) : assets.length > MOST_LABELLED ? visible : assets,
     ({ asset }) => `${palette.leads(asset) ? 1 : 0}${palette.ofAsset(asset)}`,
   );
 

@@ -12,7 +12,7 @@ export class CostTable {
     for (const [name, text] of Object.entries(packed)) this[name] = unpack(text);
   }
 
-  /** The stretch that has this place, or −1. Corners come first, since more limits bind at them. */
+  /** The stretch that has this place, or −1. A knot comes before the stretch that ends at it. */
   stretchAt(place) {
     for (let k = 0; 2 * k < this.places.length; k++) {
       if (this.places[2 * k] <= place && place <= this.places[2 * k + 1]) return k;
