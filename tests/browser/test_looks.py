@@ -160,6 +160,8 @@ def test_a_phone_shows_the_curve_with_the_top_weights_and_nothing_overflows(open
     app = open_app(viewport={"width": 390, "height": 844})
     for part in "#frontier-graph", "#holdings li:nth-child(5)":
         expect(app.page.locator(part)).to_be_in_viewport(ratio=1)
+    app.hover(*app.spot(0.7, 0.3))
+    assert app.page.locator("#sentence").evaluate("one => one.scrollHeight <= one.clientHeight + 1")
     app.upload({f"{'a very long name ' * 5}.csv": prices(names=["x" * 70, "y", "z"]).to_csv()})
     app.click("#keep-scenario")
     app.propose("p" * 100)

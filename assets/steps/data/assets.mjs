@@ -61,6 +61,8 @@ function newAsset() {
 
 export function setUpAssets(session) {
   panels.feedGrid("assets");
+  // The grid may have its rows before it has its listeners. A failure to load it is told elsewhere.
+  panels.onShow("assets", () => gridApiSoon(GRID).then(gridFunctions.countChosen, () => {}));
   const onEnter = (id, act) =>
     byId(id).addEventListener("keydown", ({ key }) => key === "Enter" && act());
   const include = (names, value) => session.edit({ assets: { names, field: "included", value } });
