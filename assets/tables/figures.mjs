@@ -27,7 +27,7 @@ const HEADINGS = [
 ];
 
 /** Money may come with its sign, and with marks between the thousands. */
-export function typedAmount(typed) {
+function typedAmount(typed) {
   const text = String(typed ?? "").replaceAll(/[\p{Sc}\s'’]/gu, "");
   if (/^-?\d{1,3}((,\d{3}){2,}|(,\d{3})+\.\d+)$/.test(text))
     return Number(text.replaceAll(",", ""));

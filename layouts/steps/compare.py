@@ -11,7 +11,7 @@ def panels() -> list[Panel]:
         text_field("Keep this frontier as", "scenario-name", "Frontier 1"),
         button("Keep", id="keep-scenario"),
     ]
-    none = "None yet. Choose a point on the curve, and press Save proposal."
+    none = "None yet. Choose a point on the curve, and save it as a proposal."
     proposals = [
         html.Ul(id="proposals", className="proposals", **attributes(aria_label="Proposals")),
         caption(none, id="no-proposals"),
