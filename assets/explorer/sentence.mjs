@@ -32,11 +32,12 @@ function alone(curve, { x, y }, { risk, earns }) {
 }
 
 export function sentenceAt(curve, place) {
+  const isPast = curve.hindsight?.isAsEarned;
   const words = {
     risk: curve.benchmark ? "tracking error" : "risk",
-    // A history's means are no forecast, and the sentence must not make one of them.
-    earns: curve.hindsight ? "earned" : "is expected to earn",
+    // A history's means are no forecast, and figures that were moved since are no fact.
+    earns: isPast ? "earned" : "is expected to earn",
   };
   const said = (curve.current ? againstToday : alone)(curve, curve.pointAt(place), words);
-  return curve.hindsight ? `In hindsight, ${said[0].toLowerCase()}${said.slice(1)}.` : `${said}.`;
+  return isPast ? `In hindsight, ${said[0].toLowerCase()}${said.slice(1)}.` : `${said}.`;
 }

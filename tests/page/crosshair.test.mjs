@@ -85,13 +85,14 @@ test("the sentence says what the point means, and makes no forecast of a history
     "At today's risk you could earn 1.60 points more a year.",
   );
   assert.match(
-    say({ current, hindsight: {} }, curve.placeOfRisk(0.1)),
+    say({ current, hindsight: { isAsEarned: true } }, curve.placeOfRisk(0.1)),
     /^In hindsight, .* earned 1.60 points more/,
   );
   assert.match(
     say({ benchmark: current }),
     /tracking error.* 4.00 points more a year than the benchmark/,
   );
+  assert.match(say({ hindsight: { isAsEarned: false } }), /^At 20.0% risk.* is expected to earn/);
   assert.match(say({ isAveraged: true }), /the averaged mix/);
   assert.match(say({ search: { caution: "Unproven." } }), /the best mix found so far/);
 });

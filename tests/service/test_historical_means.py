@@ -59,7 +59,7 @@ def test_the_page_and_the_report_say_what_the_return_is_also_after_a_restart(ser
     name = serve().upload({"p.csv": PRICES.to_csv()}).json["id"]
     client = serve()
     said = {"words": "the mean of 3.5 years of history", "ratio": pytest.approx(3.5**-0.5)}
-    assert opened(client, name)["hindsight"] == said
+    assert opened(client, name)["hindsight"] == said | {"isAsEarned": True}
     report = " ".join(client.get(f"/api/frontiers/{name}/report").text.split())
     assert "That return is the mean of 3.5 years of history, and no forecast" in report
     assert "is expected to earn" not in report
@@ -90,3 +90,19 @@ def test_it_opens_at_the_current_risk_or_that_of_equal_weights(client, current):
     found = opened(client, client.upload({"p.csv": table}).json["id"])
     assert found["openingRisk"] == pytest.approx(np.sqrt(weights @ paper().cov @ weights))
     assert found["hindsight"] is None
+
+
+@pytest.mark.parametrize(
+    ("change", "is_as_earned"),
+    [
+        ({"upper": 0.9}, True),
+        ({"cells": {"mu": {"A": 0.8}}}, False),
+        ({"views": [{"subject": "A", "value": 0.05}]}, False),
+    ],
+)
+def test_only_untouched_means_are_said_to_have_been_earned(client, change, is_as_earned):
+    name = client.upload({"p.csv": prices(200, list("ABC")).to_csv()}).json["id"]
+    curve = client.post(f"/page/frontiers/{client.edit(name, change).json['id']}/curve").json[
+        "curve"
+    ]
+    assert curve["hindsight"]["isAsEarned"] is is_as_earned

@@ -117,15 +117,20 @@ def _historical_means(study: Study, curve: Frontier) -> dict[str, Any] | None:
     """If returns are past means: the words for that, and the plotted return's standard error.
 
     The error is the risk times `ratio` if all assets share that, and else the risk of `shape`.
+    `isAsEarned` says that no view, typed figure or shrinking has moved the means.
     """
     if (means := study.historical_means) is None:
         return None
     ratios, path, model = means.error_ratios, curve.path, curve.problem.model
+    about = {
+        "words": means.in_words,
+        "isAsEarned": bool(means.is_past_mean.all()) and not means.changes,
+    }
     if (ratios == ratios[0]).all():
-        return {"words": means.in_words, "ratio": float(ratios[0])}
+        return about | {"ratio": float(ratios[0])}
     scaled = replace(path, bottom=path.bottom * ratios, track=path.track * ratios[path.moving])
     shape = Hyperbolas.along(scaled, model, model.origin * ratios)
-    return {"words": means.in_words, "shape": _shape(shape)}
+    return about | {"shape": _shape(shape)}
 
 
 def _risk_of_equal_weights(study: Study, curve: Frontier) -> float:
