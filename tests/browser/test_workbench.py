@@ -95,6 +95,21 @@ def test_editing_in_place_and_in_bulk_then_undo(app):
     app.assert_on(frontier.solve(edited))
 
 
+def test_a_tick_is_named_and_lasts_for_one_exclusion_and_one_study(app):
+    def tick(name):
+        app.cell("assets-grid", name, "ag-Grid-SelectionColumn").locator("input").check()
+        expect(count).to_have_text(f'Ticked "{name}":')
+
+    count = app.page.locator("#bulk-count")
+    app.open("assets")
+    tick("Gold")
+    app.click("#bulk-exclude")
+    expect(count).to_have_text("10 assets:")
+    tick("US equity")
+    app.example("classes")
+    expect(count).to_have_text("10 assets:")
+
+
 def test_a_linear_row_is_added_changed_and_removed(app):
     app.upload(FILES)
     app.add_limit("terms", "Asset 1: 2; Asset 2: -1", lower=0.3)

@@ -12,7 +12,7 @@ import { counted } from "../../common/base.js";
 import { byId, onClick, setOptions } from "../../common/fields.mjs";
 import { panels } from "../../frame/panels.mjs";
 import { status } from "../../frame/status.mjs";
-import { EntryError } from "../../tables/block.mjs";
+import { EntryError, quoted } from "../../tables/block.mjs";
 import { enterCells, takePastedCells } from "../../tables/cell-entry.mjs";
 import { percentIn } from "../../tables/figures.mjs";
 import { enter, onSearch, searchTerms } from "../../tables/grids.mjs";
@@ -68,6 +68,7 @@ export function setUpAssets(session) {
   const include = (names, value) => session.edit({ assets: { names, field: "included", value } });
 
   let isSought = () => true;
+  let [address, gridOrNone] = [null, null]; // ticks must not outlast their study
   const search = async (text) => {
     isSought = sought(text, session.curve.names);
     (await gridApiSoon(GRID)).onFilterChanged();
@@ -92,8 +93,12 @@ export function setUpAssets(session) {
   };
   onClick("bulk-apply", apply);
   onEnter("bulk-value", apply);
-  onClick("bulk-include", () => include(chosenNames(), true));
-  onClick("bulk-exclude", () => include(chosenNames(), false));
+  for (const [id, value] of Object.entries({ "bulk-include": true, "bulk-exclude": false })) {
+    onClick(id, () => {
+      include(chosenNames(), value);
+      gridApi(GRID).deselectAll();
+    });
+  }
   onClick("bulk-keep", () => narrow("keep_only"));
   onClick("bulk-remove", () => narrow("remove_assets"));
   onClick("add-asset", add);
@@ -105,9 +110,11 @@ export function setUpAssets(session) {
   Object.assign(gridFunctions, {
     isSought: ({ data }) => isSought(data),
     countChosen() {
-      const isTicked = gridApi(GRID).getSelectedNodes().length > 0;
-      const count = chosenNames().length;
-      byId("bulk-count").textContent = `${isTicked ? `${count} ticked` : counted(count, "asset")}:`;
+      gridOrNone = gridApi(GRID);
+      const [isTicked, names] = [gridApi(GRID).getSelectedNodes().length > 0, chosenNames()];
+      // A tick may be out of sight, behind a search.
+      const chosen = isTicked ? `Ticked ${quoted(names)}` : counted(names.length, "asset");
+      byId("bulk-count").textContent = `${chosen}:`;
     },
     includeOnKey({ event, data }) {
       if (![" ", "Enter"].includes(event.key)) return false;
@@ -131,6 +138,8 @@ export function setUpAssets(session) {
     }
   };
   session.addEventListener("change", () => {
+    if (session.state.address !== address && gridOrNone) gridOrNone.deselectAll();
+    address = session.state.address;
     const { groups, limits, setAside } = session.curve;
     setOptions(byId("bring-back"), [["", "Choose…"], ...setAside.map((name) => [name, name])]);
     byId("bring-back").closest("label").hidden = !setAside.length;
