@@ -20,6 +20,8 @@ export class GoToMenu {
       for (const { input } of Object.values(this.targets)) input.value = "";
       setText(this.complaint, "");
     });
+    // On a phone the keyboard would cover the notable points.
+    this.targets.x.input.autofocus = matchMedia("(pointer: fine)").matches;
     this.nodes = [opener, this.menu];
   }
 

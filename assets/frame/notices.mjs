@@ -102,7 +102,7 @@ export const notices = {
   },
 
   /**
-   * New files have their frontier. A warning that they bring must be seen, though the Data step is
+   * New files or entries have their frontier. A warning that they bring must be seen, though the Data step is
    * folded. `isNewStudy` says that they have taken the place of the `session`'s study.
    */
   loaded({ notes }, session, isNewStudy) {

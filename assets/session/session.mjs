@@ -257,7 +257,10 @@ export class Session extends EventTarget {
   async #solve(count = 0, future = this.#state.future) {
     // Files that the limits ruled out are what these entries are for.
     const filesWait = this.reading?.failed === "infeasible" && this.reading.follows;
-    const arrive = ({ frontier }) => change.solved(this.#state, frontier);
+    const arrive = ({ frontier, curves }) => {
+      this.#notices.loaded(curves.get(frontier.id), this, false);
+      return change.solved(this.#state, frontier);
+    };
     const failure = filesWait
       ? await this.#read({}, null)
       : await this.#open(this.#server.edit(this.id, this.pending), this.view, arrive);

@@ -37,7 +37,7 @@ def content() -> list[Component]:
     ]
     columns = [
         column("name", "Asset", minWidth=150, flex=2, pinned="left", width=160),
-        figure_column("price", "Price", editable=True),
+        figure_column("price", "Price", editable=True) | {"minWidth": 84},
         _shares_column("lot", "Lot", editable=True) | {"minWidth": 56},
         _shares_column("trade_shares", "Trade, shares", signed=True),
         figure_column("trade_value", "Trade, money", signed=True),

@@ -91,7 +91,9 @@ function showSummary({ curve, reading }) {
   const { names, excluded, isExample } = curve;
   const some = excluded.size ? `${(names.length - excluded.size).toLocaleString("en")} of ` : "";
   const files = reading?.files.length && counted(reading.files.length, "file");
-  const source = files ? `${files}${reading.failed ? " waiting" : ""}` : isExample && "an example";
+  const source = files
+    ? `${files}${reading.failed ? ", not on the plot yet" : ""}`
+    : isExample && "an example";
   const count = (reading?.failed ? reading : curve).notes.filter(({ warning }) => warning).length;
   byId("data-strip").classList.toggle("has-own-data", !isExample);
   byId("summary").replaceChildren(

@@ -196,8 +196,6 @@ class AssetRow extends RangeRow {
 }
 
 class ExcludedRow extends Row {
-  isOnAssets = true;
-
   constructor(session, row) {
     super(session, row);
     const include = () =>

@@ -34,11 +34,14 @@ export class Standings {
     const stretch = table?.stretchAt(place);
     const standing = ({ row, isOnAssets }) => {
       if (row.isInConflict) return { text: "In conflict" };
-      if (row.isIdle) return { text: "Does not apply to these data" };
+      if (row.isIdle) return { text: "Does not apply at present" };
       // The curve on screen is from before the pending entries.
       if (row.isDraft || this.session.pending.length) return {};
       if (ON_HOLDINGS.includes(row.key) && scene.curve.unlimited) {
         return holdingsStanding(row.name, scene.curve, place);
+      }
+      if (row.key === "setting:lower" && scene.curve.search && scene.curve.limits.lower === 0) {
+        return { text: "Not priced under a limit on holdings" };
       }
       if (!table?.columns.has(row.key)) {
         return {

@@ -97,7 +97,10 @@ def _details(study: Study, row: ListedLimit) -> JsonObject:
         }
     if row.kind == "asset":
         asset = study.names.index(row.name)
-        return {side: finite(getattr(study, side)[asset]) for side in SIDES} | {"isShare": True}
+        return {side: finite(getattr(study, side)[asset]) for side in SIDES} | {
+            "isShare": True,
+            "isIdle": not study.included[asset],
+        }
     if row.kind == "excluded":
         names = np.array(study.names)[~study.included].tolist()
         return {"names": names, "target": quoted(names, 3)}
