@@ -75,5 +75,11 @@ def open_app(profile, server, drivers):
 
 
 @pytest.fixture
+def follow(open_app, server):
+    """Open a link of the shared server in a new tab, which is quicker than a `visit`."""
+    return lambda url: open_app(url.removeprefix(server.url))
+
+
+@pytest.fixture
 def app(open_app):
     return open_app()

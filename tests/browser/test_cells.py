@@ -51,7 +51,7 @@ def test_a_solver_sheet_is_loaded_by_pointing_with_a_change_of_mind(app):
     expect(app.page.locator("#cells-key .mark")).to_have_count(2)
 
 
-def test_a_worked_sheet_is_pointed_at_once_and_next_months_needs_no_click(app, visit):
+def test_a_worked_sheet_is_pointed_at_once_and_next_months_needs_no_click(app, follow):
     def sheet(days):
         history = PRICES[:days]
         mix = history.mean(axis=1).to_frame("My mix")
@@ -62,7 +62,7 @@ def test_a_worked_sheet_is_pointed_at_once_and_next_months_needs_no_click(app, v
     expect(cell(app, "G5")).to_have_attribute("data-role", "prices")
     point(app, "C4", "F283", "prices")
     app.assert_on(estimated(PRICES[:280]))
-    colleague = visit(app.share())
+    colleague = follow(app.share())
     colleague.click("#edit-copy")
     colleague.upload({"June.xlsx": sheet(300)})
     colleague.assert_on(estimated(PRICES))

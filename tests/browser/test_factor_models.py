@@ -30,7 +30,7 @@ BOTH = """payload => {
 }"""
 
 
-def test_the_equity_manager_limits_an_exposure_against_a_benchmark(app, visit):
+def test_the_equity_manager_limits_an_exposure_against_a_benchmark(app, follow):
     user, page = app, app.page
     assert not [url for url in user.requests if "dash_ag_grid" in url]
     user.upload(plain_files())
@@ -49,7 +49,7 @@ def test_the_equity_manager_limits_an_exposure_against_a_benchmark(app, visit):
     page.wait_for_selector('[data-table="Exposures"] >> text=Proposal A')
     assert user.table("Exposures")["Market"]["Proposal A"] == "0.950"
 
-    reader = visit(user.share())
+    reader = follow(user.share())
     assert (reader.holdings, reader.page.evaluate(SPLIT)) == (user.holdings, split)
 
     equal = 1 / len(MU)

@@ -10,7 +10,7 @@ import frontier
 LINES = "uid => document.querySelector('.js-plotly-plot').data.find(one => one.uid === uid).x.map(x => x || null)"
 
 
-def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit):
+def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, follow):
     problem = random_problem(9, seed=4)
     plain = frontier.solve(problem)
     curve = frontier.solve(problem.replace(max_holdings=2, min_position=0.2))
@@ -53,7 +53,7 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, visit
     user.click('[data-switch="resample"]')
     assert "hundreds of frontiers" in page.inner_text('[data-overlay="resample"] .complaint')
 
-    reader = visit(user.share())
+    reader = follow(user.share())
     assert reader.point == user.point
     assert reader.holdings == user.holdings
     reader.click("#edit-copy")

@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 from samples import as_csv, paper, prices, random_problem
 from servers import ROOT
@@ -19,9 +18,19 @@ STEPS = ["Data", "Limits", "Trust", "Compare", "Deliver"]
 CONTROLS = "#page :is(a, button, input, select, textarea, summary, [tabindex]):visible"
 LEGEND = "all => all.map(item => [item.innerText, item.firstChild.style.background])"
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
-# Every rule runs. Describing the thousands of elements that pass would take most of the time.
-FAULTS = """async part => (await axe.run(part ?? document, {iframes: false, preload: false, resultTypes: ['violations']})).violations.flatMap(
-    ({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message}`))"""
+# Every rule runs, and then those on colour again in the dark theme, which changes nothing else.
+# Describing the thousands of elements that pass would take most of the time.
+FAULTS = """async part => {
+    const run = async more => (await axe.run(part ?? document, {iframes: false, preload: false, resultTypes: ['violations'], ...more})).violations;
+    const found = await run({});
+    const {dataset} = document.documentElement, theme = dataset.theme;
+    if (theme) {
+        dataset.theme = 'dark';
+        found.push(...await run({runOnly: ['color-contrast', 'link-in-text-block']}));
+        dataset.theme = theme;
+    }
+    return found.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message}`));
+}"""
 # The labels that any line of the plot runs through, leaders aside.
 STRUCK = """() => {
     const plot = document.querySelector('#frontier-graph');
@@ -49,9 +58,7 @@ def faults(app, part=None):
     return app.page.evaluate(FAULTS, part)
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_axe_finds_no_fault(open_app, write, theme):
-    app = open_app(color_scheme=theme)
+def test_axe_finds_no_fault_in_either_theme(app, write):
     app.page.evaluate(AXE.read_text())
     found = faults(app)
     app.upload(

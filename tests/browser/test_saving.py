@@ -21,6 +21,13 @@ def cap(app):
     return app.page.input_value("#max-weight")
 
 
+def on_server(app):
+    """The maximum weight and the proposals that the server has at a tab's address."""
+    address = app.page.url.replace("/f/", "/page/frontiers/")
+    stored = requests.post(f"{address}/curve").json()
+    return stored["curve"]["limits"]["upper"], [pin["name"] for pin in stored["view"]["pins"]]
+
+
 def test_a_bookmark_a_second_tab_and_a_restart_give_all_of_it_back(visit, tmp_path):
     def work(tab):
         return cap(tab), tab.proposals, tab.point, tab.page.inner_text("#scenario-readout")
@@ -48,7 +55,7 @@ def test_a_bookmark_a_second_tab_and_a_restart_give_all_of_it_back(visit, tmp_pa
         expect(other.page.locator("#known-studies")).to_have_text("No study yet.")
         other.page.keyboard.press("Escape")
         other.click("#undo")
-        assert work(visit(other.page.url)) == saved
+        assert (work(other), on_server(other)) == (saved, (0.6, ["Steady"]))
 
 
 def test_one_undo_covers_everything_and_names_it(app):
@@ -115,16 +122,14 @@ def test_a_second_tab_follows_and_a_clash_overwrites_nothing(app, open_app, visi
     app.enter("#max-weight", 70)
     elsewhere.propose("Second")
     expect(elsewhere.page.locator("#message")).to_contain_text("saved as a copy")
-    first, second = visit(address), visit(elsewhere.page.url)
-    assert (cap(first), first.proposals) == ("70", ["First"])
-    assert (cap(second), second.proposals) == ("60", ["First", "Second"])
+    assert on_server(app) == (0.7, ["First"])
+    assert on_server(elsewhere) == (0.6, ["First", "Second"])
     elsewhere.click("text=Make mine the study")
     assert elsewhere.page.url == address
-    first.page.reload()
-    expect(first.page.locator("#proposals input")).to_have_count(2)
+    assert on_server(app) == (0.6, ["First", "Second"])
 
 
-def test_a_save_that_fails_says_so_and_is_made_up_for(app, visit):
+def test_a_save_that_fails_says_so_and_is_made_up_for(app):
     app.upload(FILES)
     refusal = {"error": "The store is away.", "kind": "unavailable"}
     app.page.route("**/studies/*", lambda route: route.fulfill(json=refusal))
@@ -142,7 +147,7 @@ def test_a_save_that_fails_says_so_and_is_made_up_for(app, visit):
     app.page.once("dialog", lambda dialog: dialog.accept())
     app.page.reload()
     expect(app.page.locator("#save-state")).to_have_text("Saved")
-    assert visit(app.page.url).proposals == ["Proposal A", "Proposal B"]
+    assert on_server(app) == (0.6, ["Proposal A", "Proposal B"])
 
 
 def test_the_point_does_not_drift_on_the_way_to_save_proposal(app):
@@ -169,13 +174,13 @@ def test_the_point_does_not_drift_on_the_way_to_save_proposal(app):
     assert f"{meant[1]:.2%} risk" in app.page.text_content("#proposals")
 
 
-def test_a_link_is_presented_and_a_copy_is_edited(app, visit):
+def test_a_link_is_presented_and_a_copy_is_edited(app, follow):
     app.upload(FILES)
     app.enter("#target-risk", 6)
     app.propose("Steady")
     app.enter("#target-risk", 9)
     link = app.share()
-    reader = visit(link)
+    reader = follow(link)
     expect(reader.page.get_by_role("tab")).to_have_count(0)
     reader.click(".proposal-cards >> text=Steady")
     assert reader.assert_on(frontier.solve(paper())).risk == pytest.approx(0.06)
@@ -188,7 +193,7 @@ def test_a_link_is_presented_and_a_copy_is_edited(app, visit):
     assert reader.proposals == ["Steady"]
 
 
-def test_what_earlier_releases_left_in_the_browser_opens(app, open_app, server, visit):
+def test_what_earlier_releases_left_in_the_browser_opens(app, open_app, server):
     first, second = (
         requests.post(
             f"{server.url}/api/frontiers", files={"files": ("p.csv", as_csv(paper()))}
@@ -206,7 +211,7 @@ def test_what_earlier_releases_left_in_the_browser_opens(app, open_app, server, 
     app.click("#study")
     app.click("#known-studies >> text=Old one")
     assert (app.proposals, app.page.input_value("#risk-free")) == (["Pin A"], "1")
-    assert visit(app.page.url).proposals == ["Pin A"]
+    assert on_server(app) == (1, ["Pin A"])
 
     # A bookmark of the frontier alone finds its pins, and later the study that they became.
     bookmarked = open_app(f"/f/{second}")

@@ -94,10 +94,10 @@ def test_a_bad_date_and_a_new_estimate_keep_the_cap_and_the_held_point(app):
     expect(app.page.locator("#max-weight")).to_have_value("40")
 
 
-def test_a_link_and_a_problem_file_can_be_estimated_again(app, visit):
+def test_a_link_and_a_problem_file_can_be_estimated_again(app, follow):
     app.upload({"prices.csv": PRICES.to_csv()})
     app.enter("#max-weight", 40)
-    colleague = visit(app.share())
+    colleague = follow(app.share())
     colleague.click("#edit-copy")
     choose(colleague, "end", "2025-03-31")
     colleague.assert_on(estimated(PRICES[:"2025-03-31"], upper=0.4))

@@ -63,7 +63,7 @@ def test_each_view_moves_the_curve(app):
     expect(app.page.locator('[aria-label="View 1: Beats (optional)"]')).to_have_value("A")
 
 
-def test_the_band_is_never_stale_and_its_average_is_a_frontier(app, visit):
+def test_the_band_is_never_stale_and_its_average_is_a_frontier(app, follow):
     app.upload({"p.csv": PRICES.to_csv()})
     few_draws(app)
     app.click("#go-least")
@@ -87,7 +87,7 @@ def test_the_band_is_never_stale_and_its_average_is_a_frontier(app, visit):
     app.page.unroute_all(behavior="ignoreErrors")
     app.click("[data-switch=resample]")
 
-    colleague = visit(app.share())
+    colleague = follow(app.share())
     expect(legend(colleague)).to_contain_text("Band of 9 in 10", **LONG)
     colleague.click("#edit-copy")
     colleague.click("#open-averaged")
