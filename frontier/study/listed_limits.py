@@ -10,6 +10,7 @@ import numpy as np
 from frontier.arrays import Floats, Indices, Mask
 from frontier.core.holdings import HOLDINGS_LIMIT, POSITION_LIMIT
 from frontier.core.infeasible import side_name
+from frontier.core.portfolio import SIDES
 from frontier.core.problem import Problem
 from frontier.engine.conflict import Side
 from frontier.engine.tolerances import CERTIFIED
@@ -18,7 +19,6 @@ from frontier.study.policy import USUAL_BOUNDS, Limit
 from frontier.study.study import Study
 
 MOST_ASSET_ROWS = 20  # with more assets that have bounds of their own, the bound "varies"
-SIDES = ("lower", "upper")
 # A search keeps to these, so they are no limits of the model.
 CONFLICT_NAMES = {"max_holdings": HOLDINGS_LIMIT, "min_position": POSITION_LIMIT}
 

@@ -6,13 +6,15 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from frontier.analysis.limit_costs import CostStretch, ListedLimitCosts
+from frontier.arrays import Floats
 from frontier.core.limits import is_share
+from frontier.core.portfolio import SIDES
 from frontier.core.problem import Problem
 from frontier.errors import counted, quoted
 from frontier.schema.limits import MANDATES, budget_as_json
 from frontier.service.payloads.packing import packed
 from frontier.service.storage.solved_study import SolvedStudy
-from frontier.study.listed_limits import SIDES, ListedLimit, listed_limits, usual_bound
+from frontier.study.listed_limits import ListedLimit, listed_limits, usual_bound
 from frontier.study.policy import Limit
 from frontier.study.study import Study
 from frontier.text import JsonObject
@@ -92,7 +94,7 @@ def _details(study: Study, row: ListedLimit) -> JsonObject:
             "upper": row.limit.upper,
             "isShare": in_percent,
             "step": None if in_percent else pricing_step(coefficients),
-            "target": _target(study, row.limit),
+            "target": _target(study, row.limit, coefficients),
             "isIdle": row.limit not in study.in_force.limits,
         }
     if row.kind == "asset":
@@ -107,9 +109,8 @@ def _details(study: Study, row: ListedLimit) -> JsonObject:
     return {"isIdle": row.name in study.mandates_without_weights}
 
 
-def _target(study: Study, limit: Limit) -> str:
+def _target(study: Study, limit: Limit, coefficients: Floats) -> str:
     """What a linear limit applies to, in words."""
-    coefficients = study.coefficients(limit)
     members = np.flatnonzero(coefficients)
     if limit.is_factor:
         target = f"Exposure to {limit.column}"
