@@ -300,8 +300,8 @@ export class Session extends EventTarget {
       if (!isNext()) return null;
       adopt?.();
       // An earlier release's step has no reading, and a study that has moved on has another.
-      const isOwn = "id" in step && (!("reading" in step) || step.id !== target().id);
-      return { ...target(), marks, ...(isOwn && { reading }) };
+      const needsReading = "id" in step && (!("reading" in step) || step.id !== target().id);
+      return { ...target(), marks, ...(needsReading && { reading }) };
     };
     if (!isNext()) return false;
     const { id, view } = target();
