@@ -33,7 +33,10 @@ def run(*command, cwd, **options):
 
 @pytest.fixture(scope="module")
 def image(tmp_path_factory):
-    """The Dockerfile's COPY and pip lines, carried out in an empty environment."""
+    """The Dockerfile's COPY and pip lines, carried out in an empty environment.
+
+    Compiling the kernels for it would take a minute, so its servers run without them.
+    """
     folder = tmp_path_factory.mktemp("image")
     run(sys.executable, "-m", "venv", folder / "venv", cwd=folder)
     (app := folder / "app").mkdir()
@@ -85,9 +88,12 @@ def test_the_images_and_the_compose_files_commands(image, tmp_path, monkeypatch)
     with (
         servers.redis_server(tmp_path, *store_options) as store,
         servers.Process(
-            installed(services["worker"]["command"]), cwd=image / "app", redis_url=store.url
+            installed(services["worker"]["command"]),
+            cwd=image / "app",
+            redis_url=store.url,
+            kernels="never",
         ),
-        servers.Process(web, port, image / "app", redis_url=store.url) as server,
+        servers.Process(web, port, image / "app", redis_url=store.url, kernels="never") as server,
     ):
         assert_serves(server)
         run(*health, cwd=tmp_path)
@@ -136,7 +142,11 @@ def test_both_commands_work(image, route, tmp_path, write):
     )
     port = servers.free_port()
     with servers.Process(
-        [commands / "frontier-explorer", "--port", port], port, tmp_path, data_dir=tmp_path
+        [commands / "frontier-explorer", "--port", port],
+        port,
+        tmp_path,
+        data_dir=tmp_path,
+        kernels="never",
     ) as server:
         assert_serves(server)
 

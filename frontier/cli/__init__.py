@@ -17,6 +17,7 @@ COMMANDS = {
     "resample": commands.resample_command,
     "backtest": commands.backtest_command,
     "store": commands.store_command,
+    "compile": commands.compile_command,
 }
 
 

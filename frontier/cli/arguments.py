@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = whole.add_subparsers(dest="command", required=True)
     for add_command in (_add_solve, _add_orders, _add_resample, _add_backtest, _add_store):
         add_command(commands)
+    commands.add_parser("compile", help="compile the inner loops now, and not in the background")
     return whole
 
 

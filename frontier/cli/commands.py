@@ -15,6 +15,8 @@ from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import FORECAST_FLAGS, POINT_FLAGS
 from frontier.cli.flags import given_values, scoped_values
 from frontier.cli.progress import counted_progress, elapsed_time, solve_progress
+from frontier.compiled import cache
+from frontier.compiled.loading import LOADER
 from frontier.core.holdings import holdings_in_words, refuse_many_searches
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
@@ -166,6 +168,12 @@ def _native_output_aside() -> Iterator[None]:
 
 def _json(result: object) -> str:
     return json.dumps(result, ensure_ascii=False, indent=1) + "\n"
+
+
+def compile_command(_: argparse.Namespace) -> str:
+    """Compile the kernels that are not in the cache, and say where that is."""
+    LOADER.compile_and_load()
+    return f"The kernels are compiled, in {cache.folder()}.\n"
 
 
 def store_command(given: argparse.Namespace) -> str:

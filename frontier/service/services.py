@@ -3,6 +3,7 @@
 import pyarrow
 from threadpoolctl import threadpool_limits
 
+from frontier.compiled.loading import LOADER
 from frontier.service.jobs.dispatcher import Jobs
 from frontier.service.jobs.tasks import Tasks
 from frontier.service.settings import Settings
@@ -19,6 +20,7 @@ class Services:
         threadpool_limits(1, user_api="blas")
         # Arrow's own pool claims a gigabyte at once, which counts against a cap on memory.
         pyarrow.set_memory_pool(pyarrow.system_memory_pool())
+        LOADER.load_in_background()
         self.settings = settings
         self.store = Store(open_backend(settings))
         self.repository = Repository(self.store, settings)
