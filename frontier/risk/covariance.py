@@ -1,21 +1,21 @@
 """Check a covariance matrix, once, and mend or repair it if need be."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.linalg import issymmetric, lapack
-from threadpoolctl import ThreadpoolController
 
 from frontier.arrays import Floats, frozen
+from frontier.blas import one_blas_thread
+from frontier.compiled.loading import kernels_are_loaded
 from frontier.errors import DETAILS, IndefiniteError, InputError, quoted
 from frontier.risk.dense import Covariance
 from frontier.risk.digits import Rounding, rounding_of
+from frontier.risk.kernels import is_symmetric
 from frontier.risk.mending import ARITHMETIC, MOST_CHANGE, Mending, Spectrum, noise_reach
 from frontier.risk.repair import Repair, nearest_correlation
 
@@ -25,7 +25,6 @@ ASYMMETRY = 1e-6
 # The share cut from the diagonal in single precision, for each asset: some times its rounding.
 SINGLE_MARGIN = 1e-6
 THREADS_FROM = 4000  # assets, from which threads gain more than they cost
-_ONE_AT_A_TIME = threading.Lock()  # the limit on threads is the whole process's
 TILE = 128  # a tile and its mirror image fit in the processor's cache
 MOST_UNTILED = 1500  # assets, up to which reading down whole columns is quicker than tiles
 INDEFINITE = "The risks and correlations contradict each other, so no real assets can have them."
@@ -85,7 +84,10 @@ def _tiles(count: int) -> Iterator[tuple[slice, slice]]:
 def _symmetric_copy(source: Floats, volatilities: Floats, names: Sequence[str]) -> Floats:
     """Copy a matrix and average its two halves. Raise `EntryError` if they differ too much."""
     matrix = np.array(source, dtype=float, order="C")
-    if len(matrix) <= MOST_UNTILED and issymmetric(matrix):
+    if kernels_are_loaded():
+        if is_symmetric(matrix):
+            return matrix
+    elif len(matrix) <= MOST_UNTILED and issymmetric(matrix):
         return matrix
     for rows, columns in _tiles(len(matrix)):
         tile, mirror = matrix[rows, columns], matrix[columns, rows].T
@@ -166,20 +168,9 @@ def _factorises(potrf: Callable[..., Any], matrix: np.ndarray) -> bool:
     A matrix of middling size gets one thread, because SciPy's idle BLAS threads would spin, and
     hold up NumPy's in the trace.
     """
-    with _one_thread() if TILE / 2 <= len(matrix) < THREADS_FROM else nullcontext():
+    with one_blas_thread() if TILE / 2 <= len(matrix) < THREADS_FROM else nullcontext():
         factor, failed = potrf(matrix.T, lower=True, clean=False, overwrite_a=True)
     return not failed and bool(np.isfinite(factor.diagonal()).all())
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1):
-        yield
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _judged_by_eigenvalues(

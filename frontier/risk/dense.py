@@ -30,6 +30,10 @@ class Covariance:
         change = self.repair or self.mending
         return str(change) if change else self.caution
 
+    def dense_matrix(self) -> Floats:
+        matrix = self._matrix
+        return matrix.T if matrix.flags.f_contiguous else np.ascontiguousarray(matrix)
+
     def diagonal(self) -> Floats:
         return self._matrix.diagonal()
 

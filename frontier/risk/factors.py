@@ -60,6 +60,9 @@ class Factors:
         base = LowRank(self.specific, root @ self.exposures.T, np.ones(len(root)), sparse_product)
         return base + self.mean_uncertainty if self.mean_uncertainty else base
 
+    def dense_matrix(self) -> None:
+        return None
+
     def diagonal(self) -> Floats:
         return self._diagonal
 

@@ -24,6 +24,9 @@ class RiskModel(Protocol):
     def low_rank(self) -> LowRank | None:
         """A factor model's form, which needs no n × n array. None for a matrix."""
 
+    def dense_matrix(self) -> Floats | None:
+        """Return Σ in C order if it is held as a matrix, which a kernel can read, or else None."""
+
     def diagonal(self) -> Floats:
         """Return the assets' variances."""
 

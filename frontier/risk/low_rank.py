@@ -1,11 +1,12 @@
 """Σ as a diagonal plus a low-rank part: the form in which a factor model is computed with."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from frontier.arrays import Floats, Indices
+from frontier.risk.sparse import SparseProduct
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,11 +20,28 @@ class LowRank:
     specific: Floats
     loadings: Floats
     signs: Floats
-    sparse_product: Callable[[Floats], Floats] | None = None
+    sparse_product: SparseProduct | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("specific", "loadings"):  # kernels need C order
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), float))
 
     def __add__(self, other: "LowRank") -> "LowRank":
         loadings = np.vstack([self.loadings, other.loadings])
         return LowRank(self.specific + other.specific, loadings, np.append(self.signs, other.signs))
+
+    @cached_property
+    def product(self) -> SparseProduct:
+        """The `sparse_product`, or else the dense product in that same form."""
+        rank, count = self.loadings.shape
+        none = np.zeros((0, count), np.intp), np.zeros((0, count))
+        dense = SparseProduct(np.eye(rank), np.arange(rank), self.loadings, *none)
+        return self.sparse_product or dense
+
+    @cached_property
+    def loadings_by_asset(self) -> Floats:
+        """The loadings with a row for each asset, from which many assets' are quicker to pick."""
+        return np.ascontiguousarray(self.loadings.T)
 
     def by_asset(self, mix: Floats) -> Floats:
         """Return `mix @ loadings`, which turns values by factor into values by asset."""

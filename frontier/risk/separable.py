@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import eigsh
 
 from frontier.arrays import Floats
+from frontier.blas import one_blas_thread
 
 MOST_ASSETS = 5000  # beyond which an inverse takes longer than it is worth
 MOST_TUNED = 400
@@ -35,7 +36,8 @@ def separable_variances(matrix: Floats, importance: Floats, tick: Callable[[], N
     if (shares := _scaled_residuals(correlations, tick)) is None:
         return separable
     if len(risky) <= MOST_TUNED:
-        shares = _tuned(correlations, shares, importance[risky] * risks, tick)
+        with one_blas_thread():  # it takes turns between NumPy's pool and SciPy's
+            shares = _tuned(correlations, shares, importance[risky] * risks, tick)
     tick()
     # This factorisation proves that what remains of Σ is definite.
     if _cholesky(correlations, shares * (1 - SAFETY / 2)) is not None:

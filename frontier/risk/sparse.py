@@ -41,7 +41,8 @@ class SparseProduct:
         places, values = np.zeros(shape, np.intp), np.zeros(shape)
         places[layers, assets], values[layers, assets] = factors, exposures[assets, factors]
         common = np.flatnonzero(~is_sparse)
-        return cls(root, common, np.ascontiguousarray(exposures.T[common]), places, values)
+        full = np.ascontiguousarray(exposures.T[common])
+        return cls(np.ascontiguousarray(root), common, full, places, values)
 
     def __call__(self, mix: Floats) -> Floats:
         by_factor = mix.dot(self.root)
