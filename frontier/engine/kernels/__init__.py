@@ -1,0 +1,1 @@
+"""The engine's compiled loops. Each does the work of the NumPy code that its docstring names."""
