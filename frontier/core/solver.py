@@ -14,7 +14,7 @@ from frontier.core.holdings import HoldingsSearch
 from frontier.core.problem import Problem
 from frontier.engine import noise
 from frontier.engine.certified import CertifiedTrace, certified
-from frontier.engine.progress import Progress
+from frontier.engine.progress import Progress, at_every_step
 from frontier.engine.start import ArbitrageError
 from frontier.engine.vertex import NoVertexError
 from frontier.errors import InputError, quoted, too_many_constraints
@@ -69,7 +69,7 @@ def solve(
     0.1118
     """
     deadline = time.monotonic() + SEARCH_TIME.number(time_limit)
-    plain = plain_frontier(problem, progress)
+    plain = plain_frontier(problem, progress and at_every_step(progress))
     if not problem.limits_holdings:
         return Frontier(problem, *plain)
     search = HoldingsSearch(problem, plain, progress)

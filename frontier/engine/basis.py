@@ -6,12 +6,10 @@ import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.engine import tolerances
+from frontier.engine.kernels.arrays import RunRecord, TableauArrays
+from frontier.engine.kernels.refinement import CHECK_EVERY, MODEST_SIZE
 from frontier.engine.program import Program
-from frontier.engine.tableau import Tableau
-
-# While pivots are large and the solution is small, the residual is measured only this often.
-CHECK_EVERY = 64
-MODEST_SIZE = 30.0
+from frontier.engine.tableau import KernelBase, Tableau
 
 
 class Basis:
@@ -32,6 +30,7 @@ class Basis:
         free: Indices,
         z: Floats,
         cost: Floats,
+        d: Floats | None = None,
         *,
         linear: bool = False,
         careful: bool = False,
@@ -45,7 +44,7 @@ class Basis:
         self._last_product: tuple[Floats, Floats] | None = None
         self.is_free = np.zeros(program.size, dtype=bool)
         self.is_free[free] = True
-        self.restart(z, np.zeros(program.size))
+        self.restart(z, np.zeros(program.size) if d is None else d)
 
     @property
     def free(self) -> Indices:
@@ -129,6 +128,27 @@ class Basis:
         self.restart(z, d)
         return True
 
+    @property
+    def suits_kernel(self) -> bool:
+        """Whether a kernel can take the next step: the state needs no check, or one it can make."""
+        return self._trusted_steps > 0 or self._tableau.is_on_matrix
+
+    def lend(self, run: RunRecord) -> tuple[Floats, Floats, Floats, TableauArrays, KernelBase]:
+        """Give a kernel the state, `fixed_z`, the signs and the tableau, until `take_back`."""
+        run["primal_size"], run["dual_size"] = self.primal_size, self.dual_size
+        run["residual"], run["trusted_steps"] = self.residual, self._trusted_steps
+        run["is_ill_conditioned"] = self._is_ill_conditioned
+        self._state = self._state.copy()  # `optimum` may have given the old one away
+        return self._state, self.fixed_z, self._signs, *self._tableau.lend(run)
+
+    def take_back(self, run: RunRecord, tableau: TableauArrays) -> None:
+        """Go on from where a kernel's run has left the arrays of `lend`."""
+        self.primal_size, self.dual_size = float(run["primal_size"]), float(run["dual_size"])
+        self.residual, self._trusted_steps = float(run["residual"]), int(run["trusted_steps"])
+        self.is_swept = self._signs != 0
+        self._tableau.take_back(run, tableau)
+        self._keep_room()
+
     def _pivot(self, variable: int, column: Floats, step: float, value: float, sign: float) -> None:
         """Free a variable from `value` (sign 1) or fix it there (−1), and update the state.
 
@@ -142,6 +162,9 @@ class Basis:
         self._signs[variable] = swept = self._signs.item(variable) + sign
         self.is_swept[variable] = swept != 0
         self._tableau.pivot(variable, column, sign)
+        self._keep_room()
+
+    def _keep_room(self) -> None:
         if self._tableau.is_full and not self._tableau.make_room(self._signs):
             self._factorise()
 

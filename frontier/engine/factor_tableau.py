@@ -1,15 +1,17 @@
 """The tableau of a factor model, which is never written out."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from frontier.arrays import Floats, Indices
 from frontier.engine import tolerances
+from frontier.engine.kernels.arrays import FactorArrays
 from frontier.engine.program import Program
 from frontier.risk.low_rank import LowRank
 
-FIXED_COST = 1e6  # the overhead of setting up a tableau, counted in numbers read
+FIXED_COST = 2e6  # the overhead of setting up a tableau, counted in numbers read
 
 
 class FactorTableau:
@@ -51,6 +53,27 @@ class FactorTableau:
         size = len(self._inverse)
         cost = FIXED_COST + 10 * program.size + size**2 * (len(free) / 8 + size)
         self.batch = 2 + int(math.sqrt(2 * cost / program.size))
+
+    @cached_property
+    def arrays(self) -> FactorArrays:
+        """This tableau as a kernel takes it."""
+        product = self._risk.product
+        return FactorArrays(
+            inverse=np.ascontiguousarray(self._inverse, float),
+            lead_of=self._lead_of,
+            is_plain=self._is_plain,
+            core=self._core,
+            core_signs=self._core_signs,
+            binding=self._binding,
+            by_gradient=self._by_gradient,
+            specific=self._specific,
+            loadings=self._risk.loadings,
+            root=product.root,
+            common=product.common,
+            full=product.full,
+            places=product.places,
+            values=product.values,
+        )
 
     def row(self, variable: int) -> Floats:
         program, inputs = self._program, np.zeros(self._program.size)
@@ -116,8 +139,14 @@ class FactorTableau:
         if np.count_nonzero(self._specific[assets] <= tolerances.NO_VARIANCE) > known:
             raise np.linalg.LinAlgError("More riskless variables are free than can be determined.")
         matrix = np.zeros((known + len(assets),) * 2)
-        by_lead = self._coefficients(self._leads) * np.sqrt(self._inverse_specific)
-        matrix[:known, :known] = -(by_lead @ by_lead.T)
+        rank, roots = self._rank, np.sqrt(self._inverse_specific)[:, None]
+        by_factor = self._risk.loadings_by_asset.take(self._program.asset_of[self._leads], 0)
+        by_factor *= roots * self._root
+        by_limit = self._program.coefficients[self._binding].take(self._leads, 1).T * roots
+        matrix[:rank, :rank] = -(by_factor.T @ by_factor)
+        matrix[rank:known, rank:known] = -(by_limit.T @ by_limit)
+        matrix[rank:known, :rank] = mixed = -(by_limit.T @ by_factor)
+        matrix[:rank, rank:known] = mixed.T
         matrix[range(self._rank), range(self._rank)] -= self._risk.signs
         if len(assets):
             leads = self._lead_of[assets]

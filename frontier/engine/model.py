@@ -1,13 +1,14 @@
 """The engine's input: a problem as plain arrays, in the user's units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from frontier.arrays import Floats, Indices
+from frontier.arrays import Floats, Indices, greatest, least
 from frontier.engine import tolerances
+from frontier.engine.kernels.arrays import ModelArrays
 from frontier.risk.interface import RiskModel
 
 
@@ -23,6 +24,10 @@ class Model:
 
     `origin` is the benchmark, or zero. The *limits* are the rows, followed by the *distances* from
     the centres.
+
+    The scaled problem has its own units. `mu_shift` is taken off all returns, since with a fixed
+    budget only their differences count. `mu_scale` is their range, `cov_scale` the largest variance
+    of any asset, and `limit_scales` has each limit's largest coefficient.
     """
 
     mu: Floats
@@ -36,26 +41,30 @@ class Model:
     centres: Floats
     radii: Floats
 
-    @cached_property
-    def has_fixed_budget(self) -> bool:
-        return bool(self.row_lower[0] == self.row_upper[0])
+    # What follows from those. Every solve needs it, and it is quicker made at once than on demand.
+    has_fixed_budget: bool = field(init=False)
+    mu_shift: float = field(init=False)
+    mu_scale: float = field(init=False)
+    cov_scale: float = field(init=False)
+    limit_scales: Floats = field(init=False)
+    limit_lower: Floats = field(init=False)
+    limit_upper: Floats = field(init=False)
 
-    @cached_property
-    def mu_shift(self) -> float:
-        """A constant to subtract from all returns: with a fixed budget, only differences count."""
-        return float(self.mu.max()) if self.has_fixed_budget else 0.0
-
-    @cached_property
-    def mu_scale(self) -> float:
-        """The unit of return in the scaled problem: the range of μ, or a floor if that is tiny."""
+    def __post_init__(self) -> None:
+        is_fixed = self.row_lower.item(0) == self.row_upper.item(0)
+        high, low, distances = greatest(self.mu), least(self.mu), len(self.radii)
         # The floor keeps returns that differ by rounding alone from being stretched apart.
-        floor = (1e-3 if self.has_fixed_budget else 1.0) * np.abs(self.mu).max()
-        return float(max(np.ptp(self.mu), floor)) or 1.0
-
-    @cached_property
-    def cov_scale(self) -> float:
-        """The unit of variance in the scaled problem: the largest variance of any asset."""
-        return float(self.cov.diagonal().max()) or 1.0
+        floor = (1e-3 if is_fixed else 1.0) * max(high, -low)
+        sizes = [greatest(np.abs(self.rows[k])) or 1.0 for k in range(len(self.rows))]
+        vars(self).update(
+            has_fixed_budget=is_fixed,
+            mu_shift=high if is_fixed else 0.0,
+            mu_scale=max(high - low, floor) or 1.0,
+            cov_scale=greatest(self.cov.diagonal()) or 1.0,
+            limit_scales=np.array(sizes + [1.0] * distances),
+            limit_lower=np.array(self.row_lower.tolist() + [-math.inf] * distances, float),
+            limit_upper=np.array(self.row_upper.tolist() + self.radii.tolist(), float),
+        )
 
     @cached_property
     def specific_floors(self) -> tuple[float, float]:
@@ -69,9 +78,9 @@ class Model:
         assert risk is not None
         typical = float(np.median(self.cov.diagonal()))
         negligible = tolerances.FLAT * self.cov_scale
-        safe, least = (max(share * typical, negligible) for share in tolerances.SPECIFIC_FLOORS)
-        between = np.count_nonzero((least < risk.specific) & (risk.specific <= safe))
-        return safe, safe if between <= len(risk.signs) else least
+        safe, lowest = (max(share * typical, negligible) for share in tolerances.SPECIFIC_FLOORS)
+        between = np.count_nonzero((lowest < risk.specific) & (risk.specific <= safe))
+        return safe, safe if between <= len(risk.signs) else lowest
 
     @cached_property
     def resolution(self) -> Floats:
@@ -83,19 +92,14 @@ class Model:
             return np.zeros(len(self.mu))
         return np.minimum(self.cov.rounding, tolerances.MOST_NOISE * self.cov.diagonal())
 
-    @cached_property
-    def limit_scales(self) -> Floats:
-        """The largest coefficient of each limit: the rows, then the distances."""
-        sizes = np.abs(self.rows).max(axis=1)
-        return np.concatenate([np.where(sizes > 0, sizes, 1.0), np.ones(len(self.radii))])
-
-    @cached_property
-    def limit_lower(self) -> Floats:
-        return np.concatenate([self.row_lower, np.full(len(self.radii), -np.inf)])
-
-    @cached_property
-    def limit_upper(self) -> Floats:
-        return np.concatenate([self.row_upper, self.radii])
+    @property
+    def arrays(self) -> ModelArrays:
+        """The model as a kernel takes it."""
+        return ModelArrays(
+            *(self.mu.copy(), self.origin.copy(), self.lower.copy(), self.upper.copy()),
+            *(self.rows.copy(), self.centres.copy(), self.limit_lower, self.limit_upper),
+            *(self.limit_scales, self.mu_scale, self.cov_scale),
+        )
 
     def limit_values(self, points: Floats, assets: Indices | slice = slice(None)) -> Floats:
         """Sum what `assets` add to each limit: a row for each portfolio, a column a limit."""

@@ -20,8 +20,10 @@ def without_repeats(model: Model) -> Model:
     An asset is redundant if other unbounded ones repeat it in risk, return and every row. Trading
     it for them changes nothing but noise, which the trace would lever without end.
     """
+    if len(model.radii) or model.cov.rounding is None:
+        return model
     free = np.flatnonzero(np.isinf(model.lower) & np.isinf(model.upper) & (model.resolution > 0))
-    if len(free) < 2 or len(model.radii) or model.cov.rounding is None:
+    if len(free) < 2:
         return model
     volatilities = np.sqrt(model.cov.diagonal()[free])
     block = model.cov.among(free).rows(ALL) / volatilities / volatilities[:, None]
@@ -60,7 +62,7 @@ def refuse_hidden_arbitrage(model: Model, path: Path, shape: Hyperbolas) -> None
 
 def without_dominated_tail(model: Model, path: Path, shape: Hyperbolas) -> tuple[Path, Hyperbolas]:
     """Cut the frontier off above any riskless trade that gives up return to save only noise."""
-    if not model.resolution.any():
+    if model.cov.rounding is None or not model.resolution.any():
         return path, shape
     resolution, variances = model.resolution[path.moving], model.cov.diagonal()[path.moving]
     active = path.bottom - model.origin
@@ -84,6 +86,10 @@ def with_riskless_bottom(model: Model, path: Path, shape: Hyperbolas) -> Hyperbo
     The lowest segment is adjusted so that it still meets its upper corner.
     """
     least, active = shape.variances[-1], path.bottom - model.origin
+    if model.cov.rounding is None and least > tolerances.LAST_DIGITS * model.cov_scale * (
+        1 + active.dot(active)
+    ):
+        return shape  # far above any noise, as nearly every least variance is
     noise = float(model.resolution @ active**2)
     left = _left_by_mending(noise, float(model.cov.diagonal() @ active**2))
     if not 0 < least <= model.noise_floor(active) - noise + left:

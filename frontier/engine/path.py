@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from frontier.arrays import Floats, Indices, Mask
+from frontier.compiled.loading import kernels_are_loaded
 from frontier.engine import tolerances
+from frontier.engine.kernels.corners import keep_corners
 from frontier.engine.model import Model
 
 CELLS_AT_ONCE = 1 << 16  # keeps working arrays in the processor's cache, and memory small
@@ -38,9 +40,22 @@ class Path:
 
     def weights(self, places: Floats) -> Floats:
         """Return the weights of all assets, with a row for each place."""
-        weights = np.tile(self.bottom, (len(places), 1))
+        weights = np.empty((len(places), len(self.bottom)))
+        weights[:] = self.bottom
         for run in runs(len(places), len(self.moving)):
             weights[run, self.moving] = interpolate(self.track, places[run])
+        return weights
+
+    def corner_weights(self) -> Floats:
+        """Return the weights of all assets as a new array, with a row for each row of `track`."""
+        if len(self.moving) == len(self.bottom):
+            return self.track.copy()
+        return self.weights(np.arange(float(len(self.track))))
+
+    def weights_at(self, place: float) -> Floats:
+        """Return the weights of all assets at one place."""
+        weights = self.bottom.copy()
+        weights[self.moving] = _row_at(self.track, place)
         return weights
 
     def knot_of_place(self, place: float) -> float:
@@ -53,8 +68,7 @@ class Path:
 
     def prices(self, knot: float) -> tuple[float, Floats]:
         """Return λ and the limits' multipliers at a fractional knot."""
-        at = np.array([knot])
-        return float(interpolate(self.lambdas, at)[0]), interpolate(self.multipliers, at)[0]
+        return float(_row_at(self.lambdas, knot)), _row_at(self.multipliers, knot).copy()
 
     def down_to(self, corner: int) -> "Path":
         """Return the path cut off at this corner, which then holds down to λ = 0."""
@@ -62,7 +76,7 @@ class Path:
         knots = np.append(np.arange(count), count - 1)
         return replace(
             self,
-            bottom=self.weights(np.array([float(corner)]))[0],
+            bottom=self.weights_at(float(corner)),
             track=self.track[: corner + 1],
             lambdas=np.append(self.lambdas[:count], 0.0),
             places=self.places[knots],
@@ -82,12 +96,21 @@ def interpolate(rows: Floats, places: Floats) -> Floats:
     return result
 
 
+def _row_at(rows: Floats, place: float) -> Floats:
+    """Like `interpolate`, for one place."""
+    above = int(min(max(place, 0.0), len(rows) - 1))
+    row: Floats = rows[above]
+    if place == above or above == len(rows) - 1:
+        return row
+    return np.asarray(row + (place - above) * (rows[above + 1] - row))
+
+
 def runs(count: int, width: int, is_product: bool = False) -> Iterator[slice]:
     """Cut `count` rows into runs that share their ends: each neighbouring pair is in one.
 
     A product with Σ reads all of it for each run, and so takes longer runs.
     """
-    stride = max(CELLS_AT_ONCE // max(width, 1), 256 if is_product else 16)
+    stride = max(CELLS_AT_ONCE // max(width, 1), 256 if is_product else 48)
     for first in range(0, max(count - 1, 1), stride):
         yield slice(first, first + stride + 1)
 
@@ -99,6 +122,11 @@ def from_knots(
 
     `track` has a row for each knot, and is overwritten with the corners. `y` has the multipliers.
     """
+    if kernels_are_loaded():
+        places = np.empty(len(track))
+        lower, upper = map(np.ascontiguousarray, (model.lower, model.upper))
+        first, count, is_open = keep_corners(track, places, bottom, moving, lower, upper)
+        return Path(bottom, moving, track[first : first + count], lambdas, places, y, is_open)
     is_last = np.ones(len(track), dtype=bool)
     for run in runs(len(track), len(moving)):
         rows = track[run]
@@ -150,7 +178,7 @@ def _fractional_index(rising: Floats, value: float) -> float:
 
     Below the first entry, the index is extrapolated.
     """
-    index = max(int(np.searchsorted(rising, value, side="right")) - 1, 0)
+    index = max(int(rising.searchsorted(value, "right")) - 1, 0)
     if index == len(rising) - 1:
         return float(index)
     return index + float((value - rising[index]) / (rising[index + 1] - rising[index]))

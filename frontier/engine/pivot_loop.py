@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 from enum import Enum, auto
+from itertools import count
 
 import numpy as np
 
 from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.basis import Basis
+from frontier.engine.program import Program
 from frontier.engine.progress import Tick
 from frontier.errors import NumericalError
 
@@ -59,15 +61,12 @@ class PivotLoop:
         return np.where(self.is_free, self.current, self.basis.fixed_z)
 
     def steps(self, check: bool = False) -> Iterator[int]:
-        """Count the steps, and update the target before each.
-
-        Raises `NumericalError` at a cap that is far above any real path's length.
-        """
-        for step in range(2000 + 100 * self.program.size):
+        """Count the steps, and update the target before each."""
+        for step in count():
+            refuse_endless(self.program, step)
             self._tick()
             self.update_target(check)
             yield step
-        raise NumericalError("The trace did not end.")
 
     def update_target(self, check: bool = False) -> None:
         """Take the basis's optimum as the target. With `check`, it is refined first."""
@@ -207,6 +206,12 @@ class PivotLoop:
     def _noise(self) -> float:
         """Return the relative size up to which a breach counts as rounding."""
         return max(tolerances.EVENT, 10 * self.basis.residual)
+
+
+def refuse_endless(program: Program, steps: int) -> None:
+    """Raise `NumericalError` at a count of steps that is far above any real path's length."""
+    if steps >= 2000 + 100 * program.size:
+        raise NumericalError("The trace did not end.")
 
 
 def _least(variables: Indices, ratios: Floats) -> Event:

@@ -1,8 +1,11 @@
 """The one form that every constraint takes: equalities over bounded variables."""
 
+from functools import cached_property
+
 import numpy as np
 
-from frontier.arrays import Floats
+from frontier.arrays import Floats, Mask
+from frontier.engine.kernels.arrays import ProgramArrays
 from frontier.engine.model import Model
 
 
@@ -22,26 +25,34 @@ class Program:
         self.limits = len(model.limit_scales)
         self.size = self.pieces + self.limits
 
-        # An asset's first piece carries its weight; the others add to it, from zero.
-        offsets = np.where(np.arange(self.pieces) < self.assets, 0.0, starts)
-        scales = model.limit_scales
-        self.lower = np.concatenate([starts - offsets, model.limit_lower / scales])
-        self.upper = np.concatenate([ends - offsets, model.limit_upper / scales])
+        pieces, scales, linear = self.pieces, model.limit_scales, len(model.rows)
+        self.lower = np.concatenate([starts, model.limit_lower / scales])
+        self.upper = np.concatenate([ends, model.limit_upper / scales])
+        if pieces > self.assets:
+            # An asset's first piece carries its weight; the others add to it, from zero.
+            self.lower[self.assets : pieces] = 0.0
+            self.upper[self.assets : pieces] -= starts[self.assets :]
 
-        linear = len(model.rows)
         self.matrix = np.zeros((self.limits, self.size))
-        self.matrix[:linear, : self.pieces] = model.rows[:, self.asset_of] / scales[:linear, None]
-        self.matrix[:, self.pieces :] = -np.eye(self.limits)
+        self.coefficients = self.matrix[:, :pieces]
+        self.coefficients[:linear] = self.by_piece(model.rows) / scales[:linear, None]
+        self.matrix.ravel()[pieces :: self.size + 1] = -1.0
         self.rhs = np.zeros(self.limits)
-        for row, centre in enumerate(model.centres, linear):
-            signs = np.where(starts >= centre[self.asset_of], 1.0, -1.0)
-            self.matrix[row, : self.pieces] = signs
+        for row in range(linear, self.limits):
+            centre = model.centres[row - linear]
+            self.coefficients[row] = signs = np.where(starts >= centre[self.asset_of], 1.0, -1.0)
             self.rhs[row] = signs[: self.assets] @ centre
 
-        self.coefficients = self.matrix[:, : self.pieces]
-        self.is_slack = np.arange(self.size) >= self.pieces
         self.returns = np.zeros(self.size)
-        self.returns[: self.pieces] = self.by_piece((model.mu - model.mu_shift) / model.mu_scale)
+        self.returns[:pieces] = self.by_piece((model.mu - model.mu_shift) / model.mu_scale)
+        self.arrays = ProgramArrays(
+            *(self.asset_of, self.lower, self.upper, self.matrix, self.rhs, self.returns),
+            *(model.origin.copy(), 1.0 / model.cov_scale),
+        )
+
+    @cached_property
+    def is_slack(self) -> Mask:
+        return np.arange(self.size) >= self.pieces
 
     def by_piece(self, by_asset: Floats) -> Floats:
         """Expand values by asset to values by piece, along the last axis."""
@@ -70,9 +81,9 @@ def _pieces(model: Model) -> tuple[np.ndarray, Floats, Floats]:
     The assets' lowest pieces come first, in the order of the assets.
     """
     count = len(model.mu)
-    asset_of, starts, ends = np.arange(count), model.lower.copy(), model.upper.copy()
-    for centre in model.centres:
-        kinks = centre[asset_of]
+    asset_of, starts, ends = np.arange(count), model.lower, model.upper
+    for row in range(len(model.centres)):
+        kinks = model.centres[row, asset_of]
         cut = np.flatnonzero((starts < kinks) & (kinks < ends))
         asset_of = np.concatenate([asset_of, asset_of[cut]])
         starts = np.concatenate([starts, kinks[cut]])

@@ -16,6 +16,23 @@ Progress = Callable[[int], None]
 Tick = Callable[[], None]
 
 
+def at_every_step(progress: Progress) -> Progress:
+    """Wrap `progress`, so that it is also told of each step in a run that a kernel took at once."""
+    last = Steps(0)
+
+    def report(steps: int) -> None:
+        nonlocal last
+        if isinstance(steps, Steps):
+            for skipped in map(Steps, range(last + 1, steps)):
+                part = (skipped - last) / (steps - last)
+                skipped.share = last.share + part * (steps.share - last.share)
+                progress(skipped)
+            last = steps
+        progress(steps)
+
+    return report
+
+
 class ProgressMeter:
     """Counts a solve's steps and estimates the share done, which never falls.
 

@@ -1,5 +1,8 @@
 """The KKT matrix swept on the free variables: how a state responds to each of its inputs."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from frontier.arrays import Floats
@@ -7,6 +10,7 @@ from frontier.engine import tolerances
 from frontier.engine.explicit_tableau import ExplicitTableau
 from frontier.engine.factor_tableau import FactorTableau
 from frontier.engine.initial_tableau import InitialTableau
+from frontier.engine.kernels.arrays import FactorArrays, RunRecord, TableauArrays
 from frontier.engine.program import Program
 
 # Rank-one terms wait until this many can be added by one matrix product. Adding each at once
@@ -14,6 +18,21 @@ from frontier.engine.program import Program
 BATCH = 96
 # A step on an explicit tableau costs as much as reading this share of its rows.
 STORING_PAYS = 1 / 14
+
+NO_MATRIX = np.zeros((0, 0))
+
+
+class KernelBase(NamedTuple):
+    """A tableau's base for a kernel: Σ or the `factors`, and each `row` that it cannot read."""
+
+    cov: Floats
+    factors: FactorArrays | None
+    row: Callable[[int], Floats] | None
+
+
+def most_unstored(size: int) -> float:
+    """Return the count of swept variables, among this many, from which a stored tableau pays."""
+    return BATCH + STORING_PAYS * size
 
 
 class Tableau:
@@ -32,6 +51,7 @@ class Tableau:
         `scale` turns Σ into H.
         """
         self._program, self._size, self.updates = program, program.size, 0
+        self._count = self._head = 0
         self._kept, self._has_small_divisors = np.ones(program.size), False
         self._base: InitialTableau | ExplicitTableau | FactorTableau
         swept = signs.nonzero()[0]
@@ -54,6 +74,28 @@ class Tableau:
     def is_ill_conditioned(self) -> bool:
         """Whether the tableau was nearly singular when factorised, and so has lost digits."""
         return self._has_small_divisors or self.norm > 1 / tolerances.SMALL_PIVOT
+
+    @property
+    def is_on_matrix(self) -> bool:
+        """Whether the base is Σ itself, held as a matrix that a kernel can read."""
+        is_initial = isinstance(self._base, InitialTableau)
+        return is_initial and self._program.model.cov.dense_matrix() is not None
+
+    def lend(self, run: RunRecord) -> tuple[TableauArrays, KernelBase]:
+        """Give a kernel the terms and the base, until `take_back`."""
+        base, head, run["term_count"] = self._base, self._head, self._count
+        cov = self._program.model.cov.dense_matrix() if isinstance(base, InitialTableau) else None
+        factors = base.arrays if isinstance(base, FactorTableau) else None
+        mix = self._mix[:head, :head].copy(), self._mix.diagonal().copy()
+        arrays = TableauArrays(self._terms, *mix, np.zeros(0, np.intp), self._kept)
+        return arrays, KernelBase(NO_MATRIX if cov is None else cov, factors, base.row)
+
+    def take_back(self, run: RunRecord, arrays: TableauArrays) -> None:
+        """Count the terms that a kernel's run has added."""
+        np.fill_diagonal(self._mix, arrays.diagonal)
+        self.updates += int(run["term_count"]) - self._count
+        self._count = int(run["term_count"])
+        self.is_full = self._count == len(self._terms)
 
     def column(self, variable: int) -> Floats:
         """Return one column of G, as a new array."""
@@ -89,7 +131,7 @@ class Tableau:
 
         Returns False, and changes nothing, if a new tableau would be quicker.
         """
-        base, is_few = self._base, np.count_nonzero(signs) < BATCH + STORING_PAYS * self._size
+        base, is_few = self._base, np.count_nonzero(signs) < most_unstored(self._size)
         if is_few or isinstance(base, FactorTableau):
             return False
         stored = (
@@ -106,4 +148,6 @@ class Tableau:
     def _allocate(self, count: int, room: int) -> None:
         """Allocate the arrays for `count` terms in use, and `room` more."""
         self._terms, self._mix = np.empty((count + room, self._size)), np.zeros((count + room,) * 2)
-        self._count, self.is_full = count, False
+        self._count = count
+        self._head = count  # after its first rows, `mix` is diagonal
+        self.is_full = False

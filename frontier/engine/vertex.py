@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from frontier.arrays import Floats, Indices, frozen
+from frontier.compiled.loading import kernels_are_loaded
 from frontier.engine import tolerances
+from frontier.engine.kernels.top import fill_to_budget
 from frontier.engine.program import Program
 from frontier.engine.progress import Tick
 from frontier.errors import NumericalError
@@ -18,6 +20,7 @@ from frontier.errors import NumericalError
 # Breaks ties in this search alone, so that it cannot stall. The caller finishes on the true cost.
 TIE_BREAK = 1e-9
 REFACTOR_EVERY = 40
+ONE = frozen(np.ones((1, 1)))
 
 
 class Vertex(NamedTuple):
@@ -92,6 +95,9 @@ def _fill_to_budget(program: Program, cost: Floats) -> Vertex | None:
     budget.
     """
     z, row = program.lower.copy(), program.matrix[0]
+    if kernels_are_loaded():
+        free = fill_to_budget(z, program.upper, row, cost[:-1].argsort())
+        return Vertex(np.array([free]), z, ONE) if free >= 0 else None
     if not np.isfinite(z).all():
         return None
     room, left = program.upper - z, -row.dot(z)
@@ -104,7 +110,7 @@ def _fill_to_budget(program: Program, cost: Floats) -> Vertex | None:
         return None
     z[order[:count]] = program.upper[order[:count]]
     z[order[count]] -= row.dot(z)
-    return Vertex(order[count : count + 1], z, np.ones((1, 1)))
+    return Vertex(order[count : count + 1], z, ONE)
 
 
 def _dual_feasible_start(program: Program, cost: Floats) -> tuple[Floats, Floats, Floats]:
