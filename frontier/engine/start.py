@@ -34,12 +34,12 @@ def minimise_linear(program: Program, cost: Floats, tick: Tick) -> tuple[PivotLo
     return _primal_simplex(program, cost, find_vertex(program, cost, tick), tick)
 
 
-def start(program: Program, tick: Tick, careful: bool) -> tuple[PivotLoop, float]:
+def start(program: Program, vertex: Vertex, tick: Tick, careful: bool) -> tuple[PivotLoop, float]:
     """Return a pivot loop at the top of the frontier, with its target at λ = 0, and its λ.
 
-    That λ is over twice the λ of any corner.
+    `vertex` is at or next to the highest return. That λ is over twice the λ of any corner.
     """
-    vertex, bounded = find_vertex(program, cost := -program.returns, tick), True
+    cost, bounded = -program.returns, True
     if not careful and (slope := _clear_reduced_costs(program, cost, vertex)) is not None:
         basis = Basis(program, vertex.free, vertex.z, np.zeros(program.size))
     else:

@@ -68,7 +68,8 @@ def test_so_is_every_problem_whose_tableau_is_stored(problem):
         for name, value in ("BATCH", 2), ("STORING_PAYS", -1):
             patch.setattr(f"frontier.engine.tableau.{name}", value)
         patch.setattr("frontier.engine.explicit_tableau.BLOCK", 3)
-        patch.setattr("frontier.engine.trace.FEW_ASSETS", 0)
+        patch.setattr("frontier.engine.kernels.corners.FEW_ASSETS", 0)
+        patch.setattr("frontier.engine.certified.SMALL_SIZE", 0)
         judge(problem)
 
 
