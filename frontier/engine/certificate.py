@@ -7,13 +7,18 @@ So each knot is checked against what binds over the whole of the stretches on bo
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from frontier.arrays import Floats, Mask, greatest, least
+from frontier.compiled.loading import kernels_are_loaded
+from frontier.compiled.vectors import worse
 from frontier.engine import tolerances
+from frontier.engine.compiled_check import CompiledKnotCheck
 from frontier.engine.fixed_assets import FixedAssetCheck
 from frontier.engine.hyperbolas import Hyperbolas
+from frontier.engine.kernels.certificate import covers_every_lambda
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
 
@@ -87,14 +92,15 @@ def certify(
     the path. `tick` is told what share of the knots is done.
     """
     tolerance, count = tolerances.CERTIFIED, len(path.lambdas)
-    if not _covers_every_lambda(path):
+    if not _covers_every_lambda(path) or (shape and shape.bottom != len(path.track) - 1):
         return Certificate(np.inf, np.inf, tolerance, np.inf)
-    checker = _KnotCheck(model, path, shape or Hyperbolas.along(path, model, model.origin))
-    for knots in runs(count, len(path.moving), is_product=not model.cov.low_rank):
+    check = CompiledKnotCheck if kernels_are_loaded() else _KnotCheck
+    checker = check(model, path, shape or Hyperbolas.along(path, model, model.origin))
+    for knots in runs(count, checker.width, is_product=not model.cov.low_rank):
         tick(knots.start / count)
         checker.check(knots)
     breach, gain, error = (
-        greatest(np.array(found)) for found in (checker.breaches, checker.gains, checker.errors)
+        float(reduce(worse, found)) for found in (checker.breaches, checker.gains, checker.errors)
     )
     return Certificate(breach, gain, tolerance, error)
 
@@ -103,6 +109,7 @@ class _KnotCheck:
     """Checks a path's knots, and collects the residuals of its certificate.
 
     `breaches` are of feasibility, `gains` of optimality, and `errors` of the reported figures.
+    Its working arrays have `width` columns.
 
     The assets that move and the limits are checked alike, as the columns of one table: each has a
     value between two bounds, and a cost that is half its reduced cost, or minus half its price.
@@ -111,7 +118,7 @@ class _KnotCheck:
     def __init__(self, model: Model, path: Path, shape: Hyperbolas) -> None:
         self.model, self.path, self.shape = model, path, shape
         moving, scales = path.moving, model.limit_scales
-        active = path.bottom - model.origin
+        self.width, active = len(moving), path.bottom - model.origin
         self.cov, gradient = model.cov.among(moving), model.cov.times(active)
         self.least_variance = float(gradient.dot(active))
         self.least_size = _length(path.bottom) + _length(model.origin)
@@ -236,6 +243,8 @@ class _KnotCheck:
 def _covers_every_lambda(path: Path) -> bool:
     """Whether λ falls to zero from above the first corner, and the knots visit every corner."""
     lambdas, places = path.lambdas, path.places
+    if kernels_are_loaded():
+        return covers_every_lambda(lambdas, places, len(path.track))
     return bool(
         len(lambdas) > 1
         and lambdas[0] >= 1.5 * lambdas[1]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from frontier.arrays import Floats
+from frontier.compiled.loading import kernels_are_loaded
+from frontier.engine.kernels.figures import ShapeArrays, measure_segments
 from frontier.engine.model import Model
 from frontier.engine.path import Path, runs
 
@@ -41,16 +43,14 @@ class Hyperbolas:
         bottom = path.bottom[moving]
         variances = np.empty(len(track))
         slopes, curvatures = np.empty((2, len(track) - 1))
+        figures = ShapeArrays(_returns(path, model), variances, slopes, curvatures)
+        measure = measure_segments if kernels_are_loaded() else _measure_segments
         for corners in runs(len(track), len(moving), is_product=not cov.low_rank):
-            segments = slice(corners.start, corners.stop - 1)
-            moves = track[corners] - bottom
-            gradients = cov.times(moves)
-            steps = moves[:-1] - moves[1:]
-            curvatures[segments] = np.vecdot(steps, gradients[:-1] - gradients[1:])
-            gradients += bottom_gradient
-            variances[corners] = np.vecdot(moves, gradients) + moves.dot(bottom_gradient)
-            slopes[segments] = np.vecdot(steps, gradients[1:])
-        return cls(_returns(path, model), variances + least, slopes, curvatures)
+            moves = np.subtract(track[corners], bottom, order="C")
+            gradients = np.ascontiguousarray(cov.times(moves))
+            measure(figures, corners.start, moves, gradients, bottom_gradient)
+        variances += least
+        return cls(*figures)
 
     @classmethod
     def from_lambdas(cls, path: Path, model: Model) -> "Hyperbolas":
@@ -89,6 +89,12 @@ class Hyperbolas:
             self.slopes[segments],
             self.curvatures[segments],
         )
+
+    @property
+    def arrays(self) -> ShapeArrays:
+        """The figures as a kernel takes them."""
+        figures = self.returns, self.variances, self.slopes, self.curvatures
+        return ShapeArrays(*map(np.ascontiguousarray, figures))
 
     @property
     def bottom(self) -> int:
@@ -158,6 +164,21 @@ class Hyperbolas:
         if self.bottom == 0 or target <= falling[-1]:
             return None
         return max(int(np.count_nonzero(falling >= target)) - 1, 0)
+
+
+def _measure_segments(
+    shape: ShapeArrays, first: int, moves: Floats, gradients: Floats, bottom_gradient: Floats
+) -> None:
+    """Write the variances above the least, the slopes and the curvatures, from corner `first` on.
+
+    `moves` are the corners' from the bottom. `gradients` has Σ times each, and is overwritten.
+    """
+    corners, segments = slice(first, first + len(moves)), slice(first, first + len(moves) - 1)
+    steps = moves[:-1] - moves[1:]
+    shape.curvatures[segments] = np.vecdot(steps, gradients[:-1] - gradients[1:])
+    gradients += bottom_gradient
+    shape.variances[corners] = np.vecdot(moves, gradients) + moves.dot(bottom_gradient)
+    shape.slopes[segments] = np.vecdot(steps, gradients[1:])
 
 
 def _returns(path: Path, model: Model) -> Floats:

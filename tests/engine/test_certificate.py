@@ -100,6 +100,7 @@ def test_returns_out_of_order_are_rejected_smoothed_or_not():
 def test_a_failed_trace_is_repeated_carefully_and_then_refused(monkeypatch):
     problem = PROBLEMS["bounds"]
     right = frontier.solve(problem).corners
+    monkeypatch.setattr(certified, "SMALL_SIZE", 0)
 
     def faulty_unless_careful(model, progress, careful):
         path = trace(model, progress, careful)
