@@ -592,7 +592,7 @@ class Frontier:
 
     def _measured_weights(self, place: float, active: bool) -> Floats:
         """The weights whose risk is measured at a place: less the benchmark's, if `active`."""
-        weights: Floats = self.path.weights(np.array([float(place)]))[0]
+        weights: Floats = self.path.weights_at(float(place))
         return weights - self.problem.model.origin if active else weights
 
     def _checked_target(

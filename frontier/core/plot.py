@@ -160,7 +160,7 @@ def _line_trace(curve: PlottedFrontier, places: Floats, points: Floats) -> Plotl
     texts = [
         ""
         if np.isnan(place)
-        else _hover_text(curve.problem, name, point, curve.path.weights(np.array([place]))[0])
+        else _hover_text(curve.problem, name, point, curve.path.weights_at(place))
         for place, point in zip(places, points, strict=True)
     ]
     line = {"color": COLOURS["accent"], "width": 2.5, "simplify": False}

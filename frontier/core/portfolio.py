@@ -80,7 +80,7 @@ class Portfolio:
     @property
     def vector(self) -> Floats:
         """The weights as an array. It is not cached: there may be 10,000 dots of 10,000 assets."""
-        weights: Floats = self._path.weights(np.array([self.place]))[0]
+        weights: Floats = self._path.weights_at(self.place)
         return weights
 
     @cached_property

@@ -16,8 +16,9 @@ from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
 from frontier.search.candidate_sets import CandidateSets
 from frontier.search.heuristics import rounded
+from frontier.search.kernels.curves import UNBOUNDED
 from frontier.search.relaxation import LegDecisions, Relaxation
-from frontier.search.variance_curve import UNBOUNDED, VarianceCurve, VarianceTolerance, region_below
+from frontier.search.variance_curve import VarianceCurve, VarianceTolerance, region_below
 
 # A bound this near the best variance is pruned. It is wider than the envelope's tolerance, so that
 # a set which the envelope turned down is pruned too.
@@ -65,7 +66,7 @@ class SearchTree:
         self._sets, self._legs, self._best = sets, sets.legs, sets.best
         self._span, self._progress = span, progress
         # The floor lets a riskless leg that the relaxation holds rank above one that it does not.
-        self._variances = sets.legs.risk.diagonal()[:-1] + 1e-6 * sets.legs.original.cov_scale
+        self._variances = sets.legs.variances + 1e-6 * sets.legs.original.cov_scale
         self._heap: list[tuple[float, int, int, Node]] = []
         self._unproven: list[Node] = []  # sets that the engine could not certify
         self._order, self._top = count(), sets.best.top
@@ -167,7 +168,7 @@ class SearchTree:
         path, shape, _ = traced
         far = 1e3 * (1 + abs(shape.returns[0] / self._best.scales.returns))
         target = min(node.scaled_return, far) * self._best.scales.returns
-        weights = path.weights(np.array([shape.place_of_return(target, path.open_top)]))[0]
+        weights = path.weights_at(shape.place_of_return(target, path.open_top))
         sizes = self._legs.sizes(self._legs.by_asset(weights) if by_leg else weights)
         node.used = np.flatnonzero(sizes)
         node.sizes = sizes[node.used]

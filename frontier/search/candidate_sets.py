@@ -13,8 +13,9 @@ from frontier.engine.vertex import NoVertexError
 from frontier.errors import NumericalError
 from frontier.search.envelope import Envelope, SetFrontier
 from frontier.search.heuristics import rounded, swaps
+from frontier.search.kernels.curves import SLIVER, UNBOUNDED
 from frontier.search.legs import Legs
-from frontier.search.variance_curve import SLIVER, UNBOUNDED, AxisScales
+from frontier.search.variance_curve import AxisScales
 
 SWAPS_TRIED = 4  # at one return, before it counts as the best nearby
 SWAPS_AT_THE_TOP = 20  # where the estimate is only of first order
@@ -62,7 +63,7 @@ class CandidateSets:
         corners = np.arange(float(len(path.track)))
         for target in returns.tolist():
             place = shape.place_of_return(target, path.open_top)
-            sizes = legs.sizes(path.weights(np.array([place]))[0])
+            sizes = legs.sizes(path.weights_at(place))
             # Spare slots go to the legs that nearby corners hold.
             closeness = 1 / (1 + np.abs(corners - place)) ** 4
             nearby = path.bottom.copy()

@@ -8,8 +8,8 @@ import numpy as np
 
 from frontier.arrays import Indices
 from frontier.engine.certified import CertifiedTrace
+from frontier.search.kernels.curves import UNBOUNDED
 from frontier.search.variance_curve import (
-    UNBOUNDED,
     AxisScales,
     VarianceCurve,
     VarianceTolerance,

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from frontier.arrays import Floats, Indices
+from frontier.compiled.loading import kernels_are_loaded
 from frontier.engine.tolerances import CERTIFIED, FEASIBLE
 from frontier.search.envelope import SetFrontier
+from frontier.search.kernels.swaps import RIDGE, STIFFNESS, SwapTerms, write_changes
 from frontier.search.legs import Legs
-
-# In units of the largest variance: what the estimate of a swap charges for breaking a limit, and
-# adds to every variance so that a singular Σ has an inverse.
-STIFFNESS, RIDGE = 1e3, 1e-8
 
 
 def rounded(legs: Legs, sizes: Floats, next_best: Floats) -> Indices:
@@ -43,7 +41,9 @@ def swaps(legs: Legs, candidate: SetFrontier, target: float) -> Iterator[Indices
     held = candidate.held
     changes = _variance_changes(legs, candidate, target)
     changes[:, held] = np.inf
-    changes[np.append(legs.required[held], len(held) >= legs.most)] = np.inf
+    changes[:-1][legs.required[held]] = np.inf
+    if len(held) >= legs.most:
+        changes[-1] = np.inf
     opposites, positions = legs.opposites[held], np.arange(len(held))
     reversals = changes[positions, opposites]
     changes[:, opposites] = np.inf
@@ -53,7 +53,7 @@ def swaps(legs: Legs, candidate: SetFrontier, target: float) -> Iterator[Indices
         changes.flat[best] = np.inf
         leaving, entering = divmod(int(best), legs.count + 1)
         others = held[positions != leaving]
-        yield np.sort(np.append(others, entering)) if entering < legs.count else others
+        yield np.sort(np.concatenate([others, [entering]])) if entering < legs.count else others
 
 
 def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floats:
@@ -66,19 +66,31 @@ def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floa
     count, linear, scale = len(held), len(model.rows), model.cov_scale
     place = shape.place_of_return(target, path.open_top)
     lam, prices = path.prices(path.knot_of_place(place) if target < np.inf else 0.0)
-    weights = path.weights(np.array([place]))[0]
+    weights = path.weights_at(place)
     rows = np.empty((count + 1, legs.count + 1))
-    legs.risk.copy_rows(np.append(held, legs.count), rows)
-    slopes = (2 * weights @ rows - lam * legs.mu + prices[:linear] @ legs.rows) / scale
-    x, distance_prices = weights[:-1], prices[linear:] / scale
+    legs.risk.copy_rows(np.concatenate([held, [legs.count]]), rows)
+    slopes = (2 * weights.dot(rows) - lam * legs.mu + prices[:linear].dot(legs.rows)) / scale
 
-    binding = np.append(model.has_fixed_budget or prices[0] != 0, prices[1:linear] != 0)
+    binding = prices[:linear] != 0
+    binding[0] |= model.has_fixed_budget
     kept = [legs.rows[binding] / model.limit_scales[:linear][binding, None]]
     kept += [legs.mu[None] / model.mu_scale] if lam > 0 and target < np.inf else []
-    columns = np.vstack([rows[:-1] / scale, *kept])[:, :-1]
-    variances = legs.risk.diagonal()[:-1] / scale + RIDGE
+    columns = np.concatenate([rows[:-1] / scale, *kept])[:, :-1].copy()
+    terms = SwapTerms(
+        *(held.copy(), weights[:-1], columns, slopes[:-1], legs.variances / scale),
+        *(legs.lower, legs.upper, legs.signs, legs.centres[:, :-1].copy(), prices[linear:] / scale),
+    )
+    changes = np.empty((count + 1, legs.count + 1))
+    (write_changes if kernels_are_loaded() else _second_order_changes)(changes, terms)
+    return changes
+
+
+def _second_order_changes(changes: Floats, terms: SwapTerms) -> None:
+    """Write the estimates of `_variance_changes`, from one inverse of the set's KKT matrix."""
+    held, x, columns, slopes, variances, lower, upper, signs, centres, distance_prices = terms
+    count, variances = len(held), variances + RIDGE
     # A weight on a bound gives way less readily.
-    is_on_bound = np.minimum(x - legs.lower[held], legs.upper[held] - x) < CERTIFIED
+    is_on_bound = np.minimum(x - lower[held], upper[held] - x) < CERTIFIED
     damping = is_on_bound * variances[held]
     kkt = np.diag(np.append(damping + RIDGE, np.full(len(columns) - count, -1 / STIFFNESS)))
     kkt[:, :count] += columns[:, held]
@@ -90,13 +102,11 @@ def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floa
     exit_curvatures = np.append(1 / inverse.diagonal()[:count], 0.0)[:, None]
     x = np.append(x, 0.0)[:, None]
     moves = np.pad(moves[:count], ((0, 1), (0, 0)))
-    centres = legs.centres[:, :-1]
-    entry = slopes[:-1] + distance_prices @ np.where(centres != 0, -legs.signs, legs.signs)
+    entry = slopes + distance_prices @ np.where(centres != 0, -signs, signs)
     sizes = (moves * x * exit_curvatures - entry / 2) / (curvatures + moves**2 * exit_curvatures)
-    np.clip(sizes, legs.lower, legs.upper, out=sizes)
-    changes = np.empty((count + 1, legs.count + 1))
+    np.clip(sizes, lower, upper, out=sizes)
     changes[:, :-1] = (
-        sizes * (slopes[:-1] + curvatures * sizes) + exit_curvatures * (x - moves * sizes) ** 2
+        sizes * (slopes + curvatures * sizes) + exit_curvatures * (x - moves * sizes) ** 2
     )
     changes[:, -1:] = exit_curvatures * x**2
     x = x[:-1, 0]
@@ -104,4 +114,3 @@ def _variance_changes(legs: Legs, candidate: SetFrontier, target: float) -> Floa
     for price, centre in zip(distance_prices, centres, strict=True):
         changes[:, :-1] += price * (np.abs(sizes - centre) - np.abs(centre))
         changes[:-1] += price * (np.abs(centre[held]) - np.abs(x - centre[held]))[:, None]
-    return changes

@@ -13,8 +13,9 @@ from frontier.engine.hyperbolas import Hyperbolas
 from frontier.engine.model import Model
 from frontier.engine.path import Path, interpolate, runs
 from frontier.search.envelope import IMPROVEMENT, Envelope, SetFrontier
+from frontier.search.kernels.curves import UNBOUNDED
 from frontier.search.legs import HoldingLimits, Legs
-from frontier.search.variance_curve import UNBOUNDED, is_sliver
+from frontier.search.variance_curve import is_sliver
 
 
 class _Stretch(NamedTuple):

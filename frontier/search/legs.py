@@ -17,6 +17,7 @@ from frontier.risk.dense import Covariance
 from frontier.risk.interface import ALL, RiskModel
 
 MOST_DENSE = 600  # legs, up to which their covariances are kept as a matrix
+ANCHOR = np.ones(1)
 
 
 class HoldingLimits(NamedTuple):
@@ -57,6 +58,7 @@ class Legs:
         self.centres = np.pad(centres, ((0, 0), (0, 1)), constant_values=1.0)
         self.radii = model.radii - np.abs(model.centres).sum(axis=1) + np.abs(centres).sum(axis=1)
         self.risk = self.risk_with_unshared(np.zeros(self.count))
+        self.variances = self.risk.diagonal()[:-1]
 
     def risk_with_unshared(self, separable: Floats) -> RiskModel:
         """Build the legs' risk model, with `separable` taken off the covariance of opposite legs.
@@ -72,14 +74,14 @@ class Legs:
 
     def of_set(self, held: Indices) -> Model:
         """Build the model of one set: these legs alone, each of them held, and the anchor."""
-        kept = np.append(held, self.count)
+        kept = np.concatenate([held, [self.count]])
         left = np.abs(self.centres).sum(axis=1) - np.abs(self.centres[:, kept]).sum(axis=1)
         return Model(
             self.mu[kept],
             self.risk.among(kept),
             np.zeros(len(kept)),
-            np.append(self.lower[held], 1.0),
-            np.append(self.upper[held], 1.0),
+            np.concatenate([self.lower[held], ANCHOR]),
+            np.concatenate([self.upper[held], ANCHOR]),
             self.rows[:, kept],
             self.original.row_lower,
             self.original.row_upper,
@@ -111,6 +113,9 @@ class _LegRisk:
     unshared: Floats
     rounding: None = None
     low_rank: None = None
+
+    def dense_matrix(self) -> None:
+        return None
 
     def diagonal(self) -> Floats:
         return np.append(self.cov.diagonal()[self.asset_of], self.border[-1])

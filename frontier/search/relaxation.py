@@ -1,15 +1,20 @@
 """A convex model whose frontier is nowhere above that of any set that a node still allows."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from frontier.arrays import Floats, Indices, Mask
+from frontier.arrays import Floats, Indices, Mask, greatest
+from frontier.compiled.loading import kernels_are_loaded
 from frontier.engine.model import Model
 from frontier.risk.dense import Covariance
 from frontier.risk.interface import ALL, RiskModel
+from frontier.search.kernels.nodes import write_penalised
 from frontier.search.legs import Legs
+
+NO_LEG = np.zeros(1, bool)  # the anchor, which is neither held nor open
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +52,14 @@ class Relaxation:
         self._legs, self.separable = legs, separable
         self._risk = legs.risk_with_unshared(separable)
         self._roots = np.append(np.sqrt(separable) * legs.signs, 0.0)
-        self._open_lower = np.where(legs.signs > 0, 0.0, legs.lower)
-        self._open_upper = np.where(legs.signs > 0, legs.upper, 0.0)
-        self._caps = np.where(legs.signs > 0, legs.upper, legs.lower)
+        # The bounds of a leg that is dropped, open or held, and last those of the anchor.
+        is_long, ends = legs.signs > 0, np.array([legs.lower, legs.upper])
+        by_state = [np.zeros(ends.shape), np.where([~is_long, is_long], ends, 0.0), ends]
+        self._bounds = np.pad(by_state, ((0, 0), (0, 0), (0, 1)), constant_values=1.0)
+        self._origin, self._caps = (
+            np.zeros(legs.count + 1),
+            np.append(np.where(is_long, legs.upper, legs.lower), 1.0),
+        )
         # How far below zero the penalised variance from a benchmark can fall, for each free slot.
         self._offset_per_slot = float(
             (separable * legs.original.origin[legs.asset_of] ** 2).max(initial=0.0)
@@ -62,7 +72,7 @@ class Relaxation:
     def penalty(self, decisions: LegDecisions, sizes: Floats) -> float:
         """Return what the penalised matrix adds to the variance of legs of these sizes."""
         risks = np.abs(self._roots[:-1]) * sizes * decisions.open
-        return float(risks.sum() ** 2 / self.free_slots(decisions) - risks @ risks)
+        return float(risks.sum() ** 2 / self.free_slots(decisions) - risks.dot(risks))
 
     def model(self, decisions: LegDecisions, penalised: bool) -> tuple[Model, float]:
         """Build a node's relaxed model, with the `penalised` matrix or the plain one.
@@ -71,20 +81,24 @@ class Relaxation:
         """
         legs = self._legs
         free_slots = self.free_slots(decisions)
-        held, still_open = decisions.held, decisions.open
+        held, still_open = (
+            np.concatenate([one, NO_LEG]) for one in (decisions.held, decisions.open)
+        )
         risk, offset = self._risk, 0.0
         if penalised:
             offset = free_slots * self._offset_per_slot
-            roots = self._roots * np.append(still_open, False)
+            roots = self._roots * still_open
             shift = -(roots**2)
             shift[-1] = offset
-            risk = _PenalisedRisk(risk, shift, roots / np.sqrt(free_slots))
+            risk = _penalised(risk, shift, roots / math.sqrt(free_slots))
+        dropped, opened, chosen = self._bounds
+        lower, upper = np.where(still_open, opened, np.where(held, chosen, dropped))
         model = Model(
             legs.mu,
             risk,
-            np.zeros(legs.count + 1),
-            np.append(np.where(still_open, self._open_lower, np.where(held, legs.lower, 0.0)), 1.0),
-            np.append(np.where(still_open, self._open_upper, np.where(held, legs.upper, 0.0)), 1.0),
+            self._origin,
+            lower,
+            upper,
             legs.rows,
             legs.original.row_lower,
             legs.original.row_upper,
@@ -98,10 +112,11 @@ class Relaxation:
 
         A leg takes up at least its weight over its cap of one slot.
         """
-        shares = np.append(still_open / self._caps, 0.0)
+        shares = still_open / self._caps
         is_long_only = self._legs.signs[-1] > 0
-        most = shares.max() * model.row_upper[0] if is_long_only and shares.any() else np.inf
-        if min(most, np.count_nonzero(shares)) <= free_slots:
+        count = np.count_nonzero(shares)
+        most = greatest(shares) * model.row_upper[0] if is_long_only and count else np.inf
+        if min(most, count) <= free_slots:
             return model
         return replace(
             model,
@@ -109,6 +124,15 @@ class Relaxation:
             row_lower=np.append(model.row_lower, -np.inf),
             row_upper=np.append(model.row_upper, free_slots),
         )
+
+
+def _penalised(base: RiskModel, shift: Floats, roots: Floats) -> RiskModel:
+    """Return `base` + diag(`shift`) + `roots` `roots`', as a matrix if `base` is one."""
+    if not kernels_are_loaded() or (matrix := base.dense_matrix()) is None:
+        return _PenalisedRisk(base, shift, roots)
+    penalised = np.empty(matrix.shape)
+    write_penalised(penalised, matrix, shift, roots)
+    return Covariance(penalised)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +144,9 @@ class _PenalisedRisk:
     roots: Floats
     rounding: None = None
     low_rank: None = None
+
+    def dense_matrix(self) -> None:
+        return None
 
     def diagonal(self) -> Floats:
         return self._diagonal

@@ -15,10 +15,11 @@ from frontier.risk.interface import ALL
 from frontier.risk.separable import SAFETY, separable_variances
 from frontier.search.branch_and_bound import SearchTree
 from frontier.search.candidate_sets import CandidateSets
+from frontier.search.kernels.curves import UNBOUNDED
 from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.relaxation import Relaxation
 from frontier.search.staged_rounding import round_by_stages
-from frontier.search.variance_curve import UNBOUNDED, AxisScales, VarianceCurve
+from frontier.search.variance_curve import AxisScales, VarianceCurve
 
 FIRST_ROUNDINGS, STAGED_EVERY = 13, 2
 # Swaps have the first second to themselves, so that a small search takes the same course on any
@@ -83,7 +84,10 @@ class Search:
         self._first_sets[:0] = [np.flatnonzero(self.legs.sizes(weights)) for weights in portfolios]
 
     def steps(self, deadline: float) -> Iterator[None]:
-        """Yield after each step, until the proof is done or `time.monotonic` passes `deadline`."""
+        """Yield after each step, until the proof is done or `time.monotonic` passes `deadline`.
+
+        With an infinite deadline, swaps always come first, and the clock decides nothing.
+        """
         self._deadline = deadline
         try:
             while not self.tree.is_done:
@@ -103,7 +107,7 @@ class Search:
             self._swaps = self.sets.improvements()
         spent, started = self._spent, time.monotonic()
         is_due = spent["tree"] < TREE_SHARE * (spent["swaps"] + spent["tree"] - HEAD_START)
-        if self._swaps is None or is_due:
+        if self._swaps is None or (is_due and self._deadline < math.inf):
             self._strengthen_relaxation()
             self.tree.step()
             spent["tree"] += time.monotonic() - started

@@ -34,7 +34,7 @@ def round_by_stages(
             path, shape, _ = certified(relaxation.model(decisions, penalised=False)[0], progress)
         except (NoVertexError, NumericalError, ArbitrageError):
             break
-        weights = path.weights(np.array([shape.place_of_return(target, path.open_top)]))[0]
+        weights = path.weights_at(shape.place_of_return(target, path.open_top))
         sizes = legs.sizes(legs.by_asset(weights))
         yield
         if (next_decisions := _next_stage(legs, decisions, sizes)) is None:

@@ -9,15 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from frontier.arrays import Floats, Indices, Mask
-from frontier.engine import tolerances
+from frontier.compiled.loading import kernels_are_loaded
 from frontier.engine.hyperbolas import Hyperbolas
+from frontier.search.kernels import curves
+from frontier.search.kernels.curves import SLIVER, UNBOUNDED
 
-UNBOUNDED = 1e30  # a return that stands for "without end"
 UNREACHABLE = 1e100  # the variance at returns that no portfolio earns
-# A cell this narrow, relative to its return, lies between two returns that are tied.
-SLIVER = 2 * tolerances.TIE
-# Endless cells whose coefficients are this close run side by side, and never cross.
-PARALLEL = 1e-11
 
 
 class VarianceTolerance(NamedTuple):
@@ -25,9 +22,6 @@ class VarianceTolerance(NamedTuple):
 
     relative: float
     absolute: float
-
-
-TANGENCY = VarianceTolerance(1e-13, 1e-16)
 
 
 class AxisScales(NamedTuple):
@@ -49,6 +43,10 @@ class VarianceCurve:
 
     cells: Floats
 
+    def __post_init__(self) -> None:
+        # Kernels need C order, and a node must not keep alive the wider array that it was cut from.
+        object.__setattr__(self, "cells", self.cells.copy())
+
     @classmethod
     def unreachable(cls) -> "VarianceCurve":
         """Return the curve on which no portfolio earns any return."""
@@ -59,6 +57,11 @@ class VarianceCurve:
         cls, shape: Hyperbolas, open_top: bool, scales: AxisScales, offset: float = 0.0
     ) -> "VarianceCurve":
         """Build a frontier's curve: the least variance for each return or more, less `offset`."""
+        if kernels_are_loaded():
+            cells = np.empty((6, len(shape.returns)))
+            return cls(
+                cells[:, : curves.write_cells(cells, *shape.arrays, *scales, offset, open_top)]
+            )
         returns = shape.returns[::-1] / scales.returns
         levels = (shape.variances[::-1] - offset) / scales.variance
         cells = np.zeros((6, len(returns)))
@@ -99,6 +102,9 @@ class VarianceCurve:
 
     def within(self, other: "VarianceCurve") -> "VarianceCurve":
         """Restrict the curve to the returns that `other` covers."""
+        if kernels_are_loaded():
+            cells = np.empty((6, len(self) + len(other)))
+            return VarianceCurve(cells[:, : curves.write_within(cells, self.cells, other.cells)])
         breaks = other.lows[1:] != other.highs[:-1]
         lows, highs = other.lows[np.append(True, breaks)], other.highs[np.append(breaks, True)]
         cells = self.cut(np.concatenate([lows, highs]))[0].cells
@@ -125,6 +131,10 @@ def region_below(
 
     The result's cells end at the exact crossings. `reference` must cover every return.
     """
+    if kernels_are_loaded():
+        found = np.empty((8, 3 * (len(curve) + len(reference))))
+        count = curves.write_region_below(found, curve.cells, reference.cells, *tolerance)
+        return RegionBelow(VarianceCurve(found[:6, :count]), found[6, :count], found[7, :count])
     if not len(curve):
         return RegionBelow(curve, np.zeros(0), np.zeros(0))
     curve = curve.cut(reference.highs)[0]
@@ -132,7 +142,7 @@ def region_below(
     difference = above - below
     if curve.cells[1, -1] == UNBOUNDED:
         sizes = above[2, -1] * (1 + abs(starts[-1])) + abs(above[1, -1]), above[2, -1]
-        difference[1:, -1] *= np.abs(difference[1:, -1]) > PARALLEL * np.array(sizes)
+        difference[1:, -1] *= np.abs(difference[1:, -1]) > curves.PARALLEL * np.array(sizes)
     if len(crossings := _crossings(curve, starts, difference, above[0])):
         curve = curve.cut(crossings)[0]
         starts, below, above = _terms(curve, reference)
@@ -168,7 +178,7 @@ def _crossings(curve: VarianceCurve, starts: Floats, difference: Floats, levels:
     steps, (level, slope, curvature) = roots[which, cells], difference[:, cells]
     ends = np.where(steps < widths[cells] / 2, 0.0, widths[cells])
     near = np.array([ends, (ends + steps) / 2])
-    touch = TANGENCY.relative * levels[cells] + TANGENCY.absolute
+    touch = curves.TOUCH_SHARE * levels[cells] + curves.TOUCH_PART
     is_real = (np.abs(level + near * (slope + near * curvature)) > touch).any(axis=0)
     return np.asarray((starts[cells] + steps)[is_real])
 

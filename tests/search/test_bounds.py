@@ -9,9 +9,10 @@ from frontier.risk.interface import ALL
 from frontier.risk.separable import separable_variances
 from frontier.search import branch_and_bound, search
 from frontier.search import legs as legs_module
+from frontier.search.kernels.curves import UNBOUNDED
 from frontier.search.legs import HoldingLimits, Legs
 from frontier.search.relaxation import LegDecisions, Relaxation
-from frontier.search.variance_curve import UNBOUNDED, VarianceCurve, VarianceTolerance, region_below
+from frontier.search.variance_curve import VarianceCurve, VarianceTolerance, region_below
 
 
 def parabola(level, slope, bend, low=0.0, high=1.0):
