@@ -22,7 +22,7 @@ def refuse_evident_conflicts(problem: Problem) -> None:
     model = problem.model
     pairs = (True, model.lower, model.upper), (False, model.limit_lower, model.limit_upper)
     for is_bound, lower, upper in pairs:
-        for number in np.flatnonzero(lower > upper)[:1].tolist():
+        for number in (lower > upper).nonzero()[0][:1].tolist():
             low, high = Side(is_bound, number, False), Side(is_bound, number, True)
             raise InfeasibleError(
                 f"{_capitalised(_described(problem, low))} is above {_described(problem, high)}. "

@@ -137,7 +137,7 @@ def finite(values: object, names: Sequence[str], what: str, absent: float | None
 
 def refuse_where(wrong: np.ndarray, names: Sequence[str], complaint: str) -> None:
     """Raise `InputError` with the complaint and the names of the assets marked `wrong`, if any."""
-    if wrong.any():
+    if np.count_nonzero(wrong):
         culprits = quoted(names[index] for index in np.flatnonzero(wrong).tolist())
         raise InputError(f"{complaint} for {culprits}. Give a finite number.")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import warnings
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -219,14 +219,26 @@ class Problem:
             if len(renamed) != len(self.names):
                 raise InputError(f"names has {len(renamed)} names for {len(self.names)} assets.")
         counts = None if "current" in changes else self.current_shares
-        return quiet_problem(**(arguments | changes), source=self.source, current_shares=counts)
+        problem = Problem.__new__(Problem)
+        kept = {"source": self.source, "current_shares": counts}
+        problem._fill(
+            arguments | changes | kept, () if "names" in changes else arguments.keys() - changes
+        )
+        return problem
 
-    def _fill(self, given: Mapping[str, Any]) -> None:
-        """Check and align the `given` arguments, and set the attributes."""
+    def _fill(self, given: Mapping[str, Any], checked: Container[str] = ()) -> None:
+        """Check and align the `given` arguments, and set the attributes.
+
+        Those that are `checked` come from a problem of the same assets.
+        """
         if given["mu"] is None:
             raise InputError(NO_RETURNS)
+
+        def check(name: str, how: Callable[..., Any], *arguments: Any) -> Any:
+            return given[name] if name in checked else how(given[name], *arguments)
+
         cov, rows = given["cov"], given["constraints"]
-        assets, budget = _asset_names(given["names"], given["mu"], cov), as_budget(given["budget"])
+        assets, budget = check("names", _asset_names, given["mu"], cov), check("budget", as_budget)
         if isinstance(rows, Constraint):
             rows = [rows]
         mandates = {name: MANDATES[name] for name in MANDATE_ARGUMENTS}
@@ -235,13 +247,13 @@ class Problem:
                 raise mandate.without_weights()
         fields: dict[str, Any] = {
             "names": assets,
-            "mu": labels.finite(given["mu"], assets, "mu"),
-            "lower": _bounds(given["lower"], assets, "lower", -math.inf),
-            "upper": _bounds(given["upper"], assets, "upper", math.inf),
+            "mu": check("mu", labels.finite, assets, "mu"),
+            "lower": check("lower", _bounds, assets, "lower", -math.inf),
+            "upper": check("upper", _bounds, assets, "upper", math.inf),
             "current": _portfolio(given["current"], assets, "current", budget),
             "benchmark": _portfolio(given["benchmark"], assets, "benchmark", budget),
             "budget": budget,
-            **{name: mandate.limit(given[name]) for name, mandate in mandates.items()},
+            **{name: check(name, mandate.limit) for name, mandate in mandates.items()},
         }
         if isinstance(cov, FactorModel):
             cov = factor_model.aligned(cov, assets, given.get("repair", False))
@@ -275,8 +287,9 @@ class Problem:
     def model(self) -> Model:
         """The problem as the engine takes it: plain arrays, with the budget as the first row."""
         count, (least, most) = len(self.names), budget_ends(self.budget)
-        distances = self._distances
-        rows = self.constraints
+        distances, rows = self._distances, self.constraints
+        ends = np.array([(least, most), *((row.lower, row.upper) for row in rows)]).T
+        row_lower, row_upper = ends + self._levels if rows else ends
         return Model(
             mu=self.mu,
             cov=self.risk_model,
@@ -284,18 +297,18 @@ class Problem:
             lower=self.lower,
             upper=self.upper,
             rows=np.array([np.ones(count), *(row.coefficients for row in rows)]),
-            row_lower=np.array([least, *(row.lower for row in rows)]) + self._levels,
-            row_upper=np.array([most, *(row.upper for row in rows)]) + self._levels,
+            row_lower=row_lower,
+            row_upper=row_upper,
             centres=np.array([distance.centre for distance in distances]).reshape(-1, count),
             radii=np.array([distance.limit / distance.factor for distance in distances]),
         )
 
-    @cached_property
+    @property
     def _levels(self) -> list[float]:
         """For each row, the benchmark's value that its limits are measured from, or else 0."""
         return [0.0, *(limits.level_of(row, self.benchmark) for row in self.constraints)]
 
-    @cached_property
+    @property
     def _distances(self) -> list[DistanceLimit]:
         """The mandates that limit the distance of the weights from some portfolio."""
         distances = []

@@ -97,17 +97,20 @@ def _factor_estimate(
 
 def _weights(count: int, halflife: float | None, ages: Floats | None) -> Floats:
     """Weight the periods equally, or exponentially by age, to a total of 1."""
+    if halflife is None:
+        return np.full(count, 1 / count)
     ages = np.arange(count, dtype=float)[::-1] if ages is None else ages - ages.min()
-    weights = np.ones(count) if halflife is None else 0.5 ** (ages / halflife)
+    weights = 0.5 ** (ages / halflife)
     return np.asarray(weights / weights.sum())
 
 
 def _centred(returns: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Give the weighted means, and the returns' deviations from them."""
-    mu = weights @ returns
+    mu = weights.dot(returns)
     deviations = returns - mu
     # A constant return has no risk, whatever rounding did to its mean.
-    deviations[:, np.ptp(returns, axis=0) == 0] = 0.0
+    if len(alike := (returns[0] == returns[-1]).nonzero()[0]):
+        deviations[:, alike[np.ptp(returns[:, alike], axis=0) == 0]] = 0.0
     return mu, deviations
 
 
