@@ -1,5 +1,8 @@
 """Many frontiers, kept as their corners, and read together at one position."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -9,8 +12,19 @@ from frontier.errors import InputError
 
 MOST_WEIGHTS = 60_000_000  # that are not zero, over all corners; each takes 12 bytes
 FRONTIERS_A_BLOCK = 250
-# A frontier's corners: their positions, counts of weights, and those weights' assets and values.
-_Corners = tuple[Floats, np.ndarray, np.ndarray, Floats]
+
+
+class PackedCorners(NamedTuple):
+    """A frontier's corners from the bottom up, without their zeros, and its certificate's `gap`.
+
+    Each corner has a position and a count of weights, whose `assets` and `values` follow in order.
+    """
+
+    positions: Floats
+    counts: np.ndarray
+    assets: np.ndarray
+    values: Floats
+    gap: float
 
 
 def return_range(curve: Frontier) -> tuple[float, float]:
@@ -19,11 +33,37 @@ def return_range(curve: Frontier) -> tuple[float, float]:
 
 
 def weights_at(curve: Frontier, position: float) -> Floats:
-    """Give a frontier's weights at a position, which runs evenly in return from 0 to 1."""
+    """Give a frontier's weights at a position, which runs evenly in return from 0 to 1.
+
+    In a gap between two pieces they are the upper one's, as for `at_return`.
+    """
     low, high = return_range(curve)
     place = curve.shape.place_of_return(low + position * (high - low), curve.unbounded)
-    weights: Floats = curve.path.weights(np.array([place]))[0]
-    return weights
+    return curve.path.weights_at(math.floor(place) if curve.is_break(place) else place)
+
+
+def packed(curve: Frontier) -> PackedCorners:
+    """Pack a frontier's corners for a `FrontierStack`."""
+    (low, high), shape = return_range(curve), curve.shape
+    corners = curve.path.corner_weights()[::-1]
+    if high > low:
+        positions = (shape.returns[::-1] - low) / (high - low)
+        if curve.unbounded:
+            corners[-1], positions[-1] = curve.path.weights_at(curve.far_place), 1.0
+        if len(curve.breaks):
+            # Two pieces cannot be mixed. From just above the lower one, the upper's end is held.
+            above = shape.bottom - curve.breaks
+            corners = np.insert(corners, above, corners[above], axis=0)
+            positions = np.insert(positions, above, np.nextafter(positions[above - 1], 2.0))
+            positions = np.maximum.accumulate(positions)
+    else:
+        corners, positions = corners[[0, 0]], np.array([0.0, 1.0])
+    is_held = corners != 0
+    rows, columns = is_held.nonzero()
+    counts = np.bincount(rows, minlength=len(corners))
+    return PackedCorners(
+        positions, counts, columns.astype(np.int32), corners[is_held], curve.certificate.gap
+    )
 
 
 class FrontierStack:
@@ -32,28 +72,19 @@ class FrontierStack:
     def __init__(self, assets: int) -> None:
         self._assets, self._size, self._count = assets, 0, 0
         self._blocks: list[_Block] = []
-        self._unpacked: list[_Corners] = []
+        self._unpacked: list[PackedCorners] = []
 
     def __len__(self) -> int:
         return self._count
 
-    def add(self, curve: Frontier) -> None:
+    def add(self, corners: PackedCorners) -> None:
         """Keep a frontier's corners, or raise `InputError` if the stack would grow too large."""
-        low, high = return_range(curve)
-        places, positions = np.full(2, float(curve.shape.bottom)), np.array([0.0, 1.0])
-        if high > low:
-            places = np.arange(curve.shape.bottom, -1, -1.0)
-            positions = (curve.shape.returns[::-1] - low) / (high - low)
-            places[-1], positions[-1] = curve.far_place, 1.0
-        corners = curve.path.weights(places)
-        rows, columns = corners.nonzero()
-        self._size += len(rows)
+        self._size += len(corners.values)
         if self._size > MOST_WEIGHTS:
             raise InputError(
                 f"Only {len(self):,} frontiers of this size fit in memory. Ask for fewer."
             )
-        counts = np.bincount(rows, minlength=len(places))
-        self._unpacked.append((positions, counts, columns.astype(np.int32), corners[rows, columns]))
+        self._unpacked.append(corners)
         self._count += 1
         if len(self._unpacked) == FRONTIERS_A_BLOCK:
             self._pack()
@@ -73,11 +104,12 @@ class FrontierStack:
 class _Block:
     """The corners of some frontiers, as the rows of one sparse matrix."""
 
-    def __init__(self, frontiers: list[_Corners], assets: int) -> None:
-        self._positions, counts, columns, values = map(np.concatenate, zip(*frontiers, strict=True))
+    def __init__(self, frontiers: list[PackedCorners], assets: int) -> None:
+        *parts, _ = zip(*frontiers, strict=True)
+        self._positions, counts, columns, values = map(np.concatenate, parts)
         ends = np.append(0, np.cumsum(counts)).astype(np.int32)  # int64 would widen `columns` too
         self._corners = csr_array((values, columns, ends), shape=(len(counts), assets))
-        self._starts = np.cumsum([0, *(len(one[0]) for one in frontiers[:-1])])
+        self._starts = np.cumsum([0, *(len(one.positions) for one in frontiers[:-1])])
 
     def at(self, position: float) -> Floats:
         """Interpolate each frontier's weights, which are linear in the position between corners."""

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from frontier.analysis.averaged import AveragedFrontier, averaged_frontier
-from frontier.analysis.frontier_stack import FrontierStack
-from frontier.arrays import Floats
+from frontier.analysis.batches import Failure, Stage, in_order, threads_for
+from frontier.analysis.frontier_stack import FrontierStack, packed
+from frontier.analysis.repeated_solves import refuse_many_searches, solve_one
+from frontier.arrays import Floats, Indices
 from frontier.core.curve import Frontier
-from frontier.core.holdings import refuse_many_searches
+from frontier.core.holdings import holdings_in_words
 from frontier.core.limits import with_fixed_exposures
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
-from frontier.errors import InputError, NumericalError
+from frontier.errors import InputError
 from frontier.estimation.estimators import estimate
 from frontier.estimation.source import EstimationSource
 from frontier.risk.dense import estimated
@@ -25,7 +27,9 @@ from frontier.risk.factors import CheckedRisk, Factors
 from frontier.schema.analyses import POSITION, RESAMPLE
 
 POSITIONS = np.linspace(0, 1, 51)  # where frontiers are averaged and summarised
-Sampler = Callable[[np.random.Generator], tuple[Floats, CheckedRisk]]
+# A sampler takes a draw's random numbers at once. Any thread may then estimate μ and Σ from them.
+Estimator = Callable[[], tuple[Floats, CheckedRisk]]
+Sampler = Callable[[np.random.Generator], Estimator]
 # It is called with the number done and the number in all, and may raise to stop.
 AnalysisProgress = Callable[[int, int], None]
 
@@ -46,6 +50,8 @@ class Draws:
         The number of draws that had no frontier, and are left out.
     method : str
         How the inputs were drawn, in words.
+    gap : float
+        Under a limit on holdings, no draw's risk is above 1 + `gap` times its least.
 
     Examples
     --------
@@ -63,6 +69,12 @@ class Draws:
     stack: FrontierStack
     failed: int
     method: str
+    gaps: tuple[float, ...] = ()
+
+    @property
+    def gap(self) -> float:
+        """The widest `certificate.gap` of any draw. Only a search for holdings can leave one."""
+        return max(self.gaps, default=0.0)
 
     def __repr__(self) -> str:
         return f"<Draws: {len(self.stack)} frontiers>"
@@ -111,6 +123,11 @@ class Draws:
             Its returns and risks are those under the original inputs. It meets every limit but is
             not optimal, so its portfolios' `lam` and the costs in their `binding` are NaN.
 
+        Raises
+        ------
+        InputError
+            If the problem limits its holdings, which an average would not keep to.
+
         Examples
         --------
         >>> import frontier
@@ -120,8 +137,20 @@ class Draws:
         >>> round(draws.averaged.min_variance().risk, 2)
         0.09
         """
+        if reason := why_no_average(self.exact.problem):
+            raise InputError(f"{reason} Use `weights`, or remove that limit.")
         means = [self.stack.at(position).mean(axis=0) for position in POSITIONS]
         return averaged_frontier(self.exact, np.array(means))
+
+
+def why_no_average(problem: Problem) -> str | None:
+    """Say why a problem's draws have no averaged frontier, or give None if they have one."""
+    if not problem.limits_holdings:
+        return None
+    return (
+        "There is no averaged frontier, since an average of the draws would not have "
+        f"{holdings_in_words(problem)}."
+    )
 
 
 def resample(
@@ -165,8 +194,8 @@ def resample(
     Raises
     ------
     InputError
-        If there is neither a history nor `periods`, if the problem limits its holdings, or if
-        most draws have no frontier.
+        If there is neither a history nor `periods`, if the problem limits the holdings among more
+        than 40 assets, or if most draws have no frontier.
     InfeasibleError
         If no portfolio meets the problem's limits.
 
@@ -202,31 +231,39 @@ def draw_frontiers(
     count, seed = RESAMPLE["draws"].count(draws), RESAMPLE["seed"].count(seed)
     refuse_many_searches(problem, "Drawing the inputs again")
     done = 0
-    tick = (lambda _: progress(done, count)) if progress else None
+
+    def tick(*_: object) -> None:
+        if progress:
+            progress(done, count)
+
     if exact is None:
         exact = solve(problem, progress=tick)
     draw, method = _sampler(problem, periods, periods_per_year)
     if isinstance(problem.risk_model, Factors):
         # Factor limits keep the exposures that they have now, whatever model is drawn.
         problem = problem.quietly(constraints=with_fixed_exposures(problem.constraints))
-    stack, rng, cause = FrontierStack(len(problem.names)), np.random.default_rng(seed), ""
-    while done < count:
-        try:
-            mu, cov = draw(rng)
-            curve = solve(problem.quietly(mu=mu, cov=cov), progress=tick)
-        except (InputError, NumericalError) as error:
-            cause = str(error)
+    stack, rng, cause, gaps = FrontierStack(len(problem.names)), np.random.default_rng(seed), "", []
+    estimators = (draw(rng) for _ in range(count))
+    stages: list[Stage] = [
+        lambda estimator, _: estimator(),
+        lambda figures, _: problem.quietly(mu=figures[0], cov=figures[1]),
+        solve_one,
+        lambda curve, _: packed(curve),
+    ]
+    for corners in in_order(estimators, stages, tick, threads_for(problem)):
+        if isinstance(corners, Failure):
+            cause = corners.cause
         else:
-            stack.add(curve)
+            stack.add(corners)
+            gaps.append(corners.gap)
         done += 1
-        if progress:
-            progress(done, count)
+        tick()
     if 2 * len(stack) < count:
         raise InputError(
             f"{count - len(stack):,} of {count:,} draws have no frontier, so the rest mislead. "
             f"Give more periods, or shrink the estimate. The last says: {cause}"
         )
-    return Draws(exact, stack, count - len(stack), method)
+    return Draws(exact, stack, count - len(stack), method, tuple(gaps))
 
 
 def _sampler(problem: Problem, periods: int | None, a_year: float | None) -> tuple[Sampler, str]:
@@ -275,12 +312,11 @@ def _bootstrap_sampler(source: EstimationSource, returns: Floats, shift: Floats)
     `shift` centres the draws on the problem's μ. Each period keeps its age, and so its weight.
     """
 
-    def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
-        rows = rng.integers(len(returns), size=len(returns))
+    def estimate_from(rows: Indices) -> tuple[Floats, CheckedRisk]:
         found = source.estimate(returns[rows], ages=(len(returns) - rows).astype(float))
         return found.mu * source.periods + shift, found.risk.scaled(source.periods)
 
-    return draw
+    return lambda rng: partial(estimate_from, rng.integers(len(returns), size=len(returns)))
 
 
 def _normal_sampler(problem: Problem, periods: int, scale: float) -> Sampler:
@@ -292,23 +328,30 @@ def _normal_sampler(problem: Problem, periods: int, scale: float) -> Sampler:
         return _factor_sampler(problem.mu, risk, periods, scale)
     root = risk.root()
 
-    def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
-        found = estimate(rng.standard_normal((periods, len(root))) @ root)
+    def estimate_from(normals: Floats) -> tuple[Floats, CheckedRisk]:
+        found = estimate(normals @ root)
         return problem.mu + np.sqrt(scale) * found.mu, estimated(found.cov)
 
-    return draw
+    return lambda rng: partial(estimate_from, rng.standard_normal((periods, len(root))))
 
 
 def _factor_sampler(mu: Floats, risk: Factors, periods: int, scale: float) -> Sampler:
     """Like `_normal_sampler`, for a factor model whose exposures are taken as known."""
     root = risk.covariance.root()
 
-    def draw(rng: np.random.Generator) -> tuple[Floats, CheckedRisk]:
-        found = estimate(rng.standard_normal((periods, len(root))) @ root)
-        # The mean and the variance of normal returns are independent, and need no returns drawn.
-        means = np.sqrt(risk.specific / periods) * rng.standard_normal(len(mu))
-        specific = risk.specific * rng.chisquare(periods - 1, len(mu)) / (periods - 1)
+    def estimate_from(
+        normals: Floats, errors: Floats, squares: Floats
+    ) -> tuple[Floats, CheckedRisk]:
+        found = estimate(normals @ root)
+        means = np.sqrt(risk.specific / periods) * errors
+        specific = risk.specific * squares / (periods - 1)
         drawn = replace(risk, covariance=estimated(found.cov), specific=specific)
         return mu + np.sqrt(scale) * (risk.exposures @ found.mu + means), drawn
 
-    return draw
+    # The mean and the variance of normal returns are independent, and need no returns drawn.
+    return lambda rng: partial(
+        estimate_from,
+        rng.standard_normal((periods, len(root))),
+        rng.standard_normal(len(mu)),
+        rng.chisquare(periods - 1, len(mu)),
+    )

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from frontier.analysis.frontier_stack import FrontierStack, weights_at
+from frontier.analysis.batches import NO_PORTFOLIO, Failure, Stage, in_order, threads_for
+from frontier.analysis.frontier_stack import FrontierStack, packed, weights_at
 from frontier.analysis.rebalancing import RebalancedRun, held_through
+from frontier.analysis.repeated_solves import refuse_many_searches, solve_one
 from frontier.analysis.resampling import AnalysisProgress
 from frontier.arrays import Floats, Mask
 from frontier.core.budget import budget_ends
 from frontier.core.curve import Frontier
-from frontier.core.holdings import refuse_many_searches
 from frontier.core.problem import Problem
-from frontier.core.solver import solve
-from frontier.errors import InfeasibleError, InputError, NumericalError
+from frontier.engine.progress import Tick
+from frontier.errors import InputError
 from frontier.estimation.source import EstimationSource, Replay
 from frontier.risk.revision import NEW, placed
 from frontier.schema.analyses import BACKTEST, POSITION
-
-NO_PORTFOLIO = (InfeasibleError, InputError, NumericalError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,9 @@ class Backtest:
         The periods that each estimate uses, and the periods between rebalancings.
     cost, risk_free : float
         The cost of trading, and the rate on cash, as given to `backtest`.
+    gap : float
+        Under a limit on holdings, no risk on the frontiers solved so far is above 1 + `gap` times
+        the least.
 
     Examples
     --------
@@ -93,9 +96,15 @@ class Backtest:
         self.expected_returns = np.zeros(self.eligible.shape)  # each trade's μ, for one period
         self._stack, self._failures = FrontierStack(len(problem.names)), dict[int, str]()
         self._last_runs: dict[float, PositionRuns] = {}
+        self.gaps: list[float] = []  # of each frontier solved so far
 
     def __repr__(self) -> str:
         return f"<Backtest: {len(self.starts)} rebalancings>"
+
+    @property
+    def gap(self) -> float:
+        """The widest `certificate.gap` so far. Only a search for holdings can leave one."""
+        return max(self.gaps, default=0.0)
 
     def returns(self, position: float) -> pd.Series[float]:
         """Give the returns that a position earned, after costs.
@@ -242,13 +251,25 @@ class Backtest:
         """
         if self.problem.max_turnover is not None:
             return
-        for trade in range(len(self.starts)):
-            try:
-                curve = self._solved(self._problem_at(trade), trade)
-            except NO_PORTFOLIO as error:
-                self._failures[trade] = str(error)
+        count, done = len(self.starts), 0
+
+        def tick() -> None:
+            self._progress(done, count)
+
+        stages: list[Stage] = [
+            lambda trade, _: self._problem_at(trade),
+            solve_one,
+            lambda curve, _: packed(curve),
+        ]
+        tick()
+        for corners in in_order(range(count), stages, tick, threads_for(self.problem)):
+            tick()
+            if isinstance(corners, Failure):
+                self._failures[done] = corners.cause
             else:
-                self._stack.add(curve)
+                self._stack.add(corners)
+                self.gaps.append(corners.gap)
+            done += 1
         self._require_some_portfolio(self._failures)
 
     def runs_at(self, positions: Sequence[float]) -> PositionRuns:
@@ -285,20 +306,36 @@ class Backtest:
         failures: list[dict[int, str]] = [{} for _ in positions]
 
         def choose(trade: int, drifted: Floats) -> Floats:
-            targets, problem = np.full(drifted.shape, np.nan), None
-            for row, (position, held) in enumerate(zip(positions, drifted, strict=True)):
-                try:
-                    limited = problem = problem or self._problem_at(trade)
-                    if held.any():  # the first purchase is free of the limit
-                        limited = self._within_turnover(problem, held, self.eligible[trade])
-                    targets[row] = weights_at(self._solved(limited, trade), position)
-                except NO_PORTFOLIO as error:
-                    failures[row][trade] = str(error)
+            targets = np.full(drifted.shape, np.nan)
+            for row, curve in enumerate(self._curves_from(drifted, trade)):
+                if isinstance(curve, Failure):
+                    failures[row][trade] = curve.cause
+                else:
+                    targets[row] = weights_at(curve, positions[row])
+                    self.gaps.append(curve.certificate.gap)
             return targets
 
         runs = self._simulate(choose, len(positions), self.cost)
         self._require_some_portfolio(failures[0])
         return PositionRuns(runs, failures)
+
+    def _curves_from(self, drifted: Floats, trade: int) -> Iterable[Frontier | Failure]:
+        """Solve one rebalancing's frontier within the turnover limit of each row of weights."""
+        tick = partial(self._progress, trade, len(self.starts))
+        tick()
+        try:
+            problem = self._problem_at(trade)
+        except NO_PORTFOLIO as error:
+            return [Failure(str(error))] * len(drifted)
+
+        def limited(held: Floats, _: Tick) -> Problem:
+            # The first purchase is free of the limit.
+            is_first = not held.any()
+            return (
+                problem if is_first else self._within_turnover(problem, held, self.eligible[trade])
+            )
+
+        return in_order(drifted, [limited, solve_one], tick, threads_for(problem))
 
     def _within_turnover(self, problem: Problem, held: Floats, eligible: Mask) -> Problem:
         """Add the turnover limit, from which a forced sale and its reinvestment are exempt."""
@@ -314,7 +351,6 @@ class Backtest:
 
         It has no turnover limit. An asset that is not eligible is held at zero.
         """
-        self._progress(trade, len(self.starts))
         problem, start, eligible = self.problem, self.starts[trade], self.eligible[trade]
         past = _without_gaps(self._known[start - self.window : start], eligible)
         changes: dict[str, object] = {"current": None, "max_turnover": None}
@@ -334,9 +370,6 @@ class Backtest:
                     raise InputError("No asset of the benchmark has a whole window of returns.")
         self.expected_returns[trade] = mu
         return problem.quietly(mu=mu, cov=cov, **changes)
-
-    def _solved(self, problem: Problem, trade: int) -> Frontier:
-        return solve(problem, progress=lambda _: self._progress(trade, len(self.starts)))
 
     def _require_some_portfolio(self, failures: dict[int, str]) -> None:
         """Raise `InputError` if every rebalancing failed."""
@@ -422,8 +455,8 @@ def backtest(
     Raises
     ------
     InputError
-        If the problem has no history or limits its holdings, if the window leaves no period to
-        test on, or if no rebalancing has a portfolio.
+        If the problem has no history, if it limits the holdings among more than 40 assets, if the
+        window leaves no period to test on, or if no rebalancing has a portfolio.
 
     Examples
     --------

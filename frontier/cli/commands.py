@@ -11,13 +11,15 @@ from dataclasses import replace
 import pandas as pd
 
 from frontier.analysis.band import weight_ranges
+from frontier.analysis.repeated_solves import refuse_many_searches
+from frontier.analysis.resampling import why_no_average
 from frontier.analysis.trading import study_orders
 from frontier.cli.arguments import FORECAST_FLAGS, POINT_FLAGS
 from frontier.cli.flags import given_values, scoped_values
 from frontier.cli.progress import counted_progress, elapsed_time, solve_progress
 from frontier.compiled import cache
 from frontier.compiled.loading import LOADER
-from frontier.core.holdings import holdings_in_words, refuse_many_searches
+from frontier.core.holdings import holdings_in_words
 from frontier.core.solver import solve
 from frontier.errors import InputError, counted
 from frontier.estimation.corrections import row_labels
@@ -63,7 +65,7 @@ def _read(given: argparse.Namespace) -> tuple[Study, list[str]]:
 
 
 def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
-    """Read and solve the study. An `analysis`, in words, is refused if holdings are limited."""
+    """Read and solve the study. An `analysis`, in words, is refused if it needs long searches."""
     study, notes = _read(given)
     problem = study.problem()
     if analysis:
@@ -116,6 +118,11 @@ def orders_command(given: argparse.Namespace) -> str:
 def resample_command(given: argparse.Namespace) -> str:
     """List the averaged frontier's corners or, at a position, the range of each weight."""
     report = _solved(given, "Drawing the inputs again")
+    reason = why_no_average(report.curve.problem)
+    if reason and given.position is None and given.format != "json":
+        raise InputError(
+            f"{reason} Add --position, from 0 to 1, for the range of each weight there."
+        )
     with counted_progress("Drawing") as progress:
         draws = resample_study(report.study, given_values(given, RESAMPLE), progress, report.curve)
     if given.format == "json":

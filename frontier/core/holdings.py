@@ -18,7 +18,6 @@ from frontier.engine.progress import Progress
 from frontier.engine.tolerances import FEASIBLE
 from frontier.errors import (
     InfeasibleError,
-    InputError,
     NumericalError,
     TimeLimitError,
     counted,
@@ -106,20 +105,6 @@ def holdings_in_words(problem: Problem) -> str:
     most, least = problem.max_holdings, problem.min_position
     text = "holdings" if most is None else f"at most {counted(most, 'holding')}"
     return f"{text} of {percent(least)} or more" if least else text
-
-
-def refuse_many_searches(problem: Problem, analysis: str) -> None:
-    """Refuse an analysis that solves many frontiers, if each of them would take a search."""
-    if problem.limits_holdings:
-        raise InputError(f"{analysis} {too_many_searches(problem)}")
-
-
-def too_many_searches(problem: Problem) -> str:
-    """Why an analysis cannot run under limits on holdings, as a sentence without its subject."""
-    return (
-        f"would need a search for {holdings_in_words(problem)} in each of hundreds of frontiers. "
-        "Remove the limit on holdings and the minimum position to run it."
-    )
 
 
 def _no_portfolio_error(problem: Problem, search: Search) -> Exception:

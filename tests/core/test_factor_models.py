@@ -120,11 +120,11 @@ def test_few_holdings_are_those_of_the_matrix():
 def test_draws_scatter_as_estimates_from_so_many_periods_would(monkeypatch):
     seen = []
     monkeypatch.setattr(
-        "frontier.analysis.resampling.solve",
-        lambda problem, **_: seen.append(problem) or solve(problem),
+        "frontier.analysis.resampling.solve_one",
+        lambda problem, _: seen.append(problem) or solve(problem),
     )
     frontier.resample(Problem(MU, MODEL), draws=400, periods=25, periods_per_year=4)
-    means, covs = (np.array([getattr(one, part) for one in seen[1:]]) for part in ("mu", "cov"))
+    means, covs = (np.array([getattr(one, part) for one in seen]) for part in ("mu", "cov"))
     risks = np.sqrt(np.diag(COV))
     np.testing.assert_allclose(means.std(axis=0), risks * (4 / 25) ** 0.5, rtol=0.12)
     assert np.abs((covs.mean(axis=0) - COV) / np.outer(risks, risks)).max().max() < 0.05
@@ -169,7 +169,7 @@ def test_a_long_solve_knows_roughly_how_far_it_is():
 
 
 def test_too_many_weights_are_refused_with_the_cause(monkeypatch):
-    monkeypatch.setattr("frontier.engine.trace.MOST_WEIGHTS", 10_000)
+    monkeypatch.setattr("frontier.engine.knots.MOST_WEIGHTS", 10_000)
     with pytest.raises(frontier.InputError, match=r"Narrow the benchmark .* about 100 assets"):
         solve(Problem(*market(500), benchmark=0.002))
 

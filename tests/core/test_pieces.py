@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from samples import prices, random_problem
+from samples import random_problem
 
 import frontier
 
@@ -153,9 +153,3 @@ def test_a_conflict_is_named_with_its_remedy(limits, said):
 def test_bad_limits_are_refused(limits):
     with pytest.raises(frontier.InputError):
         random_problem(**limits)
-
-
-@pytest.mark.parametrize("analysis", [frontier.resample, frontier.backtest])
-def test_analyses_of_hundreds_of_frontiers_say_so(analysis):
-    with pytest.raises(frontier.InputError, match="at most 2 holdings in each of hundreds"):
-        analysis(frontier.load(prices(200), max_holdings=2))

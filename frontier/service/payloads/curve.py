@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from frontier.analysis.repeated_solves import too_many_searches
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
-from frontier.core.holdings import holdings_in_words, too_many_searches
+from frontier.core.holdings import holdings_in_words
 from frontier.core.pieces import PiecedFrontier
 from frontier.core.portfolio import Portfolio
 from frontier.engine.hyperbolas import Hyperbolas
