@@ -40,7 +40,11 @@ export function overlayLines(scene) {
   };
   return [
     drawn && ["band", [...edge(drawn.band.low), ...edge(drawn.band.high).reverse()], area],
-    drawn && ["averaged", pointsOf(curve, drawn.averaged), line("Averaged", accent, "dash")],
+    drawn?.averaged && [
+      "averaged",
+      pointsOf(curve, drawn.averaged),
+      line("Averaged", accent, "dash"),
+    ],
     lower && ["lower-half", pointsOf(curve, lower), line("Inefficient half", accent, "dot")],
     walked && ["realised", pointsOf(curve, walked.realised), line(walked.label, alert, "solid")],
   ].filter(Boolean);

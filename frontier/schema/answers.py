@@ -311,7 +311,7 @@ class ResampleAnswer(AnswerModel):
     notes: list[str]
     positions: list[float]
     band: BandAnswer
-    averaged: AveragedAnswer
+    averaged: AveragedAnswer | None = Field(description="Null under a limit on holdings.")
     holdings: dict[str, WeightRangeAnswer]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from frontier.analysis.rebalancing import RebalancedRun
+from frontier.analysis.repeated_solves import search_notes
 from frontier.analysis.resampling import AnalysisProgress
 from frontier.analysis.walk_forward import Backtest, backtest, restricted_to
 from frontier.arrays import Floats
@@ -90,7 +91,9 @@ def backtest_json(study: Study, test: Backtest) -> JsonObject:
         "runs": [summary.of(run) | {"promised": summary.promised(run)} for run in by_position.runs],
         "others": {name: summary.of(run) for name, run in reference_runs.items()},
         "label": "Realised, by other rules" if is_limited or _not_replayed(study) else "Realised",
-        "notes": _backtest_notes(study, test, summary) + _basis_notes(test),
+        "notes": _backtest_notes(study, test, summary)
+        + _basis_notes(test)
+        + search_notes(test.problem, test.gaps),
         "warnings": _departure_warnings(study, test)
         + _narrow_start_warnings(test, first)
         + _failure_warnings(test, by_position.failures, first)

@@ -95,7 +95,9 @@ def _analysis_lines(
         )
     if backtest := report.analyses.get("backtest"):
         lines["realised"] = backtest["realised"]
-    found = [(k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items()]
+    found = [
+        (k, np.array(one["risks"]), np.array(one["returns"])) for k, one in lines.items() if one
+    ]
     if isinstance(curve := report.curve, PiecedFrontier):
         unlimited, is_open = curve.unlimited, curve.is_unlimited_open
         levels = np.linspace(

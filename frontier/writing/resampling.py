@@ -7,7 +7,14 @@ import numpy as np
 
 from frontier.analysis.band import band_of
 from frontier.analysis.lower_half import curve_points
-from frontier.analysis.resampling import POSITIONS, AnalysisProgress, Draws, draw_frontiers
+from frontier.analysis.repeated_solves import search_notes
+from frontier.analysis.resampling import (
+    POSITIONS,
+    AnalysisProgress,
+    Draws,
+    draw_frontiers,
+    why_no_average,
+)
 from frontier.core.curve import Frontier
 from frontier.errors import counted
 from frontier.schema.estimation import PERIODS_A_YEAR
@@ -43,20 +50,24 @@ def resample_study(
 
 
 def draw_notes(draws: Draws) -> list[str]:
-    """Say how the inputs were drawn, and how many draws had no frontier."""
+    """Say how the inputs were drawn, how many draws had no frontier, and how any searches ended."""
     notes = [
         f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
     ]
     if draws.failed:
         verb = "is" if draws.failed == 1 else "are"
         notes.append(f"{counted(draws.failed, 'draw')} had no frontier, and {verb} left out.")
-    return notes
+    problem = draws.exact.problem
+    return [*notes, *search_notes(problem, draws.gaps), *filter(None, [why_no_average(problem)])]
 
 
 def uncertainty_json(study: Study, draws: Draws) -> JsonObject:
     """Give the uncertainty band, the averaged frontier and the ranges of weights as JSON."""
     band, count = band_of(draws), len(draws.stack)
-    risks, returns = curve_points(draws.averaged, 200)
+    averaged = None
+    if not why_no_average(draws.exact.problem):
+        risks, returns = curve_points(draws.averaged, 200)
+        averaged = {"risks": rounded(risks, 9), "returns": rounded(returns, 9)}
     return {
         "draws": count,
         "failed": draws.failed,
@@ -67,7 +78,7 @@ def uncertainty_json(study: Study, draws: Draws) -> JsonObject:
         "notes": draw_notes(draws) + [VIEWS_CENTRE] * study.has_forecast,
         "positions": rounded(POSITIONS),
         "band": {key: rounded(getattr(band, key), 9) for key in ("risks", "low", "high")},
-        "averaged": {"risks": rounded(risks, 9), "returns": rounded(returns, 9)},
+        "averaged": averaged,
         "holdings": {
             study.names[asset]: {
                 key: rounded(values[:, asset], 4) for key, values in band.holdings.items()

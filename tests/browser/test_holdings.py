@@ -50,8 +50,13 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, follo
 
     user.open("corners")
     expect(user.cell("corners-grid", pieces["last_corner"][0], "piece")).to_have_text("1 ends")
-    user.click('[data-switch="resample"]')
-    assert "hundreds of frontiers" in page.inner_text('[data-overlay="resample"] .complaint')
+    user.open("uncertainty")
+    user.click("#uncertainty-settings summary")
+    user.enter("#resample-draws", 10)
+    user.click("#band")
+    expect(page.locator("#frontier-graph")).to_contain_text("Band of 9 in 10", timeout=60_000)
+    expect(page.locator("#resample-notes")).to_contain_text("and proven the best")
+    expect(page.locator("#open-averaged")).to_be_hidden()
 
     reader = follow(user.share())
     assert reader.point == user.point

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from samples import as_csv, random_problem
+from samples import as_csv, prices, random_problem
 
 import frontier
 from frontier import cli
@@ -136,3 +136,29 @@ def test_a_failed_formula_is_not_taken_for_no_limit(client, error):
     limits = f"Constraint,Min,Max\nNumber of holdings,,{error}\nMinimum position,25%,\n"
     answer = client.upload({"p.csv": as_csv(NINE), "limits.csv": limits}).json
     assert f'row 2, column "Max": "{error}" is not a number' in answer["error"]
+
+
+def test_the_band_and_the_walk_forward_keep_to_the_limit_and_reach_the_exports(client):
+    files = {"p.csv": prices(90, list("ABCDE")).to_csv()}
+    made = f"/api/frontiers/{client.upload(files, **LIMITS).json['id']}"
+    for _ in range(2):  # the second is the one that was kept
+        band = client.post(f"{made}/resample", json={"draws": 5}).json
+        assert band["averaged"] is None
+        assert np.sum([one["held"] for one in band["holdings"].values()], axis=0).max() <= 2 + 1e-9
+    walk = client.post(f"{made}/backtest", json={}).json
+    proven = "searched for at most 2 holdings of 20% or more, and proven the best"
+    assert all(proven in " ".join(result["notes"]) for result in (band, walk))
+    view = {"display": {"resample": True, "backtest": True}, "resample": {"draws": 5}}
+    link = f"/api/frontiers/{client.share(made.rpartition('/')[2], **view).json['id']}"
+    report = client.get(f"{link}/report").text
+    assert report.count(proven) == 2
+    assert "Their average" not in report
+    assert proven in client.get(f"{link}/export.html").text
+
+
+def test_the_command_asks_for_a_position_since_there_is_no_average(capsys, write):
+    flags = ["resample", str(write("p.csv", as_csv(NINE))), "--max-holdings", "2", "--draws", "5"]
+    assert cli.main(flags) == 1
+    assert "Add --position" in capsys.readouterr().err
+    assert cli.main([*flags, "--position", "0.5"]) == 0
+    assert "proven the best" in capsys.readouterr().err

@@ -52,7 +52,7 @@ class Overlay {
     // One for other settings must go at once, and not when the next has come.
     if (curve.overlays[this.name]?.settings !== settings) delete curve.overlays[this.name];
     this.#show();
-    if (isWanted && curve.search && KINDS[this.name].isLong) {
+    if (isWanted && curve.search?.tooMany && KINDS[this.name].isLong) {
       const refusal = `${KINDS[this.name].doing} ${curve.search.tooMany}`;
       this.line.append(element("span", { class: "complaint" }, refusal));
     } else if (isWanted && !curve.overlays[this.name]) this.#fetch(this.#asked);

@@ -33,7 +33,7 @@ export function setUpUncertainty(session) {
       ariaChecked: String(!!view.display.resample),
       disabled: curve.isAveraged,
     });
-    byId("averaged-section").hidden = !drawn;
+    byId("averaged-section").hidden = !drawn?.averaged;
     byId("resample-notes").textContent = drawn ? drawn.notes.join(" ") : averaged;
     const isYearly = (curve.period.inYear ?? 1) === 1;
     const hints = curve.method.length

@@ -35,7 +35,7 @@ class Analyses:
             return None
         result: Document = found["result"]
         # The averaged frontier is unshared work, which may have been reclaimed.
-        is_whole = "averaged" not in result or self._store.read(
+        is_whole = not result.get("averaged") or self._store.read(
             "frontier", result["averaged"]["id"]
         )
         return result if is_whole else None
@@ -82,12 +82,14 @@ class Analyses:
         given: Mapping[str, float],
         progress: Callable[[int, int], None],
     ) -> Document:
-        """Resample a study, and save its averaged frontier like any other."""
+        """Resample a study, and save any averaged frontier like any other."""
         started, kept = time.perf_counter(), solved.curve
         # With a new problem, since that in memory would keep the returns that are drawn from.
         exact = Frontier(solved.study.problem(), kept.path, kept.shape, kept.certificate)
         draws = resample_study(solved.study, given, progress, exact)
         result = uncertainty_json(solved.study, draws)
+        if not result["averaged"]:
+            return result
         seconds, notes = time.perf_counter() - started, tuple(map(Note, result["notes"]))
         averaged = SolvedStudy(solved.study, draws.averaged, solved.notes, seconds, news=notes)
         result["averaged"]["id"] = self._repository.save(averaged, None, [], (entry, solved.study))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from frontier.analysis.repeated_solves import too_many_searches
 from frontier.schema.analyses import ANALYSES, AnalysisName
 from frontier.schema.page_state import PageState, PinState, with_ids
 from frontier.schema.stored import dumped
@@ -53,8 +54,8 @@ class Export:
     def analyses(self, repository: Repository) -> list[AnalysisName]:
         """The long analyses whose results the export shows."""
         solved = repository.solved(self.name)
-        is_plain = not (solved.curve.is_averaged or solved.curve.problem.limits_holdings)
-        if not (self.suffix in ("html", REPORT) and is_plain):
+        is_refused = solved.curve.is_averaged or too_many_searches(solved.curve.problem)
+        if is_refused or self.suffix not in ("html", REPORT):
             return []
         applies = {"resample": True, "backtest": solved.study.source is not None}
         return [name for name in ANALYSES if self.view.display.get(name) and applies[name]]
@@ -152,8 +153,8 @@ def _offline(
 ) -> str:
     """The offline page's HTML. It has numbers for ids, so that it opens nothing on the server."""
     solved = repository.solved(name)
-    if "resample" in analyses:
-        del analyses["resample"]["averaged"]["id"]
+    if averaged := analyses.get("resample", {}).get("averaged"):
+        del averaged["id"]
     names = list(dict.fromkeys([name, *view.frontier_ids]))
     proposals = standings(repository, solved, view.pins)
     data: dict[str, Any] = {
