@@ -27,6 +27,7 @@ SLOW = [
     "search/test_enumeration.py",
     "reading/formats/test_fuzz.py",
     "engine/test_properties.py",
+    "compiled/test_loading.py",
     "service/test_old_links.py",
     "service/test_failures.py",
     "service/test_deployment.py",
@@ -69,10 +70,20 @@ def pytest_collection():
         gc.enable()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def kernels():
+    """Load the kernels, which takes a minute the first time, so that no test depends on a clock."""
+    from backends import HAS_KERNELS, LOADER
+
+    if HAS_KERNELS:
+        LOADER.compile_and_load()
+
+
 @pytest.fixture(autouse=True)
 def no_outside_settings(monkeypatch):
     for name in [name for name in os.environ if name.startswith("FRONTIER_")]:
-        monkeypatch.delenv(name)
+        if name != "FRONTIER_KERNELS":
+            monkeypatch.delenv(name)
 
 
 @pytest.fixture

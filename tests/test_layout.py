@@ -13,7 +13,7 @@ from servers import ROOT
 # Lowest first. A folder imports only from itself and from those before it.
 ORDER = [
     *("frontier.version", "frontier.errors", "frontier.text", "frontier.arrays", "frontier.notes"),
-    "frontier.schema",
+    *("frontier.schema", "frontier.blas", "frontier.compiled"),
     *("frontier.risk", "frontier.engine", "frontier.search", "frontier.core"),
     *("frontier.estimation", "frontier.study", "frontier.analysis"),
     *("frontier.reading.vocabulary", "frontier.reading.words"),
