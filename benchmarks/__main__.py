@@ -16,7 +16,7 @@ THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
 
 def main():
     given = _arguments()
-    options = parts.Options(given.quick, given.generator, given.orlib, _root(given))
+    options = parts.Options(given.quick, given.generator, given.orlib, _root(given), given.against)
     if not given.quick:
         for name in THREAD_LIMITS:  # the page says which parts have one thread
             os.environ.pop(name, None)
@@ -45,9 +45,12 @@ def _arguments():
     parser.add_argument(
         "--generator",
         metavar="FILE",
-        help="has the problems for ratios, scale, memory and page; writes nothing",
+        help="has the problems for ratios, kernels, scale, memory and page; writes nothing",
     )
     parser.add_argument("--orlib", metavar="DIR", help="has the port*.txt of the OR-Library")
+    parser.add_argument(
+        "--against", metavar="COMMIT", help="the part kernels compares with it; writes nothing"
+    )
     parser.add_argument(
         "--into",
         metavar="DIR",
@@ -63,7 +66,7 @@ def _arguments():
         given.parts = QUICK_PARTS
     elif "all" in given.parts or not given.parts:
         given.parts = [part for part in parts.PARTS if part != "orlib"]
-    if given.orlib and "orlib" not in given.parts:
+    if given.orlib and not given.against and "orlib" not in given.parts:
         given.parts = [*given.parts, "orlib"]
     return given
 
@@ -71,7 +74,7 @@ def _arguments():
 def _root(given):
     """The folder whose pages get the results, or None. Only the standard problems go in ours."""
     if not given.into:
-        return None if given.quick or given.generator else blocks.ROOT
+        return None if given.quick or given.generator or given.against else blocks.ROOT
     for name in (blocks.PAGE, blocks.README, blocks.PLOT):
         if not (copy := given.into / name).exists():
             copy.parent.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 import frontier
 from benchmarks.measure import seconds, table, timed
 from frontier.analysis.band import band_of
+from frontier.analysis.repeated_solves import MOST_SEARCHED_ASSETS
 from frontier.study.examples import dense_arrays
 
 ASSETS, CAP, WINDOW, POINTS = 30, 0.2, 60, 20
@@ -19,15 +20,14 @@ SKFOLIO_STEP = 5  # it fits every fifth sample
 def run(options):
     with threadpool_limits(1):
         yield "analyses", _analyses(*((10, 10) if options.quick else (500, 240)))
+        yield "searched-analyses", _searched(*((5, 5) if options.quick else (500, 80)))
         yield "orders", _orders((30,) if options.quick else (30, 300, 3000))
 
 
 def _analyses(draw_count, trade_count):
     rng = np.random.default_rng(0)
     values = rng.multivariate_normal(*dense_arrays(ASSETS, 0), WINDOW + trade_count)
-    dates = pd.date_range("2000-01-31", periods=len(values), freq="ME")
-    history = pd.DataFrame(values, dates).add_prefix("S")
-    problem = frontier.load(history, history="returns", upper=CAP)
+    problem = _loaded(values, upper=CAP)
     # The very samples that each analysis estimates from.
     rng = np.random.default_rng(0)
     drawn = [values[rng.integers(len(values), size=len(values))] for _ in range(draw_count)]
@@ -69,6 +69,28 @@ def _analyses(draw_count, trade_count):
     draws = frontier.resample(problem, draw_count)
     summary, _ = timed(lambda: (band_of(draws), draws.averaged))
     return f"{table(headings, rows)}\n\nThe band and the average take {seconds(summary)} more."
+
+
+def _searched(draw_count, trade_count):
+    """The band and the walk forward with six holdings, of twenty assets and of the most allowed."""
+    rows = []
+    for count in (20, MOST_SEARCHED_ASSETS):
+        rng = np.random.default_rng(0)
+        values = rng.multivariate_normal(*dense_arrays(count, 0), WINDOW + 3 * trade_count)
+        problem = _loaded(values, max_holdings=6)
+        for name, analysis in {
+            f"{draw_count} draws": partial(frontier.resample, problem, draw_count),
+            f"{trade_count} rebalancings": partial(frontier.backtest, problem, WINDOW, 3),
+        }.items():
+            took, result = timed(analysis)
+            proven = f"{result.gaps.count(0)} of {len(result.gaps)}"
+            rows.append([f"{name}, {count} assets", seconds(took), proven, f"{result.gap:.2%}"])
+    return table(["six holdings", "time", "proven", "widest gap"], rows)
+
+
+def _loaded(values, **limits):
+    dates = pd.date_range("2000-01-31", periods=len(values), freq="ME")
+    return frontier.load(pd.DataFrame(values, dates).add_prefix("S"), history="returns", **limits)
 
 
 def _skfolio(samples):

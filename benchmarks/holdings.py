@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 import frontier
 from benchmarks import machine
 from benchmarks.measure import median_time, seconds, table, timed
+from benchmarks.problems import or_library_figures
 from frontier.study.examples import dense_arrays
 
 POINTS, POINTS_TRIED = 100, 5
@@ -46,19 +47,8 @@ def or_library(options):
     yield "orlib", f"{results}\n\n{machine.description()}"
 
 
-def _read(path):
-    numbers = np.array(path.read_text().split(), float)
-    count = int(numbers[0])
-    mu, risks = numbers[1 : 1 + 2 * count].reshape(-1, 2).T
-    rows, columns, values = numbers[1 + 2 * count :].reshape(-1, 3).T
-    matrix = np.zeros((count, count))
-    matrix[rows.astype(int) - 1, columns.astype(int) - 1] = values
-    cov = (matrix + np.triu(matrix, 1).T) * np.outer(risks, risks)
-    return frontier.Problem(mu, cov, max_holdings=10, min_position=0.01)
-
-
 def _or_library_row(path, early_limit, time_limit, point_limit):
-    problem = _read(path)
+    problem = frontier.Problem(*or_library_figures(path), max_holdings=10, min_position=0.01)
     ours, curve = timed(lambda: frontier.solve(problem, time_limit=time_limit))
     early = frontier.solve(problem, time_limit=early_limit) if ours > early_limit else curve
     ends = curve.min_variance().expected_return, curve.max_return().expected_return

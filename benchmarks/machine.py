@@ -7,7 +7,17 @@ import textwrap
 from importlib.metadata import distributions
 from pathlib import Path
 
-PACKAGES = ["NumPy", "SciPy", "pandas", "cvxcla", "PyPortfolioOpt", "Clarabel", "PIQP", "skfolio"]
+PACKAGES = [
+    "NumPy",
+    "SciPy",
+    "pandas",
+    "Numba",
+    "cvxcla",
+    "PyPortfolioOpt",
+    "Clarabel",
+    "PIQP",
+    "skfolio",
+]
 
 
 def run(_options):

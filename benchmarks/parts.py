@@ -12,6 +12,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from benchmarks import blocks
+from frontier.compiled.loading import LOADER
 
 # Name: function, and blocks. The functions are named and not imported, so that a missing rival
 # fails only the parts that need it.
@@ -19,11 +20,12 @@ PARTS = {
     "machine": ("machine:run", ["machine"]),
     "experiment": ("experiment:run", ["solvers", "whole-frontier", "one-point"]),
     "ratios": ("ratios:run", ["ratios"]),
+    "kernels": ("kernels:run", ["kernels", "kernel-costs"]),
     "harder": ("ratios:harder_problems", ["harder"]),
     "scale": ("scale:run", ["scale"]),
     "memory": ("scale:memory", ["memory"]),
     "large": ("large:run", ["large"]),
-    "analyses": ("analyses:run", ["analyses", "orders"]),
+    "analyses": ("analyses:run", ["analyses", "searched-analyses", "orders"]),
     "holdings": ("holdings:run", ["holdings"]),
     "orlib": ("holdings:or_library", ["orlib"]),
     "page": ("page:run", ["files", "page"]),
@@ -40,6 +42,7 @@ class Options:
     generator: str | None
     orlib: str | None
     root: Path | None
+    against: str | None = None
 
 
 def run(part, options):
@@ -62,6 +65,8 @@ def _measure(part, options):
     # As an exception, the signal lets the part stop its servers, and shows where it hung.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     function, names = PARTS[part]
+    if part != "machine":
+        LOADER.compile_and_load()
     for name, text in resolve_name(f"benchmarks.{function}")(options):
         assert name in names, f"{name} is no block of {part}"
         print(f"\n### {name}\n\n{text}", flush=True)

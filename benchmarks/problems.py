@@ -41,6 +41,17 @@ def _benchmark(n, seed):
     return sizes / sizes.sum()
 
 
+def or_library_figures(path):
+    """μ and Σ from one of the OR-Library's files."""
+    numbers = np.array(path.read_text().split(), float)
+    count = int(numbers[0])
+    mu, risks = numbers[1 : 1 + 2 * count].reshape(-1, 2).T
+    rows, columns, values = numbers[1 + 2 * count :].reshape(-1, 3).T
+    matrix = np.zeros((count, count))
+    matrix[rows.astype(int) - 1, columns.astype(int) - 1] = values
+    return mu, (matrix + np.triu(matrix, 1).T) * np.outer(risks, risks)
+
+
 def large_sizes(options):
     """The number of assets in a large problem, and in the widest factor model."""
     return (200, 1000) if options.quick else (3000, 50_000)

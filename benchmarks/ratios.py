@@ -8,22 +8,28 @@ from benchmarks.problems import generators
 from benchmarks.rivals import cvxcla_time
 from frontier.study.examples import GENERATED_CAP, dense_arrays
 
+SMALL_CAP = 0.21
+
 
 def run(options):
     dense = generators(options.generator).dense
-    rows = [_row(dense(n, 0)) for n in ((500, 1000) if options.quick else (500, 1000, 3000))]
+    sizes = (30, 500, 1000) if options.quick else (30, 500, 1000, 3000)
+    rows = [_row(dense(n, 0), SMALL_CAP if n == 30 else GENERATED_CAP) for n in sizes]
     calls = ["`solve(Problem(...))`", "`solve(problem.replace(upper=...))`"]
     yield "ratios", table(["n", "cvxcla", *calls, "share of the check"], rows)
 
 
-def _row(case):
+def _row(case, cap):
     def build():
-        return frontier.Problem(case.mu, case.cov, upper=GENERATED_CAP)
+        return frontier.Problem(case.mu, case.cov, upper=cap)
 
-    checked = build()
+    checked, repeats = build(), 9 if len(case.mu) > 100 else 400
     rival, _ = cvxcla_time(checked)
-    check, fresh = median_time(build, 9), median_time(lambda: frontier.solve(build()), 9)
-    edited = median_time(lambda: frontier.solve(checked.replace(upper=GENERATED_CAP)), 9)
+    check, fresh = (
+        median_time(build, repeats),
+        median_time(lambda: frontier.solve(build()), repeats),
+    )
+    edited = median_time(lambda: frontier.solve(checked.replace(upper=cap)), repeats)
     ours = (f"{seconds(time)} ({rival / time:.0f}×)" for time in (fresh, edited))
     return [len(case.mu), seconds(rival), *ours, f"{check / fresh:.0%}"]
 

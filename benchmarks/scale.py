@@ -1,11 +1,11 @@
-"""The largest problems and the smallest, each against a yardstick; and the engine's memory."""
+"""The largest problems, each against a yardstick; and the engine's memory."""
 
 from statistics import median
 
 import frontier
 from benchmarks.measure import in_new_process, median_time, megabytes, seconds, settle, table, timed
-from benchmarks.problems import generators, large_problems, large_sizes
-from benchmarks.rivals import cvxcla_factor_time, cvxcla_time
+from benchmarks.problems import large_problems, large_sizes
+from benchmarks.rivals import cvxcla_factor_time
 
 DENSE = """
 from benchmarks.problems import generators
@@ -36,17 +36,7 @@ def run(options):
             product = median_time(lambda cov=cov: cov @ cov, 3)
             yardstick = f"Σ @ Σ: {seconds(product)}", f"{ours / product:.1f} products"
         rows.append([name, f"{corners[0]:,}", seconds(ours), *yardstick])
-    rows.append(_smallest(generators(options.generator).dense(30, 0)))
     yield "scale", table(["problem", "corners", "ours", "yardstick", "ratio"], rows)
-
-
-def _smallest(case):
-    def solve():
-        return frontier.solve(frontier.Problem(case.mu, case.cov, upper=0.2))
-
-    curve, ours = solve(), median_time(solve, 400)
-    yardstick = _against_cvxcla(ours, cvxcla_time(curve.problem)[0])
-    return ["30 dense, 20% cap", curve.corner_count, seconds(ours), *yardstick]
 
 
 def _against_cvxcla(ours, rival):
