@@ -16,7 +16,6 @@ from frontier.analysis.repeated_solves import refuse_many_searches, solve_one
 from frontier.arrays import Floats, Indices
 from frontier.core.curve import Frontier
 from frontier.core.holdings import holdings_in_words
-from frontier.core.limits import with_fixed_exposures
 from frontier.core.problem import Problem
 from frontier.core.solver import solve
 from frontier.errors import InputError
@@ -239,14 +238,11 @@ def draw_frontiers(
     if exact is None:
         exact = solve(problem, progress=tick)
     draw, method = _sampler(problem, periods, periods_per_year)
-    if isinstance(problem.risk_model, Factors):
-        # Factor limits keep the exposures that they have now, whatever model is drawn.
-        problem = problem.quietly(constraints=with_fixed_exposures(problem.constraints))
     stack, rng, cause, gaps = FrontierStack(len(problem.names)), np.random.default_rng(seed), "", []
     estimators = (draw(rng) for _ in range(count))
     stages: list[Stage] = [
         lambda estimator, _: estimator(),
-        lambda figures, _: problem.quietly(mu=figures[0], cov=figures[1]),
+        lambda figures, _: problem.with_estimates(*figures),
         solve_one,
         lambda curve, _: packed(curve),
     ]

@@ -107,16 +107,6 @@ def level_of(row: Constraint, benchmark: Floats | None) -> float:
     return float(benchmark @ np.asarray(row.coefficients))
 
 
-def with_fixed_exposures(rows: Sequence[Constraint]) -> list[Constraint]:
-    """The constraints with each factor limit fixed at its present exposures, whatever the model."""
-    return [
-        Constraint(row.name, row.coefficients, row.lower, row.upper, active=row.active)
-        if isinstance(row, FactorLimit)
-        else row
-        for row in rows
-    ]
-
-
 def aligned(
     row: Constraint, names: Sequence[str], risk: CheckedRisk, has_benchmark: bool
 ) -> Constraint:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from frontier.arrays import Floats, frozen
+from frontier.arrays import Floats, frozen, greatest
 from frontier.core import factor_model, labels, limits
 from frontier.core.budget import budget_ends, odd_total
 from frontier.core.displays import problem_html
@@ -224,6 +224,18 @@ class Problem:
         problem._fill(
             arguments | changes | kept, () if "names" in changes else arguments.keys() - changes
         )
+        return problem
+
+    def with_estimates(self, mu: Floats, cov: CheckedRisk) -> Problem:
+        """Like `quietly` for an estimator's μ and Σ, but quicker, since it keeps the limits.
+
+        A limit on a factor therefore keeps its present exposures.
+        """
+        if not greatest(np.maximum(np.abs(mu), cov.diagonal())) <= LARGEST_NUMBER:
+            return self.quietly(mu=mu, cov=cov)  # which names what is wrong
+        problem, model = Problem.__new__(Problem), self.model.with_figures(frozen(mu), cov)
+        vars(problem).update(vars(self), mu=mu, risk_model=cov, repair=cov.repair, model=model)
+        vars(problem).pop("cov", None)
         return problem
 
     def _fill(self, given: Mapping[str, Any], checked: Container[str] = ()) -> None:

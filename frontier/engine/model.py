@@ -66,6 +66,11 @@ class Model:
             limit_upper=np.array(self.row_upper.tolist() + self.radii.tolist(), float),
         )
 
+    def with_figures(self, mu: Floats, cov: RiskModel) -> "Model":
+        """Return the model of the same limits with another μ and Σ."""
+        limits = self.rows, self.row_lower, self.row_upper, self.centres, self.radii
+        return Model(mu, cov, self.origin, self.lower, self.upper, *limits)
+
     @cached_property
     def specific_floors(self) -> tuple[float, float]:
         """Two thresholds for dividing by a factor model's specific variances.
