@@ -197,7 +197,8 @@ class SearchTree:
         return True
 
     def _push(self, node: Node) -> None:
-        heapq.heappush(self._heap, (-node.gap, -node.depth, next(self._order), node))
+        # Rounded, so that equal gaps are split in the same order with kernels and without.
+        heapq.heappush(self._heap, (-round(node.gap, 12), -node.depth, next(self._order), node))
 
     def _widest(self) -> Node | None:
         """Return the open node with the widest gap, or None if none is left.

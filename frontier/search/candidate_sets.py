@@ -87,7 +87,7 @@ class CandidateSets:
             high = high if high < UNBOUNDED else 2 * abs(low) + 1
             middle, inside = (low + high) / 2, min(low + 2 * SLIVER, high)
             probes += [(high - low, middle), (0.0, inside), (0.0, high)]
-        probes += [(np.inf, np.inf)] * (best.top < self._highest)
+        probes += [(np.inf, np.inf)] * (self._highest - best.top > SLIVER)
         for _, scaled_return in sorted(probes, reverse=True):
             while (found := best.set_at(min(scaled_return, best.top))) and (
                 probe := (found.held.tobytes(), scaled_return)
