@@ -1,11 +1,13 @@
 """The uncertainty band: where resampled portfolios lie, and what they hold."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from frontier.analysis.resampling import POSITIONS, Draws
 from frontier.arrays import Floats
+from frontier.core.problem import Problem
 
 QUANTILES = (0.05, 0.95)
 MOST_BINS, FEWEST_IN_A_BIN = 30, 100
@@ -26,13 +28,15 @@ class UncertaintyBand:
     holdings: dict[str, Floats]
 
 
-def weight_ranges(weights: Floats) -> dict[str, Floats]:
+def weight_ranges(weights: Floats, problem: Problem) -> dict[str, Floats]:
     """Summarise each asset's weight over the draws, which are the rows.
 
     "low" and "high" are the 5th and 95th percentiles, "mean" is the mean, and "held" is the share
     of the draws that hold the asset.
     """
-    low, high = np.quantile(weights, QUANTILES, axis=0)
+    # Between two draws' weights there may be one that a minimum position forbids.
+    method: Literal["nearest", "linear"] = "nearest" if problem.min_position else "linear"
+    low, high = np.quantile(weights, QUANTILES, axis=0, method=method)
     held = (np.abs(weights) > LEAST_HELD).mean(axis=0)
     return {"low": low, "mean": weights.mean(axis=0), "high": high, "held": held}
 
@@ -46,7 +50,7 @@ def band_of(draws: Draws) -> UncertaintyBand:
         active = weights - model.origin
         variances.append(np.einsum("ij,ij->i", model.cov.times(active), active))
         returns.append(weights @ model.mu)
-        holdings.append(weight_ranges(weights))
+        holdings.append(weight_ranges(weights, draws.exact.problem))
     variance = np.maximum(np.concatenate(variances), 0.0)
     # Shortfalls from the curve, and not returns, so that its slope does not widen a bin's range.
     shortfalls = shape.returns_within(variance, draws.exact.unbounded) - np.concatenate(returns)

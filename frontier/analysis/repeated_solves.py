@@ -13,8 +13,8 @@ from frontier.engine.progress import Tick
 from frontier.errors import InputError, percent
 
 MOST_SEARCHED_ASSETS = 40
-# A search stops after so many swaps and splits, and not after some time, so that an analysis gives
-# the same result on every machine. One that has found no portfolio yet gets the second number.
+# A search stops after so many swaps and splits, and not after some time, so that a machine's speed
+# changes no result. One that has found no portfolio yet gets the second number.
 SEARCH_STEPS, STEPS_TO_FIND_ONE = 200, 2000
 
 
@@ -36,9 +36,8 @@ def too_many_searches(problem: Problem) -> str | None:
     if not problem.limits_holdings or count <= MOST_SEARCHED_ASSETS:
         return None
     return (
-        f"would need a search for {holdings_in_words(problem)} in each of hundreds of frontiers, "
-        f"which is done for up to {MOST_SEARCHED_ASSETS} assets, and there are {count:,}. Leave "
-        "some out, or remove the limit on holdings and the minimum position."
+        f"works with a limit on holdings or a minimum position for up to {MOST_SEARCHED_ASSETS} "
+        f"assets, and there are {count:,}. Leave some out, or remove that limit."
     )
 
 
@@ -49,16 +48,21 @@ def refuse_many_searches(problem: Problem, analysis: str) -> None:
 
 
 def search_notes(problem: Problem, gaps: Sequence[float]) -> list[str]:
-    """State the gaps that an analysis's searches left, if the problem limits its holdings."""
+    """Say that an analysis's frontiers are searched for, if so, and if all are proven."""
     if not problem.limits_holdings:
         return []
-    searched = f"Each frontier is searched for {holdings_in_words(problem)}"
+    proven = "" if any(gaps) else ", and proven the best"
+    return [f"Each frontier is searched for {holdings_in_words(problem)}{proven}."]
+
+
+def gap_cautions(gaps: Sequence[float]) -> list[str]:
+    """State the widest gap that an analysis's searches left, if they left one."""
     if not (stopped := np.count_nonzero(gaps)):
-        return [f"{searched}, and proven the best."]
+        return []
     standing = "may be far from the least"
     if max(gaps) <= 1:
         standing = f"are within {percent(math.ceil(max(gaps) * 1e4) / 1e4)} of the least"
     return [
-        f"{searched}. The search stopped short of a proof in {stopped:,} of {len(gaps):,}, whose "
-        f"risks {standing}."
+        f"Of the {len(gaps):,} frontiers solved, {stopped:,} could not be proven the best in a "
+        f"short search. Their risks {standing}."
     ]

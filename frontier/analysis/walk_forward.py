@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -51,7 +52,7 @@ class Backtest:
         The cost of trading, and the rate on cash, as given to `backtest`.
     gap : float
         Under a limit on holdings, no risk on the frontiers solved so far is above 1 + `gap` times
-        the least.
+        the least. With a turnover limit too, it is NaN until a position has been asked for.
 
     Examples
     --------
@@ -104,7 +105,7 @@ class Backtest:
     @property
     def gap(self) -> float:
         """The widest `certificate.gap` so far. Only a search for holdings can leave one."""
-        return max(self.gaps, default=0.0)
+        return max(self.gaps, default=math.nan if self.problem.limits_holdings else 0.0)
 
     def returns(self, position: float) -> pd.Series[float]:
         """Give the returns that a position earned, after costs.

@@ -32,6 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except FrontierError as error:
         print(f"error: {error_text(error)}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130  # as a shell reports it
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -26,7 +26,7 @@ from frontier.estimation.corrections import row_labels
 from frontier.reading import read
 from frontier.reading.context import Context
 from frontier.reading.formats.sources import opened
-from frontier.schema.analyses import BACKTEST, ORDERS, RESAMPLE
+from frontier.schema.analyses import BACKTEST, ORDERS, RESAMPLE, SEARCH_TIME
 from frontier.schema.limits import OVERRIDES
 from frontier.schema.reading import OPTIONS
 from frontier.schema.server import SIZES
@@ -70,10 +70,12 @@ def _solved(given: argparse.Namespace, analysis: str | None = None) -> Report:
     problem = study.problem()
     if analysis:
         refuse_many_searches(problem, analysis)
-    seconds = getattr(given, "search_time", 0.0)
+    # The band is measured from this frontier. A walk-forward test needs only its problem.
+    is_unused = given.command == "backtest"
+    seconds = getattr(given, "search_time", 0.0 if is_unused else SEARCH_TIME.default)
     with study.naming_conflicts(), solve_progress(seconds) as progress:
         curve = solve(problem, progress=progress, time_limit=seconds)
-    cautions = tables.cautions(study, curve)
+    cautions = (tables.lasting_cautions if is_unused else tables.cautions)(study, curve)
     for caution in cautions:
         print(f"warning: {caution}", file=sys.stderr)
     return Report(study, curve, [*notes, *cautions])
@@ -131,7 +133,7 @@ def resample_command(given: argparse.Namespace) -> str:
         print(f"note: {text}", file=sys.stderr)
     if given.position is None:
         return _table(tables.corners(draws.averaged, held_only=True).drop(columns="lambda"), given)
-    figures = weight_ranges(draws.weights(given.position).to_numpy())
+    figures = weight_ranges(draws.weights(given.position).to_numpy(), report.curve.problem)
     table = pd.DataFrame(figures, pd.Index(report.study.names, name="asset"))
     return _table(table[table["held"] > 0], given)
 

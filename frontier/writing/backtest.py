@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from frontier.analysis.rebalancing import RebalancedRun
-from frontier.analysis.repeated_solves import search_notes
+from frontier.analysis.repeated_solves import gap_cautions, search_notes
 from frontier.analysis.resampling import AnalysisProgress
-from frontier.analysis.walk_forward import Backtest, backtest, restricted_to
+from frontier.analysis.walk_forward import Backtest, PositionRuns, backtest, restricted_to
 from frontier.arrays import Floats
 from frontier.core.curve import Frontier
 from frontier.errors import counted, listed, percent, quoted
@@ -25,6 +25,7 @@ BACKTEST_POSITIONS, POSITIONS_UNDER_TURNOVER = 41, 11
 MOST_POINTS = 300  # along the time axis
 MOST_DEFAULT_TRADES = 400
 HIGHEST_USUAL_COST = 0.02
+NOTABLE_EXCESS = 0.001  # of a weight over its maximum
 OTHER_DATES = 0.9  # a curve estimated from less than this share of the dates gets a note
 # Above each number of periods in a year: the default window, and the periods between trades.
 DEFAULT_SCHEDULES = ((300, 365, 30), (200, 252, 21), (40, 104, 4), (10, 60, 3), (0, 20, 1))
@@ -97,6 +98,8 @@ def backtest_json(study: Study, test: Backtest) -> JsonObject:
         "warnings": _departure_warnings(study, test)
         + _narrow_start_warnings(test, first)
         + _failure_warnings(test, by_position.failures, first)
+        + _drift_warnings(test, by_position)
+        + gap_cautions(test.gaps)
         + _ruin_warnings(by_position.runs),
     }
 
@@ -267,6 +270,23 @@ def _failure_warnings(test: Backtest, failures: list[dict[int, str]], first: int
             f"were kept. {cause(later[0])}"
         )
     return found
+
+
+def _drift_warnings(test: Backtest, by_position: PositionRuns) -> list[str]:
+    """Warn of the largest weight that was kept above its maximum, where no trade was possible."""
+    kept = [
+        run.weights[trade]
+        for run, failures in zip(by_position.runs, by_position.failures, strict=True)
+        for trade in failures
+    ]
+    largest, caps = np.max(kept or [test.problem.upper], axis=0), test.problem.upper
+    if not (is_above := largest > caps + NOTABLE_EXCESS).any():
+        return []
+    asset = int(np.where(is_above, largest, -np.inf).argmax())
+    return [
+        f"Holdings that were kept broke the limits: {quoted([test.problem.names[asset]])} reached "
+        f"{percent(largest[asset], 3)}, against a maximum of {percent(caps[asset])}."
+    ]
 
 
 def _ruin_warnings(runs: list[RebalancedRun]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from frontier.analysis.band import band_of
 from frontier.analysis.lower_half import curve_points
-from frontier.analysis.repeated_solves import search_notes
+from frontier.analysis.repeated_solves import gap_cautions, search_notes
 from frontier.analysis.resampling import (
     POSITIONS,
     AnalysisProgress,
@@ -51,8 +51,10 @@ def resample_study(
 
 def draw_notes(draws: Draws) -> list[str]:
     """Say how the inputs were drawn, how many draws had no frontier, and how any searches ended."""
+    count = counted(len(draws.stack) + draws.failed, "time")
+    # The first note stands above the plot, where a gap must not be missed.
     notes = [
-        f"The inputs are drawn {counted(len(draws.stack) + draws.failed, 'time')}, {draws.method}."
+        " ".join([f"The inputs are drawn {count}, {draws.method}.", *gap_cautions(draws.gaps)])
     ]
     if draws.failed:
         verb = "is" if draws.failed == 1 else "are"

@@ -5,12 +5,13 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from backends import needs_kernels
+from backends import needs_kernels, numpy_alone
 from samples import prices, random_problem
 
 import frontier
 from frontier.analysis import batches, repeated_solves
-from frontier.analysis.repeated_solves import search_notes
+from frontier.analysis.band import band_of
+from frontier.analysis.repeated_solves import gap_cautions, search_notes
 
 pytestmark = pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 RETURNS = prices(70, list("ABCDEF")).pct_change().dropna()
@@ -118,6 +119,7 @@ def test_each_rebalancing_does_too():
 def test_under_turnover_too_no_position_mixes_two_sets():
     limits = {"max_holdings": 3, "min_position": 0.2, "current": [0.5, 0.5, 0, 0, 0, 0]}
     test = frontier.backtest(history().replace(max_turnover=0.25, **limits), window=30, every=13)
+    assert np.isnan(test.gap)
     for run in test.runs_at(POSITIONS[::2]).runs:
         assert np.count_nonzero(run.weights, axis=1).max() <= 3
         assert run.weights[run.weights != 0].min() >= 0.2 - 1e-12
@@ -138,8 +140,24 @@ def test_searches_that_are_cut_short_state_a_gap_that_holds(monkeypatch):
         one.min_variance().risk / frontier.solve(one.problem).min_variance().risk for one in curves
     )
     assert 1 < excess <= 1 + draws.gap
-    assert "stopped short of a proof in 4 of 4" in search_notes(problem, draws.gaps)[0]
-    assert "within 1.24% of" in search_notes(problem, [0, 0.01231])[0]
+    assert "proven" not in search_notes(problem, draws.gaps)[0]
+    assert "4 frontiers solved, 4 could not be proven" in gap_cautions(draws.gaps)[0]
+    assert "within 1.24% of" in gap_cautions([0, 0.01231])[0]
+
+
+@needs_kernels
+def test_a_search_that_is_cut_short_takes_the_same_course_without_kernels(monkeypatch):
+    monkeypatch.setattr(repeated_solves, "SEARCH_STEPS", 20)
+    problem = random_problem(20, upper=0.3, max_holdings=6, min_position=0.05)
+    found = frontier.resample(problem, 12, periods=200)
+    with numpy_alone():
+        assert found.gaps == pytest.approx(frontier.resample(problem, 12, periods=200).gaps)
+
+
+def test_no_range_of_weights_ends_below_the_minimum_position():
+    ranges = band_of(frontier.resample(history(min_position=0.2), 10)).holdings
+    ends = np.append(ranges["low"], ranges["high"])
+    assert ends[ends > 0].min() == pytest.approx(0.2)
 
 
 @pytest.mark.parametrize("analysis", [frontier.resample, frontier.backtest])

@@ -50,3 +50,26 @@ def test_backtest(capsys, write):
     assert json.loads(capsys.readouterr().out)["runs"][-1]["return"] == pytest.approx(
         252 * want.mean()
     )
+
+
+def test_a_backtest_says_how_far_kept_holdings_drift_above_their_cap(capsys, write):
+    months = pd.date_range("2020-01-31", periods=9, freq="ME")
+    wobble = 0.001 * np.array([1, -1, 0] * 3)
+    returns = pd.DataFrame({"Up": 0.1 + wobble, "Flat": -wobble}, months)
+    flags = "--history", "returns", "--upper", "50%", "--max-turnover", "1%"
+    path = write("p.csv", returns.to_csv(index_label="Date"))
+    held = write("held.csv", "Asset,Current weight\nUp,50%\nFlat,50%\n")
+    assert main(["backtest", str(path), str(held), "--window", "3", "--every", "3", *flags]) == 0
+    grown = 1.1 * 1.101 * 1.099
+    assert (
+        f'"Up" reached {grown / (grown + 1):.1%}, against a maximum of 50%'
+        in capsys.readouterr().err
+    )
+
+
+def test_an_interrupt_ends_a_command_without_a_traceback(monkeypatch, write):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("frontier.cli.commands.resample_study", interrupt)
+    assert main(["resample", str(write("p.csv", as_csv(paper())))]) == 130

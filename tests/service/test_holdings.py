@@ -161,4 +161,6 @@ def test_the_command_asks_for_a_position_since_there_is_no_average(capsys, write
     assert cli.main(flags) == 1
     assert "Add --position" in capsys.readouterr().err
     assert cli.main([*flags, "--position", "0.5"]) == 0
-    assert "proven the best" in capsys.readouterr().err
+    notes = capsys.readouterr().err
+    assert "and proven the best" in notes
+    assert "warning" not in notes
