@@ -9,6 +9,7 @@ from frontier.compiled.loading import LOADER
 
 # With FRONTIER_KERNELS=never, all tests run on NumPy alone.
 HAS_KERNELS = os.environ.get("FRONTIER_KERNELS") != "never"
+SERVER_KERNELS = "auto" if HAS_KERNELS else "never"
 needs_kernels = pytest.mark.skipif(not HAS_KERNELS, reason="FRONTIER_KERNELS is never")
 
 

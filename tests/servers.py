@@ -44,14 +44,17 @@ def wait_until(condition, seconds=60):
 
 
 class Process:
-    """A command with FRONTIER_* settings. It can be killed, children and all, and started again."""
+    """A command with FRONTIER_* settings. It can be killed, children and all, and started again.
+
+    Loading the kernels takes longer than most tests' solves, so it needs `kernels="auto"`.
+    """
 
     def __init__(self, command, port=None, cwd=ROOT, **settings):
         self.command, self.port, self.cwd = list(map(str, command)), port, cwd
         self.url = f"http://127.0.0.1:{port}"
         inherited = {name: value for name, value in os.environ.items() if "FRONTIER_" not in name}
         self.environment = inherited | {
-            f"FRONTIER_{k.upper()}": str(v) for k, v in settings.items()
+            f"FRONTIER_{k.upper()}": str(v) for k, v in ({"kernels": "never"} | settings).items()
         }
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in __exit__)
 

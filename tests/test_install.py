@@ -33,12 +33,14 @@ def run(*command, cwd, **options):
 
 @pytest.fixture(scope="module")
 def image(tmp_path_factory):
-    """The Dockerfile's COPY and pip lines, carried out in an empty environment.
+    """The Dockerfile's COPY and pip lines, carried out in a new environment.
 
-    Compiling the kernels for it would take a minute, so its servers run without them.
+    uv puts the pinned packages there first, in a tenth of pip's time. The kernels are not compiled.
     """
     folder = tmp_path_factory.mktemp("image")
     run(sys.executable, "-m", "venv", folder / "venv", cwd=folder)
+    pins = ROOT / "deploy/requirements.txt"
+    run(ROOT / "scripts/python-packages", folder / "venv/bin/python", "-r", pins, cwd=folder)
     (app := folder / "app").mkdir()
     environment = os.environ | {
         "PATH": f"{folder / 'venv/bin'}:{os.environ['PATH']}",
@@ -88,12 +90,9 @@ def test_the_images_and_the_compose_files_commands(image, tmp_path, monkeypatch)
     with (
         servers.redis_server(tmp_path, *store_options) as store,
         servers.Process(
-            installed(services["worker"]["command"]),
-            cwd=image / "app",
-            redis_url=store.url,
-            kernels="never",
+            installed(services["worker"]["command"]), cwd=image / "app", redis_url=store.url
         ),
-        servers.Process(web, port, image / "app", redis_url=store.url, kernels="never") as server,
+        servers.Process(web, port, image / "app", redis_url=store.url) as server,
     ):
         assert_serves(server)
         run(*health, cwd=tmp_path)
@@ -142,11 +141,7 @@ def test_both_commands_work(image, route, tmp_path, write):
     )
     port = servers.free_port()
     with servers.Process(
-        [commands / "frontier-explorer", "--port", port],
-        port,
-        tmp_path,
-        data_dir=tmp_path,
-        kernels="never",
+        [commands / "frontier-explorer", "--port", port], port, tmp_path, data_dir=tmp_path
     ) as server:
         assert_serves(server)
 

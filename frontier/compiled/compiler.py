@@ -27,11 +27,11 @@ class NotCachedError(Exception):
     """A kernel is not in the cache: it was removed, or is for another processor or Numba."""
 
 
-class CacheLocator(InTreeCacheLocator):
+class CacheLocator(InTreeCacheLocator):  # type: ignore[misc]
     """Points Numba to a kernel's folder. Unlike Numba's own, it accepts one that is read-only."""
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
-        super().__init__(function, file)  # type: ignore[no-untyped-call]
+        super().__init__(function, file)
         self._folder = cache.folder_of(function.__module__)
 
     def get_cache_path(self) -> str:
@@ -42,7 +42,7 @@ class CacheLocator(InTreeCacheLocator):
         return cls(function, file)
 
 
-class _RefuseToCompile(event.Listener):
+class _RefuseToCompile(event.Listener):  # type: ignore[misc]
     """Stops Numba from compiling one of our kernels. Other users of Numba are left alone."""
 
     def on_start(self, event: Any) -> None:
@@ -65,7 +65,7 @@ def compile_kernels() -> None:
 
 
 def _attach_machine_code(may_compile: bool) -> None:
-    if vars(config)["DISABLE_JIT"]:
+    if config.DISABLE_JIT:
         raise RuntimeError("NUMBA_DISABLE_JIT is set")
     _register_inner_loops()
     for kernel in KERNELS:
@@ -93,12 +93,12 @@ def _register_inner_loops() -> None:
 
 def _cached_dispatcher(source: Callable[..., Any]) -> Any:
     """Wrap a function for Numba, with our folder as its cache. Numba reads that setting at once."""
-    settings, name = vars(config), "CACHE_LOCATOR_CLASSES"
-    before, settings[name] = settings[name], f"{__name__}.{CacheLocator.__name__}"
+    before = config.CACHE_LOCATOR_CLASSES
+    config.CACHE_LOCATOR_CLASSES = f"{__name__}.{CacheLocator.__name__}"
     try:
         return numba.njit(cache=True, nogil=True, **OPTIONS)(source)
     finally:
-        settings[name] = before
+        config.CACHE_LOCATOR_CLASSES = before
 
 
 def _numba_type(annotation: Any) -> Any:

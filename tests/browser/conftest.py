@@ -1,5 +1,6 @@
 import pytest
 import servers
+from backends import SERVER_KERNELS
 from browser.driver import Driver
 from playwright.sync_api import expect, sync_playwright
 
@@ -26,7 +27,7 @@ def profile(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with servers.laptop(tmp_path_factory.mktemp("data")) as running:
+    with servers.laptop(tmp_path_factory.mktemp("data"), kernels=SERVER_KERNELS) as running:
         yield running
 
 

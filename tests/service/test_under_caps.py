@@ -22,7 +22,8 @@ pytestmark = pytest.mark.skipif(not shutil.which("prlimit"), reason="needs Linux
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with servers.capped(servers.laptop(tmp_path_factory.mktemp("data")), 1_200_000_000) as running:
+    laptop = servers.laptop(tmp_path_factory.mktemp("data"), kernels="auto")
+    with servers.capped(laptop, 1_200_000_000) as running:
         yield running
 
 
