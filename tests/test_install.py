@@ -6,7 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
+from pathlib import Path
 
 import pytest
 import requests
@@ -31,6 +33,14 @@ def run(*command, cwd, **options):
     return done.stdout
 
 
+def share_bytecode(packages):
+    """Spare each new process the compiling of pandas and Dash. Python ignores what does not fit."""
+    ours = Path(sysconfig.get_path("purelib"))
+    for marker in packages.glob("*/**/__init__.py"):
+        if (source := ours / marker.parent.relative_to(packages) / "__pycache__").is_dir():
+            shutil.copytree(source, marker.parent / "__pycache__", dirs_exist_ok=True)
+
+
 @pytest.fixture(scope="module")
 def image(tmp_path_factory):
     """The Dockerfile's COPY and pip lines, carried out in a new environment.
@@ -41,6 +51,7 @@ def image(tmp_path_factory):
     run(sys.executable, "-m", "venv", folder / "venv", cwd=folder)
     pins = ROOT / "deploy/requirements.txt"
     run(ROOT / "scripts/python-packages", folder / "venv/bin/python", "-r", pins, cwd=folder)
+    share_bytecode(next((folder / "venv").glob("lib/*/site-packages")))
     (app := folder / "app").mkdir()
     environment = os.environ | {
         "PATH": f"{folder / 'venv/bin'}:{os.environ['PATH']}",

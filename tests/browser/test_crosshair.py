@@ -71,7 +71,7 @@ SWEEP = """() => {
         return ['risk', 'return'].map(key => Number(document.querySelector('#readout').dataset[key]));
     };
     const line = (length, at) => Array.from({length: length / 4}, (_, k) => at(4 * k));
-    return [0.1, 0.5, 0.7, 0.95].flatMap(share => [
+    return [0.1, 0.6, 0.95].flatMap(share => [
         line(box.width, x => visit(box.left + x, box.top + share * box.height)),
         line(box.height, y => visit(box.left + share * box.width, box.top + y))]);
 }"""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import oracle
 import pytest
+from backends import numpy_alone
 from hypothesis import assume, event, given, settings
 from hypothesis import strategies as st
 from strategies import INF, problems, seeded, tried
@@ -13,6 +14,11 @@ import frontier
 
 pytestmark = pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 quick = tried(400)
+
+
+@pytest.fixture(scope="module")
+def backend():
+    """Each example is solved both ways at once here, since making and judging it takes longest."""
 
 
 def keeping(problem, conflict):
@@ -74,7 +80,25 @@ def test_so_is_every_problem_whose_tableau_is_stored(problem):
 
 
 def judge(problem):
+    """Judge the kernels' result, and NumPy's too unless that is the same."""
     result = outcome(problem)
+    with numpy_alone():
+        other = outcome(problem)
+    judge_one(problem, result)
+    if not is_the_same(result, other):
+        judge_one(problem, other)
+
+
+def is_the_same(one, other):
+    if not (isinstance(one, frontier.Frontier) and isinstance(other, frontier.Frontier)):
+        return repr(one) == repr(other)
+    figures = (
+        np.r_[c.path.track.ravel(), c.shape.returns, c.shape.variances] for c in (one, other)
+    )
+    return one.path.track.shape == other.path.track.shape and np.allclose(*figures, 1e-11, 1e-14)
+
+
+def judge_one(problem, result):
     event(type(result).__name__)
     if isinstance(result, frontier.InfeasibleError):
         conflict = set(result.conflict)

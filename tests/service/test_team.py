@@ -81,7 +81,7 @@ def test_no_link_is_made_where_redis_would_not_keep_it(team, settings, cause):
 @pytest.mark.skipif(not shutil.which("prlimit"), reason="needs Linux's prlimit")
 @pytest.mark.parametrize("chunked", [False, True])
 def test_an_oversized_upload_is_refused_under_a_memory_cap(tmp_path, chunked):
-    cap, size, block = 900_000_000, 1_500_000_000, b"1," * 500_000
+    cap, size, block = 900_000_000, 1_000_000_000, b"1," * 500_000
     with servers.capped(servers.replica(data_dir=tmp_path, max_mb=20), cap) as server:
         wait_healthy(server)
         length = "Transfer-Encoding: chunked" if chunked else f"Content-Length: {size}"

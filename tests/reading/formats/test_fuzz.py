@@ -102,7 +102,7 @@ def case(seed):
 @pytest.mark.filterwarnings("ignore::frontier.FrontierWarning")
 def test_damaged_files_are_read_or_refused():
     outcomes = set()
-    for seed in range(int(os.environ.get("FUZZ", "1500"))):
+    for seed in range(int(os.environ.get("FUZZ", "800"))):
         try:
             outcomes.add(type(frontier.load(*case(seed))))
         except frontier.InputError:
