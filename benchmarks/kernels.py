@@ -18,11 +18,12 @@ from benchmarks.problems import generators, or_library_figures
 ROUNDS = 7
 SMALL_PROBLEM = "Asset,Return,A,B\nA,0.04,0.01,0\nB,0.1,0,0.04\n"
 LOADING = """
-import resource, time, frontier
+import mmap, time, frontier
 from frontier.compiled.loading import LOADER
-before, started = resource.getrusage(0).ru_maxrss, time.perf_counter()
+resident = lambda: mmap.PAGESIZE * int(open("/proc/self/statm").read().split()[1])
+before, started = resident(), time.perf_counter()
 LOADER.compile_and_load()
-print(time.perf_counter() - started, 1024 * (resource.getrusage(0).ru_maxrss - before))
+print(time.perf_counter() - started, resident() - before)
 """
 
 
@@ -86,7 +87,9 @@ def _costs(folder):
 
     def output(*arguments, **variables):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")} | variables
-        return subprocess.check_output([sys.executable, *arguments], cwd=ROOT, env=environment)
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=ROOT, env=environment, stderr=subprocess.DEVNULL
+        )
 
     def command(mode):
         return timed(lambda: output("-m", "frontier", "solve", path, FRONTIER_KERNELS=mode))[0]
