@@ -64,7 +64,7 @@ def limits():
 
 
 def routes():
-    server = Flask("docs")
+    server = Flask(__name__)
     server.register_blueprint(api)
     document = openapi_document(server, "")
 

@@ -68,15 +68,15 @@ def test_limit_the_holdings_sweep_across_a_gap_and_open_the_link(open_app, follo
 
 def test_the_curve_sharpens_until_it_is_stopped(app):
     user, page = app, app.page
-    user.upload({"many.csv": as_csv(random_problem(150, seed=1))})
-    user.set_limit("max-holdings", 12)
+    user.upload({"many.csv": as_csv(random_problem(300, seed=1))})  # far from a proof
+    user.set_limit("max-holdings", 20)
     first = page.get_attribute("#page", "data-frontier")
     page.wait_for_selector(f'#page:not([data-frontier="{first}"])')
     page.click("#searching >> text=Stop")
     page.wait_for_selector("#searching >> text=Search longer")
     standing = page.inner_text("#standing")
     assert "within" in standing
-    assert 0 < len(user.holdings) <= 12
+    assert 0 < len(user.holdings) <= 20
 
     page.reload()
     page.wait_for_selector("#searching >> text=Search longer")
