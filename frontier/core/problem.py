@@ -301,7 +301,7 @@ class Problem:
         count, (least, most) = len(self.names), budget_ends(self.budget)
         distances, rows = self._distances, self.constraints
         ends = np.array([(least, most), *((row.lower, row.upper) for row in rows)]).T
-        row_lower, row_upper = ends + self._levels if rows else ends
+        row_lower, row_upper = ends + self._levels
         return Model(
             mu=self.mu,
             cov=self.risk_model,

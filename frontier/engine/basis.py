@@ -131,7 +131,7 @@ class Basis:
     @property
     def suits_kernel(self) -> bool:
         """Whether a kernel can take the next step: the state needs no check, or one it can make."""
-        return self._trusted_steps > 0 or self._tableau.is_on_matrix
+        return self._trusted_steps > 0 or self._tableau.base_matrix is not None
 
     def lend(self, run: RunRecord) -> tuple[Floats, Floats, Floats, TableauArrays, KernelBase]:
         """Give a kernel the state, `fixed_z`, the signs and the tableau, until `take_back`."""

@@ -10,6 +10,7 @@ import numpy as np
 from frontier.arrays import Floats, Indices, Mask
 from frontier.engine import tolerances
 from frontier.engine.basis import Basis
+from frontier.engine.kernels import events
 from frontier.engine.program import Program
 from frontier.engine.progress import Tick
 from frontier.errors import NumericalError
@@ -17,7 +18,7 @@ from frontier.errors import NumericalError
 # A stop after `ratio / (1 + ratio)` of the way, and the variable that causes it.
 Event = tuple[float, int]
 NO_EVENT: Event = (math.inf, -1)
-NOT_ZERO = np.array(1e-300)  # added to a divisor, so that 0 / 0 is 0
+NOT_ZERO = np.array(events.NOT_ZERO)  # NumPy adds an array sooner than a float
 
 
 class PivotOutcome(Enum):

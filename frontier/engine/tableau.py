@@ -76,15 +76,15 @@ class Tableau:
         return self._has_small_divisors or self.norm > 1 / tolerances.SMALL_PIVOT
 
     @property
-    def is_on_matrix(self) -> bool:
-        """Whether the base is Σ itself, held as a matrix that a kernel can read."""
+    def base_matrix(self) -> Floats | None:
+        """Σ, if that is the base and is held as a matrix that a kernel can read. Otherwise None."""
         is_initial = isinstance(self._base, InitialTableau)
-        return is_initial and self._program.model.cov.dense_matrix() is not None
+        return self._program.model.cov.dense_matrix() if is_initial else None
 
     def lend(self, run: RunRecord) -> tuple[TableauArrays, KernelBase]:
         """Give a kernel the terms and the base, until `take_back`."""
-        base, head, run["term_count"] = self._base, self._head, self._count
-        cov = self._program.model.cov.dense_matrix() if isinstance(base, InitialTableau) else None
+        base, head, cov = self._base, self._head, self.base_matrix
+        run["term_count"] = self._count
         factors = base.arrays if isinstance(base, FactorTableau) else None
         mix = self._mix[:head, :head].copy(), self._mix.diagonal().copy()
         arrays = TableauArrays(self._terms, *mix, np.zeros(0, np.intp), self._kept)
